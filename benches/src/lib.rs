@@ -1,0 +1,1 @@
+//! Workloads that compare `meanwhile` with its peers.

@@ -1,0 +1,1 @@
+//! What is done with a `meanwhile` model: command line, console, experiments and reports.

@@ -1,0 +1,1 @@
+//! Process-oriented discrete-event simulation on async Rust.
