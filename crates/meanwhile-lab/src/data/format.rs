@@ -1,0 +1,145 @@
+//! The user's word on what a file leaves open.
+
+use std::fmt;
+use std::str::FromStr;
+
+use encoding_rs::Encoding;
+
+use super::error::quoted;
+
+/// Settles what a file leaves open: the order of day and month, the decimal mark, the code page.
+///
+/// The default settles nothing. A format also parses from words joined by commas, so it can be the
+/// value of a command-line flag.
+///
+/// ```
+/// use meanwhile_lab::data::Format;
+///
+/// let format = Format::new().day_first().decimal_comma().encoding("windows-1250")?;
+/// assert_eq!(format, "day-first,decimal-comma,windows-1250".parse()?);
+/// # Ok::<(), meanwhile_lab::data::FormatError>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct Format {
+    pub(super) order: Option<DateOrder>,
+    pub(super) mark: Option<DecimalMark>,
+    pub(super) encoding: Option<&'static Encoding>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum DateOrder {
+    DayFirst,
+    MonthFirst,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum DecimalMark {
+    Point,
+    Comma,
+}
+
+impl Format {
+    /// A format that leaves everything to the file.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads 03/04/2026 as 3 April. As a word: `day-first`.
+    pub fn day_first(self) -> Self {
+        Self { order: Some(DateOrder::DayFirst), ..self }
+    }
+
+    /// Reads 03/04/2026 as 4 March. As a word: `month-first`.
+    pub fn month_first(self) -> Self {
+        Self { order: Some(DateOrder::MonthFirst), ..self }
+    }
+
+    /// Reads 1.234 as a fraction and 1,234 as thousands. As a word: `decimal-point`.
+    pub fn decimal_point(self) -> Self {
+        Self { mark: Some(DecimalMark::Point), ..self }
+    }
+
+    /// Reads 1,234 as a fraction and 1.234 as thousands. As a word: `decimal-comma`.
+    pub fn decimal_comma(self) -> Self {
+        Self { mark: Some(DecimalMark::Comma), ..self }
+    }
+
+    /// Sets the encoding of a file that has no byte-order mark. As a word: the label itself.
+    ///
+    /// # Errors
+    ///
+    /// If `label` is not one that web browsers know, such as `windows-1252` or `shift_jis`.
+    pub fn encoding(self, label: &str) -> Result<Self, FormatError> {
+        let encoding = Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
+            FormatError(format!("{} is not a known encoding; try windows-1252", quoted(label)))
+        })?;
+        Ok(Self { encoding: Some(encoding), ..self })
+    }
+}
+
+impl FromStr for Format {
+    type Err = FormatError;
+
+    fn from_str(words: &str) -> Result<Self, FormatError> {
+        fn changed<T: PartialEq>(old: Option<T>, new: Option<T>) -> bool {
+            old.is_some() && old != new
+        }
+        let mut format = Self::new();
+        for word in words.split(',').map(str::trim).filter(|word| !word.is_empty()) {
+            let old = format.clone();
+            format = match word.to_ascii_lowercase().as_str() {
+                "day-first" => format.day_first(),
+                "month-first" => format.month_first(),
+                "decimal-point" => format.decimal_point(),
+                "decimal-comma" => format.decimal_comma(),
+                label => format.encoding(label).map_err(|_| {
+                    FormatError(format!(
+                        "{} is not a format; use day-first, month-first, decimal-point, \
+                         decimal-comma or an encoding such as windows-1252, joined by commas",
+                        quoted(word)
+                    ))
+                })?,
+            };
+            if changed(old.order, format.order)
+                || changed(old.mark, format.mark)
+                || changed(old.encoding, format.encoding)
+            {
+                let word = quoted(word);
+                return Err(FormatError(format!("{word} contradicts an earlier word; keep one")));
+            }
+        }
+        Ok(format)
+    }
+}
+
+/// A word that does not describe a [`Format`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct FormatError(String);
+
+impl fmt::Display for FormatError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for FormatError {}
+
+/// What a file's unambiguous values say of a convention.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Evidence<T> {
+    Silent,
+    Shows(T),
+    Conflicting,
+}
+
+impl<T: PartialEq> FromIterator<T> for Evidence<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(signs: I) -> Self {
+        let mut signs = signs.into_iter();
+        match signs.next() {
+            None => Self::Silent,
+            Some(first) if signs.all(|sign| sign == first) => Self::Shows(first),
+            Some(_) => Self::Conflicting,
+        }
+    }
+}

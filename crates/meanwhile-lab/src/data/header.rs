@@ -1,0 +1,153 @@
+//! Finding the header, and with it the separator.
+
+use std::cmp::Reverse;
+use std::path::Path;
+
+use super::error::{quoted, quoted_list};
+use super::records::Records;
+use super::text::{MAX_LINE_BYTES, NAME_THE_ENCODING, Text, same_name};
+use super::{DataError, DataErrorKind};
+
+/// The first wins a tie, so that a lone column of decimal commas is not split.
+const SEPARATORS: [u8; 4] = *b";,\t|";
+const ROWS_SEARCHED: usize = 100;
+
+/// Which columns a table must have.
+#[derive(Clone, Copy)]
+pub(super) enum Wanted<'a> {
+    /// Each of these; others are ignored.
+    All(&'a [&'a str]),
+    /// One or more of these, and no others.
+    Among(&'a [&'a str]),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Column {
+    /// The name by which the program asks for it.
+    pub name: String,
+    /// Its name in the file.
+    pub heading: String,
+    /// What the heading adds in brackets: "min" for "Work (min)".
+    pub unit: Option<String>,
+    pub position: usize,
+}
+
+pub(super) struct Header {
+    pub separator: u8,
+    pub row: usize,
+    pub cells: Vec<String>,
+}
+
+impl Header {
+    /// The row that looks most like the header, though it may not have all that is wanted.
+    pub fn find(text: &str, wanted: Wanted) -> Option<Self> {
+        let top = &text[..text.floor_char_boundary(2 * MAX_LINE_BYTES)];
+        let (Wanted::All(names) | Wanted::Among(names)) = wanted;
+        let mut best = None;
+        for separator in SEPARATORS {
+            let mut records = Records::new(top, separator);
+            for _ in 0..ROWS_SEARCHED {
+                let Some(row) = records.advance() else { break };
+                let present =
+                    |name: &&&str| records.filled().any(|(_, cell)| wanted.fits(name, cell));
+                let found = names.iter().filter(present).count();
+                let filled = records.filled().count();
+                let pure = matches!(wanted, Wanted::Among(_)) && found == filled;
+                // With nothing recognised, the widest row is the best one to show in the message.
+                let width_if_lost = if found == 0 { filled } else { 0 };
+                let score = (found, pure, width_if_lost, Reverse(row), records.width());
+                if best.as_ref().is_none_or(|(best, _)| score > *best) {
+                    let cells = records.cells().map(str::to_owned).collect();
+                    best = Some((score, Self { separator, row, cells }));
+                }
+            }
+        }
+        best.map(|(_, header)| header)
+    }
+
+    /// The wanted columns: in the program's order for `All`, in the file's for `Among`.
+    pub fn columns(
+        &self,
+        path: &Path,
+        text: &Text,
+        wanted: Wanted,
+    ) -> Result<Vec<Column>, DataError> {
+        let refuse = |mut message: String| {
+            if text.unknown_code_page && self.headings().any(|heading| !heading.is_ascii()) {
+                message += &format!(". If its letters look wrong, {NAME_THE_ENCODING}");
+            }
+            DataError::new(DataErrorKind::Header, path, message).in_row(self.row)
+        };
+        let (Wanted::All(names) | Wanted::Among(names)) = wanted;
+        let mut columns = Vec::new();
+        for aliases in names {
+            let mut matches = self.matching(aliases, wanted);
+            match (matches.next(), matches.next()) {
+                (Some(column), None) => columns.push(column),
+                (Some(first), Some(second)) => {
+                    return Err(refuse(format!(
+                        "columns {} ({}) and {} ({}) both stand for {}; rename or remove one",
+                        first.position + 1,
+                        quoted(&first.heading),
+                        second.position + 1,
+                        quoted(&second.heading),
+                        quoted(&first.name),
+                    )));
+                }
+                (None, _) if matches!(wanted, Wanted::Among(_)) => {}
+                (None, _) => {
+                    return Err(refuse(format!(
+                        "no column is named {}; this row has {}. Rename a column, or add a header \
+                         row that names {}",
+                        aliases.split('|').map(quoted).collect::<Vec<_>>().join(" or "),
+                        quoted_list(self.headings()),
+                        quoted_list(names.iter().map(|aliases| first_name(aliases))),
+                    )));
+                }
+            }
+        }
+        if let Wanted::Among(names) = wanted {
+            let known = |heading: &str| names.iter().any(|name| wanted.fits(name, heading));
+            if let Some(heading) = self.headings().find(|heading| !known(heading)) {
+                let names = quoted_list(names.iter().map(|aliases| first_name(aliases)));
+                let message = format!("is not a parameter; remove it, or name it one of {names}");
+                return Err(refuse(message).in_column(heading));
+            }
+            columns.sort_by_key(|column| column.position);
+        }
+        Ok(columns)
+    }
+
+    pub fn matching(&self, aliases: &str, wanted: Wanted) -> impl Iterator<Item = Column> {
+        let fitting = self.cells.iter().enumerate().filter(move |(_, c)| wanted.fits(aliases, c));
+        fitting.map(move |(position, heading)| Column {
+            name: first_name(aliases).to_owned(),
+            heading: heading.clone(),
+            unit: split_unit(heading).map(|(_, unit)| unit.to_owned()),
+            position,
+        })
+    }
+
+    pub fn headings(&self) -> impl Iterator<Item = &str> {
+        self.cells.iter().map(String::as_str).filter(|cell| !cell.is_empty())
+    }
+}
+
+impl Wanted<'_> {
+    fn fits(self, aliases: &str, heading: &str) -> bool {
+        // A parameter's text is handed on as it is, so a unit in its heading would be lost.
+        let bare = split_unit(heading).filter(|_| matches!(self, Self::All(_)));
+        aliases.split('|').any(|alias| {
+            same_name(alias, heading) || bare.is_some_and(|(name, _)| same_name(alias, name))
+        })
+    }
+}
+
+fn first_name(aliases: &str) -> &str {
+    aliases.split_once('|').map_or(aliases, |(first, _)| first)
+}
+
+fn split_unit(heading: &str) -> Option<(&str, &str)> {
+    let (name, unit) = heading.strip_suffix([')', ']'])?.rsplit_once(['(', '['])?;
+    Some((name.trim_end(), unit.trim()))
+}

@@ -1,0 +1,45 @@
+//! Arrival logs and samples, read from the files that spreadsheets save.
+//!
+//! ```no_run
+//! use meanwhile_lab::data::{Empirical, Table};
+//! use std::time::Duration;
+//!
+//! let minute = Duration::from_secs(60);
+//! let log = Table::read("monday.csv", &["arrival|at", "work"])?;
+//! for (at, row) in log.by_time("arrival", minute)? {
+//!     println!("{} minutes of work at minute {at}", row.span("work", minute)?);
+//! }
+//! let work = Empirical::new(log.spans("work", minute)?)?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The encoding, the separator, the decimal mark and the order of day and month are taken from the
+//! file. Where it leaves one of them open, the [`DataError`] names the cell and the mend, and a
+//! [`Format`] can settle it.
+
+mod empirical;
+mod error;
+mod format;
+mod formula;
+mod header;
+mod layout;
+mod moment;
+mod number;
+mod parameters;
+mod records;
+mod row;
+mod table;
+mod text;
+mod timeline;
+
+pub use empirical::{Empirical, EmpiricalError};
+pub use error::{DataError, DataErrorKind};
+pub use format::{Format, FormatError};
+#[allow(unused_imports)]
+pub(crate) use formula::defuse_formula;
+pub use row::Row;
+pub use table::Table;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../../docs/data.md")]
+struct Manual;

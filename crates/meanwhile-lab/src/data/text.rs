@@ -1,0 +1,118 @@
+//! From a file's bytes to text.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::{DataError, DataErrorKind, Format, Table};
+
+pub(super) const MAX_LINE_BYTES: usize = 1 << 20;
+
+pub(super) const NAME_THE_ENCODING: &str =
+    "save the file as CSV UTF-8, or set the format to its code page, such as windows-1252";
+
+pub(super) struct Text {
+    /// The file's text, with `\n` for every line end.
+    pub content: String,
+    /// The file is in some code page, so letters outside ASCII may not be those that were meant.
+    pub unknown_code_page: bool,
+}
+
+pub(super) fn load(path: &Path) -> Result<Vec<u8>, DataError> {
+    let failed = |error| {
+        let message = format!("cannot be read: {error}; check the path and its permissions");
+        DataError::new(DataErrorKind::Io, path, message)
+    };
+    let file = File::open(path).map_err(failed)?;
+    check_size(path, file.metadata().map_err(failed)?.len())?;
+    // A pipe states no size, so the read is bounded too.
+    let mut bytes = Vec::new();
+    file.take(Table::MAX_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
+    Ok(bytes)
+}
+
+fn check_size(path: &Path, bytes: u64) -> Result<(), DataError> {
+    if bytes <= Table::MAX_BYTES {
+        return Ok(());
+    }
+    let message = format!(
+        "is larger than the limit of {} MiB; remove the columns that are not needed, or split it",
+        Table::MAX_BYTES >> 20
+    );
+    Err(DataError::new(DataErrorKind::TooLarge, path, message))
+}
+
+pub(super) fn decode(path: &Path, bytes: &[u8], format: &Format) -> Result<Text, DataError> {
+    check_size(path, bytes.len() as u64)?;
+    let refuse = |message: String| DataError::new(DataErrorKind::Encoding, path, message);
+    if let Some(what) = foreign_format(bytes) {
+        return Err(refuse(format!("is {what}; save the table as CSV UTF-8")));
+    }
+    let known = Encoding::for_bom(bytes)
+        .map(|(encoding, _)| encoding)
+        .or(format.encoding)
+        .or_else(|| unmarked_utf16(bytes))
+        .or_else(|| str::from_utf8(bytes).is_ok().then_some(UTF_8));
+    // Windows code pages agree on digits, separators and the no-break space.
+    let (decoded, encoding, malformed) = known.unwrap_or(WINDOWS_1252).decode(bytes);
+    let content = decoded.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+    for (line, row) in content.split('\n').zip(1..) {
+        if malformed && line.contains(char::REPLACEMENT_CHARACTER) {
+            let message = format!("is not valid {}; save the file as CSV UTF-8", encoding.name());
+            return Err(refuse(message).in_row(row));
+        }
+        if line.len() > MAX_LINE_BYTES {
+            let message = "is longer than the limit of 1 MiB; put each record on its own line";
+            return Err(DataError::new(DataErrorKind::TooLarge, path, message).in_row(row));
+        }
+    }
+    Ok(Text { content, unknown_code_page: known.is_none() })
+}
+
+fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
+    match bytes {
+        [b'P', b'K', 3, 4, ..] => Some("a workbook (.xlsx, .ods) or a zip archive"),
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => Some("a workbook (.xls)"),
+        [0x1f, 0x8b, ..] => Some("compressed with gzip"),
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => Some("in UTF-32"),
+        _ => None,
+    }
+}
+
+/// Digits and separators in UTF-16 leave a zero in every other byte.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let pairs = || bytes.chunks_exact(2).take(2048);
+    let mostly_zero = |half: usize| {
+        pairs().filter(|pair| pair[half] == 0 && pair[1 - half] != 0).count() * 2 > pairs().len()
+    };
+    [UTF_16BE, UTF_16LE].into_iter().enumerate().find_map(|(i, e)| mostly_zero(i).then_some(e))
+}
+
+/// A cell without the padding, seen or unseen, that typing and exporting leave around it.
+pub(super) fn trim(cell: &str) -> &str {
+    let padding = |c: char| {
+        c.is_whitespace()
+            || matches!(c, '\0' | '\u{1a}' | '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}')
+    };
+    let trimmed = cell.trim_matches(padding);
+    // After a space, the csv crate takes quotes to be part of the value.
+    match trimmed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        Some(inner) if cell.starts_with(' ') => inner.trim_matches(padding),
+        _ => trimmed,
+    }
+}
+
+/// Whether two names differ only in letter case, spaces, hyphens and underscores.
+pub(super) fn same_name(a: &str, b: &str) -> bool {
+    fn letters(name: &str) -> impl Iterator<Item = char> {
+        // A hyphen that ends a name means something: blood group A- is not A.
+        let stem = name.trim_end_matches('-');
+        let joins = |c: &char| c.is_whitespace() || matches!(c, '-' | '_');
+        let letters = stem.chars().filter(move |c| !joins(c)).flat_map(char::to_lowercase);
+        letters.chain(name[stem.len()..].chars())
+    }
+    // So does one among digits: -1 is not 1, nor 1-2 12.
+    if a.contains(char::is_alphabetic) { letters(a).eq(letters(b)) } else { a == b }
+}
