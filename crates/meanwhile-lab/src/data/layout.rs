@@ -11,6 +11,10 @@ use super::{DataError, DataErrorKind, Table};
 
 const TOTAL_LABELS: [&str; 6] = ["total", "totals", "subtotal", "grand total", "sum", "summe"];
 
+pub(super) fn is_total_label(cell: &str) -> bool {
+    TOTAL_LABELS.iter().any(|label| same_name(label, cell.trim_end_matches(':')))
+}
+
 /// The kept cells, row after row in one string, which keeps a long log small.
 #[derive(Clone)]
 pub(super) struct Cells {
@@ -105,7 +109,7 @@ impl Layout<'_> {
                 char::from(self.header.separator),
             ));
         }
-        if TOTAL_LABELS.iter().any(|label| same_name(label, first.trim_end_matches(':')))
+        if is_total_label(first)
             && self.columns.iter().all(|column| column.position != first_position)
         {
             return refuse(format!(

@@ -6,9 +6,10 @@ use std::time::Duration;
 use jiff::SignedDuration;
 
 use super::error::{Fault, quoted, quoted_list};
+use super::layout::is_total_label;
 use super::moment::{length, unit_length};
 use super::text::{NAME_THE_ENCODING, same_name};
-use super::{DataError, DataErrorKind, Table};
+use super::{DataError, Table};
 
 /// One row of a [`Table`]. Its cells are trimmed, and are asked for by column.
 #[derive(Clone, Copy)]
@@ -128,14 +129,21 @@ impl<'a> Row<'a> {
         column: usize,
         parse: impl FnOnce(&'a str) -> Result<T, Fault>,
     ) -> Result<T, DataError> {
-        match self.cell(column) {
-            "" => Err(self.locate(
-                column,
-                DataErrorKind::Value,
-                "is blank; fill it in, or delete the row".into(),
-            )),
-            cell => parse(cell).map_err(|fault| self.blame(column, fault)),
-        }
+        let cell = self.cell(column);
+        let fault = match cell {
+            "" => Fault::wrong("needs a value; fill it in, or delete the row"),
+            _ => match parse(cell) {
+                Ok(value) => return Ok(value),
+                Err(_) if is_total_label(cell) => {
+                    Fault::wrong("marks a total of other rows; delete the row")
+                }
+                Err(_) if cell.contains(|c| ('０'..='９').contains(&c)) => {
+                    Fault::wrong("has full-width digits; type it again with 0 to 9")
+                }
+                Err(fault) => fault,
+            },
+        };
+        Err(self.blame(column, fault))
     }
 
     /// A bare number, converted from the heading's unit if it has one.
@@ -165,15 +173,12 @@ impl<'a> Row<'a> {
     }
 
     pub(super) fn blame(&self, column: usize, fault: Fault) -> DataError {
-        self.locate(
-            column,
-            fault.kind,
-            format!("{} {}", quoted(self.cell(column)), fault.complaint),
-        )
-    }
-
-    fn locate(&self, column: usize, kind: DataErrorKind, message: String) -> DataError {
-        let error = DataError::new(kind, &self.table.path, message);
+        let subject = match self.cell(column) {
+            "" => "the empty cell".to_owned(),
+            cell => quoted(cell),
+        };
+        let message = format!("{subject} {}", fault.complaint);
+        let error = DataError::new(fault.kind, &self.table.path, message);
         error.in_row(self.position()).in_column(&self.table.columns[column].heading)
     }
 }

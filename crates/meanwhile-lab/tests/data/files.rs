@@ -74,7 +74,9 @@ fn a_bad_header_is_described() {
 fn no_row_is_lost_or_misread() {
     refused(clinic("at,need,work\n1,both,12,5"), Layout, 2, "cell 4 (\"5\")");
     refused(clinic("at,need,work,\n1,both,12,5,"), Layout, 2, "cell 4");
-    refused(clinic("at,work,need\n1,,both"), Value, 2, "blank");
+    refused(clinic("at,work,need\n1,,both"), Value, 2, "the empty cell needs a value");
+    refused(clinic("at,work,need\n1,2,both\nTotal,2,"), Value, 3, "total of other rows");
+    refused(clinic("at,work,need\n1,１２,both"), Value, 2, "full-width digits");
     refused(clinic("1,2,both\nat,work,need\n3,4,both"), Layout, 1, "above the header");
     refused(table("who,work\nAl,1\nTotal:,1", &["work"], ""), Layout, 3, "total");
     for second_note in ["", "\"b\"", "\"b"] {
