@@ -1,0 +1,62 @@
+//! The random numbers that every Rust engine is given.
+
+use crate::workload::{MEAN_GAP, MEAN_PATIENCE, MEAN_PAUSE, MEAN_SERVICE};
+use rand::SeedableRng;
+use rand_distr::{Distribution, Exp1};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use std::cell::{Cell, RefCell};
+
+/// Exponential delays, with a generator for each purpose.
+pub(crate) struct Draws {
+    arrivals: Xoshiro256PlusPlus,
+    service: Xoshiro256PlusPlus,
+    patience: Xoshiro256PlusPlus,
+}
+
+impl Draws {
+    pub fn new() -> Self {
+        let [arrivals, service, patience] = [1, 2, 3].map(Xoshiro256PlusPlus::seed_from_u64);
+        Self { arrivals, service, patience }
+    }
+
+    /// The time until the next arrival.
+    #[inline]
+    pub fn gap(&mut self) -> f64 {
+        exponential(&mut self.arrivals, MEAN_GAP)
+    }
+
+    #[inline]
+    pub fn service(&mut self) -> f64 {
+        exponential(&mut self.service, MEAN_SERVICE)
+    }
+
+    #[inline]
+    pub fn patience(&mut self) -> f64 {
+        exponential(&mut self.patience, MEAN_PATIENCE)
+    }
+}
+
+/// The supply of pauses that the agents of `hold` share.
+pub(crate) struct Pauses {
+    left: Cell<u64>,
+    generator: RefCell<Xoshiro256PlusPlus>,
+}
+
+impl Pauses {
+    pub fn new(count: u64) -> Self {
+        Self { left: count.into(), generator: Xoshiro256PlusPlus::seed_from_u64(4).into() }
+    }
+
+    /// The length of the next pause, while there are any left.
+    #[inline]
+    pub fn draw(&self) -> Option<f64> {
+        self.left.set(self.left.get().checked_sub(1)?);
+        Some(exponential(&mut self.generator.borrow_mut(), MEAN_PAUSE))
+    }
+}
+
+#[inline]
+fn exponential(generator: &mut Xoshiro256PlusPlus, mean: f64) -> f64 {
+    let unit: f64 = Exp1.sample(generator);
+    unit * mean
+}
