@@ -7,7 +7,9 @@ use crate::outcome::{Outcome, Tally};
 use crate::workload::{Model, RING_PAUSE};
 use odem_rs::prelude::*;
 use odem_rs::sync::chain::Chain;
+use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
+use std::task::Waker;
 
 pub fn run(model: Model) -> Outcome {
     match model {
@@ -26,20 +28,29 @@ fn simulate<C: Config>(config: C, main: impl AsyncFnOnce(&Sim<C>) -> Outcome) ->
     Simulator::new(config).run(main).unwrap_or_else(|_| panic!("the model is deadlocked"))
 }
 
+/// The store is a deque and a waker, as in the M/M/1 example of odem-rs. Its channel is slower.
 fn mm1(customers: u64) -> Outcome {
     simulate((), async |sim| {
         let tally = Tally::default();
-        let (entrance, line) = channel(VecDeque::new());
+        let line = RefCell::new(VecDeque::new());
+        let idle_server = Cell::new(None::<Waker>);
         let source = async {
             let mut draws = Draws::new();
             for _ in 0..customers {
                 sim.advance(draws.gap()).await;
-                entrance.send((sim.now(), draws.service())).await.expect("the line is open");
+                line.borrow_mut().push_back((sim.now(), draws.service()));
+                if let Some(server) = idle_server.take() {
+                    server.wake();
+                }
             }
         };
         let server = async {
             for _ in 0..customers {
-                let (arrived, service): (f64, f64) = line.recv().await.expect("the line is open");
+                while line.borrow().is_empty() {
+                    idle_server.set(Some(waker().await));
+                    sleep().await;
+                }
+                let (arrived, service) = line.borrow_mut().pop_front().expect("someone is waiting");
                 sim.advance(service).await;
                 tally.served(arrived, sim.now());
             }
