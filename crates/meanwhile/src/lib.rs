@@ -1,1 +1,94 @@
-//! Process-oriented discrete-event simulation on async Rust.
+//! Process-oriented discrete-event simulation. Each agent is an `async fn` that pauses for simulated
+//! time, waits on signals or is woken by others. The host drives it with plain calls, and needs no
+//! async runtime.
+//!
+//! ```
+//! use meanwhile::prelude::*;
+//!
+//! async fn customer(barber: Resource, haircut: f64) {
+//!     let _chair = barber.acquire().await;
+//!     pause(haircut).await;
+//! }
+//!
+//! fn main() -> Result<(), meanwhile::Error> {
+//!     let mut sim = Sim::new();
+//!     sim.spawn("door", async {
+//!         let barber = Resource::new("barber", 1);
+//!         loop {
+//!             pause(stream("arrivals").exponential(1.25)).await; // the mean
+//!             spawn("customer", customer(barber.clone(), stream("haircuts").exponential(1.0)));
+//!         }
+//!     });
+//!     sim.run_until(10_000)?;
+//!     println!("{}", sim.report()); // waits, queue length, utilisation
+//! #   assert!((sim.report().metric("barber.utilisation").unwrap() - 0.8).abs() < 0.04);
+//!     Ok(())
+//! }
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | drive a run and look into it | [`Sim`], [`Pacer`], [`inspect`], [`trace`] |
+//! | start and steer agents | [`spawn`], [`Agent`], [`schedule`], [`trigger`], [`scope`] |
+//! | wait | [`pause`], [`Signal`], [`timeout`], [`race`], [`interruptible`] |
+//! | contend | [`Resource`], [`Store`], [`Container`], [`Watched`], and [`queue`] for your own kind |
+//! | measure | [`counter`], [`tally`], [`level`], [`Report`] |
+//! | draw by chance | [`stream`] |
+//!
+//! # Bad input
+//! In an agent, a value that makes no sense (a negative delay, a NaN observation, a request that
+//! could never be met) ends the run with an [`Error`] that names the agent and the line. From the
+//! host it is a panic with the same message, or an `Err` inside [`Sim::try_enter`].
+//!
+//! # Features
+//! `subscriber`, on by default, adds `trace::Format` and re-exports `tracing_subscriber`.
+
+mod agent;
+mod kernel;
+mod number;
+mod pace;
+mod random;
+mod sim;
+
+pub mod inspect;
+pub mod monitor;
+pub mod queue;
+pub mod resource;
+pub mod trace;
+pub mod wait;
+
+pub use agent::{Agent, JoinError, me, now, scope, spawn, stop};
+pub use kernel::{AgentId, AgentLabel, Error, ErrorKind, IntoSpan, IntoTime, Outcome};
+pub use kernel::{Span, Suspender, Ties, Time, TimeUnit};
+#[doc(no_inline)]
+pub use monitor::{Counter, Level, Measure, Report, Tally};
+#[doc(no_inline)]
+pub use monitor::{counter, level, report, reset_statistics, tally};
+pub use number::Number;
+pub use pace::{Clock, Pacer, SystemClock};
+#[doc(no_inline)]
+pub use queue::{Balked, Discipline, Evicted, Worked};
+pub use random::{Stream, stream};
+#[doc(no_inline)]
+pub use resource::{Container, Guard, Resource, Shrink, Store, Watched, acquire_all, acquire_any};
+pub use sim::{Sim, SimBuilder};
+#[doc(no_inline)]
+pub use wait::{Interrupted, Reason, Resumed, Signal, TimedOut, Trigger, Winner};
+#[doc(no_inline)]
+pub use wait::{interruptible, pause, pause_until, race, schedule, schedule_at};
+#[doc(no_inline)]
+pub use wait::{timeout, trigger, yield_now};
+
+#[cfg(feature = "subscriber")]
+pub use tracing_subscriber;
+pub use {rand, rand_distr, tracing};
+
+/// What most models need: `use meanwhile::prelude::*`.
+pub mod prelude {
+    pub use crate::{Agent, Outcome, Sim, Span, Ties, Time, TimeUnit, me, now, scope, spawn, stop};
+    pub use crate::{Container, Discipline, Guard, Resource, Shrink, Store, Watched};
+    pub use crate::{Counter, Level, Measure, Tally, counter, level, reset_statistics, tally};
+    pub use crate::{Reason, Signal, Winner, interruptible, pause, pause_until, race, timeout};
+    pub use crate::{Stream, acquire_all, acquire_any, stream};
+    pub use crate::{schedule, schedule_at, trigger, yield_now};
+}

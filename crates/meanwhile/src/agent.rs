@@ -1,0 +1,308 @@
+//! Starting agents, and the handle on one.
+
+use crate::kernel::{
+    AgentId, End, ErrorKind, EventKind, Kernel, Kind, Life, Name, Ticket, Time, Value,
+};
+use crate::kernel::{current, fail, foreign_handle};
+use std::any::Any;
+use std::fmt;
+use std::marker::PhantomData;
+use std::panic::Location;
+use std::pin::Pin;
+use std::rc::Rc;
+use std::task::{Context, Poll, ready};
+
+/// Starts an agent. It joins the back of the ready queue, and the caller goes on.
+///
+/// Names need not be unique.
+///
+/// ```
+/// use meanwhile::prelude::*;
+///
+/// let mut sim = Sim::new();
+/// sim.spawn("parent", async {
+///     let child = spawn("child", async {
+///         pause(3).await;
+///         "done"
+///     });
+///     assert_eq!(child.await, Ok("done"));
+///     assert_eq!(now(), 3);
+/// });
+/// sim.run()?;
+/// # Ok::<(), meanwhile::Error>(())
+/// ```
+///
+/// # Panics
+/// Outside a simulation. The host uses [`Sim::spawn`](crate::Sim::spawn).
+#[inline]
+#[track_caller]
+pub fn spawn<F: IntoFuture + 'static>(name: impl AsRef<str>, future: F) -> Agent<F::Output> {
+    Agent::spawn(current::get("spawn"), name.as_ref(), future.into_future())
+}
+
+/// The simulated time.
+///
+/// # Panics
+/// Outside a simulation. The host uses [`Sim::now`](crate::Sim::now).
+#[inline]
+#[track_caller]
+pub fn now() -> Time {
+    current::with("now", |kernel| kernel.now())
+}
+
+/// A handle on the running agent.
+///
+/// # Panics
+/// Outside an agent.
+#[track_caller]
+pub fn me() -> Agent {
+    let kernel = current::get("me");
+    match kernel.running() {
+        Some(id) => Agent::share(&kernel, id),
+        None => {
+            fail(ErrorKind::WrongContext, "`me` was used outside an agent, where nobody is running")
+        }
+    }
+}
+
+/// Makes the host's call return [`Outcome::Stopped`](crate::Outcome::Stopped) as soon as the running
+/// agent waits or ends. A later call goes on from there.
+///
+/// # Panics
+/// Outside a simulation.
+#[track_caller]
+pub fn stop() {
+    current::with("stop", |kernel| kernel.stop());
+}
+
+/// Runs `build` as a sub-model. Whatever it names, and whatever its agents name later, gets
+/// `name/` in front: agents, signals, resources, monitors and streams.
+///
+/// ```
+/// use meanwhile::prelude::*;
+///
+/// fn ward() -> Resource {
+///     Resource::new("beds", 12)
+/// }
+///
+/// let sim = Sim::new();
+/// let (east, west) = sim.enter(|| (scope("east", ward), scope("west", ward)));
+/// assert_eq!([east.name(), west.name()], ["east/beds", "west/beds"]);
+/// ```
+///
+/// # Panics
+/// Outside a simulation.
+#[track_caller]
+pub fn scope<R>(name: impl AsRef<str>, build: impl FnOnce() -> R) -> R {
+    current::with("scope", |kernel| kernel.in_scope(kernel.inner_scope(name.as_ref()), build))
+}
+
+/// A handle on an agent. Await it for the agent's result; drop it, and the agent goes on.
+///
+/// Clones share one result, which the first to ask for it gets. Any number can await an
+/// `Agent<()>`, which [`untyped`](Self::untyped) makes of any handle.
+pub struct Agent<T = ()> {
+    kernel: Rc<Kernel>,
+    id: AgentId,
+    ticket: Ticket,
+    result: PhantomData<fn() -> T>,
+}
+
+/// Why an agent has no result to give.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum JoinError {
+    /// It was cancelled, or it panicked.
+    Cancelled,
+    /// Another handle took the result, or it was dropped with the simulation.
+    Taken,
+}
+
+impl fmt::Display for JoinError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Cancelled => "the agent was cancelled before it had a result",
+            Self::Taken => "the agent's result has already been taken",
+        })
+    }
+}
+
+impl std::error::Error for JoinError {}
+
+impl<T> Agent<T> {
+    #[inline(always)]
+    pub(crate) fn spawn(
+        kernel: Rc<Kernel>,
+        name: &str,
+        future: impl Future<Output = T> + 'static,
+    ) -> Self {
+        let id = kernel.spawn(Name::new(name), future);
+        Self::adopt(kernel, id)
+    }
+
+    /// Takes over the handle that the kernel counted at the spawn.
+    #[inline(always)]
+    pub(crate) fn adopt(kernel: Rc<Kernel>, id: AgentId) -> Self {
+        Self { kernel, id, ticket: Ticket::default(), result: PhantomData }
+    }
+
+    pub(crate) fn share(kernel: &Rc<Kernel>, id: AgentId) -> Self {
+        kernel.add_handle(id);
+        Self::adopt(Rc::clone(kernel), id)
+    }
+
+    pub(crate) fn kernel(&self) -> &Rc<Kernel> {
+        &self.kernel
+    }
+
+    /// Tells this agent from its namesakes.
+    pub fn id(&self) -> AgentId {
+        self.id
+    }
+
+    /// Its name, with any scopes before it.
+    pub fn name(&self) -> String {
+        self.kernel.label(self.id).name
+    }
+
+    /// Whether it has returned or been cancelled.
+    pub fn is_finished(&self) -> bool {
+        matches!(self.kernel.life(self.id), Life::Returned | Life::Cancelled)
+    }
+
+    /// A handle that leaves the result alone, so that agents of any type fit in one list.
+    pub fn untyped(&self) -> Agent {
+        Agent::share(&self.kernel, self.id)
+    }
+
+    /// Ends the [`pause`](crate::pause) or [`yield_now`](crate::yield_now) that the agent is in
+    /// (each of them, if it is in several), and makes it ready.
+    ///
+    /// If that pause has ended but the agent has not yet run, it keeps its place and sees this
+    /// wake instead. Returns false, and does nothing, if the agent is in no pause.
+    #[track_caller]
+    pub fn wake(&self) -> bool {
+        self.wake_pauses(None)
+    }
+
+    /// [`wake`](Self::wake), with a value for [`Resumed::value`](crate::Resumed::value).
+    #[track_caller]
+    pub fn wake_with(&self, value: impl Any) -> bool {
+        self.wake_pauses(Some(Rc::new(value)))
+    }
+
+    #[track_caller]
+    fn wake_pauses(&self, value: Option<Value>) -> bool {
+        self.check_use();
+        let displaced = self.kernel.state().wake_pauses(self.id.slot, value.as_ref());
+        displaced.inspect(|_| self.emit(EventKind::Wake)).is_some()
+    }
+
+    /// Ends the agent's innermost [`interruptible`](crate::interruptible) scope, which returns
+    /// `cause` as its error. Returns false, and does nothing, if no scope is open.
+    #[track_caller]
+    pub fn interrupt(&self, cause: impl Any) -> bool {
+        self.check_use();
+        let cause: Value = Rc::new(cause);
+        let mut state = self.kernel.state();
+        let Some((scope, _)) = state.open_waits(self.id.slot, Kind::Scope).next() else {
+            return false;
+        };
+        state.end_wait(scope, End::Done);
+        state.deliver(scope, 0, Some(&cause));
+        drop(state);
+        self.emit(EventKind::Interrupt);
+        true
+    }
+
+    /// Drops the agent's future, which withdraws its waits and releases what it holds. An agent
+    /// that cancels itself runs on until it next waits. Returns false if it had already ended.
+    #[track_caller]
+    pub fn cancel(&self) -> bool {
+        self.check_use();
+        self.kernel.cancel(self.id)
+    }
+
+    #[track_caller]
+    fn check_use(&self) {
+        self.kernel.check_use(|| self.description());
+    }
+
+    fn description(&self) -> String {
+        format!("agent {}", self.kernel.label(self.id))
+    }
+
+    fn emit(&self, kind: EventKind) {
+        self.kernel.emit(kind, self.kernel.running(), |event| {
+            event.subject = Some(self.kernel.label(self.id).to_string());
+        });
+    }
+}
+
+impl<T: 'static> Agent<T> {
+    /// The result, or `None` while the agent has not ended. This is the host's way to await it.
+    pub fn take_result(&self) -> Option<Result<T, JoinError>> {
+        match self.kernel.life(self.id) {
+            Life::Returned => {
+                let mut unit = Some(());
+                let unit = (&mut unit as &mut dyn Any).downcast_mut().and_then(Option::take);
+                Some(unit.or_else(|| self.kernel.take_result(self.id)).ok_or(JoinError::Taken))
+            }
+            Life::Cancelled => Some(Err(JoinError::Cancelled)),
+            _ => None,
+        }
+    }
+}
+
+impl<T: 'static> Future for Agent<T> {
+    type Output = Result<T, JoinError>;
+
+    #[track_caller]
+    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
+        let (this, line) = (self.get_mut(), Location::caller());
+        if this.ticket.is_open() {
+            ready!(this.ticket.poll(context.waker(), line));
+        }
+        if let Some(result) = this.take_result() {
+            return Poll::Ready(result);
+        }
+        if current::try_with(|kernel| Rc::ptr_eq(kernel, &this.kernel)) == Some(false) {
+            fail(ErrorKind::WrongContext, foreign_handle(&this.description()));
+        }
+        this.ticket.open(&this.kernel, Kind::Join, context.waker(), line, |wait| {
+            wait.state.deliver(wait.token, this.id.slot, None);
+            wait.state.join(wait.token, this.id.slot);
+            Ok(())
+        });
+        this.emit(EventKind::Pause);
+        Poll::Pending
+    }
+}
+
+impl<T> Clone for Agent<T> {
+    fn clone(&self) -> Self {
+        Self::share(&self.kernel, self.id)
+    }
+}
+
+impl<T> Drop for Agent<T> {
+    #[inline]
+    fn drop(&mut self) {
+        self.kernel.drop_handle(self.id);
+    }
+}
+
+/// Handles are equal if they are on the same agent.
+impl<T, U> PartialEq<Agent<U>> for Agent<T> {
+    fn eq(&self, other: &Agent<U>) -> bool {
+        self.id == other.id && Rc::ptr_eq(&self.kernel, &other.kernel)
+    }
+}
+
+impl<T> Eq for Agent<T> {}
+
+impl<T> fmt::Debug for Agent<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Agent({})", self.kernel.label(self.id))
+    }
+}

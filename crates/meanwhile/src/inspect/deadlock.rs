@@ -1,0 +1,162 @@
+//! Finds cycles of agents that hold what the others wait for.
+
+use crate::kernel::{AgentId, AgentLabel, Kernel, Kind, Thing, Token, WaitableKind};
+use rustc_hash::FxHashMap;
+use std::fmt;
+use std::rc::Rc;
+
+/// A cycle of agents, each waiting for something that the next one holds.
+///
+/// While other things can still happen, a cycle counts only if nobody in it has a timer and every
+/// holder of what they wait for is stuck too.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Deadlock {
+    /// Each link's holder is the next link's waiter, and the last one's is the first one's.
+    pub cycle: Vec<DeadlockLink>,
+}
+
+/// One agent's part in a [`Deadlock`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DeadlockLink {
+    /// Who waits.
+    pub waiter: AgentLabel,
+    /// The name of what it waits for, or `None` if it awaits the holder's end.
+    pub wants: Option<String>,
+    /// Who holds that.
+    pub holder: AgentLabel,
+}
+
+impl fmt::Display for Deadlock {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, DeadlockLink { waiter, wants, holder }) in self.cycle.iter().enumerate() {
+            f.write_str(if index == 0 { "" } else { "; " })?;
+            match wants {
+                Some(name) => write!(f, "{waiter} waits for {name}, held by {holder}")?,
+                None => write!(f, "{waiter} waits for the end of {holder}")?,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Agents and queues, with an edge from each to whatever it waits on. Only holders and awaited
+/// agents can be in a cycle, so a long queue of others adds no nodes.
+#[derive(Default)]
+struct Graph {
+    queues: Vec<Rc<dyn Thing>>,
+    /// Node `queues.len() + n` is agent `n`.
+    agents: Vec<AgentId>,
+    nodes: FxHashMap<AgentId, usize>,
+    edges: Vec<Vec<usize>>,
+}
+
+impl Graph {
+    fn build(kernel: &Kernel) -> Self {
+        let mut graph = Self::default();
+        let is_idle = kernel.running().is_none() && kernel.is_idle();
+        let mut holders = Vec::new();
+        for thing in kernel.things().into_iter().filter(|t| t.kind() == WaitableKind::Queue) {
+            holders.push(if is_idle || !thing.expects_more() {
+                thing.holders()
+            } else {
+                Vec::new()
+            });
+            graph.queues.push(thing);
+        }
+        graph.agents = holders.iter().flatten().copied().chain(kernel.awaited_agents()).collect();
+        graph.agents.sort_unstable();
+        graph.agents.dedup();
+        graph.nodes = graph.agents.iter().copied().zip(graph.queues.len()..).collect();
+        graph.edges =
+            holders.iter().map(|agents| agents.iter().map(|a| graph.nodes[a]).collect()).collect();
+
+        let mut queue_of = FxHashMap::<Token, usize>::default();
+        for (node, queue) in
+            graph.queues.iter().enumerate().filter(|(n, _)| !holders[*n].is_empty())
+        {
+            let may_hold =
+                |t: &Token| kernel.waiter(*t).is_some_and(|a| graph.nodes.contains_key(&a));
+            queue_of
+                .extend(queue.waiters().into_iter().filter(may_hold).map(|token| (token, node)));
+        }
+        for &agent in &graph.agents {
+            let is_active = kernel.is_ready_or_ended(agent) || kernel.running() == Some(agent);
+            let waits = if is_active { Vec::new() } else { kernel.blocking_waits(agent) };
+            let targets = waits.iter().map(|wait| match wait.kind {
+                Kind::Join => wait.joins.map(|other| graph.nodes[&other]),
+                _ => queue_of.get(&wait.token).copied(),
+            });
+            // Any other wait is a way out, as long as anything can still happen.
+            let targets =
+                if is_idle { Some(targets.flatten().collect()) } else { targets.collect() };
+            graph.edges.push(targets.unwrap_or_default());
+        }
+        graph.remove_the_unstuck(is_idle);
+        graph
+    }
+
+    /// Takes the edges from every node that may yet go on or, in an idle simulation, from every
+    /// node that leads to no cycle. Each edge left leads to a node with edges.
+    fn remove_the_unstuck(&mut self, is_idle: bool) {
+        let mut dependants = vec![Vec::new(); self.edges.len()];
+        for (node, targets) in self.edges.iter().enumerate() {
+            targets.iter().for_each(|target| dependants[*target].push(node));
+        }
+        let needed =
+            |targets: &Vec<usize>| if is_idle { targets.len() } else { targets.len().min(1) };
+        let mut to_lose: Vec<usize> = self.edges.iter().map(needed).collect();
+        let mut freed: Vec<usize> = (0..to_lose.len()).filter(|node| to_lose[*node] == 0).collect();
+        while let Some(node) = freed.pop() {
+            for &dependant in &dependants[node] {
+                if to_lose[dependant] == 1 {
+                    freed.push(dependant);
+                }
+                to_lose[dependant] = to_lose[dependant].saturating_sub(1);
+            }
+        }
+        for (node, targets) in self.edges.iter_mut().enumerate() {
+            targets.retain(|target| to_lose[node] > 0 && to_lose[*target] > 0);
+        }
+    }
+
+    fn agent(&self, node: usize) -> Option<AgentId> {
+        node.checked_sub(self.queues.len()).map(|index| self.agents[index])
+    }
+
+    fn deadlock(&self, kernel: &Kernel, cycle: &[usize]) -> Deadlock {
+        let link = |node: usize| {
+            let target = self.edges[node][0];
+            let wants = self.queues.get(target);
+            let holder = if wants.is_some() { self.edges[target][0] } else { target };
+            Some(DeadlockLink {
+                waiter: kernel.label(self.agent(node)?),
+                wants: wants.map(|queue| queue.name()),
+                holder: kernel.label(self.agent(holder)?),
+            })
+        };
+        Deadlock { cycle: cycle.iter().filter_map(|node| link(*node)).collect() }
+    }
+}
+
+pub(crate) fn deadlocks(kernel: &Kernel) -> Vec<Deadlock> {
+    if !kernel.has_things_or_joins() {
+        return Vec::new();
+    }
+    let graph = Graph::build(kernel);
+    let mut visited = vec![false; graph.edges.len()];
+    let mut found = Vec::new();
+    for start in graph.queues.len()..graph.edges.len() {
+        let mut path = Vec::new();
+        let mut node = start;
+        while !graph.edges[node].is_empty() && !std::mem::replace(&mut visited[node], true) {
+            path.push(node);
+            node = graph.edges[node][0];
+        }
+        if let Some(entry) = path.iter().position(|on_path| *on_path == node) {
+            found.push(graph.deadlock(kernel, &path[entry..]));
+        }
+    }
+    found
+}

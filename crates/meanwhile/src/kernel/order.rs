@@ -1,0 +1,171 @@
+//! Who runs next. The whole ordering contract is in [`Kernel::next_agent`].
+
+use super::calendar::Entry;
+use super::prefetch::prefetch;
+use super::{End, Kernel, NONE, State, Time, Token};
+
+/// Smaller calendars' agents stay in the cache without help.
+const PREFETCH_ABOVE: usize = 4_096;
+/// Prefetching further ahead would push out what is needed first.
+const PREFETCH_AT_MOST: usize = 64;
+
+/// How far one call from the host may go.
+#[derive(Clone, Copy)]
+pub(crate) struct Reach {
+    /// The last tick that the clock may move to, if it may move.
+    pub(crate) through: Option<u64>,
+    /// Whether to stop once the agents due at an instant have resumed.
+    pub(crate) one_step: bool,
+    /// Whether to stop when only background timers are left.
+    pub(crate) until_idle: bool,
+    /// Whether to take wakes from outside.
+    pub(crate) takes_input: bool,
+    /// Whether a [`Suspender`](super::Suspender) may end the call.
+    pub(crate) suspendable: bool,
+}
+
+impl Reach {
+    pub(crate) const ALL: Self = Self {
+        through: Some(u64::MAX),
+        one_step: false,
+        until_idle: false,
+        takes_input: true,
+        suspendable: true,
+    };
+    pub(crate) const READY: Self = Self { through: None, ..Self::BRIEF };
+    pub(crate) const BRIEF: Self = Self { suspendable: false, ..Self::ALL };
+}
+
+impl Kernel {
+    /// A step runs the ready agents until there are none, moves the clock to the earliest timer,
+    /// and resumes the agents that are due then. Those that they make ready wait for the next step.
+    #[inline(always)]
+    pub(super) fn next_agent(&self, state: &mut State, reach: &Reach) -> Option<u32> {
+        loop {
+            if state.resuming_due {
+                if let Some(agent) = self.next_due(state) {
+                    return Some(agent);
+                }
+                state.resuming_due = false;
+                if reach.one_step {
+                    return None;
+                }
+                if self.inbox.has_news() && self.hear_news(state, reach) {
+                    return None;
+                }
+            }
+            while let Some(agent) = state.ready.pop_front() {
+                state.slot(agent).queued = false;
+                if !state.slot(agent).has_ended() {
+                    return Some(agent);
+                }
+                state.vacate_if_unused(agent);
+            }
+            if reach.until_idle && state.live_timers() <= state.background.len() {
+                return None;
+            }
+            let next = state.first_timer(reach.through?)?;
+            if next.time == u64::MAX {
+                self.overflow(state, next.token);
+                return None;
+            }
+            self.move_clock(state, Time(next.time));
+            state.resuming_due = true;
+        }
+    }
+
+    #[inline(always)]
+    fn next_due(&self, state: &mut State) -> Option<u32> {
+        loop {
+            let now = self.now().0;
+            let token = match state.tie_breaker {
+                None => state.take_timer(now),
+                Some(_) => state.take_tied(now, &self.directory.borrow()),
+            };
+            // An agent that another of its waits has made ready keeps that place.
+            let agent = state.mark_ended(token?.wait, End::Elapsed);
+            if agent != NONE && !state.slot(agent).queued {
+                return Some(agent);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn move_clock(&self, state: &mut State, time: Time) {
+        if self.now.replace(time) != time {
+            state.instant_began = state.resumes;
+        }
+    }
+
+    /// Returns whether the call must end.
+    #[cold]
+    fn hear_news(&self, state: &mut State, reach: &Reach) -> bool {
+        if reach.takes_input {
+            self.take_input(state);
+        }
+        state.is_suspended = reach.suspendable && self.inbox.take_suspension();
+        state.is_suspended
+    }
+
+    #[cold]
+    pub(super) fn take_input(&self, state: &mut State) {
+        self.inbox.take().into_iter().for_each(|agent| state.wake_by_id(agent));
+    }
+
+    #[cold]
+    fn overflow(&self, state: &mut State, token: Token) {
+        let error = state.wait(token.wait).extra.as_ref().and_then(|extra| extra.overflow.clone());
+        self.record_failure(error.expect("a timer past the clock's end carries its error"));
+    }
+}
+
+impl State {
+    #[inline(always)]
+    pub(super) fn live_timers(&self) -> usize {
+        self.calendar.len() - self.withdrawn_timers
+    }
+
+    /// The earliest timer that has not been withdrawn, if it is due by `limit`.
+    #[inline(always)]
+    fn first_timer(&mut self, limit: u64) -> Option<Entry> {
+        loop {
+            let is_large = self.calendar.len() > PREFETCH_ABOVE;
+            let entry = self.calendar.first(limit, |coming| {
+                if is_large {
+                    prefetch_agents(coming, &self.waits, &self.agents);
+                }
+            })?;
+            if self.is_live(entry.token) {
+                return Some(entry);
+            }
+            self.calendar.remove_first();
+            self.withdrawn_timers -= 1;
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn take_timer(&mut self, now: u64) -> Option<Token> {
+        let token = self.first_timer(now)?.token;
+        self.calendar.remove_first();
+        self.wait(token.wait).timed = false;
+        Some(token)
+    }
+
+    /// The time of the next timer. Unlike `first_timer`, this commits the calendar to nothing.
+    pub(super) fn next_timer(&self, now: Time) -> Option<Time> {
+        if self.tie_breaker.as_ref().is_some_and(|ties| ties.any(|token| self.is_live(token))) {
+            return Some(now);
+        }
+        self.calendar.earliest(|entry| self.is_live(entry.token)).map(Time)
+    }
+}
+
+/// A resume reads a wait, then an agent, then a future. Walking that chain for a whole batch, one
+/// link at a time, overlaps the cache misses.
+#[inline(never)]
+fn prefetch_agents(coming: &[Entry], waits: &[super::waits::Wait], agents: &[super::agents::Slot]) {
+    let coming = || coming.iter().rev().take(PREFETCH_AT_MOST);
+    let agent = |entry: &Entry| agents.get(waits[entry.token.wait as usize].agent as usize);
+    coming().filter_map(agent).for_each(prefetch);
+    coming().filter_map(|entry| agent(entry)?.task.as_deref()).for_each(prefetch);
+}

@@ -1,0 +1,72 @@
+//! An agent's future and its result, behind one pointer and in a box that can be used again.
+
+use pin_project_lite::pin_project;
+use std::any::Any;
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+pub(super) type BoxedTask = Pin<Box<dyn Task>>;
+
+pub(super) trait Task {
+    /// Polls the future. Once that ends, it is dropped and its result kept.
+    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<()>;
+
+    /// Drops the future or its result.
+    fn clear(self: Pin<&mut Self>);
+
+    /// Moves the result into `into`, if that is an `Option` of its type.
+    fn take_result(self: Pin<&mut Self>, into: &mut dyn Any);
+
+    /// Takes the future out of `from`, if that is an `Option` of the type that this box held.
+    fn refill(self: Pin<&mut Self>, from: &mut dyn Any);
+}
+
+pin_project! {
+    struct TaskOf<F: Future> {
+        #[pin]
+        future: Option<F>,
+        result: Option<F::Output>,
+    }
+}
+
+/// Puts `future` into `place`, whose box, if any, is clear. Models tend to spawn the same function
+/// again and again, so the box usually fits.
+#[inline(always)]
+pub(super) fn install<F: Future + 'static>(place: &mut Option<BoxedTask>, future: F) {
+    let mut future = Some(future);
+    if let Some(task) = place {
+        task.as_mut().refill(&mut future);
+    }
+    if future.is_some() {
+        *place = Some(Box::pin(TaskOf { future, result: None }));
+    }
+}
+
+impl<F: Future + 'static> Task for TaskOf<F> {
+    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<()> {
+        let mut this = self.project();
+        let future = this.future.as_mut().as_pin_mut().expect("only live agents are polled");
+        future.poll(context).map(|result| {
+            this.future.set(None);
+            *this.result = Some(result);
+        })
+    }
+
+    fn clear(self: Pin<&mut Self>) {
+        let mut this = self.project();
+        this.future.set(None);
+        *this.result = None;
+    }
+
+    fn take_result(self: Pin<&mut Self>, into: &mut dyn Any) {
+        if let Some(into) = into.downcast_mut::<Option<F::Output>>() {
+            *into = self.project().result.take();
+        }
+    }
+
+    fn refill(self: Pin<&mut Self>, from: &mut dyn Any) {
+        if let Some(from) = from.downcast_mut::<Option<F>>() {
+            self.project().future.set(from.take());
+        }
+    }
+}

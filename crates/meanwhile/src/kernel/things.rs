@@ -1,0 +1,66 @@
+//! The signals and queues of a simulation, as far as the kernel needs to know them.
+
+use super::{AgentId, Kernel, Token};
+use std::any::Any;
+use std::rc::{Rc, Weak};
+
+/// What a [`Waitable`](crate::inspect::Waitable) is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum WaitableKind {
+    /// A [`Signal`](crate::Signal).
+    Signal,
+    /// A resource, a store, a container, a watched value or a queue of the user's own.
+    Queue,
+}
+
+/// Something that agents wait for.
+pub(crate) trait Thing: Any {
+    fn kind(&self) -> WaitableKind;
+
+    fn name(&self) -> String;
+
+    /// Its state in a few words, if it has any.
+    fn status(&self) -> String {
+        String::new()
+    }
+
+    /// In the order in which they would be served. Withdrawn tokens may be among these.
+    fn waiters(&self) -> Vec<Token>;
+
+    fn holders(&self) -> Vec<AgentId> {
+        Vec::new()
+    }
+
+    /// Whether its waiters may be served even if no holder lets go.
+    fn expects_more(&self) -> bool {
+        false
+    }
+
+    /// Drops any users' values, which may hold handles that lead back here.
+    fn clear(&self) {}
+}
+
+impl Kernel {
+    /// Lists a thing until [`Self::unlist`] is called with the number returned.
+    pub(crate) fn list(&self, thing: Weak<dyn Thing>) -> usize {
+        let mut things = self.things.borrow_mut();
+        self.things_made.set(self.things_made.get() + 1);
+        things.insert((self.things_made.get(), thing))
+    }
+
+    pub(crate) fn unlist(&self, listing: usize) {
+        self.things.borrow_mut().remove(listing);
+    }
+
+    /// Oldest first.
+    pub(crate) fn things(&self) -> Vec<Rc<dyn Thing>> {
+        let mut things: Vec<_> = self.things.borrow().iter().map(|(_, t)| t.clone()).collect();
+        things.sort_unstable_by_key(|(serial, _)| *serial);
+        things.into_iter().filter_map(|(_, thing)| thing.upgrade()).collect()
+    }
+
+    pub(crate) fn things_of_type<T: Thing>(&self) -> impl Iterator<Item = Rc<T>> {
+        self.things().into_iter().filter_map(|thing| (thing as Rc<dyn Any>).downcast().ok())
+    }
+}

@@ -1,0 +1,294 @@
+//! Points and lengths of simulated time.
+
+use super::delay::{Delay, IntoSpan, IntoTime, TICKS_PER_UNIT, ticks_to_f64};
+use super::{ErrorKind, current, fail};
+use std::cmp::Ordering;
+use std::fmt;
+use std::ops::{Add, AddAssign, Sub, SubAssign};
+use std::time::Duration;
+
+/// A point in simulated time: a count of ticks, which are billionths of the model's time unit.
+///
+/// It compares with plain numbers, and the clock ends after 18.4 billion units.
+///
+/// ```
+/// use meanwhile::{Span, Time};
+///
+/// let lunch = Time::new(240) + 0.5;
+/// assert_eq!(lunch, 240.5);
+/// assert_eq!(lunch - Time::new(200), Span::new(40.5));
+/// ```
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Time(pub(super) u64);
+
+/// A length of simulated time, never negative: a count of billionths of the model's time unit.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span(pub(super) u64);
+
+impl Time {
+    /// The start of every simulation.
+    pub const ZERO: Self = Self(0);
+
+    /// The time that lies `time` after the start. A float is rounded to the nearest tick.
+    ///
+    /// # Panics
+    /// If `time` is negative, NaN or past the clock's end. In an agent, the run ends with an error.
+    #[track_caller]
+    pub fn new(time: impl IntoTime) -> Self {
+        Self::ZERO + Span(ticks_of(time.since_start(current_unit)))
+    }
+}
+
+impl Span {
+    /// No time at all.
+    pub const ZERO: Self = Self(0);
+    /// The span that never elapses.
+    pub const FOREVER: Self = Self(u64::MAX);
+
+    /// A span of this length. A float is rounded to the nearest tick, and a [`Duration`] is
+    /// measured in the running simulation's unit.
+    ///
+    /// # Panics
+    /// If `span` is negative, NaN, or finite and longer than the clock. In an agent, the run ends
+    /// with an error.
+    #[inline]
+    #[track_caller]
+    pub fn new(span: impl IntoSpan) -> Self {
+        Self(ticks_of(span.delay(current_unit)))
+    }
+}
+
+fn current_unit() -> TimeUnit {
+    current::with("a `Duration` as a span or time", |kernel| kernel.settings.unit)
+}
+
+#[inline]
+#[track_caller]
+fn ticks_of(delay: Delay) -> u64 {
+    match delay {
+        Delay::Ticks(ticks) => ticks,
+        Delay::Never => u64::MAX,
+        Delay::TooLong(value) => {
+            fail(ErrorKind::ClockOverflow, past_the_end(&format!("{value:e}")))
+        }
+        Delay::Invalid(value) => fail(
+            ErrorKind::InvalidTime,
+            format!("a span or time must be zero or more, but this one is {value}"),
+        ),
+    }
+}
+
+pub(crate) fn past_the_end(what: &str) -> String {
+    format!(
+        "{what} reaches past the end of the clock, at 18.4 billion time units. Model in a larger \
+         unit, or use `f64::INFINITY` for what never happens"
+    )
+}
+
+macro_rules! tick_count {
+    ($($type:ident),*) => {$(
+        impl $type {
+            /// This many billionths of the time unit.
+            pub const fn from_ticks(ticks: u64) -> Self {
+                Self(ticks)
+            }
+
+            /// The exact count of billionths of the time unit.
+            pub const fn ticks(self) -> u64 {
+                self.0
+            }
+
+            /// In the model's time unit.
+            #[inline]
+            pub fn as_f64(self) -> f64 {
+                ticks_to_f64(self.0)
+            }
+        }
+
+        /// Exact, in the model's time unit, unless a precision is given.
+        impl fmt::Display for $type {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                if f.precision().is_some() || self.0 == u64::MAX {
+                    return fmt::Display::fmt(&self.as_f64(), f);
+                }
+                let text = format!("{}.{:09}", self.0 / TICKS_PER_UNIT, self.0 % TICKS_PER_UNIT);
+                f.pad_integral(true, "", text.trim_end_matches('0').trim_end_matches('.'))
+            }
+        }
+
+        impl fmt::Debug for $type {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                write!(f, "{}({self})", stringify!($type))
+            }
+        }
+
+        impl<S: IntoSpan> AddAssign<S> for $type {
+            #[track_caller]
+            fn add_assign(&mut self, span: S) {
+                *self = *self + span;
+            }
+        }
+
+        impl<S: IntoSpan> Sub<S> for $type {
+            type Output = Self;
+
+            #[inline]
+            #[track_caller]
+            fn sub(self, span: S) -> Self {
+                Self(difference(self.0, Span::new(span).0))
+            }
+        }
+
+        impl<S: IntoSpan> SubAssign<S> for $type {
+            #[track_caller]
+            fn sub_assign(&mut self, span: S) {
+                *self = *self - span;
+            }
+        }
+
+        compare_with_numbers!($type: i32, i64, u32, u64, usize, f64);
+    )*};
+}
+
+macro_rules! compare_with_numbers {
+    ($type:ident: $($number:ty),*) => {$(
+        impl PartialEq<$number> for $type {
+            fn eq(&self, number: &$number) -> bool {
+                self.partial_cmp(number) == Some(Ordering::Equal)
+            }
+        }
+
+        impl PartialOrd<$number> for $type {
+            fn partial_cmp(&self, number: &$number) -> Option<Ordering> {
+                compare(self.0, *number)
+            }
+        }
+    )*};
+}
+
+tick_count!(Time, Span);
+
+fn compare(ticks: u64, number: impl IntoSpan) -> Option<Ordering> {
+    match number.delay(TimeUnit::default) {
+        Delay::Ticks(other) => Some(ticks.cmp(&other)),
+        Delay::Never => Some(ticks.cmp(&u64::MAX)),
+        Delay::TooLong(value) | Delay::Invalid(value) => ticks_to_f64(ticks).partial_cmp(&value),
+    }
+}
+
+#[inline]
+#[track_caller]
+fn difference(from: u64, take: u64) -> u64 {
+    #[cold]
+    #[track_caller]
+    fn negative(from: Span, take: Span) -> ! {
+        let message = format!(
+            "{from} - {take} is negative, which no span or time can be. Compare the two first, or \
+             subtract their `as_f64()`"
+        );
+        fail(ErrorKind::InvalidTime, message)
+    }
+    match from.checked_sub(take) {
+        None => negative(Span(from), Span(take)),
+        Some(_) if from == u64::MAX => from,
+        Some(rest) => rest,
+    }
+}
+
+impl<S: IntoSpan> Add<S> for Time {
+    type Output = Self;
+
+    #[track_caller]
+    fn add(self, span: S) -> Self {
+        Self((Span(self.0) + span).0)
+    }
+}
+
+impl<S: IntoSpan> Add<S> for Span {
+    type Output = Self;
+
+    #[track_caller]
+    fn add(self, span: S) -> Self {
+        let span = Span::new(span);
+        let sum = self.0.saturating_add(span.0);
+        if sum == u64::MAX && self.max(span) != Self::FOREVER {
+            fail(ErrorKind::ClockOverflow, past_the_end(&format!("{self} + {span}")));
+        }
+        Self(sum)
+    }
+}
+
+impl Sub for Time {
+    type Output = Span;
+
+    #[inline]
+    #[track_caller]
+    fn sub(self, earlier: Self) -> Span {
+        Span(difference(self.0, earlier.0))
+    }
+}
+
+impl std::iter::Sum for Span {
+    fn sum<I: Iterator<Item = Self>>(spans: I) -> Self {
+        spans.fold(Self::ZERO, Add::add)
+    }
+}
+
+/// What one unit of a model's time stands for.
+///
+/// It matters only to [`Duration`]s, to reports and to real-time pacing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum TimeUnit {
+    /// `ns`
+    Nanosecond,
+    /// `us`
+    Microsecond,
+    /// `ms`
+    Millisecond,
+    /// `s`
+    #[default]
+    Second,
+    /// `min`
+    Minute,
+    /// `h`
+    Hour,
+    /// `d`: 24 hours.
+    Day,
+    /// `wk`: 7 days.
+    Week,
+    /// `yr`: 365.25 days.
+    Year,
+}
+
+impl TimeUnit {
+    /// The length of one unit.
+    pub const fn duration(self) -> Duration {
+        match self {
+            Self::Nanosecond => Duration::from_nanos(1),
+            Self::Microsecond => Duration::from_micros(1),
+            Self::Millisecond => Duration::from_millis(1),
+            Self::Second => Duration::from_secs(1),
+            Self::Minute => Duration::from_secs(60),
+            Self::Hour => Duration::from_secs(3_600),
+            Self::Day => Duration::from_secs(86_400),
+            Self::Week => Duration::from_secs(604_800),
+            Self::Year => Duration::from_secs(31_557_600),
+        }
+    }
+
+    /// The abbreviation that reports use.
+    pub const fn symbol(self) -> &'static str {
+        match self {
+            Self::Nanosecond => "ns",
+            Self::Microsecond => "us",
+            Self::Millisecond => "ms",
+            Self::Second => "s",
+            Self::Minute => "min",
+            Self::Hour => "h",
+            Self::Day => "d",
+            Self::Week => "wk",
+            Self::Year => "yr",
+        }
+    }
+}

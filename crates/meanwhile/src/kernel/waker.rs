@@ -1,0 +1,44 @@
+//! The `Waker` that agents are polled with.
+//!
+//! Our own waits never use it, so it lives on the executor's stack and costs nothing until some
+//! other crate's future clones it. An `Arc` for each agent would add a third to its memory.
+#![allow(unsafe_code)]
+
+use super::inbox::Address;
+use std::mem::ManuallyDrop;
+use std::ptr;
+use std::sync::Arc;
+use std::task::{RawWaker, RawWakerVTable, Waker};
+
+/// Calls `body` with a waker that borrows `address`.
+#[inline(always)]
+pub(super) fn lend<R>(address: &Address, body: impl FnOnce(&Waker) -> R) -> R {
+    // SAFETY: `body` gets only a reference, which cannot outlive `address`. Through it one can
+    // reach `clone` and `wake_by_ref` alone, from any thread, and `Address` is `Sync`.
+    let waker = unsafe { Waker::new(ptr::from_ref(address).cast(), &LENT) };
+    body(&ManuallyDrop::new(waker))
+}
+
+/// Whether `waker` comes straight from the executor, rather than from a combinator.
+#[inline(always)]
+pub(super) fn is_lent(waker: &Waker) -> bool {
+    ptr::eq(waker.vtable(), &LENT)
+}
+
+static LENT: RawWakerVTable = RawWakerVTable::new(clone, wake, wake, |_| {});
+
+const _: fn() = || {
+    fn shared_between_threads<T: Sync>() {}
+    shared_between_threads::<Address>();
+};
+
+unsafe fn clone(data: *const ()) -> RawWaker {
+    // SAFETY: `lend` made `data` from an `&Address` that outlives the waker.
+    let address = unsafe { &*data.cast::<Address>() };
+    Arc::new(address.clone()).into()
+}
+
+unsafe fn wake(data: *const ()) {
+    // SAFETY: as in `clone`.
+    unsafe { &*data.cast::<Address>() }.deliver();
+}

@@ -1,0 +1,315 @@
+//! The monitors that a model feeds itself.
+
+use super::registry::find_meter;
+use super::{Gauge, Meter, MonitorKind, Readings, Samples, Shared, Summary};
+use crate::Number;
+use crate::kernel::{Kernel, Name, Time, current, invalid};
+use std::cell::RefMut;
+use std::fmt;
+use std::rc::Rc;
+
+/// The counter of this name, which starts at zero.
+///
+/// # Panics
+/// Outside a simulation.
+#[inline(always)]
+#[track_caller]
+pub fn counter(name: impl AsRef<str>) -> Counter {
+    Counter(Handle::find("counter", name.as_ref()))
+}
+
+/// The tally of this name: observations that each have the same weight, such as times in system.
+///
+/// ```
+/// use meanwhile::prelude::*;
+///
+/// let mut sim = Sim::new();
+/// for stay in [2, 4, 9] {
+///     sim.spawn("guest", async move {
+///         let arrived = now();
+///         pause(stay).await;
+///         tally("stay").record(now() - arrived);
+///     });
+/// }
+/// sim.run()?;
+/// assert_eq!(sim.report().metric("stay.mean"), Some(5.0));
+/// # Ok::<(), meanwhile::Error>(())
+/// ```
+///
+/// # Panics
+/// Outside a simulation.
+#[inline(always)]
+#[track_caller]
+pub fn tally(name: impl AsRef<str>) -> Tally {
+    Tally(Handle::find("tally", name.as_ref()))
+}
+
+/// The level of this name: a value weighted by how long it holds, such as a stock. It is zero from
+/// the start of the run until it is first changed.
+///
+/// # Panics
+/// Outside a simulation.
+#[inline(always)]
+#[track_caller]
+pub fn level(name: impl AsRef<str>) -> Level {
+    Level(Handle::find("level", name.as_ref()))
+}
+
+/// A handle on a [`counter`].
+#[derive(Clone)]
+pub struct Counter(Handle<Total>);
+
+/// A handle on a [`tally`].
+#[derive(Clone)]
+pub struct Tally(Handle<Observations>);
+
+/// A handle on a [`level`].
+#[derive(Clone)]
+pub struct Level(Handle<Held>);
+
+impl Counter {
+    /// Counts one.
+    #[inline]
+    #[track_caller]
+    pub fn increment(&self) {
+        self.add(1);
+    }
+
+    /// Counts several.
+    #[inline]
+    #[track_caller]
+    pub fn add(&self, count: u64) {
+        let total = &mut *self.0.data();
+        total.count = total.count.saturating_add(count);
+        total.over_time.set(total.count as f64, self.0.kernel.now());
+    }
+
+    /// The total since the last reset.
+    pub fn count(&self) -> u64 {
+        self.0.monitor.borrow().data.count
+    }
+}
+
+impl Tally {
+    /// Adds an observation. One that is NaN or infinite ends the run with an error.
+    #[inline]
+    #[track_caller]
+    pub fn record<N: Number>(&self, value: N) {
+        let value = self.0.finite(value.to_f64());
+        let observations = &mut *self.0.data();
+        observations.is_time |= N::IS_TIME;
+        observations.samples.record(value, self.0.kernel.now());
+    }
+
+    /// The number of observations since the last reset.
+    pub fn count(&self) -> u64 {
+        self.0.monitor.borrow().data.samples.count()
+    }
+}
+
+impl Level {
+    /// Sets the value. One that is NaN or infinite ends the run with an error.
+    #[inline]
+    #[track_caller]
+    pub fn set(&self, value: impl Number) {
+        let value = self.0.finite(value.to_f64());
+        self.0.data().0.start_or_set(value, self.0.kernel.now());
+    }
+
+    /// Changes the value by this much, up or down.
+    #[inline]
+    #[track_caller]
+    pub fn add(&self, change: impl Number) {
+        self.set(self.get() + change.to_f64());
+    }
+
+    /// The present value.
+    #[inline]
+    pub fn get(&self) -> f64 {
+        self.0.monitor.borrow().data.0.value()
+    }
+}
+
+macro_rules! shared_methods {
+    ($($type:ident),*) => {$(
+        impl $type {
+            /// Has it keep quantiles, a histogram and a time series, of what comes from now on.
+            #[track_caller]
+            pub fn detailed(self) -> Self {
+                self.0.data().keep_detail(self.0.kernel.now());
+                self
+            }
+
+            /// Its statistics up to now.
+            pub fn summary(&self) -> Summary {
+                self.0.monitor.borrow().summary(self.0.kernel.now())
+            }
+
+            /// Clears the history of this monitor alone.
+            #[track_caller]
+            pub fn reset(&self) {
+                self.0.data().reset(self.0.kernel.now());
+            }
+        }
+
+        impl fmt::Debug for $type {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_tuple(stringify!($type)).field(&self.0.monitor.borrow().name).finish()
+            }
+        }
+    )*};
+}
+
+shared_methods!(Counter, Tally, Level);
+
+struct Handle<D> {
+    kernel: Rc<Kernel>,
+    monitor: Shared<Monitor<D>>,
+}
+
+impl<D> Clone for Handle<D> {
+    fn clone(&self) -> Self {
+        Self { kernel: Rc::clone(&self.kernel), monitor: Rc::clone(&self.monitor) }
+    }
+}
+
+impl<D: Data> Handle<D> {
+    #[inline(always)]
+    #[track_caller]
+    fn find(caller: &'static str, name: &str) -> Self {
+        let kernel = current::get(caller);
+        let monitor = find_meter(&kernel, name, |since| Monitor {
+            name: kernel.full_name(kernel.scope.get(), &Name::new(name)),
+            data: D::new(since),
+        });
+        Self { kernel, monitor }
+    }
+
+    #[inline(always)]
+    #[track_caller]
+    fn data(&self) -> RefMut<'_, D> {
+        self.kernel.check_use(|| self.description());
+        RefMut::map(self.monitor.borrow_mut(), |monitor| &mut monitor.data)
+    }
+
+    #[inline(always)]
+    #[track_caller]
+    fn finite(&self, value: f64) -> f64 {
+        if !value.is_finite() {
+            self.reject(value);
+        }
+        value
+    }
+
+    #[cold]
+    #[track_caller]
+    fn reject(&self, value: f64) -> ! {
+        let mend = "Look for a division by zero in what computed it";
+        invalid(format!("{} takes finite numbers only, not {value}. {mend}", self.description()))
+    }
+
+    fn description(&self) -> String {
+        format!("monitor \"{}\"", self.monitor.borrow().name)
+    }
+}
+
+struct Monitor<D> {
+    name: String,
+    data: D,
+}
+
+impl<D: Data> Monitor<D> {
+    fn summary(&self, now: Time) -> Summary {
+        Summary { name: self.name.clone(), ..self.data.summary(now) }
+    }
+}
+
+impl<D: Data> Meter for Monitor<D> {
+    fn read(&self, readings: &mut Readings) {
+        readings.summaries.push(self.summary(readings.now));
+    }
+
+    fn reset(&mut self, now: Time) {
+        self.data.reset(now);
+    }
+
+    fn keep_detail(&mut self, now: Time) {
+        self.data.keep_detail(now);
+    }
+}
+
+trait Data: 'static {
+    fn new(since: Time) -> Self;
+    fn summary(&self, now: Time) -> Summary;
+    fn reset(&mut self, now: Time);
+    fn keep_detail(&mut self, now: Time);
+}
+
+struct Total {
+    count: u64,
+    over_time: Gauge,
+}
+
+impl Data for Total {
+    fn new(since: Time) -> Self {
+        Self { count: 0, over_time: Gauge::new(since) }
+    }
+
+    fn summary(&self, now: Time) -> Summary {
+        Summary { kind: MonitorKind::Counter, count: self.count, ..self.over_time.summary(now) }
+    }
+
+    fn reset(&mut self, now: Time) {
+        self.count = 0;
+        self.over_time.set(0.0, now);
+        self.over_time.reset(now);
+    }
+
+    fn keep_detail(&mut self, _: Time) {
+        self.over_time.keep_detail();
+    }
+}
+
+#[derive(Default)]
+struct Observations {
+    samples: Samples,
+    is_time: bool,
+}
+
+impl Data for Observations {
+    fn new(_: Time) -> Self {
+        Self::default()
+    }
+
+    fn summary(&self, now: Time) -> Summary {
+        self.samples.summary(now, self.is_time)
+    }
+
+    fn reset(&mut self, now: Time) {
+        self.samples.reset(now);
+    }
+
+    fn keep_detail(&mut self, now: Time) {
+        self.samples.keep_detail(now);
+    }
+}
+
+struct Held(Gauge);
+
+impl Data for Held {
+    fn new(since: Time) -> Self {
+        Self(Gauge::new(since))
+    }
+
+    fn summary(&self, now: Time) -> Summary {
+        self.0.summary(now)
+    }
+
+    fn reset(&mut self, now: Time) {
+        self.0.reset(now);
+    }
+
+    fn keep_detail(&mut self, _: Time) {
+        self.0.keep_detail();
+    }
+}

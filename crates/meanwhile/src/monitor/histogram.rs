@@ -1,0 +1,78 @@
+//! A histogram that finds its own range. Widths are powers of two, so widening merges whole bins and
+//! the counts stay exact.
+
+const BINS: usize = 64;
+
+/// One bar of a histogram.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Bin {
+    /// The least value that belongs here.
+    pub from: f64,
+    /// The least value that belongs in the next bin.
+    pub to: f64,
+    /// The share of the observations, or of the time, from 0 to 1.
+    pub share: f64,
+}
+
+#[derive(Clone)]
+pub(super) struct Histogram {
+    weights: [u64; BINS],
+    /// Zero until the first value.
+    width: f64,
+    /// The first bin's lower edge, in widths.
+    first: f64,
+}
+
+impl Default for Histogram {
+    fn default() -> Self {
+        Self { weights: [0; BINS], width: 0.0, first: 0.0 }
+    }
+}
+
+impl Histogram {
+    pub(super) fn add(&mut self, value: f64, weight: u64) {
+        if self.width == 0.0 {
+            // As fine as keeps every edge exact.
+            self.width = (value.abs().max(1e-3).log2().floor() - 30.0).exp2();
+            self.first = (value / self.width).floor();
+        }
+        let index = |this: &Self| (value / this.width).floor() - this.first;
+        if !(0.0..BINS as f64).contains(&index(self)) {
+            self.refit(value, self.width);
+        }
+        self.weights[index(self) as usize] += weight;
+    }
+
+    /// The lower edge and the weight of each bin that has any.
+    fn filled(&self) -> impl Iterator<Item = (f64, u64)> {
+        let edges = (0..BINS).map(|index| (self.first + index as f64) * self.width);
+        edges.zip(self.weights).filter(|(_, weight)| *weight > 0)
+    }
+
+    /// Moves and widens the bins, to at least `width`, until `value` fits too.
+    fn refit(&mut self, value: f64, mut width: f64) {
+        let (low, high) =
+            self.filled().fold((value, value), |(l, h), (at, _)| (l.min(at), h.max(at)));
+        while !(0.0..BINS as f64).contains(&((high / width).floor() - (low / width).floor())) {
+            width *= 2.0;
+        }
+        let mut wider = Self { width, first: (low / width).floor(), ..Self::default() };
+        self.filled().for_each(|(edge, weight)| wider.add(edge, weight));
+        *self = wider;
+    }
+
+    pub(super) fn bins(mut self, all_whole: bool) -> Vec<Bin> {
+        let Some((lowest, _)) = self.filled().next() else { return Vec::new() };
+        self.refit(lowest, if all_whole { self.width.max(1.0) } else { self.width });
+        let total = self.weights.iter().sum::<u64>() as f64;
+        let used = self.weights.iter().rposition(|weight| *weight > 0).map_or(0, |last| last + 1);
+        let edge = |index: usize| (self.first + index as f64) * self.width;
+        let bin = |index| Bin {
+            from: edge(index),
+            to: edge(index + 1),
+            share: self.weights[index] as f64 / total,
+        };
+        (0..used).map(bin).collect()
+    }
+}

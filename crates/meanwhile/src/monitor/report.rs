@@ -1,0 +1,84 @@
+//! All of a simulation's statistics at one moment.
+
+use super::Summary;
+use super::registry::Registry;
+use crate::inspect::{Deadlock, deadlocks};
+use crate::kernel::{Kernel, Time, TimeUnit, current};
+use rustc_hash::FxHashMap;
+
+/// The statistics so far. Taking them changes nothing.
+///
+/// # Panics
+/// Outside a simulation. The host uses [`Sim::report`](crate::Sim::report).
+#[track_caller]
+pub fn report() -> Report {
+    current::with("report", |kernel| Report::take(kernel))
+}
+
+/// Every monitor's statistics, counted up to the moment of reading. `Display` gives a table.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The moment of reading.
+    pub time: Time,
+    /// The last reset, or the start.
+    pub since: Time,
+    /// What one unit of time stands for.
+    pub unit: TimeUnit,
+    /// In order of first use. Where monitors of two kinds share a name, the later has `#2` added.
+    pub monitors: Vec<Summary>,
+    /// The cycles of agents that hold what the others wait for.
+    pub deadlocks: Vec<Deadlock>,
+    /// Reasons to doubt the figures, deadlocks among them, each as a sentence.
+    pub warnings: Vec<String>,
+}
+
+impl Report {
+    pub(crate) fn take(kernel: &Kernel) -> Self {
+        let registry = kernel.singleton::<Registry>();
+        let readings = registry.read(kernel.now());
+        let mut monitors = readings.summaries;
+        let mut uses = FxHashMap::<String, usize>::default();
+        for monitor in &mut monitors {
+            let uses = uses.entry(monitor.name.clone()).and_modify(|uses| *uses += 1).or_insert(1);
+            if *uses > 1 {
+                monitor.name += &format!("#{uses}");
+            }
+        }
+        let deadlocks = deadlocks(kernel);
+        let warnings = deadlocks.iter().map(|cycle| format!("deadlock: {cycle}"));
+        Self {
+            time: kernel.now(),
+            since: registry.since.get(),
+            unit: kernel.settings.unit,
+            monitors,
+            warnings: warnings.chain(readings.warnings).collect(),
+            deadlocks,
+        }
+    }
+
+    /// The monitor of this full name, such as `barber.wait`.
+    pub fn monitor(&self, name: &str) -> Option<&Summary> {
+        self.monitors.iter().find(|monitor| monitor.name == name)
+    }
+
+    /// Every number in the report, by name, with `None` for no data.
+    ///
+    /// | kind | metrics |
+    /// |---|---|
+    /// | counter, ratio | `name` |
+    /// | tally | `name.count`, `name.mean`, `name.std_dev`, `name.min`, `name.max` |
+    /// | level | `name` (its present value), `name.mean`, `name.std_dev`, `name.min`, `name.max` |
+    ///
+    /// A detailed tally or level adds `name.p50`, `name.p90`, `name.p95` and `name.p99`.
+    pub fn metrics(&self) -> Vec<(String, Option<f64>)> {
+        self.monitors.iter().flat_map(Summary::metrics).collect()
+    }
+
+    /// One of the [`metrics`](Self::metrics), such as `barber.wait.mean`. `None` if there is no such
+    /// metric, or no data for it.
+    pub fn metric(&self, name: &str) -> Option<f64> {
+        let candidates = self.monitors.iter().filter(|monitor| name.starts_with(&monitor.name));
+        candidates.flat_map(Summary::metrics).find(|(metric, _)| metric == name)?.1
+    }
+}

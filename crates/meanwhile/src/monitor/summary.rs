@@ -1,0 +1,103 @@
+//! One monitor's statistics at one moment.
+
+use super::Detail;
+use super::moments::Moments;
+
+/// The quantiles that reports show, with their names as metrics.
+pub(super) const QUANTILES: [(&str, f64); 4] =
+    [("p50", 0.5), ("p90", 0.9), ("p95", 0.95), ("p99", 0.99)];
+
+/// What a monitor measures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum MonitorKind {
+    /// How often something happened.
+    Counter,
+    /// Observations, each with the same weight.
+    Tally,
+    /// A value weighted by how long it holds.
+    Level,
+    /// One share of another, such as a utilisation. It is in `mean`.
+    Ratio,
+}
+
+/// A monitor's statistics since the last reset. Whatever has no data is `None`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// Its full name, such as `east/beds.wait`.
+    pub name: String,
+    /// The resource, store, container or queue that it measures, if it is built in.
+    pub owner: Option<String>,
+    /// What it measures.
+    pub kind: MonitorKind,
+    /// Whether its values are in the model's time unit.
+    pub is_time: bool,
+    /// A counter's total, a tally's number of observations, or how often a level was set.
+    pub count: u64,
+    /// The mean. For a counter, this and the next three describe its running total over time.
+    pub mean: Option<f64>,
+    /// The standard deviation: of the sample for a tally, over time for a level.
+    pub std_dev: Option<f64>,
+    /// The least value.
+    pub min: Option<f64>,
+    /// The greatest value.
+    pub max: Option<f64>,
+    /// The present value, or the last observation.
+    pub current: Option<f64>,
+    /// Quantiles, histogram and time series, if they were asked for.
+    pub detail: Option<Detail>,
+    /// Whether it says too little to be worth a line of the printed report.
+    pub(crate) is_dull: bool,
+}
+
+impl Summary {
+    pub(super) fn of(kind: MonitorKind, moments: &Moments) -> Self {
+        Self {
+            name: String::new(),
+            owner: None,
+            kind,
+            is_time: false,
+            count: 0,
+            mean: moments.mean(),
+            std_dev: None,
+            min: moments.extremes().map(|(min, _)| min),
+            max: moments.extremes().map(|(_, max)| max),
+            current: None,
+            detail: None,
+            is_dull: false,
+        }
+    }
+
+    pub(crate) fn count(count: u64) -> Self {
+        let current = Some(count as f64);
+        Self { count, current, ..Self::of(MonitorKind::Counter, &Moments::default()) }
+    }
+
+    pub(crate) fn ratio(ratio: Option<f64>) -> Self {
+        Self { mean: ratio, ..Self::of(MonitorKind::Ratio, &Moments::default()) }
+    }
+
+    pub(crate) fn dull_if(self, is_dull: bool) -> Self {
+        Self { is_dull, ..self }
+    }
+
+    /// Its numbers, each under its name as a metric; see [`Report::metrics`](super::Report::metrics).
+    pub fn metrics(&self) -> Vec<(String, Option<f64>)> {
+        let name = &self.name;
+        let mut metrics = vec![match self.kind {
+            MonitorKind::Counter => return vec![(name.clone(), Some(self.count as f64))],
+            MonitorKind::Ratio => return vec![(name.clone(), self.mean)],
+            MonitorKind::Level => (name.clone(), self.current),
+            MonitorKind::Tally => (format!("{name}.count"), Some(self.count as f64)),
+        }];
+        let moments =
+            [("mean", self.mean), ("std_dev", self.std_dev), ("min", self.min), ("max", self.max)];
+        let quantiles = self.detail.iter().flat_map(|detail| {
+            QUANTILES.map(|(statistic, share)| (statistic, detail.quantile(share)))
+        });
+        let statistics = moments.into_iter().chain(quantiles);
+        metrics.extend(statistics.map(|(statistic, value)| (format!("{name}.{statistic}"), value)));
+        metrics
+    }
+}

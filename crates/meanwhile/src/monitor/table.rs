@@ -1,0 +1,135 @@
+//! The report as text.
+
+use super::summary::QUANTILES;
+use super::{MonitorKind, Report, Summary};
+use rustc_hash::FxHashMap;
+use std::fmt;
+
+const COLUMNS: [&str; 6] = ["count", "mean", "std dev", "min", "max", "now"];
+
+enum Line {
+    Text(String),
+    Row(String, Vec<String>),
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (since, time) = (time_text(self.since.as_f64()), time_text(self.time.as_f64()));
+        write!(f, "Statistics from {since} to {time} {}", self.unit.symbol())?;
+        write_aligned(f, &self.lines())?;
+        if !self.warnings.is_empty() {
+            writeln!(f)?;
+        }
+        self.warnings.iter().try_for_each(|warning| write!(f, "\nWarning: {warning}"))
+    }
+}
+
+impl Report {
+    fn lines(&self) -> Vec<Line> {
+        if self.monitors.is_empty() {
+            return vec![Line::Text("Nothing was measured.".to_owned())];
+        }
+        let is_detailed = |m: &Summary| m.detail.is_some() && m.kind != MonitorKind::Counter;
+        let quantiles = QUANTILES.iter().filter(|_| self.monitors.iter().any(is_detailed));
+        let columns = COLUMNS.iter().chain(quantiles.map(|(name, _)| name));
+        let mut lines = vec![Line::Text(String::new())];
+        lines.push(Line::Row(String::new(), columns.map(ToString::to_string).collect()));
+
+        for (index, (owner, monitors)) in self.by_owner().into_iter().enumerate() {
+            lines.extend((index > 0).then(|| Line::Text(String::new())));
+            let shown = monitors.into_iter().filter(|monitor| !monitor.is_dull);
+            let Some(owner) = owner else {
+                lines.extend(shown.map(|monitor| self.row(monitor.name.clone(), monitor)));
+                continue;
+            };
+            let part = |monitor: &Summary| monitor.name[owner.len() + 1..].replace(['.', '_'], " ");
+            let (counts, rows): (Vec<_>, Vec<_>) =
+                shown.partition(|m| matches!(m.kind, MonitorKind::Counter | MonitorKind::Ratio));
+            let counts = counts.into_iter().map(|monitor| match (monitor.kind, monitor.mean) {
+                (MonitorKind::Counter, _) => format!("{} {}", part(monitor), monitor.count),
+                (_, Some(ratio)) => format!("{} {:.1}%", part(monitor), ratio * 100.0),
+                (_, None) => format!("{}: no data", part(monitor)),
+            });
+            let heading = format!("{owner}: {}", Vec::from_iter(counts).join(", "));
+            lines.push(Line::Text(heading.trim_end_matches([':', ' ']).to_owned()));
+            lines.extend(rows.into_iter().map(|m| self.row(format!("  {}", part(m)), m)));
+        }
+        lines
+    }
+
+    /// The model's own monitors first, then each owner's, in order of first use.
+    fn by_owner(&self) -> Vec<(Option<&str>, Vec<&Summary>)> {
+        let mut groups = vec![(None, Vec::new())];
+        let mut places = FxHashMap::from_iter([(None, 0)]);
+        for monitor in &self.monitors {
+            let owner = monitor.owner.as_deref();
+            let place = *places.entry(owner).or_insert_with(|| {
+                groups.push((owner, Vec::new()));
+                groups.len() - 1
+            });
+            groups[place].1.push(monitor);
+        }
+        groups.retain(|(_, monitors)| !monitors.is_empty());
+        groups
+    }
+
+    fn row(&self, mut label: String, monitor: &Summary) -> Line {
+        if monitor.is_time {
+            label += &format!(" ({})", self.unit.symbol());
+        }
+        let count = monitor.count.to_string();
+        let mut cells = match monitor.kind {
+            MonitorKind::Counter => return Line::Row(label, vec![count]),
+            MonitorKind::Tally if monitor.count == 0 => {
+                return Line::Row(label, vec![count, number(None)]);
+            }
+            MonitorKind::Tally => vec![count],
+            _ => vec![String::new()],
+        };
+        let Summary { mean, std_dev, min, max, current, .. } = *monitor;
+        cells.extend([mean, std_dev, min, max].map(number));
+        cells.push(if monitor.kind == MonitorKind::Level {
+            number(current)
+        } else {
+            String::new()
+        });
+        if let Some(detail) = &monitor.detail {
+            cells.extend(QUANTILES.map(|(_, share)| number(detail.quantile(share))));
+        }
+        Line::Row(label, cells)
+    }
+}
+
+fn write_aligned(f: &mut fmt::Formatter<'_>, lines: &[Line]) -> fmt::Result {
+    let mut label_width = 0;
+    let mut widths = [0; COLUMNS.len() + QUANTILES.len()];
+    for line in lines {
+        if let Line::Row(label, cells) = line {
+            label_width = label.chars().count().max(label_width);
+            widths.iter_mut().zip(cells).for_each(|(width, cell)| *width = cell.len().max(*width));
+        }
+    }
+    lines.iter().try_for_each(|line| match line {
+        Line::Text(text) => write!(f, "\n{text}"),
+        Line::Row(label, cells) => {
+            let cells = cells.iter().zip(widths).map(|(cell, width)| format!("  {cell:>width$}"));
+            let row = format!("{label:label_width$}{}", String::from_iter(cells));
+            write!(f, "\n{}", row.trim_end())
+        }
+    })
+}
+
+/// Whole numbers as they are, and others to at least four significant figures.
+fn number(value: Option<f64>) -> String {
+    let Some(value) = value else { return "no data".to_owned() };
+    match value.abs() {
+        1e15.. => format!("{value:.3e}"),
+        _ if value.fract() == 0.0 => format!("{}", value as i64),
+        ..1e-4 => format!("{value:.3e}"),
+        size => format!("{value:.*}", (3.0 - size.log10().floor()).max(1.0) as usize),
+    }
+}
+
+fn time_text(time: f64) -> String {
+    if time < 1.0 { time.to_string() } else { ((time * 1e3).round() / 1e3).to_string() }
+}

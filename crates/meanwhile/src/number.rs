@@ -1,0 +1,49 @@
+//! One parameter type for every kind of number, so that models need no casts.
+
+use crate::{Span, Time};
+
+/// A quantity: any primitive number, or a [`Span`] or a [`Time`] in the model's unit.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a number",
+    note = "use an integer, a float, a `Span` or a `Time`, by value"
+)]
+pub trait Number: sealed::ToF64 {}
+
+pub(crate) mod sealed {
+    pub trait ToF64: Copy {
+        /// Whether reports should show the time unit.
+        const IS_TIME: bool = false;
+
+        fn to_f64(self) -> f64;
+    }
+}
+
+macro_rules! primitives {
+    ($($type:ty),*) => {$(
+        impl Number for $type {}
+        impl sealed::ToF64 for $type {
+            #[inline(always)]
+            fn to_f64(self) -> f64 {
+                self as f64
+            }
+        }
+    )*};
+}
+
+primitives!(i8, i16, i32, i64, isize, u8, u16, u32, u64, usize, f32, f64);
+
+macro_rules! times {
+    ($($type:ty),*) => {$(
+        impl Number for $type {}
+        impl sealed::ToF64 for $type {
+            const IS_TIME: bool = true;
+
+            #[inline(always)]
+            fn to_f64(self) -> f64 {
+                self.as_f64()
+            }
+        }
+    )*};
+}
+
+times!(Span, Time);

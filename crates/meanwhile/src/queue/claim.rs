@@ -1,0 +1,201 @@
+//! A request's entry in a queue, for as long as its owner keeps it.
+
+use super::book::Stage;
+use super::serve::{Desk, Exit};
+use super::{Evicted, Policy, Queue, work_with};
+use crate::kernel::{IntoSpan, Kind, Line, Ticket};
+use std::future::poll_fn;
+use std::panic::Location;
+use std::task::{Poll, Waker, ready};
+use std::{fmt, slice};
+
+/// No entry: the request has not been made, or is over.
+const NO_ENTRY: u32 = u32::MAX;
+
+/// A request that has been met. Dropping it gives the grant back.
+#[must_use = "the grant is given back at once unless the claim is kept, as in `let _claim = ..`"]
+pub struct Claim<P: Policy> {
+    pub(super) queue: Queue<P>,
+    pub(super) id: u32,
+}
+
+impl<P: Policy> Claim<P> {
+    #[inline(always)]
+    pub(super) fn new(queue: Queue<P>, id: u32) -> Self {
+        Self { queue, id }
+    }
+
+    #[inline(always)]
+    pub(super) fn unmade(queue: Queue<P>) -> Self {
+        Self::new(queue, NO_ENTRY)
+    }
+
+    /// A copy of what was granted; `None` after an eviction.
+    pub fn grant(&self) -> Option<P::Grant>
+    where
+        P::Grant: Clone,
+    {
+        self.queue.desk().book.entry(self.id).grant.clone()
+    }
+
+    /// Waits for `span`, unless this is evicted first. [`wake`](crate::Agent::wake) does not end it.
+    ///
+    /// # Errors
+    /// With who evicted it and how much of `span` was left.
+    #[track_caller]
+    pub fn work(&mut self, span: impl IntoSpan) -> impl Future<Output = Result<(), Evicted>> {
+        work_with(slice::from_mut(self), span, Location::caller())
+    }
+
+    /// Waits until this is evicted. [`race`](crate::race) it with whatever an eviction should end.
+    #[track_caller]
+    pub fn evicted(&mut self) -> impl Future<Output = Evicted> {
+        let (line, mut ticket) = (Location::caller(), Ticket::default());
+        poll_fn(move |context| self.poll_evicted(&mut ticket, context.waker(), line))
+    }
+
+    /// Whether this has been evicted.
+    pub fn is_evicted(&self) -> bool {
+        self.eviction().is_some()
+    }
+
+    /// Uses the grant up instead of giving it back, and serves whoever then can be. Returns `None`,
+    /// without calling `finish`, after an eviction.
+    pub fn consume<R>(mut self, finish: impl FnOnce(&mut P, P::Grant) -> R) -> Option<R> {
+        if self.is_evicted() {
+            return None;
+        }
+        self.finish(finish, |desk, _| desk.settle())
+    }
+
+    #[inline(always)]
+    pub(super) fn finish<R>(
+        &mut self,
+        finish: impl FnOnce(&mut P, P::Grant) -> R,
+        settle: impl FnOnce(&mut Desk<P>, usize),
+    ) -> Option<R> {
+        let mut desk = self.queue.desk();
+        let (entry, grant) = desk.surrender(std::mem::replace(&mut self.id, NO_ENTRY));
+        let result = grant.map(|grant| finish(&mut desk.policy, grant));
+        desk.emit_consumed(&entry.request);
+        settle(&mut desk, P::line(&entry.request));
+        drop(desk);
+        result
+    }
+
+    pub(crate) fn id(&self) -> u32 {
+        self.id
+    }
+
+    /// Ready once the request no longer waits.
+    #[inline(always)]
+    pub(crate) fn poll_granted(
+        &mut self,
+        ticket: &mut Ticket,
+        waker: &Waker,
+        line: Line,
+    ) -> Poll<()> {
+        if ticket.is_open() {
+            ready!(ticket.poll(waker, line));
+        }
+        self.see_grant(&mut self.queue.desk(), ticket, waker, line)
+    }
+
+    #[inline(always)]
+    pub(super) fn see_grant(
+        &self,
+        desk: &mut Desk<P>,
+        ticket: &mut Ticket,
+        waker: &Waker,
+        line: Line,
+    ) -> Poll<()> {
+        let (kernel, entry) = (self.queue.kernel(), desk.book.entry(self.id));
+        match entry.stage {
+            Stage::Waiting => {
+                entry.token = Some(ticket.open(kernel, Kind::Turn, waker, line, |wait| {
+                    wait.state.deliver(wait.token, self.id, None);
+                    Ok(())
+                }));
+                return Poll::Pending;
+            }
+            Stage::Granted => (entry.stage, entry.agent) = (Stage::Holding, kernel.running()),
+            Stage::Holding | Stage::Over => {}
+        }
+        Poll::Ready(())
+    }
+
+    pub(super) fn poll_evicted(
+        &self,
+        ticket: &mut Ticket,
+        waker: &Waker,
+        line: Line,
+    ) -> Poll<Evicted> {
+        if ticket.is_open() {
+            ready!(ticket.poll(waker, line));
+        }
+        if let Some(eviction) = self.eviction() {
+            return Poll::Ready(eviction);
+        }
+        self.queue.check_use(line);
+        let token = ticket.open(self.queue.kernel(), Kind::Watch, waker, line, |_| Ok(()));
+        self.queue.desk().book.entry(self.id).token = Some(token);
+        Poll::Pending
+    }
+
+    fn eviction(&self) -> Option<Evicted> {
+        let mut desk = self.queue.desk();
+        let notes = desk.book.entry(self.id).notes.as_mut()?;
+        notes.knows_of_eviction |= notes.eviction.is_some();
+        notes.eviction.clone()
+    }
+
+    /// For a claim that has queued again after an eviction.
+    pub(super) fn forget_eviction(&mut self) {
+        if let Some(notes) = &mut self.queue.desk().book.entry(self.id).notes {
+            notes.eviction = None;
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn end(&mut self, exit: Exit) {
+        if self.id != NO_ENTRY {
+            self.strike(exit, true);
+        }
+    }
+
+    #[inline(never)]
+    fn strike(&mut self, exit: Exit, may_settle: bool) {
+        let mut desk = self.queue.desk();
+        let (entry, needs_settling) = desk.strike(std::mem::replace(&mut self.id, NO_ENTRY), exit);
+        if needs_settling && may_settle {
+            desk.settle();
+        }
+        drop(desk);
+        drop(entry);
+    }
+
+    /// Withdraws one of several requests, any of which would have done.
+    pub(crate) fn served_elsewhere(mut self) {
+        self.end(Exit::ServedElsewhere);
+    }
+
+    /// Drops all the claims before anyone is served, so that a waiter who wants several of them
+    /// sees them free together.
+    pub(crate) fn drop_together(claims: &mut Vec<Self>) {
+        claims.iter_mut().for_each(|claim| claim.strike(Exit::Dropped, false));
+        claims.drain(..).for_each(|claim| claim.queue.desk().settle());
+    }
+}
+
+impl<P: Policy> Drop for Claim<P> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.end(Exit::Dropped);
+    }
+}
+
+impl<P: Policy> fmt::Debug for Claim<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Claim").field(&self.queue.name()).finish()
+    }
+}

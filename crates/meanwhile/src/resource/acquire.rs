@@ -1,0 +1,116 @@
+//! Asking a `Resource` for units, and holding them.
+
+use super::units::Units;
+use crate::Number;
+use crate::kernel::IntoSpan;
+use crate::queue::{Balked, Claim, Evicted, Request, Worked};
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+/// The future of [`Resource::acquire`](super::Resource::acquire). Dropping it gives up its place, and
+/// any units that it has not yet seen go to the next in line.
+///
+/// ```
+/// use meanwhile::prelude::*;
+///
+/// let mut sim = Sim::new();
+/// let doctor = sim.enter(|| Resource::new("doctor", 1));
+/// let checkup = sim.spawn("checkup", doctor.acquire().priority(2).work(30));
+/// sim.run_until(10)?;
+/// sim.spawn("emergency", doctor.acquire().priority(1).preempt().work(45));
+/// sim.run()?;
+///
+/// let checkup = checkup.take_result().unwrap().unwrap();
+/// assert_eq!(checkup.evictions[0].remaining, 20);
+/// assert_eq!(sim.now(), 75);
+/// # Ok::<(), meanwhile::Error>(())
+/// ```
+#[derive(Debug)]
+#[must_use = "a request does nothing unless it is awaited"]
+pub struct Acquire(Request<Units>);
+
+impl Acquire {
+    #[inline(always)]
+    pub(super) fn new(request: Request<Units>) -> Self {
+        Self(request)
+    }
+
+    /// Lower is more urgent. The default is 0.
+    #[inline]
+    #[track_caller]
+    pub fn priority(self, priority: impl Number) -> Self {
+        Self(self.0.priority(priority))
+    }
+
+    /// When its turn has come and too few units are free, evicts just enough holders with a greater
+    /// priority number: the least urgent first and, among equals, the last granted. If even all of
+    /// those would not do, it evicts nobody and waits.
+    pub fn preempt(mut self) -> Self {
+        if let Some(want) = self.0.unmade() {
+            want.preempts = true;
+            let queue = self.0.queue();
+            if !queue.with(|pool, _| pool.is_preempted) {
+                queue.update(|pool| pool.is_preempted = true);
+            }
+        }
+        self
+    }
+
+    /// Gives [`Balked`] if the request would have to wait in a queue that is at its
+    /// [limit](super::ResourceBuilder::queue_limit). Without this, that ends the run with an error.
+    pub async fn or_balk(self) -> Result<Guard, Balked> {
+        self.0.or_balk().await.map(Guard)
+    }
+
+    /// Waits for the units, holds them for `span` and gives them back. After each eviction the
+    /// request is at once back in its original place, and then does what was left.
+    #[track_caller]
+    pub fn work(self, span: impl IntoSpan) -> impl Future<Output = Worked> {
+        self.0.work(span)
+    }
+
+    /// [`work`](Self::work), starting the whole span again after each eviction.
+    #[track_caller]
+    pub fn work_restarting(self, span: impl IntoSpan) -> impl Future<Output = Worked> {
+        self.0.work_restarting(span)
+    }
+}
+
+impl Future for Acquire {
+    type Output = Guard;
+
+    #[inline]
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Guard> {
+        Pin::new(&mut self.0).poll(context).map(Guard)
+    }
+}
+
+/// Units of a [`Resource`](super::Resource), held until this is dropped.
+///
+/// Where holders can be evicted, use [`work`](Self::work): a plain `pause` would carry on without
+/// the units, and the report would warn of it.
+#[derive(Debug)]
+#[must_use = "the units are given back at once unless the guard is kept, as in `let _guard = ..`"]
+pub struct Guard(pub(super) Claim<Units>);
+
+impl Guard {
+    /// Waits for `span`, unless this is evicted first. [`wake`](crate::Agent::wake) does not end it.
+    ///
+    /// # Errors
+    /// With who evicted it and how much of `span` was left.
+    #[track_caller]
+    pub fn work(&mut self, span: impl IntoSpan) -> impl Future<Output = Result<(), Evicted>> {
+        self.0.work(span)
+    }
+
+    /// Waits until this is evicted. [`race`](crate::race) it with whatever an eviction should end.
+    #[track_caller]
+    pub fn evicted(&mut self) -> impl Future<Output = Evicted> {
+        self.0.evicted()
+    }
+
+    /// Whether this has been evicted.
+    pub fn is_evicted(&self) -> bool {
+        self.0.is_evicted()
+    }
+}

@@ -1,0 +1,48 @@
+//! The built-in kinds of resource, each a [`Policy`](crate::queue::Policy) behind a handle, with
+//! their builders, futures and guards.
+
+mod acquire;
+mod builder;
+mod container;
+mod joint;
+mod pool;
+mod shelf;
+mod shifts;
+mod stock_meter;
+mod store;
+mod units;
+mod watched;
+
+pub use acquire::{Acquire, Guard};
+pub use builder::{ResourceBuilder, Shrink};
+pub use container::{Container, ContainerBuilder, Transfer};
+pub use joint::{AcquireAll, AcquireAny, Demand, Guards, acquire_all, acquire_any};
+pub use pool::Resource;
+pub use store::{Get, Put, Store, StoreBuilder};
+pub use watched::Watched;
+
+/// `Clone`, `Debug` and `name` for a handle that wraps a queue.
+macro_rules! queue_handle {
+    ($type:ident $(<$item:ident>)?) => {
+        impl$(<$item: 'static>)? $type$(<$item>)? {
+            /// Its name, with any scopes before it.
+            pub fn name(&self) -> &str {
+                self.0.name()
+            }
+        }
+
+        impl$(<$item: 'static>)? Clone for $type$(<$item>)? {
+            #[inline(always)]
+            fn clone(&self) -> Self {
+                Self(self.0.clone())
+            }
+        }
+
+        impl$(<$item: 'static>)? std::fmt::Debug for $type$(<$item>)? {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.debug_tuple(stringify!($type)).field(&self.name()).finish()
+            }
+        }
+    };
+}
+use queue_handle;

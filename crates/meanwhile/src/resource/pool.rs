@@ -1,0 +1,146 @@
+//! `Resource`: a pool of like units.
+
+use super::units::{Units, Want};
+use super::{Acquire, Guard, ResourceBuilder, queue_handle};
+use crate::kernel::{EventKind, Kernel, invalid};
+use crate::queue::Queue;
+use crate::{Agent, Number};
+
+/// A pool of like units that agents take and give back: servers, beds, machines. Clones are the
+/// same resource.
+///
+/// Its queue is strict: a small request does not pass a large one. It reports `utilisation`,
+/// `capacity`, `in_use`, `queue`, `wait`, `arrived`, `done`, `in_progress`, `gave_up`, `balked` and
+/// `evicted`, each after its name and a dot.
+///
+/// ```
+/// use meanwhile::prelude::*;
+///
+/// async fn car(pumps: Resource) {
+///     let _pump = pumps.acquire().await;
+///     pause(4).await;
+/// }
+///
+/// let mut sim = Sim::new();
+/// let pumps = sim.enter(|| Resource::new("pumps", 2));
+/// for _ in 0..3 {
+///     sim.spawn("car", car(pumps.clone()));
+/// }
+/// sim.run()?;
+/// assert_eq!(sim.report().metric("pumps.utilisation"), Some(0.75));
+/// # Ok::<(), meanwhile::Error>(())
+/// ```
+pub struct Resource(pub(super) Queue<Units>);
+
+queue_handle!(Resource);
+
+impl Resource {
+    /// A resource with `capacity` units and the default settings.
+    ///
+    /// # Panics
+    /// Outside a simulation.
+    #[track_caller]
+    pub fn new(name: impl AsRef<str>, capacity: usize) -> Self {
+        Self::builder(name, capacity).build()
+    }
+
+    /// Starts from the default settings.
+    pub fn builder(name: impl AsRef<str>, capacity: usize) -> ResourceBuilder {
+        ResourceBuilder::new(name.as_ref(), capacity)
+    }
+
+    pub(crate) fn all(kernel: &Kernel) -> Vec<Self> {
+        Queue::all(kernel).map(Self).collect()
+    }
+
+    /// Waits for one unit, which is held until the guard is dropped. A free one is granted at once.
+    #[inline(always)]
+    #[track_caller]
+    pub fn acquire(&self) -> Acquire {
+        Acquire::new(self.0.request(Want::units(1)))
+    }
+
+    /// Waits for several units together.
+    ///
+    /// Asking for none, or for more than the resource can ever have, ends the run with an error. See
+    /// [`resizable`](ResourceBuilder::resizable).
+    #[track_caller]
+    pub fn acquire_many(&self, units: usize) -> Acquire {
+        Acquire::new(self.0.request(self.want(units)))
+    }
+
+    /// One unit, if that needs no waiting.
+    #[track_caller]
+    pub fn try_acquire(&self) -> Option<Guard> {
+        self.try_acquire_many(1)
+    }
+
+    /// Several units, if that needs no waiting.
+    #[track_caller]
+    pub fn try_acquire_many(&self, units: usize) -> Option<Guard> {
+        self.0.try_request(self.want(units)).map(Guard)
+    }
+
+    #[track_caller]
+    pub(super) fn want(&self, units: usize) -> Want {
+        let (name, ceiling) = (self.name(), self.0.with(|pool, _| pool.ceiling));
+        if units == 0 {
+            invalid(format!("a request to \"{name}\" must be for one unit or more, not 0"));
+        }
+        if units > ceiling {
+            invalid(format!(
+                "\"{name}\" never has more than {ceiling} unit(s), so a request for {units} would \
+                 wait for ever. Ask for fewer or, if its capacity will be raised, build it with \
+                 `.resizable()`"
+            ));
+        }
+        Want::units(units)
+    }
+
+    /// How many units it has now.
+    pub fn capacity(&self) -> usize {
+        self.0.with(|pool, _| pool.capacity)
+    }
+
+    /// How many units are held. After a cut in capacity, that can be more than it has.
+    pub fn in_use(&self) -> usize {
+        self.0.with(|pool, _| pool.in_use)
+    }
+
+    /// How many units are free.
+    pub fn available(&self) -> usize {
+        self.0.with(|pool, _| pool.available())
+    }
+
+    /// How many requests are waiting.
+    pub fn queue_len(&self) -> usize {
+        self.0.queue_len()
+    }
+
+    /// Changes the capacity. On a cut, holders finish or are evicted, as
+    /// [`shrink`](ResourceBuilder::shrink) chose. With shifts, it lasts until the next one.
+    #[track_caller]
+    pub fn set_capacity(&self, capacity: usize) {
+        self.resize(capacity, |_| usize::MAX);
+    }
+
+    #[track_caller]
+    pub(super) fn resize(&self, capacity: usize, ceiling: impl FnOnce(usize) -> usize) {
+        let kernel = self.0.kernel();
+        self.0.update(|pool| {
+            pool.ceiling = ceiling(pool.ceiling);
+            pool.change(capacity, pool.in_use);
+            kernel.emit(EventKind::Capacity, kernel.running(), |event| {
+                (event.subject, event.amount) =
+                    (Some(self.name().to_owned()), Some(capacity as f64));
+            });
+        });
+    }
+
+    /// Changes the priority of what `agent` is waiting for here. Among its new equals it is placed by
+    /// its first arrival, and its wait counts as one. Returns false if it is not waiting here.
+    #[track_caller]
+    pub fn set_priority<T>(&self, agent: &Agent<T>, priority: impl Number) -> bool {
+        self.0.set_priority(agent, priority)
+    }
+}

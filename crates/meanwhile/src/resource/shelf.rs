@@ -1,0 +1,199 @@
+//! The rule of a `Store`.
+//!
+//! A putter is granted room, and a getter an item, but nothing moves until that agent sees its grant.
+//! So a grant can always be taken back, and an item's room stays taken until it has really left.
+
+use super::stock_meter::StockMeter;
+use crate::kernel::{Kernel, Time};
+use crate::monitor::Shared;
+use crate::queue::{Decision, Key, Policy, Sorted, View, checked_priority, rank};
+use std::any::Any;
+use std::cell::Cell;
+use std::rc::Rc;
+
+pub(super) type SortKey<T> = Box<dyn Fn(&T) -> f64>;
+type Matches<T> = dyn Fn(&T) -> bool;
+
+pub(super) struct Shelf<T> {
+    pub(super) items: Sorted<Stored<T>>,
+    pub(super) capacity: usize,
+    /// Items, whether or not a getter has been granted them, and room granted to putters.
+    occupied: usize,
+    order: Option<SortKey<T>>,
+    puts: u64,
+    /// How many times an item has come onto the shelf, and the last to do so.
+    restocks: u64,
+    newest: Key,
+    kernel: Rc<Kernel>,
+    meter: Option<Shared<StockMeter<true>>>,
+}
+
+pub(super) struct Stored<T> {
+    pub(super) item: T,
+    since: Time,
+}
+
+pub(super) enum Want<T> {
+    Room,
+    Item,
+    /// The item that the caller has just found.
+    At(Box<Key>),
+    Matching(Box<Filter<Matches<T>>>),
+}
+
+pub(super) struct Filter<F: ?Sized> {
+    /// `restocks` when it last found nothing, so that it need not test the same items again.
+    tested_at: Cell<Option<u64>>,
+    matches: F,
+}
+
+impl<T> Want<T> {
+    pub(super) fn matching(matches: impl Fn(&T) -> bool + 'static) -> Self {
+        Self::Matching(Box::new(Filter { tested_at: Cell::new(None), matches }))
+    }
+}
+
+/// A place on the shelf, with its item if it is for a getter.
+pub(super) struct Place<T>(Key, Option<Stored<T>>);
+
+impl<T> Shelf<T> {
+    pub(super) fn new(
+        kernel: Rc<Kernel>,
+        capacity: usize,
+        order: Option<SortKey<T>>,
+        meter: Option<Shared<StockMeter<true>>>,
+    ) -> Self {
+        let items = Sorted::default();
+        Self {
+            items,
+            capacity,
+            occupied: 0,
+            order,
+            puts: 0,
+            restocks: 0,
+            newest: (0, 0),
+            kernel,
+            meter,
+        }
+    }
+
+    /// Puts an item into the room that was granted for it.
+    #[inline(always)]
+    pub(super) fn fill(&mut self, Place(mut key, _): Place<T>, item: T) {
+        if let Some(order) = &self.order {
+            // The room must not stay taken if the key is refused.
+            self.occupied -= 1;
+            key.0 = rank(checked_priority(order(&item)));
+            self.occupied += 1;
+        }
+        let since = self.kernel.now();
+        self.restock(key, Stored { item, since });
+        if let Some(meter) = &self.meter {
+            meter.borrow_mut().stock.add(1.0, since);
+        }
+    }
+
+    /// Hands over an item that was granted, and frees its room.
+    #[inline(always)]
+    pub(super) fn hand_over(&mut self, Place(_, stored): Place<T>) -> T {
+        let Stored { item, since } = stored.expect("a getter is granted an item");
+        self.occupied -= 1;
+        if let Some(meter) = &self.meter {
+            let (meter, now) = (&mut *meter.borrow_mut(), self.kernel.now());
+            meter.stock.add(-1.0, now);
+            meter.stays.record_since(since, now);
+        }
+        item
+    }
+
+    #[inline(always)]
+    fn restock(&mut self, key: Key, stored: Stored<T>) {
+        self.items.insert(key, stored);
+        self.restocks += 1;
+        self.newest = key;
+    }
+
+    pub(super) fn find(&self, mut matches: impl FnMut(&T) -> bool) -> Option<Key> {
+        self.items.iter().find(|(_, stored)| matches(&stored.item)).map(|(key, _)| key)
+    }
+
+    fn take(&mut self, key: Key) -> Option<Place<T>> {
+        Some(Place(key, Some(self.items.remove(key)?)))
+    }
+
+    #[inline(never)]
+    fn take_matching(&mut self, filter: &Filter<Matches<T>>) -> Option<Place<T>> {
+        let key =
+            match filter.tested_at.replace(Some(self.restocks)).map(|then| self.restocks - then) {
+                Some(0) => None,
+                Some(1) => self
+                    .items
+                    .get(self.newest)
+                    .filter(|new| (filter.matches)(&new.item))
+                    .map(|_| self.newest),
+                _ => self.find(&filter.matches),
+            };
+        self.take(key?)
+    }
+}
+
+impl<T: 'static> Policy for Shelf<T> {
+    type Request = Want<T>;
+    type Grant = Place<T>;
+
+    const LINES: &'static [&'static str] = &["put", "get"];
+    const LENDS: bool = false;
+
+    #[inline(always)]
+    fn line(want: &Want<T>) -> usize {
+        usize::from(!matches!(want, Want::Room))
+    }
+
+    #[inline(always)]
+    fn decide(&mut self, want: &Want<T>, _: &View<'_, Self>) -> Decision<Place<T>> {
+        match want {
+            Want::Room if self.occupied < self.capacity => {
+                self.occupied += 1;
+                self.puts += 1;
+                Decision::Grant(Place((0, self.puts), None))
+            }
+            Want::Room => Decision::Block,
+            Want::Item => match self.items.pop_first() {
+                Some((key, stored)) => Decision::Grant(Place(key, Some(stored))),
+                None => Decision::Block,
+            },
+            Want::At(key) => self.take(**key).map_or(Decision::Pass, Decision::Grant),
+            Want::Matching(_) if self.items.is_empty() => Decision::Block,
+            Want::Matching(filter) => {
+                self.take_matching(filter).map_or(Decision::Pass, Decision::Grant)
+            }
+        }
+    }
+
+    fn take_back(&mut self, _: &Want<T>, Place(key, stored): Place<T>) {
+        match stored {
+            Some(stored) => self.restock(key, stored),
+            None => self.occupied -= 1,
+        }
+    }
+
+    fn status(&self) -> String {
+        match self.capacity {
+            usize::MAX => format!("{} item(s)", self.items.len()),
+            capacity => format!("{} of {capacity} item(s)", self.items.len()),
+        }
+    }
+
+    fn take_contents(&mut self) -> Box<dyn Any> {
+        self.occupied -= self.items.len();
+        Box::new((std::mem::take(&mut self.items), self.order.take()))
+    }
+}
+
+impl<T> Drop for Shelf<T> {
+    fn drop(&mut self) {
+        if let Some(meter) = &self.meter {
+            meter.borrow_mut().stock.abandon(self.items.len() as f64);
+        }
+    }
+}

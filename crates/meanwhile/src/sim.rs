@@ -1,0 +1,360 @@
+//! The host's side: making a simulation, driving it and looking into it.
+
+use crate::inspect::{Snapshot, deadlocks};
+use crate::kernel::{Delay, Kernel, Reach, Settings, Until, current, invalid_delay, past_the_end};
+use crate::monitor::{self, Report};
+use crate::trace::Event;
+use crate::{Agent, Error, ErrorKind, IntoSpan, IntoTime, Outcome, Resource, Signal, Ties};
+use crate::{Suspender, Time, TimeUnit, Watched};
+use std::cell::Cell;
+use std::fmt;
+use std::io::Write;
+use std::panic::Location;
+use std::rc::Rc;
+
+/// A simulation: its clock, its calendar and its agents. A host drives it with plain calls.
+///
+/// Any way of cutting a run into calls gives the same run. Dropping it drops every agent and
+/// whatever its stores and watched values hold.
+///
+/// # Errors
+/// Every call that runs agents returns the [`Error`] with which the model failed, if it did: a
+/// panic, a bad delay or other input, or a livelock. From then on each such call returns the same
+/// error, though the simulation can still be inspected. A bad argument to the call itself is an
+/// error that changes nothing.
+pub struct Sim {
+    pub(crate) kernel: Rc<Kernel>,
+    /// Whether the host has had word of any deadlock since agents last ran.
+    has_looked: Cell<bool>,
+}
+
+/// The settings of a [`Sim`].
+#[derive(Clone, Debug)]
+#[must_use = "call `build` to get the simulation"]
+pub struct SimBuilder(Settings);
+
+impl Default for SimBuilder {
+    fn default() -> Self {
+        Self(Settings {
+            seed: 0,
+            replication: 0,
+            unit: TimeUnit::Second,
+            ties: Ties::Scheduled,
+            instant_limit: 10_000_000,
+            detailed: false,
+        })
+    }
+}
+
+impl SimBuilder {
+    /// The seed of every [`stream`](crate::stream). The default is 0.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.0.seed = seed;
+        self
+    }
+
+    /// Which of the seed's independent sets of streams to use. The default is 0.
+    pub fn replication(mut self, replication: u64) -> Self {
+        self.0.replication = replication;
+        self
+    }
+
+    /// What one unit of time stands for. The default is a second.
+    pub fn unit(mut self, unit: TimeUnit) -> Self {
+        self.0.unit = unit;
+        self
+    }
+
+    /// The order of agents that are due at one instant. The default is [`Ties::Scheduled`].
+    pub fn ties(mut self, ties: Ties) -> Self {
+        self.0.ties = ties;
+        self
+    }
+
+    /// How many resumes at one instant are taken for a livelock. The default is 10 million.
+    pub fn instant_limit(mut self, resumes: u64) -> Self {
+        self.0.instant_limit = resumes;
+        self
+    }
+
+    /// Whether every monitor keeps quantiles, a histogram and a time series. By default only those
+    /// that ask to do.
+    pub fn detailed(mut self, detailed: bool) -> Self {
+        self.0.detailed = detailed;
+        self
+    }
+
+    /// The simulation, at time zero.
+    pub fn build(self) -> Sim {
+        Sim { kernel: Kernel::new(self.0), has_looked: Cell::new(true) }
+    }
+}
+
+impl Default for Sim {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// Setting up.
+impl Sim {
+    /// A simulation with the default settings.
+    pub fn new() -> Self {
+        Self::builder().build()
+    }
+
+    /// Starts from the default settings.
+    pub fn builder() -> SimBuilder {
+        SimBuilder::default()
+    }
+
+    /// Starts an agent, as [`spawn`](crate::spawn) does inside the simulation.
+    pub fn spawn<F: IntoFuture + 'static>(
+        &self,
+        name: impl AsRef<str>,
+        future: F,
+    ) -> Agent<F::Output> {
+        Agent::spawn(Rc::clone(&self.kernel), name.as_ref(), future.into_future())
+    }
+
+    /// Runs `body` inside the simulation, so that it can make signals, resources and the like.
+    pub fn enter<R>(&self, body: impl FnOnce() -> R) -> R {
+        self.kernel.prepare_for_host();
+        current::enter(&self.kernel, body)
+    }
+
+    /// [`enter`](Self::enter), for values that come from the host's own users.
+    ///
+    /// # Errors
+    /// If `body` gives the library bad input, or panics. The run can go on.
+    pub fn try_enter<R>(&self, body: impl FnOnce() -> R) -> Result<R, Error> {
+        self.kernel.prepare_for_host();
+        self.kernel.catch(body)
+    }
+
+    /// Calls `observer` with every [`Event`] from now on. It must only take note: the model is in
+    /// mid-change, and its handles may refuse to be used.
+    pub fn observe(&self, observer: impl FnMut(&Event) + 'static) {
+        self.kernel.add_observer(Box::new(observer));
+    }
+}
+
+/// Running.
+impl Sim {
+    /// Runs until nothing more can happen, and leaves the clock at the last thing that did.
+    ///
+    /// # Errors
+    /// If [the model fails](Self#errors), or if it ends in a deadlock, which the host may resolve
+    /// before it goes on.
+    pub fn run(&mut self) -> Result<Outcome, Error> {
+        self.run_to_end(None)
+    }
+
+    /// Runs all that comes before `time` and nothing at it, and leaves the clock there.
+    /// With an infinite time, it is [`run`](Self::run).
+    ///
+    /// A deadlock is no error here. It shows in the report and the snapshot, and on standard error
+    /// if the simulation is dropped before either has been taken.
+    ///
+    /// # Errors
+    /// If `time` is in the past, NaN or beyond the clock, or if [the model fails](Self#errors).
+    #[track_caller]
+    pub fn run_until(&mut self, time: impl IntoTime) -> Result<Outcome, Error> {
+        match self.checked_end(time)? {
+            end if end.ticks() == u64::MAX => self.run(),
+            end => self.kernel.drive_until(end, Reach::ALL),
+        }
+    }
+
+    /// [`run_until`](Self::run_until) the time that lies `span` from now.
+    ///
+    /// # Errors
+    /// If `span` is negative, NaN or beyond the clock, or if [the model fails](Self#errors).
+    #[track_caller]
+    pub fn run_for(&mut self, span: impl IntoSpan) -> Result<Outcome, Error> {
+        let end = self.end_after(span.delay(|| self.unit()))?;
+        self.run_until(end)
+    }
+
+    /// Runs until `condition` holds or nothing more can happen. It is tested inside the simulation,
+    /// at the start and after each resume.
+    ///
+    /// # Errors
+    /// As [`run`](Self::run).
+    pub fn run_until_true(
+        &mut self,
+        mut condition: impl FnMut() -> bool,
+    ) -> Result<Outcome, Error> {
+        self.kernel.check_failure()?;
+        if self.try_enter(&mut condition)? {
+            return Ok(Outcome::ConditionMet);
+        }
+        self.run_to_end(Some(&mut condition))
+    }
+
+    /// PicoLisp's `des`: runs ready agents until there are none, then moves the clock to the
+    /// earliest timer and resumes those due then. Agents that they make ready wait for the next
+    /// step. If an earlier call left off among those due, this finishes that step.
+    ///
+    /// Returns whether any agent ran.
+    ///
+    /// # Errors
+    /// If [the model fails](Self#errors).
+    pub fn step(&mut self) -> Result<bool, Error> {
+        self.kernel.close_spent_step();
+        let before = self.resumes();
+        self.drive(Reach { one_step: true, ..Reach::BRIEF }, None)?;
+        Ok(self.resumes() > before)
+    }
+
+    /// Resumes the next agent only, moving the clock if need be. Returns whether there was one.
+    ///
+    /// # Errors
+    /// If [the model fails](Self#errors).
+    pub fn resume_one(&mut self) -> Result<bool, Error> {
+        let before = self.resumes();
+        self.drive(Reach::BRIEF, Some(&mut || true))?;
+        Ok(self.resumes() > before)
+    }
+
+    /// Runs ready agents until there are none, without moving the clock. That gives
+    /// [`Outcome::TimeReached`], unless the model stops first.
+    ///
+    /// # Errors
+    /// If [the model fails](Self#errors).
+    pub fn run_ready(&mut self) -> Result<Outcome, Error> {
+        let outcome = self.drive(Reach::READY, None)?;
+        Ok(if outcome == Outcome::Stopped { outcome } else { Outcome::TimeReached })
+    }
+
+    /// A handle with which another thread can make a long run return early.
+    pub fn suspender(&self) -> Suspender {
+        Suspender(self.kernel.inbox.clone())
+    }
+
+    fn drive(&mut self, reach: Reach, until: Until<'_>) -> Result<Outcome, Error> {
+        self.has_looked.set(false);
+        self.kernel.drive(reach, until)
+    }
+
+    fn run_to_end(&mut self, until: Until<'_>) -> Result<Outcome, Error> {
+        let outcome = self.kernel.drive_until_idle(until)?;
+        self.has_looked.set(outcome == Outcome::Finished);
+        match self.has_looked.get().then(|| self.deadlock_message()).flatten() {
+            Some(message) => Err(Error::new(ErrorKind::Deadlock, message).at_time(self.now())),
+            None => Ok(outcome),
+        }
+    }
+
+    fn deadlock_message(&self) -> Option<String> {
+        let cycles: Vec<String> = deadlocks(&self.kernel).iter().map(ToString::to_string).collect();
+        let mend = "Take resources in one agreed order, or all at once with `acquire_all`";
+        (!cycles.is_empty()).then(|| format!("deadlock: {}. {mend}", cycles.join(". Also: ")))
+    }
+
+    /// The time at which a run that is about to start should end.
+    #[track_caller]
+    pub(crate) fn checked_end(&self, time: impl IntoTime) -> Result<Time, Error> {
+        self.has_looked.set(false);
+        let line = Location::caller();
+        let delay = self.kernel.checked_delay_until(time.since_start(|| self.unit()));
+        self.end_after(delay.map_err(|error| error.at_time(self.now()).at_line(line))?)
+    }
+
+    #[track_caller]
+    fn end_after(&self, delay: Delay) -> Result<Time, Error> {
+        let error = match delay {
+            Delay::Never => return Ok(Time::from_ticks(u64::MAX)),
+            Delay::Ticks(ticks) if ticks < u64::MAX - self.now().ticks() => {
+                return Ok(Time::from_ticks(self.now().ticks() + ticks));
+            }
+            Delay::Invalid(span) => invalid_delay(span),
+            _ => Error::new(ErrorKind::ClockOverflow, past_the_end("the end of the run")),
+        };
+        Err(error.at_time(self.now()).at_line(Location::caller()))
+    }
+}
+
+/// Looking in. None of this changes the run.
+impl Sim {
+    /// The simulated time.
+    pub fn now(&self) -> Time {
+        self.kernel.now()
+    }
+
+    /// When something next happens: now if an agent is ready, and `None` if nothing is due.
+    pub fn next_time(&self) -> Option<Time> {
+        self.kernel.next_time()
+    }
+
+    /// Whether nothing more can happen unless the host makes it, so that [`run`](Self::run) would
+    /// return at once. Shift changes that nobody waits for do not count.
+    pub fn is_idle(&self) -> bool {
+        self.kernel.is_idle()
+    }
+
+    /// What one unit of time stands for.
+    pub fn unit(&self) -> TimeUnit {
+        self.kernel.settings.unit
+    }
+
+    /// How many times an agent has been resumed so far.
+    pub fn resumes(&self) -> u64 {
+        self.kernel.state().resumes
+    }
+
+    /// Who is ready, who is due when, who waits for what and who holds it.
+    pub fn snapshot(&self) -> Snapshot {
+        self.has_looked.set(true);
+        Snapshot::take(&self.kernel)
+    }
+
+    /// The statistics so far.
+    pub fn report(&self) -> Report {
+        self.has_looked.set(true);
+        Report::take(&self.kernel)
+    }
+
+    /// Ends a warm-up, as [`reset_statistics`](crate::reset_statistics) does inside the simulation.
+    pub fn reset_statistics(&mut self) {
+        self.enter(monitor::reset_statistics);
+    }
+
+    /// Handles on the agents that have not ended, oldest first.
+    pub fn agents(&self) -> Vec<Agent> {
+        self.kernel.live_agents().into_iter().map(|id| Agent::share(&self.kernel, id)).collect()
+    }
+
+    /// Handles on the signals, oldest first.
+    pub fn signals(&self) -> Vec<Signal> {
+        Signal::all(&self.kernel)
+    }
+
+    /// Handles on the resources, oldest first.
+    pub fn resources(&self) -> Vec<Resource> {
+        Resource::all(&self.kernel)
+    }
+
+    /// Handles on the watched values of type `T`, oldest first.
+    pub fn watched<T: 'static>(&self) -> Vec<Watched<T>> {
+        Watched::all(&self.kernel)
+    }
+}
+
+impl Drop for Sim {
+    fn drop(&mut self) {
+        if !self.has_looked.get()
+            && !std::thread::panicking()
+            && let Some(message) = self.deadlock_message()
+        {
+            let _ = writeln!(std::io::stderr(), "warning: at time {}: {message}", self.now());
+        }
+        self.kernel.tear_down();
+    }
+}
+
+impl fmt::Debug for Sim {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Sim").field("now", &self.now()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,32 @@
+//! The ways in which an agent waits. Dropping any of them withdraws it.
+
+mod interrupt;
+mod pause;
+mod pause_on;
+mod race;
+mod schedule;
+mod signal;
+mod timeout;
+mod timer;
+
+pub use interrupt::{Interrupted, Interruptible, interruptible};
+pub use pause::{Pause, Reason, Resumed, YieldNow, pause, pause_until, yield_now};
+pub use pause_on::PauseOn;
+pub use race::{Race, Winner, race};
+pub use schedule::{Trigger, schedule, schedule_at, trigger};
+pub use signal::Signal;
+pub use timeout::{TimedOut, Timeout, timeout};
+
+pub(crate) use timer::{Timer, delay_amount};
+
+/// `Debug` that shows a type's name alone, for types that hold futures or closures.
+macro_rules! opaque_debug {
+    ($type:ident $(<$($parameter:ident $(: $bound:path)?),*>)?) => {
+        impl$(<$($parameter $(: $bound)?),*>)? std::fmt::Debug for $type$(<$($parameter),*>)? {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.debug_struct(stringify!($type)).finish_non_exhaustive()
+            }
+        }
+    };
+}
+pub(crate) use opaque_debug;

@@ -1,0 +1,71 @@
+//! The first of two futures, with a fixed order for ties.
+
+use super::opaque_debug;
+use pin_project_lite::pin_project;
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+
+/// Awaits both futures until one finishes, then drops the other. If both can, `first` wins.
+///
+/// Use this, or `futures::select_biased!`, and never `futures::select!`: that shuffles its arms
+/// with a generator that cannot be seeded, so two runs from one seed can differ.
+///
+/// ```
+/// use meanwhile::prelude::*;
+///
+/// let mut sim = Sim::new();
+/// sim.spawn("commuter", async {
+///     let buses = Store::<u32>::new("buses");
+///     match race(buses.get(), pause(10)).await {
+///         Winner::First(number) => unreachable!("bus {number} never came"),
+///         Winner::Second(_) => assert_eq!(now(), 10),
+///     }
+/// });
+/// sim.run()?;
+/// # Ok::<(), meanwhile::Error>(())
+/// ```
+pub fn race<A: IntoFuture, B: IntoFuture>(
+    first: A,
+    second: B,
+) -> Race<A::IntoFuture, B::IntoFuture> {
+    Race { first: Some(first.into_future()), second: Some(second.into_future()) }
+}
+
+/// Which side of a [`race`] finished, with its output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Winner<A, B> {
+    /// The first argument.
+    First(A),
+    /// The second argument.
+    Second(B),
+}
+
+pin_project! {
+    /// The future of [`race`].
+    #[must_use = "a race does nothing unless it is awaited"]
+    pub struct Race<A, B> {
+        #[pin]
+        first: Option<A>,
+        #[pin]
+        second: Option<B>,
+    }
+}
+
+opaque_debug!(Race<A, B>);
+
+impl<A: Future, B: Future> Future for Race<A, B> {
+    type Output = Winner<A::Output, B::Output>;
+
+    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
+        let mut this = self.project();
+        let sides = this.first.as_mut().as_pin_mut().zip(this.second.as_mut().as_pin_mut());
+        let (first, second) = sides.expect("polled after its end");
+        let winner = match first.poll(context) {
+            Poll::Ready(output) => Winner::First(output),
+            Poll::Pending => Winner::Second(ready!(second.poll(context))),
+        };
+        this.first.set(None);
+        this.second.set(None);
+        Poll::Ready(winner)
+    }
+}
