@@ -1,0 +1,42 @@
+//! A call centre with three shifts, a limited number of lines, and callers who hang up.
+//!
+//! It shows shifts, balking, timeouts, a warm-up and quantiles. Time is in minutes.
+
+use meanwhile::prelude::*;
+
+const DAY: u32 = 24 * 60;
+
+async fn caller(operators: Resource, patience: f64, talk: f64) {
+    let rang = now();
+    match timeout(patience, operators.acquire().or_balk()).await {
+        Ok(Ok(_operator)) => {
+            tally("time_to_answer").record(now() - rang);
+            pause(talk).await;
+        }
+        Ok(Err(_balked)) => counter("engaged_tone").increment(),
+        Err(_timed_out) => counter("hung_up").increment(),
+    }
+}
+
+async fn switchboard() {
+    tally("time_to_answer").detailed();
+    let operators = Resource::builder("operators", 0)
+        .shifts([(480, 4), (480, 7), (480, 5)])
+        .queue_limit(4)
+        .build();
+    loop {
+        pause(stream("calls").exponential(1)).await;
+        let (patience, talk) = (stream("patience").exponential(6), stream("talk").log_normal(4, 3));
+        spawn("caller", caller(operators.clone(), patience, talk));
+    }
+}
+
+fn main() -> Result<(), meanwhile::Error> {
+    let mut sim = Sim::builder().unit(TimeUnit::Minute).build();
+    sim.spawn("switchboard", switchboard());
+    sim.run_until(DAY)?;
+    sim.reset_statistics();
+    sim.run_for(28 * DAY)?;
+    println!("{}", sim.report());
+    Ok(())
+}

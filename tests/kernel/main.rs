@@ -1,0 +1,14 @@
+//! The kernel through its public API, a file for each promise.
+
+mod agents;
+mod cutting;
+mod drops;
+mod foreign;
+mod inspection;
+mod misuse;
+mod order;
+mod pacing;
+mod random;
+mod time;
+mod tracing;
+mod triggers;
