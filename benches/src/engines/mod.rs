@@ -1,6 +1,7 @@
 //! The engines. To add one, write a module with `fn run(Model) -> Outcome` and list it in [`ENGINES`].
 
 mod hand;
+mod meanwhile;
 #[cfg(feature = "peers")]
 mod odem;
 mod simpy;
@@ -13,6 +14,7 @@ use anyhow::Result;
 
 /// Every engine in this build, in the order of the table's columns.
 pub const ENGINES: &[Engine] = &[
+    Engine::rust("meanwhile", Role::Ours, meanwhile::run),
     #[cfg(feature = "peers")]
     Engine::rust("odem-rs", Role::Peer, odem::run),
     #[cfg(feature = "peers")]
