@@ -76,7 +76,7 @@ fn any_cutting_gives_the_same_trace() {
         let mut random = generator(seed);
         while sim.next_time().is_some() {
             let mut resumes = random.random_range(0..6);
-            match random.random_range(0..8) {
+            match random.random_range(0..9) {
                 0 => _ = sim.step().unwrap(),
                 1 => _ = sim.resume_one().unwrap(),
                 2 => _ = sim.run_ready().unwrap(),
@@ -86,6 +86,7 @@ fn any_cutting_gives_the_same_trace() {
                     sim.suspender().suspend();
                     sim.run().unwrap();
                 }
+                7 => _ = sim.run_instant().unwrap(),
                 5 => drop((sim.snapshot(), sim.report())),
                 _ => {
                     let enough = || {

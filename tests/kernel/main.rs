@@ -10,5 +10,4 @@ mod order;
 mod pacing;
 mod random;
 mod time;
-mod tracing;
 mod triggers;

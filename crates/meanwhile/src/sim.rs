@@ -223,7 +223,20 @@ impl Sim {
     /// # Errors
     /// If [the model fails](Self#errors).
     pub fn run_ready(&mut self) -> Result<Outcome, Error> {
-        let outcome = self.drive(Reach::READY, None)?;
+        self.run_without_moving(Reach::READY)
+    }
+
+    /// Runs all that is ready or due now, which [`run_until`](Self::run_until) leaves for later. That
+    /// gives [`Outcome::TimeReached`], unless the model stops first.
+    ///
+    /// # Errors
+    /// If [the model fails](Self#errors).
+    pub fn run_instant(&mut self) -> Result<Outcome, Error> {
+        self.run_without_moving(Reach { through: Some(self.now().ticks()), ..Reach::BRIEF })
+    }
+
+    fn run_without_moving(&mut self, reach: Reach) -> Result<Outcome, Error> {
+        let outcome = self.drive(reach, None)?;
         Ok(if outcome == Outcome::Stopped { outcome } else { Outcome::TimeReached })
     }
 

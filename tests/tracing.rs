@@ -1,3 +1,5 @@
+//! A binary of its own, because `tracing` caches for all threads whether anyone listens.
+
 use meanwhile::prelude::*;
 use meanwhile::trace::Format;
 use meanwhile::tracing::{self, Level};
