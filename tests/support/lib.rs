@@ -1,5 +1,8 @@
 //! What the test binaries share.
 
+#[cfg(doctest)]
+mod manual;
+
 use meanwhile::rand::SeedableRng;
 use meanwhile::{Error, Sim, now, pause};
 use rand_xoshiro::Xoshiro256PlusPlus;

@@ -39,7 +39,3 @@ pub use format::{Format, FormatError};
 pub(crate) use formula::defuse_formula;
 pub use row::Row;
 pub use table::Table;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../../../docs/data.md")]
-struct Manual;

@@ -1,0 +1,119 @@
+//! The command line that every model gets.
+
+mod once;
+mod realtime;
+
+use crate::Scenario;
+use crate::error::{ErrorKind, Result};
+use crate::program::{Program, argument_error};
+use crate::terminal::{catch_interrupts, hush_closed_pipe_panics, report_error};
+use clap::{ArgMatches, Args, Command, FromArgMatches};
+use std::ffi::OsString;
+use std::process::ExitCode;
+use std::sync::{Arc, OnceLock};
+
+/// Something to do with a scenario, named by the first word. Each takes the model's parameters and
+/// the settings of a run, besides its own arguments.
+struct Verb {
+    name: &'static str,
+    about: &'static str,
+    add_args: fn(Command) -> Command,
+    run: fn(&Scenario, &ArgMatches) -> Result<()>,
+}
+
+const VERBS: &[Verb] = &[];
+
+/// How the program was called, if it was through [`main`].
+static PROGRAM_WORD: OnceLock<String> = OnceLock::new();
+
+pub(crate) fn program_word(program: &Program) -> String {
+    PROGRAM_WORD.get().unwrap_or(&program.name).clone()
+}
+
+pub(crate) fn main(program: &Arc<Program>, mut args: Vec<OsString>) -> ExitCode {
+    if let Some(word) = args.first() {
+        PROGRAM_WORD.get_or_init(|| word.to_string_lossy().into_owned());
+    }
+    let command = command(program);
+    move_verb_to_front(&command, &mut args);
+    let matches = match command.try_get_matches_from(args) {
+        Ok(matches) => matches,
+        Err(error) => {
+            let _ = error.print();
+            return ExitCode::from(if error.use_stderr() { 2 } else { 0 });
+        }
+    };
+    hush_closed_pipe_panics();
+    catch_interrupts();
+    let Err(error) = obey(program, &matches) else { return ExitCode::SUCCESS };
+    if error.kind() != ErrorKind::OutputClosed {
+        report_error(&error);
+    }
+    ExitCode::from(error.exit_code())
+}
+
+fn obey(program: &Arc<Program>, matches: &ArgMatches) -> Result<()> {
+    let verb =
+        VERBS.iter().find_map(|verb| Some((verb.run, matches.subcommand_matches(verb.name)?)));
+    let (run, matches) = verb.unwrap_or((once::run, matches));
+    run(&Scenario::from_matches(program, matches)?, matches)
+}
+
+/// A verb's own arguments.
+pub(crate) fn args_of<A: FromArgMatches>(matches: &ArgMatches) -> Result<A> {
+    A::from_arg_matches(matches).map_err(|error| argument_error(&error))
+}
+
+fn command(program: &Program) -> Command {
+    let verbs = VERBS.iter().map(|verb| {
+        program.command(verb.add_args).name(verb.name).about(verb.about).long_about(None)
+    });
+    let footer = format!(
+        "With no command, the model runs once and prints its report. Plain times are in {}.\n\
+         Exit codes: 0 done, 1 the model or the system failed, 2 bad input, 130 interrupted.",
+        program.unit.symbol()
+    );
+    let command = program.command(once::OnceArgs::augment_args).subcommands(verbs);
+    command.subcommand_negates_reqs(true).after_help(footer)
+}
+
+/// Lets parameters come before the verb as well as after it.
+fn move_verb_to_front(command: &Command, args: &mut [OsString]) {
+    let is_verb = |index: &usize| {
+        let lenient = || command.clone().ignore_errors(true).try_get_matches_from(&args[..=*index]);
+        VERBS.iter().any(|verb| args[*index] == verb.name)
+            && lenient().is_ok_and(|m| m.subcommand().is_some())
+    };
+    if let Some(index) = (1..args.len()).find(is_verb) {
+        args[1..=index].rotate_right(1);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Model;
+
+    #[derive(clap::Args)]
+    struct Rival {
+        #[arg(long, default_value = "wheat")]
+        seed: String,
+    }
+
+    #[test]
+    fn a_models_parameter_keeps_its_name_against_any_flag_of_the_lab() {
+        let scenario =
+            Model::new("farm", |_: &Rival| ()).scenario(["--seed=rye", "--lab-seed=4"]).unwrap();
+        assert_eq!(
+            (scenario.settings.seed, &*scenario.command_line()),
+            (4, "farm --seed=rye --lab-seed=4")
+        );
+
+        let command = super::command(&scenario.program);
+        for command in command.get_subcommands().chain([&command]) {
+            let ids = command.get_arguments().map(|arg| arg.get_id().as_str());
+            assert_eq!(Vec::from_iter(ids.filter(|id| !id.starts_with("lab."))), ["seed"]);
+            assert!(command.get_arguments().all(|arg| arg.get_short().is_none()));
+        }
+        command.debug_assert();
+    }
+}

@@ -1,0 +1,90 @@
+//! Results go to standard output and all else to standard error. Neither panics on a closed pipe.
+
+use crate::error::{Error, ErrorKind, Result};
+use anstyle::{AnsiColor, Style};
+use filedescriptor::{FileDescriptor, StdioDescriptor};
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, Write};
+
+/// Writes a result, and a newline, to standard output.
+pub(crate) fn print(text: impl Display) -> Result<()> {
+    let mut stdout = io::BufWriter::new(io::stdout().lock());
+    writeln!(stdout, "{text}").and_then(|()| stdout.flush()).map_err(|error| {
+        let is_closed = error.kind() == io::ErrorKind::BrokenPipe;
+        let kind = if is_closed { ErrorKind::OutputClosed } else { ErrorKind::System };
+        Error::new(kind, format_args!("cannot write to standard output: {error}"))
+    })
+}
+
+/// Writes a line to standard error.
+pub(crate) fn remark(text: impl Display) {
+    let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
+}
+
+pub(crate) fn warn(text: impl Display) {
+    labelled("warning", AnsiColor::Yellow, text);
+}
+
+pub(crate) fn report_error(text: impl Display) {
+    labelled("error", AnsiColor::Red, text);
+}
+
+/// The stream drops the colour unless it is a terminal and `NO_COLOR` is unset.
+fn labelled(label: &str, colour: AnsiColor, text: impl Display) {
+    let style = Style::new().bold().fg_color(Some(colour.into()));
+    let _ = writeln!(anstream::stderr(), "{style}{label}:{style:#} {text}");
+}
+
+/// Whether a panic's message is that of a model's `println!` into a closed pipe.
+pub(crate) fn is_closed_pipe_panic(message: &str) -> bool {
+    message.contains("failed printing to stdout") && message.contains("pipe")
+}
+
+pub(crate) fn hush_closed_pipe_panics() {
+    let earlier = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if cfg!(panic = "abort") {
+            super::keyboard::restore_terminal();
+        }
+        if !panic.payload_as_str().is_some_and(is_closed_pipe_panic) {
+            earlier(panic);
+        }
+    }));
+}
+
+/// Sends what a model prints elsewhere, until this is dropped. It works on the file descriptor, so
+/// models can use plain `println!`.
+pub(crate) struct Diversion(FileDescriptor);
+
+impl Diversion {
+    pub(crate) fn to_stderr() -> Result<Self> {
+        Self::to(FileDescriptor::dup(&io::stderr()))
+    }
+
+    #[allow(dead_code)]
+    pub(crate) fn to_nowhere() -> Result<Self> {
+        let nowhere =
+            File::options().write(true).open(if cfg!(windows) { "NUL" } else { "/dev/null" });
+        Self::to(nowhere.map(FileDescriptor::new).map_err(Into::into))
+    }
+
+    fn to(target: filedescriptor::Result<FileDescriptor>) -> Result<Self> {
+        let _ = io::stdout().flush();
+        let original =
+            target.and_then(|to| FileDescriptor::redirect_stdio(&to, StdioDescriptor::Stdout));
+        original.map(Self).map_err(|error| {
+            Error::new(
+                ErrorKind::System,
+                format_args!("cannot redirect the model's output: {error}"),
+            )
+        })
+    }
+}
+
+impl Drop for Diversion {
+    fn drop(&mut self) {
+        let _ = io::stdout().flush();
+        let _ = FileDescriptor::redirect_stdio(&self.0, StdioDescriptor::Stdout);
+    }
+}
