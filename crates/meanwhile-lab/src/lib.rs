@@ -19,6 +19,7 @@ pub mod data;
 pub use error::{Error, ErrorKind};
 pub use keys::{Key, key};
 pub use model::{Built, Model};
+pub use params::positive;
 pub use scenario::Scenario;
 
 pub use {clap, meanwhile};

@@ -7,6 +7,22 @@ use serde_json::{Map, Value};
 use std::any::TypeId;
 use std::path::PathBuf;
 
+/// Reads a parameter that must be a finite number above zero, such as a rate or a mean. Name it in
+/// the field's attribute: `#[arg(long, value_parser = positive)]`.
+///
+/// ```
+/// assert_eq!(meanwhile_lab::positive("2.4")?, 2.4);
+/// assert!(["0", "-1", "inf", "NaN", "2,4"].iter().all(|bad| meanwhile_lab::positive(bad).is_err()));
+/// # Ok::<(), meanwhile_lab::Error>(())
+/// ```
+///
+/// # Errors
+/// If `text` is anything else.
+pub fn positive(text: &str) -> Result<f64, Error> {
+    let number = text.trim().parse().ok().filter(|n: &f64| *n > 0.0 && n.is_finite());
+    number.ok_or_else(|| Error::input("give a number above zero, such as 2.5"))
+}
+
 /// In the order in which the model declares them.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Params(pub(crate) Vec<Param>);
