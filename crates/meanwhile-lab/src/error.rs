@@ -38,7 +38,6 @@ impl Error {
     }
 
     /// `action` is a verb, as in "cannot write out.csv".
-    #[allow(dead_code)]
     pub(crate) fn file(action: &str, path: &Path, error: &io::Error) -> Self {
         Self::new(ErrorKind::System, format_args!("cannot {action} {}: {error}", path.display()))
     }

@@ -3,6 +3,7 @@
 //! Start from [`Model`].
 
 mod cli;
+mod console;
 mod error;
 mod keys;
 mod model;

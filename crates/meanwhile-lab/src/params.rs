@@ -101,11 +101,7 @@ impl Param {
     fn args_for(&self, value: &str) -> Result<Vec<String>> {
         let flag = format!("--{}", self.name);
         let wrong = |wanted| Error::input(format!("{flag} is {wanted}, not \"{value}\""));
-        let truth = || match value.to_lowercase().as_str() {
-            "true" | "yes" | "on" | "1" => Ok(true),
-            "false" | "no" | "off" | "0" => Ok(false),
-            _ => Err(wrong("true or false")),
-        };
+        let truth = || truth(value).ok_or_else(|| wrong("true or false"));
         Ok(match self.kind {
             ParamKind::Switch(meaning) => vec![flag.clone(); usize::from(truth()? == meaning)],
             ParamKind::Count => {
@@ -130,6 +126,15 @@ impl Param {
             true => self.values.iter().map(typed).collect(),
             false => self.values.first().map_or(Value::Null, typed),
         }
+    }
+}
+
+/// A truth value as people type it.
+pub(crate) fn truth(text: &str) -> Option<bool> {
+    match text.to_lowercase().as_str() {
+        "true" | "yes" | "on" | "1" => Some(true),
+        "false" | "no" | "off" | "0" => Some(false),
+        _ => None,
     }
 }
 

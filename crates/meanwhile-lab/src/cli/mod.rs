@@ -1,5 +1,6 @@
 //! The command line that every model gets.
 
+mod console;
 mod once;
 mod realtime;
 
@@ -21,7 +22,7 @@ struct Verb {
     run: fn(&Scenario, &ArgMatches) -> Result<()>,
 }
 
-const VERBS: &[Verb] = &[];
+const VERBS: &[Verb] = &[console::VERB];
 
 /// How the program was called, if it was through [`main`].
 static PROGRAM_WORD: OnceLock<String> = OnceLock::new();

@@ -68,7 +68,7 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
 }
 
 /// Shows a model's `tracing` lines on standard error, unless it has a subscriber of its own.
-fn show_log_lines() {
+pub(super) fn show_log_lines() {
     let subscriber = tracing_subscriber::fmt().with_writer(std::io::stderr);
     let _ = subscriber.event_format(trace::Format::new()).try_init();
 }

@@ -45,3 +45,27 @@ impl Heartbeat {
         Self { _hang_up }
     }
 }
+
+/// For a program that waits for input and has nothing to save: from now on a signal to terminate
+/// ends the process at once, with the terminal as it is now. So does Ctrl-C, with `on_ctrl_c`.
+#[cfg(unix)]
+pub(crate) fn exit_on_signals(on_ctrl_c: bool) {
+    use rustix::termios::{OptionalActions, tcgetattr, tcsetattr};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    const END_BRACKETED_PASTE: &str = "\x1b[?2004l\n";
+
+    let fatal = [SIGTERM, SIGHUP].into_iter().chain(on_ctrl_c.then_some(SIGINT));
+    let Ok(mut signals) = signal_hook::iterator::Signals::new(fatal) else { return };
+    let modes = tcgetattr(std::io::stdin());
+    thread::spawn(move || {
+        signals.forever().next();
+        if let Ok(modes) = modes {
+            let _ = rustix::io::write(std::io::stdin(), END_BRACKETED_PASTE.as_bytes());
+            let _ = tcsetattr(std::io::stdin(), OptionalActions::Now, &modes);
+        }
+        std::process::exit(130);
+    });
+}
+
+#[cfg(not(unix))]
+pub(crate) fn exit_on_signals(_on_ctrl_c: bool) {}

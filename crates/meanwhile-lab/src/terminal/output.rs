@@ -55,25 +55,29 @@ pub(crate) fn hush_closed_pipe_panics() {
 
 /// Sends what a model prints elsewhere, until this is dropped. It works on the file descriptor, so
 /// models can use plain `println!`.
-pub(crate) struct Diversion(FileDescriptor);
+pub(crate) struct Diversion {
+    stream: StdioDescriptor,
+    original: FileDescriptor,
+}
 
 impl Diversion {
     pub(crate) fn to_stderr() -> Result<Self> {
-        Self::to(FileDescriptor::dup(&io::stderr()))
+        Self::of(StdioDescriptor::Stdout, FileDescriptor::dup(&io::stderr()))
     }
 
-    #[allow(dead_code)]
     pub(crate) fn to_nowhere() -> Result<Self> {
-        let nowhere =
-            File::options().write(true).open(if cfg!(windows) { "NUL" } else { "/dev/null" });
-        Self::to(nowhere.map(FileDescriptor::new).map_err(Into::into))
+        Self::of(StdioDescriptor::Stdout, nowhere())
     }
 
-    fn to(target: filedescriptor::Result<FileDescriptor>) -> Result<Self> {
+    /// The others divert standard output.
+    pub(crate) fn of_stderr_to_nowhere() -> Result<Self> {
+        Self::of(StdioDescriptor::Stderr, nowhere())
+    }
+
+    fn of(stream: StdioDescriptor, target: filedescriptor::Result<FileDescriptor>) -> Result<Self> {
         let _ = io::stdout().flush();
-        let original =
-            target.and_then(|to| FileDescriptor::redirect_stdio(&to, StdioDescriptor::Stdout));
-        original.map(Self).map_err(|error| {
+        let original = target.and_then(|to| FileDescriptor::redirect_stdio(&to, stream));
+        original.map(|original| Self { stream, original }).map_err(|error| {
             Error::new(
                 ErrorKind::System,
                 format_args!("cannot redirect the model's output: {error}"),
@@ -82,9 +86,14 @@ impl Diversion {
     }
 }
 
+fn nowhere() -> filedescriptor::Result<FileDescriptor> {
+    let path = if cfg!(windows) { "NUL" } else { "/dev/null" };
+    Ok(FileDescriptor::new(File::options().write(true).open(path)?))
+}
+
 impl Drop for Diversion {
     fn drop(&mut self) {
         let _ = io::stdout().flush();
-        let _ = FileDescriptor::redirect_stdio(&self.0, StdioDescriptor::Stdout);
+        let _ = FileDescriptor::redirect_stdio(&self.original, self.stream);
     }
 }

@@ -17,8 +17,9 @@ impl Snapshot {
         let mut text = String::new();
         let mut seen = FxHashSet::default();
         let mut to_visit = vec![(agent, 0)];
-        while let Some((agent, depth)) = to_visit.pop() {
-            if seen.len() == CHAIN_LINES {
+        for lines in 0.. {
+            let Some((agent, depth)) = to_visit.pop() else { break };
+            if lines == CHAIN_LINES {
                 text.push_str("(and so on)\n");
                 break;
             }
@@ -42,6 +43,18 @@ impl Snapshot {
         text
     }
 
+    /// What an agent is doing, as the rest of a sentence about it: `waits until 9`, `is ready to run`
+    /// or `has ended`.
+    pub fn describe(&self, agent: AgentId) -> String {
+        match self.waiting.binary_search_by_key(&agent, |waiter| waiter.agent.id) {
+            Ok(index) => self.predicate(&self.waiting[index]),
+            Err(_) if self.ready.iter().any(|ready| ready.id == agent) => {
+                "is ready to run".to_owned()
+            }
+            Err(_) => "has ended".to_owned(),
+        }
+    }
+
     fn blockers(&self, waiter: &Waiter) -> Vec<AgentId> {
         let labels = waiter.awaits.iter().flat_map(|awaited| match awaited {
             Awaited::Time(_) => &[],
@@ -52,6 +65,10 @@ impl Snapshot {
     }
 
     fn sentence(&self, waiter: &Waiter) -> String {
+        format!("{} {}", waiter.agent, self.predicate(waiter))
+    }
+
+    fn predicate(&self, waiter: &Waiter) -> String {
         let phrase = |awaited: &Awaited| match awaited {
             Awaited::Time(time) => format!("until {time}"),
             Awaited::Agent(agent) => format!("for the end of {agent}"),
@@ -65,9 +82,9 @@ impl Snapshot {
         };
         let phrases: Vec<String> = waiter.awaits.iter().map(phrase).collect();
         if phrases.is_empty() {
-            return format!("{} waits for a wake, or for something outside", waiter.agent);
+            return "waits for a wake, or for something outside".to_owned();
         }
-        format!("{} waits {}", waiter.agent, phrases.join(" or "))
+        format!("waits {}", phrases.join(" or "))
     }
 }
 

@@ -1,0 +1,35 @@
+//! Lets the user stop a long command, with any key or with Ctrl-C.
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::terminal::{Keyboard, remark, take_interrupt};
+use std::time::{Duration, Instant};
+
+/// Keys typed during a shorter command are left for the next prompt.
+const LISTEN_AFTER: Duration = Duration::from_millis(300);
+
+pub(super) struct StopKey {
+    began: Instant,
+    is_interactive: bool,
+    keyboard: Option<Keyboard>,
+}
+
+impl StopKey {
+    pub(super) fn new(is_interactive: bool) -> Self {
+        Self { began: Instant::now(), is_interactive, keyboard: None }
+    }
+
+    /// An interrupted script has nobody to ask what next, so that is an error.
+    pub(super) fn is_pressed(&mut self) -> Result<bool> {
+        match (take_interrupt(), self.is_interactive, &mut self.keyboard) {
+            (true, false, _) => Err(Error::new(ErrorKind::Interrupted, "interrupted")),
+            (true, true, _) => Ok(true),
+            (false, _, Some(keyboard)) => Ok(keyboard.next_key(Duration::ZERO).is_some()),
+            (false, true, None) if self.began.elapsed() > LISTEN_AFTER => {
+                self.keyboard = Some(Keyboard::open()?);
+                remark("Running. Press a key to stop.");
+                Ok(false)
+            }
+            _ => Ok(false),
+        }
+    }
+}
