@@ -2,13 +2,16 @@
 //!
 //! Start from [`Model`].
 
+mod analysis;
 mod cli;
 mod console;
 mod error;
+mod experiment;
 mod keys;
 mod model;
 mod params;
 mod program;
+mod results;
 mod run;
 mod scenario;
 mod settings;
@@ -17,7 +20,9 @@ mod times;
 
 pub mod data;
 
+pub use analysis::Estimate;
 pub use error::{Error, ErrorKind};
+pub use experiment::{Experiment, Failure, Metric, Precision, ScenarioResult, Study};
 pub use keys::{Key, key};
 pub use model::{Built, Model};
 pub use params::positive;

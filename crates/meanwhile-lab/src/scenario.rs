@@ -101,7 +101,6 @@ impl Scenario {
     }
 
     /// The same scenario with some parameters changed, each by name to a value as it would be typed.
-    #[allow(dead_code)]
     pub(crate) fn with(&self, changes: &[(impl AsRef<str>, impl AsRef<str>)]) -> Result<Self> {
         let args =
             self.params.args_with(changes)?.into_iter().chain(self.settings.args(&self.program));

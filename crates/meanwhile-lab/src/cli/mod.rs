@@ -1,8 +1,11 @@
 //! The command line that every model gets.
 
 mod console;
+mod experiment;
+mod merge;
 mod once;
 mod realtime;
+mod study_output;
 
 use crate::Scenario;
 use crate::error::{ErrorKind, Result};
@@ -22,7 +25,7 @@ struct Verb {
     run: fn(&Scenario, &ArgMatches) -> Result<()>,
 }
 
-const VERBS: &[Verb] = &[console::VERB];
+const VERBS: &[Verb] = &[console::VERB, experiment::VERB, merge::VERB];
 
 /// How the program was called, if it was through [`main`].
 static PROGRAM_WORD: OnceLock<String> = OnceLock::new();

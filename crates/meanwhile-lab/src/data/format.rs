@@ -76,6 +76,20 @@ impl Format {
         })?;
         Ok(Self { encoding: Some(encoding), ..self })
     }
+
+    /// The words that parse as this format.
+    pub(crate) fn words(&self) -> String {
+        let order = self.order.map(|order| match order {
+            DateOrder::DayFirst => "day-first",
+            DateOrder::MonthFirst => "month-first",
+        });
+        let mark = self.mark.map(|mark| match mark {
+            DecimalMark::Point => "decimal-point",
+            DecimalMark::Comma => "decimal-comma",
+        });
+        let words = [order, mark, self.encoding.map(Encoding::name)];
+        Vec::from_iter(words.into_iter().flatten()).join(",")
+    }
 }
 
 impl FromStr for Format {

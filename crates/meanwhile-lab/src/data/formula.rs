@@ -4,7 +4,6 @@ use std::borrow::Cow;
 
 /// Puts an apostrophe wherever a spreadsheet could take `field` to start a formula. A number is
 /// left as it is. The result still needs the CSV writer's quoting.
-#[allow(dead_code)]
 pub(crate) fn defuse_formula(field: &str) -> Cow<'_, str> {
     const STARTERS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
     if !field.contains(STARTERS) || field.parse::<f64>().is_ok_and(f64::is_finite) {

@@ -35,7 +35,6 @@ mod timeline;
 pub use empirical::{Empirical, EmpiricalError};
 pub use error::{DataError, DataErrorKind};
 pub use format::{Format, FormatError};
-#[allow(unused_imports)]
 pub(crate) use formula::defuse_formula;
 pub use row::Row;
 pub use table::Table;

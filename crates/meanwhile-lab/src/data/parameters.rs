@@ -1,5 +1,4 @@
 //! Tables whose columns are parameters, and whose cells go to a command-line parser as text.
-#![allow(dead_code)]
 
 use std::borrow::Cow;
 use std::path::Path;
