@@ -16,8 +16,8 @@ const FORKS: [&str; 5] = ["fork A", "fork B", "fork C", "fork D", "fork E"];
 ///
 /// With --realtime, the keys 1 to 5 or a philosopher's initial end that one's thought or meal, and
 /// any other key ends Aristotle's.
-#[derive(clap::Args)]
-struct Dining {
+#[derive(Debug, clap::Args)]
+pub struct Dining {
     /// Break ties by name and use PicoLisp's generator, to repeat its run line for line
     #[arg(long)]
     picolisp: bool,
@@ -103,10 +103,14 @@ fn build(dining: &Dining) {
     spawn("keyboard", keyboard(PHILOSOPHERS.into_iter().enumerate().map(seat).collect()));
 }
 
-fn main() -> ExitCode {
+/// The model, for the command line or for another program.
+pub fn model() -> Model<Dining> {
     Model::new("dining", build)
         .unit(TimeUnit::Minute)
         .until(24 * 60)
         .ties(|dining| if dining.picolisp { Ties::ByName } else { Ties::Scheduled })
-        .main()
+}
+
+fn main() -> ExitCode {
+    model().main()
 }
