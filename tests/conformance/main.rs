@@ -1,6 +1,7 @@
 //! Replays every `*.jsonl` file in the folder named by `MEANWHILE_CASES`, or else in `tests/cases`.
 //! The start of a file's name says what its cases are.
 
+mod haymond;
 mod kernel;
 mod resources;
 
@@ -11,7 +12,8 @@ use std::path::{Path, PathBuf};
 /// Replays a case, and says how it differs from what is expected.
 type Replay = fn(Value) -> Result<(), String>;
 
-const KINDS: &[(&str, Replay)] = &[("kernel", kernel::replay), ("resources", resources::replay)];
+const KINDS: &[(&str, Replay)] =
+    &[("haymond", haymond::replay), ("kernel", kernel::replay), ("resources", resources::replay)];
 
 fn replay_folder(folder: &Path) -> Result<usize, String> {
     let entries = fs::read_dir(folder).map_err(|error| format!("{}: {error}", folder.display()))?;
@@ -77,7 +79,10 @@ fn a_difference_a_strange_case_and_an_empty_folder_all_fail() {
         fs::read_to_string(own_cases().join(file)).unwrap().lines().next().unwrap().to_owned()
     };
     let (kernel, resources) = (first_case("kernel.jsonl"), first_case("resources.jsonl"));
+    let haymond = first_case("haymond.jsonl");
     for (file, case, why) in [
+        ("haymond.jsonl", haymond.replace("64075", "64076"), "person 0"),
+        ("haymond.jsonl", haymond.replace("prefers", "fears"), "not understood"),
         ("kernel.jsonl", kernel.replace("\"now\":4", "\"now\":5"), "step 0"),
         ("kernel.jsonl", kernel.replace("\"yield\"", "\"dance\""), "not understood"),
         ("resources-2.jsonl", resources.replace("32089", "32090"), "job 0"),

@@ -1,0 +1,11 @@
+//! The examples, against their papers, queueing theory and other implementations.
+
+mod barbers;
+mod barbershop;
+mod clinic;
+mod dining;
+mod hospital;
+mod queue;
+mod runs;
+mod teaching;
+mod telephone;

@@ -1,0 +1,85 @@
+//! What the examples with no command line print. The files in `expected/` are their own earlier
+//! output, and only catch a change; the figures are checked against theory or SimPy besides.
+
+use meanwhile_tests::{assert_says, example, stdout_of};
+use std::io::{Seek, Write};
+
+struct Printed(String);
+
+impl Printed {
+    fn by(name: &str, expected: &str) -> Self {
+        let text = stdout_of(&mut example(name));
+        assert_eq!(Vec::from_iter(text.lines()), Vec::from_iter(expected.lines()));
+        Self(text)
+    }
+
+    /// The numbers that follow `label` on the first line that has it.
+    fn after(&self, label: &str) -> Vec<f64> {
+        let (_, rest) = self.0.lines().find_map(|line| line.split_once(label)).unwrap();
+        rest.split([' ', ',', '%']).filter_map(|word| word.parse().ok()).collect()
+    }
+}
+
+/// One run's figure is within four standard deviations of the mean of such runs.
+#[track_caller]
+fn assert_typical(figure: f64, mean: f64, std_dev: f64) {
+    assert!((figure - mean).abs() < 4.0 * std_dev, "{figure} is far from {mean} ± {std_dev}");
+}
+
+#[test]
+fn barber_is_the_mm1_queue() {
+    let printed = Printed::by("barber", include_str!("expected/barber.txt"));
+    assert_typical(printed.after("arrived")[0], 8000.0, 8000_f64.sqrt());
+    assert_typical(printed.after("in use")[0], 0.8, (0.8 * 2.0 / 10_000_f64).sqrt());
+    // At this load, Daley's formula gives the mean of n waits a variance of 1976 / n.
+    let [served, wait, ..] = printed.after("wait (s)")[..] else { panic!("no waits") };
+    assert_typical(wait, 4.0, (1976.0 / served).sqrt());
+    // Little's law, but for the few who still wait at the end.
+    assert!((printed.after("queue")[0] - wait * served / 10_000.0).abs() < 0.01);
+}
+
+/// The means and standard deviations are of 40 runs of a version for SimPy 4.1.2.
+#[test]
+fn machine_shop_agrees_with_simpy() {
+    let printed = Printed::by("machine_shop", include_str!("expected/machine_shop.txt"));
+    let (parts, down) = (printed.after("parts")[0], printed.after("machines_down")[0]);
+    assert_typical(parts, 352_856.0, 497.0);
+    assert_typical(down, 0.6101, 0.0100);
+    assert_typical(printed.after("routine_job (min)")[0], 6498.0, 54.4);
+    assert_typical(printed.after("routine_job (min)")[1], 80.88, 0.677);
+    // A part takes 11 minutes of a working machine, with a variance of 13/6.
+    assert_typical(parts, (8.0 - down) * 525_600.0 / 11.0, (parts * 13.0 / 6.0).sqrt() / 11.0);
+}
+
+/// The means and standard deviations are of 40 runs of a version for SimPy 4.1.2.
+#[test]
+fn call_centre_agrees_with_simpy() {
+    let printed = Printed::by("call_centre", include_str!("expected/call_centre.txt"));
+    assert_typical(printed.after("engaged_tone")[0], 779.1, 52.7);
+    assert_typical(printed.after("hung_up")[0], 2916.4, 65.8);
+    assert_typical(printed.after("time_to_answer (min)")[0], 36_659.0, 150.0);
+    assert_typical(printed.after("time_to_answer (min)")[1], 0.39273, 0.00896);
+    assert_eq!(printed.after("gave up")[0], printed.after("hung_up")[0]);
+    assert_eq!(printed.after("balked")[0], printed.after("engaged_tone")[0]);
+}
+
+#[test]
+fn embed_prints_a_page_a_minute_and_survives_a_bad_command() {
+    let mut input = tempfile::tempfile().unwrap();
+    write!(input, "add report 40\nadd poster 5\nwait 25\nwait -1\nprinters 2\nwait 30\n").unwrap();
+    input.rewind().unwrap();
+    let output = example("embed").stdin(input).output().unwrap();
+    assert!(output.status.success());
+    // The report takes minutes 0 to 40. The poster starts at 25, on the second printer.
+    let expected = "\
+minute 0: 1 printing, 0 waiting
+minute 0: 1 printing, 1 waiting
+minute 25: 1 printing, 1 waiting
+minute 25: 2 printing, 0 waiting
+poster was ready at minute 30
+report was ready at minute 40
+minute 55: 0 printing, 0 waiting
+";
+    assert_eq!(String::from_utf8_lossy(&output.stdout), expected);
+    assert_says(String::from_utf8_lossy(&output.stderr), &["cannot wait -1"]);
+}
