@@ -1,7 +1,7 @@
 //! Starting agents, and the handle on one.
 
 use crate::kernel::{
-    AgentId, End, ErrorKind, EventKind, Kernel, Kind, Life, Name, Ticket, Time, Value,
+    AgentId, Delay, End, ErrorKind, EventKind, Kernel, Kind, Life, Name, Ticket, Time, Value,
 };
 use crate::kernel::{current, fail, foreign_handle};
 use std::any::Any;
@@ -36,8 +36,8 @@ use std::task::{Context, Poll, ready};
 /// Outside a simulation. The host uses [`Sim::spawn`](crate::Sim::spawn).
 #[inline]
 #[track_caller]
-pub fn spawn<F: IntoFuture + 'static>(name: impl AsRef<str>, future: F) -> Agent<F::Output> {
-    Agent::spawn(current::get("spawn"), name.as_ref(), future.into_future())
+pub fn spawn<F: Future + 'static>(name: impl AsRef<str>, future: F) -> Agent<F::Output> {
+    Agent::spawn(current::get("spawn"), name.as_ref(), future)
 }
 
 /// The simulated time.
@@ -269,11 +269,9 @@ impl<T: 'static> Future for Agent<T> {
         if current::try_with(|kernel| Rc::ptr_eq(kernel, &this.kernel)) == Some(false) {
             fail(ErrorKind::WrongContext, foreign_handle(&this.description()));
         }
-        this.ticket.open(&this.kernel, Kind::Join, context.waker(), line, |wait| {
-            wait.state.deliver(wait.token, this.id.slot, None);
-            wait.state.join(wait.token, this.id.slot);
-            Ok(())
-        });
+        let mut wait = this.ticket.open(&this.kernel, Kind::Join, line);
+        wait.state.join(wait.token, this.id.slot);
+        wait.begin(Delay::Never, context.waker());
         this.emit(EventKind::Pause);
         Poll::Pending
     }
@@ -286,7 +284,7 @@ impl<T> Clone for Agent<T> {
 }
 
 impl<T> Drop for Agent<T> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         self.kernel.drop_handle(self.id);
     }

@@ -109,12 +109,8 @@ impl Sim {
     }
 
     /// Starts an agent, as [`spawn`](crate::spawn) does inside the simulation.
-    pub fn spawn<F: IntoFuture + 'static>(
-        &self,
-        name: impl AsRef<str>,
-        future: F,
-    ) -> Agent<F::Output> {
-        Agent::spawn(Rc::clone(&self.kernel), name.as_ref(), future.into_future())
+    pub fn spawn<F: Future + 'static>(&self, name: impl AsRef<str>, future: F) -> Agent<F::Output> {
+        Agent::spawn(Rc::clone(&self.kernel), name.as_ref(), future)
     }
 
     /// Runs `body` inside the simulation, so that it can make signals, resources and the like.
@@ -313,7 +309,7 @@ impl Sim {
 
     /// How many times an agent has been resumed so far.
     pub fn resumes(&self) -> u64 {
-        self.kernel.state().resumes
+        self.kernel.state().resumes.count
     }
 
     /// Who is ready, who is due when, who waits for what and who holds it.

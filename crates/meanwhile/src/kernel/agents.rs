@@ -1,7 +1,9 @@
 //! The table of agents, and an agent's life from spawn to the reuse of its slot.
 
 use super::task::{self, BoxedTask};
+use super::waits::{Extra, Status, Wait};
 use super::{End, EventKind, Kernel, NONE, Name, ScopeId, State};
+use std::cell::RefMut;
 use std::fmt;
 use std::num::NonZeroU64;
 use std::rc::Rc;
@@ -20,6 +22,11 @@ impl AgentId {
     }
 
     pub(super) const NOBODY: Self = Self { number: NonZeroU64::MAX, slot: NONE };
+
+    #[inline(always)]
+    pub(crate) fn if_any(self) -> Option<Self> {
+        (self.slot != NONE).then_some(self)
+    }
 }
 
 impl fmt::Debug for AgentId {
@@ -53,6 +60,8 @@ pub(crate) enum Life {
     Cancelled,
     /// The slot is on the free list.
     Vacant,
+    /// The slot never has an agent, and serves as a further wait of some other.
+    Spare,
 }
 
 /// One cache line. It is free for reuse once the agent has ended, has no handles and has left the
@@ -62,9 +71,9 @@ pub(super) struct Slot {
     /// Taken out while it is polled or dropped, since it may then call the kernel.
     pub(super) task: Option<BoxedTask>,
     pub(super) number: NonZeroU64,
-    pub(super) name: Name,
+    pub(super) wait: Wait,
     pub(super) scope: ScopeId,
-    /// The head of its list of open waits.
+    /// The head of its list of further waits.
     pub(super) newest_wait: u32,
     handles: u32,
     pub(super) life: Life,
@@ -72,6 +81,13 @@ pub(super) struct Slot {
     pub(super) queued: bool,
     /// Whether it has an entry in `State::joiners`.
     pub(super) awaited: bool,
+}
+
+const _: () = assert!(size_of::<Slot>() == 64);
+
+pub(super) struct Annex {
+    pub(super) name: Name,
+    pub(super) extra: Option<Box<Extra>>,
 }
 
 impl Slot {
@@ -84,16 +100,16 @@ impl Slot {
 impl State {
     #[inline(always)]
     pub(super) fn slot(&mut self, slot: u32) -> &mut Slot {
-        &mut self.agents[slot as usize]
+        &mut self.slots[slot as usize]
     }
 
     pub(super) fn id(&self, slot: u32) -> AgentId {
-        AgentId { number: self.agents[slot as usize].number, slot }
+        AgentId { number: self.slots[slot as usize].number, slot }
     }
 
     /// The agent's slot, unless it has been given up.
     pub(super) fn find(&self, agent: AgentId) -> Option<&Slot> {
-        let slot = self.agents.get(agent.slot as usize)?;
+        let slot = self.slots.get(agent.slot as usize)?;
         (slot.number == agent.number && slot.life != Life::Vacant).then_some(slot)
     }
 
@@ -113,30 +129,34 @@ impl State {
 
     /// Takes a slot for a new agent, with one handle and as yet no future.
     #[inline(always)]
-    fn occupy(&mut self, name: Name, scope: ScopeId) -> AgentId {
+    fn occupy(&mut self, name: Name, scope: ScopeId) -> (AgentId, &mut Slot) {
         let number = NonZeroU64::MIN.saturating_add(self.spawned);
         self.spawned += 1;
-        let slot = self.vacant_agents.pop().unwrap_or_else(|| self.add_slot());
+        let slot = self.vacant_slots.pop().unwrap_or_else(|| self.add_slot(Life::Vacant));
+        self.annexes[slot as usize].name = name;
         let tenant = self.slot(slot);
-        (tenant.number, tenant.name, tenant.scope) = (number, name, scope);
+        (tenant.number, tenant.scope) = (number, scope);
         (tenant.handles, tenant.life) = (1, Life::Alive);
-        AgentId { number, slot }
+        (AgentId { number, slot }, tenant)
     }
 
-    fn add_slot(&mut self) -> u32 {
-        assert!(self.agents.len() < NONE as usize, "more than 4 billion agents at once");
-        self.agents.push(Slot {
+    #[inline(never)]
+    pub(super) fn add_slot(&mut self, life: Life) -> u32 {
+        assert!(self.slots.len() < NONE as usize, "more than 4 billion agents and waits at once");
+        let index = self.slots.len() as u32;
+        self.annexes.push(Annex { name: Name::new(""), extra: None });
+        self.slots.push(Slot {
             task: None,
             number: NonZeroU64::MAX,
-            name: Name::new(""),
+            wait: Wait::vacant(index),
             scope: ScopeId::ROOT,
             newest_wait: NONE,
             handles: 0,
-            life: Life::Vacant,
+            life,
             queued: false,
             awaited: false,
         });
-        self.agents.len() as u32 - 1
+        index
     }
 
     #[inline]
@@ -145,7 +165,7 @@ impl State {
         let has_ended = matches!(agent.life, Life::Returned | Life::Cancelled);
         if has_ended && agent.handles == 0 && !agent.queued && agent.task.is_some() {
             agent.life = Life::Vacant;
-            self.vacant_agents.push(slot);
+            self.vacant_slots.push(slot);
         }
     }
 }
@@ -155,9 +175,10 @@ impl Kernel {
     #[inline(always)]
     pub(crate) fn spawn(self: &Rc<Self>, name: Name, future: impl Future + 'static) -> AgentId {
         let mut state = self.state();
-        let agent = state.occupy(name, self.scope.get());
-        task::install(&mut state.slot(agent.slot).task, future);
-        state.make_ready(agent.slot);
+        let (agent, slot) = state.occupy(name, self.scope.get());
+        slot.queued = true;
+        task::install(&mut slot.task, future);
+        state.ready.push_back(agent.slot);
         drop(state);
         self.emit(EventKind::Spawn, Some(agent), |_| ());
         agent
@@ -169,7 +190,7 @@ impl Kernel {
         name: Name,
         start: impl FnOnce(AgentId) -> F,
     ) -> AgentId {
-        let agent = self.state().occupy(name, self.scope.get());
+        let agent = self.state().occupy(name, self.scope.get()).0;
         self.emit(EventKind::Spawn, Some(agent), |_| ());
         let future = start(agent);
         task::install(&mut self.state().slot(agent.slot).task, future);
@@ -193,9 +214,32 @@ impl Kernel {
         true
     }
 
+    /// Ends the running agent, which has returned or is doomed.
+    #[inline(never)]
+    pub(super) fn end_agent<'a>(
+        self: &'a Rc<Self>,
+        mut state: RefMut<'a, State>,
+        agent: AgentId,
+        task: BoxedTask,
+    ) -> RefMut<'a, State> {
+        let slot = state.slot(agent.slot);
+        let is_doomed = slot.life == Life::Doomed;
+        if is_doomed || slot.handles > 0 || self.is_observed() || task.has_result_to_drop() {
+            drop(state);
+            if is_doomed {
+                self.drop_future(agent, task)
+            } else {
+                self.finish(agent, task, Life::Returned)
+            }
+            return self.state();
+        }
+        state.bury(agent.slot, task, Life::Returned);
+        state
+    }
+
     /// Ends a doomed agent. Its destructors run as part of it, whoever caused this.
     #[cold]
-    pub(super) fn drop_future(self: &Rc<Self>, agent: AgentId, mut task: BoxedTask) {
+    fn drop_future(self: &Rc<Self>, agent: AgentId, mut task: BoxedTask) {
         let scope = self.state().slot(agent.slot).scope;
         let caller = self.running.replace(agent);
         if let Err(error) = self.in_scope(scope, || self.catch(|| task.as_mut().clear())) {
@@ -206,27 +250,20 @@ impl Kernel {
     }
 
     /// Marks the end of an agent whose future has been dropped.
-    #[inline]
-    pub(super) fn finish(self: &Rc<Self>, agent: AgentId, mut task: BoxedTask, life: Life) {
+    fn finish(self: &Rc<Self>, agent: AgentId, mut task: BoxedTask, life: Life) {
         let kind = if life == Life::Returned { EventKind::End } else { EventKind::Cancel };
         self.emit(kind, Some(agent), |_| ());
         if self.state().slot(agent.slot).handles == 0 || life == Life::Cancelled {
             task.as_mut().clear();
         }
-        let mut state = self.state();
-        let slot = state.slot(agent.slot);
-        (slot.task, slot.life) = (Some(task), life);
-        if slot.awaited || slot.newest_wait != NONE {
-            state.settle_estate(agent.slot);
-        }
-        state.vacate_if_unused(agent.slot);
+        self.state().bury(agent.slot, task, life);
     }
 
     pub(crate) fn add_handle(&self, agent: AgentId) {
         self.state().slot(agent.slot).handles += 1;
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn drop_handle(self: &Rc<Self>, agent: AgentId) {
         let mut state = self.state();
         let slot = state.slot(agent.slot);
@@ -260,16 +297,17 @@ impl Kernel {
     /// The agents that have not ended, oldest first.
     pub(crate) fn live_agents(&self) -> Vec<AgentId> {
         let state = self.state();
-        let live = |slot: &u32| !state.agents[*slot as usize].has_ended();
+        let live = |slot: &u32| !state.slots[*slot as usize].has_ended();
         let mut agents: Vec<_> =
-            (0..state.agents.len() as u32).filter(live).map(|slot| state.id(slot)).collect();
+            (0..state.slots.len() as u32).filter(live).map(|slot| state.id(slot)).collect();
         agents.sort_unstable();
         agents
     }
 
     pub(crate) fn label(&self, agent: AgentId) -> AgentLabel {
-        let name = match self.state().find(agent) {
-            Some(slot) => self.full_name(slot.scope, &slot.name),
+        let state = self.state();
+        let name = match state.find(agent) {
+            Some(slot) => self.full_name(slot.scope, &state.annexes[agent.slot as usize].name),
             None => "(ended)".to_owned(),
         };
         AgentLabel { id: agent, name }
@@ -277,6 +315,16 @@ impl Kernel {
 }
 
 impl State {
+    #[inline(always)]
+    fn bury(&mut self, agent: u32, task: BoxedTask, life: Life) {
+        let slot = self.slot(agent);
+        (slot.task, slot.life) = (Some(task), life);
+        if slot.awaited || slot.newest_wait != NONE || slot.wait.status != Status::Vacant {
+            self.settle_estate(agent);
+        }
+        self.vacate_if_unused(agent);
+    }
+
     /// Tells those who await an agent of its end, and disowns any waits that have outlived it.
     #[cold]
     fn settle_estate(&mut self, slot: u32) {

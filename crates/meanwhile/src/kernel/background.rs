@@ -13,6 +13,8 @@ impl Background {
     /// `matters` says whether anyone else's progress depends on the agent.
     pub(crate) fn new(kernel: &Rc<Kernel>, matters: impl Fn() -> bool + 'static) -> Self {
         let key = kernel.state().background.insert(Rc::new(matters));
+        // The executor must see this before it moves the clock again.
+        kernel.attention.set(true);
         Self { kernel: Rc::clone(kernel), key }
     }
 }

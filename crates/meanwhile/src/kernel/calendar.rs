@@ -31,7 +31,6 @@ pub(super) struct Calendar {
     /// New entries earlier than this go into `near`.
     horizon: u64,
     far: Buckets,
-    len: usize,
 }
 
 #[derive(Default)]
@@ -42,36 +41,60 @@ struct Buckets {
     buckets: Vec<Vec<Entry>>,
     occupied_digits: [u64; LEVELS],
     occupied_levels: u16,
+    len: usize,
 }
 
 impl Default for Calendar {
     fn default() -> Self {
-        Self { near: Vec::new(), horizon: u64::MAX, far: Buckets::default(), len: 0 }
+        Self { near: Vec::new(), horizon: u64::MAX, far: Buckets::default() }
     }
 }
 
 impl Calendar {
     #[inline]
     pub(super) fn len(&self) -> usize {
-        self.len
+        self.near.len() + self.far.len
+    }
+
+    /// The next entry, if that takes no work to find.
+    #[inline(always)]
+    pub(super) fn nearest(&self) -> Option<Entry> {
+        self.near.last().copied()
+    }
+
+    /// Whether there may be an entry that is due by `time`.
+    #[inline(always)]
+    pub(super) fn may_hold(&self, time: u64) -> bool {
+        self.nearest().map_or(self.horizon, |entry| entry.time) <= time
     }
 
     /// Adds an entry, which must be no earlier than the last one found or the last limit that
     /// found none. The clock sees to that.
     #[inline(always)]
     pub(super) fn insert(&mut self, entry: Entry) {
-        self.len += 1;
-        if entry.time >= self.horizon {
-            self.far.insert(entry);
-        } else if self.near.len() < SPILL_AT {
+        if entry.time < self.horizon && self.near.len() < self.near.capacity().min(SPILL_AT) {
             insert_sorted(&mut self.near, entry);
         } else {
-            self.spill(entry);
+            self.insert_anywhere(entry);
+        }
+    }
+
+    #[inline(never)]
+    fn insert_anywhere(&mut self, entry: Entry) {
+        if entry.time >= self.horizon {
+            self.far.insert(entry);
+            self.far.len += 1;
+        } else {
+            self.grow_or_spill(entry);
         }
     }
 
     #[cold]
-    fn spill(&mut self, entry: Entry) {
+    fn grow_or_spill(&mut self, entry: Entry) {
+        if self.near.len() < SPILL_AT {
+            return insert_sorted(&mut self.near, entry);
+        }
+        self.far.len += self.near.len() + 1;
         self.near.drain(..).rev().chain([entry]).for_each(|entry| self.far.insert(entry));
         self.horizon = 0;
     }
@@ -81,12 +104,13 @@ impl Calendar {
     #[inline(always)]
     pub(super) fn first(&mut self, limit: u64, coming_up: impl FnOnce(&[Entry])) -> Option<Entry> {
         if self.near.is_empty() {
-            if self.len == 0 {
+            if self.far.len == 0 {
                 self.horizon = u64::MAX;
                 self.far.base = 0;
                 return None;
             }
             self.refill(limit);
+            self.far.len -= self.near.len();
             coming_up(&self.near);
         }
         self.near.last().copied().filter(|entry| entry.time <= limit)
@@ -96,7 +120,6 @@ impl Calendar {
     #[inline(always)]
     pub(super) fn remove_first(&mut self) {
         self.near.pop();
-        self.len -= 1;
     }
 
     /// Fills the empty `near`, unless everything is later than `limit`.
@@ -145,7 +168,7 @@ impl Calendar {
 
     pub(super) fn retain(&mut self, keep: impl Fn(&Entry) -> bool) {
         self.near.retain(&keep);
-        self.len = self.near.len();
+        self.far.len = 0;
         for level in 0..LEVELS {
             let mut digits = self.far.occupied_digits[level];
             while digits != 0 {
@@ -154,7 +177,7 @@ impl Calendar {
                 let bucket = &mut self.far.buckets[index];
                 bucket.retain(&keep);
                 bucket.shrink_to(KEEP_CAPACITY.max(bucket.len() * 2));
-                self.len += bucket.len();
+                self.far.len += bucket.len();
                 if bucket.is_empty() {
                     self.far.mark_empty(index);
                 }
@@ -263,7 +286,7 @@ mod tests {
                 }
                 1..40 => {
                     let time = now.saturating_add(delay(&mut random)).min(u64::MAX - 1);
-                    let entry = Entry { time, token: Token { wait: serial, stamp: 0 } };
+                    let entry = Entry { time, token: Token::new(serial, 0) };
                     calendar.insert(entry);
                     list.insert(list.partition_point(|other| other.time <= time), entry);
                 }

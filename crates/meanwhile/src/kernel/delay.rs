@@ -34,6 +34,12 @@ pub(crate) mod sealed {
 
     pub trait ToDelay: Copy + Unpin {
         fn delay(self, unit: impl FnOnce() -> TimeUnit) -> Delay;
+
+        /// The ticks of an ordinary delay, if they are quick to find.
+        #[inline(always)]
+        fn plain_ticks(self) -> Option<u64> {
+            if let Delay::Ticks(ticks) = self.delay(TimeUnit::default) { Some(ticks) } else { None }
+        }
     }
 
     pub trait SinceStart: Copy + Unpin {
@@ -66,6 +72,11 @@ impl ToDelay for Span {
 
 impl IntoSpan for Duration {}
 impl ToDelay for Duration {
+    #[inline(always)]
+    fn plain_ticks(self) -> Option<u64> {
+        None
+    }
+
     fn delay(self, unit: impl FnOnce() -> TimeUnit) -> Delay {
         let unit = unit().duration().as_nanos();
         let ticks = (self.as_nanos() * u128::from(TICKS_PER_UNIT) + unit / 2) / unit;
@@ -77,15 +88,17 @@ impl IntoSpan for f64 {}
 impl ToDelay for f64 {
     #[inline(always)]
     fn delay(self, _: impl FnOnce() -> TimeUnit) -> Delay {
+        self.plain_ticks().map_or_else(|| unusual_float(self), Delay::Ticks)
+    }
+
+    #[inline(always)]
+    fn plain_ticks(self) -> Option<u64> {
         // Adding 2^52 leaves no bits for a fraction, so the sum's low bits are the nearest
-        // integer. One unsigned comparison then rules out large, negative and NaN values.
+        // integer. One unsigned comparison rules out large, negative and NaN values.
         const ROUNDER: f64 = (1_u64 << 52) as f64;
         const EXACT_BELOW: f64 = 1e6;
-        if self.to_bits() < EXACT_BELOW.to_bits() {
-            Delay::Ticks((self * TICKS_PER_UNIT as f64 + ROUNDER).to_bits() - ROUNDER.to_bits())
-        } else {
-            unusual_float(self)
-        }
+        let rounded = (self * TICKS_PER_UNIT as f64 + ROUNDER).to_bits();
+        (self.to_bits() < EXACT_BELOW.to_bits()).then_some(rounded.wrapping_sub(ROUNDER.to_bits()))
     }
 }
 

@@ -1,16 +1,14 @@
 //! The loop that polls agents, and what it attends to between them.
 
+use super::agents::Slot;
 use super::inbox::Address;
 use super::task::BoxedTask;
-use super::{AgentId, Error, ErrorKind, EventKind, Kernel, Life, Reach, ScopeId, Time, waker};
-use std::collections::BTreeSet;
+use super::{AgentId, Error, EventKind, Kernel, Life, Reach, ScopeId, State, Time, waker};
+
+use std::cell::RefMut;
 use std::rc::Rc;
 use std::sync::Arc;
-use std::task::{Context, Poll};
-
-/// A livelock is blamed on the agents in this many resumes before the limit.
-const LIVELOCK_WITNESSES: u64 = 100;
-const LIVELOCK_NAMES: usize = 8;
+use std::task::Context;
 
 /// Why a run returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -38,6 +36,14 @@ impl Outcome {
 /// Tested after each resume; `true` ends the call.
 pub(crate) type Until<'a> = Option<&'a mut dyn FnMut() -> bool>;
 
+impl State {
+    /// Whether there is something to do before the next poll.
+    #[inline(always)]
+    fn needs_care(&self) -> bool {
+        self.resumes.is_suspect() || !self.relays.is_empty()
+    }
+}
+
 impl Kernel {
     /// Resumes agents as far as `reach` goes, which gives [`Outcome::Finished`].
     pub(crate) fn drive(self: &Rc<Self>, reach: Reach, until: Until<'_>) -> Result<Outcome, Error> {
@@ -48,7 +54,7 @@ impl Kernel {
         self.scope.set(ScopeId::ROOT);
         let outcome = outcome.inspect_err(|error| {
             self.record_failure(error.clone());
-            if let Some(slot) = self.state().agents.get_mut(culprit.slot as usize) {
+            if let Some(slot) = self.state().slots.get_mut(culprit.slot as usize) {
                 slot.life = Life::Cancelled;
             }
         });
@@ -67,7 +73,7 @@ impl Kernel {
             if outcome.is_early() {
                 return Ok(outcome);
             }
-            self.move_clock(&mut self.state(), time);
+            self.move_clock(time, &mut self.state().resumes);
         }
         Ok(Outcome::TimeReached)
     }
@@ -88,31 +94,32 @@ impl Kernel {
             self.take_input(&mut self.state());
         }
         let mut address = Address { inbox: Arc::clone(&self.inbox), agent: AgentId::NOBODY };
-        let watch_from = self.settings.instant_limit.saturating_sub(LIVELOCK_WITNESSES);
+        let has_no_ties = self.state().tie_breaker.is_none();
+        let may_hurry = has_no_ties && !reach.one_step && until.is_none() && !self.is_observed();
+        let hurry_through =
+            reach.through.filter(|_| may_hurry).map(|limit| limit.min(u64::MAX - 1));
         loop {
             let mut state = self.state();
             let Some(slot) = self.next_agent(&mut state, reach) else {
                 let is_suspended = std::mem::take(&mut state.is_suspended);
                 return if is_suspended { Outcome::Suspended } else { Outcome::Finished };
             };
-            state.resumes += 1;
-            let is_suspect = state.resumes - state.instant_began > watch_from;
-            let has_relays = !state.relays.is_empty();
-            let agent = state.slot(slot);
-            let mut task = agent.task.take().expect("a live agent that is not running has a task");
-            address.agent = AgentId { number: agent.number, slot };
-            self.scope.set(agent.scope);
+            state.resumes.count += 1;
+            let task = self.take_up(slot, state.slot(slot), &mut address);
+            let needs_care = state.needs_care() || self.is_observed();
             drop(state);
-
-            self.running.set(address.agent);
-            if is_suspect | has_relays | self.observed.get() {
-                self.before_unusual_resume(address.agent, is_suspect);
+            if needs_care {
+                self.take_care(address.agent);
             }
-            let poll =
-                waker::lend(&address, |waker| task.as_mut().poll(&mut Context::from_waker(waker)));
-            self.put_back(address.agent, task, poll);
+            let state = self.resume(task, &address);
+            match hurry_through {
+                Some(limit) if !reach.until_idle || state.background.is_empty() => {
+                    self.hurry(state, limit, &mut address);
+                }
+                _ => drop(state),
+            }
 
-            if self.attention.get() | until.is_some() {
+            if self.attention.get() || until.is_some() {
                 self.running.set(AgentId::NOBODY);
                 self.scope.set(ScopeId::ROOT);
                 if let Some(outcome) = self.attend(true) {
@@ -125,24 +132,51 @@ impl Kernel {
         }
     }
 
-    #[inline(always)]
-    fn put_back(self: &Rc<Self>, agent: AgentId, task: BoxedTask, poll: Poll<()>) {
-        let mut state = self.state();
-        let slot = state.slot(agent.slot);
-        if slot.life == Life::Doomed {
+    /// Resumes agents for as long as there is nothing to do between them.
+    #[inline(never)]
+    fn hurry<'a>(
+        self: &'a Rc<Self>,
+        mut state: RefMut<'a, State>,
+        limit: u64,
+        address: &mut Address,
+    ) {
+        while !(self.attention.get() || self.inbox.has_news() || state.needs_care())
+            && let Some((slot, agent)) = self.obvious_next_agent(&mut state, limit)
+        {
+            let task = self.take_up(slot, agent, address);
             drop(state);
-            self.drop_future(agent, task);
-        } else if poll.is_ready() {
-            drop(state);
-            self.finish(agent, task, Life::Returned);
-        } else {
-            slot.task = Some(task);
+            state = self.resume(task, address);
         }
     }
 
+    /// Makes an agent the running one.
+    #[inline(always)]
+    fn take_up(&self, slot: u32, agent: &mut Slot, address: &mut Address) -> BoxedTask {
+        let task = agent.task.take().expect("a live agent that is not running has a task");
+        let id = AgentId { number: agent.number, slot };
+        address.agent = id;
+        self.running.set(id);
+        self.scope.set(agent.scope);
+        task
+    }
+
+    #[inline(always)]
+    fn resume(self: &Rc<Self>, mut task: BoxedTask, address: &Address) -> RefMut<'_, State> {
+        let poll =
+            waker::lend(address, |waker| task.as_mut().poll(&mut Context::from_waker(waker)));
+        let mut state = self.state();
+        let slot = state.slot(address.agent.slot);
+        if poll.is_pending() && slot.life == Life::Alive {
+            // What this replaces is `None`, which is not worth testing for.
+            std::mem::forget(slot.task.replace(task));
+            return state;
+        }
+        self.end_agent(state, address.agent, task)
+    }
+
     #[cold]
-    fn before_unusual_resume(self: &Rc<Self>, agent: AgentId, is_suspect: bool) {
-        if is_suspect {
+    fn take_care(self: &Rc<Self>, agent: AgentId) {
+        if self.state().resumes.is_suspect() {
             self.watch_for_livelock(agent);
         }
         // Combinators learn here which of their children can go on. That wakes the agent itself,
@@ -154,30 +188,6 @@ impl Kernel {
         relays.into_iter().for_each(|waker| waker.wake());
         self.state().slot(agent.slot).queued = was_queued;
         self.emit(EventKind::Resume, Some(agent), |_| ());
-    }
-
-    fn watch_for_livelock(&self, agent: AgentId) {
-        let name = self.label(agent).name;
-        let limit = self.settings.instant_limit;
-        let mut state = self.state();
-        if state.suspects.0 != self.now() {
-            state.suspects = (self.now(), BTreeSet::new());
-        }
-        state.suspects.1.insert(name);
-        if state.resumes - state.instant_began <= limit {
-            return;
-        }
-        let suspects = &state.suspects.1;
-        let mut names: Vec<&str> =
-            suspects.iter().take(LIVELOCK_NAMES).map(|name| &**name).collect();
-        names.extend((suspects.len() > LIVELOCK_NAMES).then_some("and others"));
-        let message = format!(
-            "agents were resumed more than {limit} times without the clock moving; the last were: \
-             {}. Give their loop a pause longer than zero or, if so much at one instant is meant, \
-             raise `Sim::builder().instant_limit(..)`",
-            names.join(", ")
-        );
-        self.record_failure(Error::new(ErrorKind::Livelock, message).at_time(self.now()));
     }
 
     /// Deals with whatever raised `attention`. Returns an outcome if the call must end.
@@ -202,7 +212,7 @@ impl Kernel {
     /// The same, leaving input from outside aside.
     pub(crate) fn next_own_time(&self) -> Option<Time> {
         let state = self.state();
-        let is_ready = |slot: &u32| !state.agents[*slot as usize].has_ended();
+        let is_ready = |slot: &u32| !state.slots[*slot as usize].has_ended();
         if state.ready.iter().any(is_ready) {
             Some(self.now())
         } else {

@@ -5,6 +5,7 @@
 
 mod agents;
 mod background;
+mod bad_time;
 mod calendar;
 pub(crate) mod current;
 mod delay;
@@ -13,9 +14,12 @@ mod error;
 mod events;
 mod executor;
 mod inbox;
+mod livelock;
 mod name;
 mod order;
 mod prefetch;
+mod ring;
+mod shortcuts;
 mod task;
 mod teardown;
 mod things;
@@ -24,6 +28,7 @@ mod ties;
 mod time;
 mod triggers;
 mod view;
+mod waiters;
 mod waits;
 mod waker;
 
@@ -39,6 +44,7 @@ pub use time::{Span, Time, TimeUnit};
 
 pub(crate) use agents::Life;
 pub(crate) use background::Background;
+pub(crate) use bad_time::invalid_delay;
 pub(crate) use delay::sealed::ToDelay;
 pub(crate) use delay::{Delay, TICKS_PER_UNIT, billionths};
 pub(crate) use directory::ScopeId;
@@ -48,16 +54,18 @@ pub(crate) use events::prefix;
 pub(crate) use executor::Until;
 pub(crate) use name::Name;
 pub(crate) use order::Reach;
+pub(crate) use ring::Ring;
 pub(crate) use things::Thing;
-pub(crate) use ticket::{Ending, Line, Opening, Ticket, invalid_delay};
+pub(crate) use ticket::{Ending, Line, Opening, Ticket};
 pub(crate) use time::past_the_end;
 pub(crate) use triggers::TriggerState;
-pub(crate) use waits::{End, Kind, Token, Value, Waiters};
+pub(crate) use waiters::Waiters;
+pub(crate) use waits::{End, Kind, Token, Value};
 
 use rustc_hash::FxHashMap;
 use slab::Slab;
 use std::cell::{Cell, RefCell, RefMut};
-use std::collections::{BTreeSet, VecDeque};
+
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
 use std::task::Waker;
@@ -102,14 +110,18 @@ pub(crate) struct Kernel {
 }
 
 pub(crate) struct State {
-    agents: Vec<agents::Slot>,
-    vacant_agents: Vec<u32>,
+    slots: Vec<agents::Slot>,
+    /// What is seldom needed of each slot.
+    annexes: Vec<agents::Annex>,
+    vacant_slots: Vec<u32>,
+    /// Vacant slots of those that serve as waits only.
+    spare_slots: Vec<u32>,
     spawned: u64,
     joiners: FxHashMap<u32, Waiters>,
-    waits: Vec<waits::Wait>,
-    vacant_wait: u32,
+    /// Kept for its buffer.
+    scratch: Vec<Token>,
 
-    ready: VecDeque<u32>,
+    ready: Ring<u32>,
     calendar: calendar::Calendar,
     /// How many of the calendar's entries have been withdrawn.
     withdrawn_timers: usize,
@@ -122,23 +134,20 @@ pub(crate) struct State {
     relays: Vec<Waker>,
     background: Slab<Rc<dyn Fn() -> bool>>,
 
-    pub(crate) resumes: u64,
-    /// `resumes` when the clock last moved.
-    instant_began: u64,
-    /// Who ran as the instant limit drew near.
-    suspects: (Time, BTreeSet<String>),
+    pub(crate) resumes: livelock::Resumes,
 }
 
 impl Kernel {
     pub(crate) fn new(settings: Settings) -> Rc<Self> {
         let state = State {
-            agents: Vec::new(),
-            vacant_agents: Vec::new(),
+            slots: Vec::new(),
+            annexes: Vec::new(),
+            vacant_slots: Vec::new(),
+            spare_slots: Vec::new(),
             spawned: 0,
             joiners: FxHashMap::default(),
-            waits: Vec::new(),
-            vacant_wait: NONE,
-            ready: VecDeque::new(),
+            scratch: Vec::new(),
+            ready: Ring::default(),
             calendar: calendar::Calendar::default(),
             withdrawn_timers: 0,
             tie_breaker: ties::TieBreaker::new(settings.ties),
@@ -146,9 +155,7 @@ impl Kernel {
             is_suspended: false,
             relays: Vec::new(),
             background: Slab::new(),
-            resumes: 0,
-            instant_began: 0,
-            suspects: Default::default(),
+            resumes: livelock::Resumes::new(settings.instant_limit),
         };
         let kernel = Rc::new(Self {
             settings,
@@ -185,7 +192,12 @@ impl Kernel {
 
     #[inline(always)]
     pub(crate) fn running(&self) -> Option<AgentId> {
-        Some(self.running.get()).filter(|agent| agent.slot != NONE)
+        self.running.get().if_any()
+    }
+
+    #[inline(always)]
+    pub(crate) fn running_or_nobody(&self) -> AgentId {
+        self.running.get()
     }
 
     /// Notes who is calling from outside, and who is listening.

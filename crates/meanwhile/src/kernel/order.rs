@@ -1,6 +1,8 @@
 //! Who runs next. The whole ordering contract is in [`Kernel::next_agent`].
 
+use super::agents::Slot;
 use super::calendar::Entry;
+use super::livelock::Resumes;
 use super::prefetch::prefetch;
 use super::{End, Kernel, NONE, State, Time, Token};
 
@@ -39,7 +41,6 @@ impl Reach {
 impl Kernel {
     /// A step runs the ready agents until there are none, moves the clock to the earliest timer,
     /// and resumes the agents that are due then. Those that they make ready wait for the next step.
-    #[inline(always)]
     pub(super) fn next_agent(&self, state: &mut State, reach: &Reach) -> Option<u32> {
         loop {
             if state.resuming_due {
@@ -69,7 +70,7 @@ impl Kernel {
                 self.overflow(state, next.token);
                 return None;
             }
-            self.move_clock(state, Time(next.time));
+            self.move_clock(Time(next.time), &mut state.resumes);
             state.resuming_due = true;
         }
     }
@@ -83,7 +84,7 @@ impl Kernel {
                 Some(_) => state.take_tied(now, &self.directory.borrow()),
             };
             // An agent that another of its waits has made ready keeps that place.
-            let agent = state.mark_ended(token?.wait, End::Elapsed);
+            let agent = state.mark_ended(token?.wait(), End::Elapsed);
             if agent != NONE && !state.slot(agent).queued {
                 return Some(agent);
             }
@@ -91,9 +92,9 @@ impl Kernel {
     }
 
     #[inline(always)]
-    pub(super) fn move_clock(&self, state: &mut State, time: Time) {
+    pub(super) fn move_clock(&self, time: Time, resumes: &mut Resumes) {
         if self.now.replace(time) != time {
-            state.instant_began = state.resumes;
+            resumes.begin_instant();
         }
     }
 
@@ -114,7 +115,7 @@ impl Kernel {
 
     #[cold]
     fn overflow(&self, state: &mut State, token: Token) {
-        let error = state.wait(token.wait).extra.as_ref().and_then(|extra| extra.overflow.clone());
+        let error = state.extra(token.wait()).overflow.clone();
         self.record_failure(error.expect("a timer past the clock's end carries its error"));
     }
 }
@@ -132,7 +133,7 @@ impl State {
             let is_large = self.calendar.len() > PREFETCH_ABOVE;
             let entry = self.calendar.first(limit, |coming| {
                 if is_large {
-                    prefetch_agents(coming, &self.waits, &self.agents);
+                    prefetch_agents(coming, &self.slots);
                 }
             })?;
             if self.is_live(entry.token) {
@@ -147,7 +148,7 @@ impl State {
     pub(super) fn take_timer(&mut self, now: u64) -> Option<Token> {
         let token = self.first_timer(now)?.token;
         self.calendar.remove_first();
-        self.wait(token.wait).timed = false;
+        self.wait(token.wait()).timed = false;
         Some(token)
     }
 
@@ -160,12 +161,11 @@ impl State {
     }
 }
 
-/// A resume reads a wait, then an agent, then a future. Walking that chain for a whole batch, one
-/// link at a time, overlaps the cache misses.
+/// A resume reads a slot and then a future. Doing so for a whole batch overlaps the cache misses.
 #[inline(never)]
-fn prefetch_agents(coming: &[Entry], waits: &[super::waits::Wait], agents: &[super::agents::Slot]) {
-    let coming = || coming.iter().rev().take(PREFETCH_AT_MOST);
-    let agent = |entry: &Entry| agents.get(waits[entry.token.wait as usize].agent as usize);
-    coming().filter_map(agent).for_each(prefetch);
-    coming().filter_map(|entry| agent(entry)?.task.as_deref()).for_each(prefetch);
+fn prefetch_agents(coming: &[Entry], slots: &[Slot]) {
+    let coming = coming.iter().rev().take(PREFETCH_AT_MOST);
+    coming
+        .filter_map(|entry| slots[entry.token.wait() as usize].task.as_deref())
+        .for_each(prefetch);
 }

@@ -14,11 +14,14 @@ pub(super) trait Task {
     /// Drops the future or its result.
     fn clear(self: Pin<&mut Self>);
 
+    /// Whether the result's type has a destructor.
+    fn has_result_to_drop(&self) -> bool;
+
     /// Moves the result into `into`, if that is an `Option` of its type.
     fn take_result(self: Pin<&mut Self>, into: &mut dyn Any);
 
-    /// Takes the future out of `from`, if that is an `Option` of the type that this box held.
-    fn refill(self: Pin<&mut Self>, from: &mut dyn Any);
+    /// Moves this box into `into`, if that is an `Option` of its type. If not, it is freed.
+    fn recycle(self: Pin<Box<Self>>, into: &mut dyn Any);
 }
 
 pin_project! {
@@ -33,13 +36,13 @@ pin_project! {
 /// again and again, so the box usually fits.
 #[inline(always)]
 pub(super) fn install<F: Future + 'static>(place: &mut Option<BoxedTask>, future: F) {
-    let mut future = Some(future);
-    if let Some(task) = place {
-        task.as_mut().refill(&mut future);
+    let mut fitting: Option<Pin<Box<TaskOf<F>>>> = None;
+    if let Some(task) = place.take() {
+        task.recycle(&mut fitting);
     }
-    if future.is_some() {
-        *place = Some(Box::pin(TaskOf { future, result: None }));
-    }
+    let mut task = fitting.unwrap_or_else(|| Box::pin(TaskOf { future: None, result: None }));
+    task.as_mut().project().future.set(Some(future));
+    *place = Some(task);
 }
 
 impl<F: Future + 'static> Task for TaskOf<F> {
@@ -58,15 +61,19 @@ impl<F: Future + 'static> Task for TaskOf<F> {
         *this.result = None;
     }
 
+    fn has_result_to_drop(&self) -> bool {
+        std::mem::needs_drop::<F::Output>()
+    }
+
     fn take_result(self: Pin<&mut Self>, into: &mut dyn Any) {
         if let Some(into) = into.downcast_mut::<Option<F::Output>>() {
             *into = self.project().result.take();
         }
     }
 
-    fn refill(self: Pin<&mut Self>, from: &mut dyn Any) {
-        if let Some(from) = from.downcast_mut::<Option<F>>() {
-            self.project().future.set(from.take());
+    fn recycle(self: Pin<Box<Self>>, into: &mut dyn Any) {
+        if let Some(into) = into.downcast_mut::<Option<Pin<Box<Self>>>>() {
+            *into = Some(self);
         }
     }
 }

@@ -16,11 +16,11 @@ impl Kernel {
         attempt(&mut || drop(self.observers.take()));
         for _ in 0..GENERATIONS {
             let spawned = self.state().spawned;
-            let slots = self.state().agents.len() as u32;
+            let slots = self.state().slots.len() as u32;
             for slot in 0..slots {
                 let (agent, life) = {
                     let state = self.state();
-                    (state.id(slot), state.agents[slot as usize].life)
+                    (state.id(slot), state.slots[slot as usize].life)
                 };
                 match life {
                     Life::Alive => _ = self.cancel(agent),

@@ -1,7 +1,7 @@
 //! The order of agents that are due at one instant.
 
 use super::directory::Directory;
-use super::{Name, ScopeId, State, Token};
+use super::{ScopeId, State, Token};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
 use std::cmp::Reverse;
@@ -44,13 +44,7 @@ struct Tied {
     /// The rest of a long name.
     rest: Box<[u8]>,
     arrival: u64,
-    token: (u32, u32),
-}
-
-impl Tied {
-    fn token(&self) -> Token {
-        Token { wait: self.token.0, stamp: self.token.1 }
-    }
+    token: Token,
 }
 
 impl TieBreaker {
@@ -69,7 +63,7 @@ impl TieBreaker {
             Rule::ByName => name_key(token, state, directory),
         };
         self.arrivals += 1;
-        Tied { lead, rest, arrival: self.arrivals, token: (token.wait, token.stamp) }
+        Tied { lead, rest, arrival: self.arrivals, token }
     }
 
     fn pop(&mut self) -> Option<Token> {
@@ -78,18 +72,18 @@ impl TieBreaker {
             (_, Some(_)) => self.latecomers.pop().map(|Reverse(late)| late),
             (_, None) => self.batch.pop(),
         };
-        next.as_ref().map(Tied::token)
+        next.map(|tied| tied.token)
     }
 
     /// In the order in which they would resume. Withdrawn tokens are among these.
     pub(super) fn in_order(&self) -> Vec<Token> {
         let mut all: Vec<&Tied> = self.tied().collect();
         all.sort();
-        all.into_iter().map(Tied::token).collect()
+        all.into_iter().map(|tied| tied.token).collect()
     }
 
     pub(super) fn any(&self, test: impl Fn(Token) -> bool) -> bool {
-        self.tied().any(|tied| test(tied.token()))
+        self.tied().any(|tied| test(tied.token))
     }
 
     fn tied(&self) -> impl Iterator<Item = &Tied> {
@@ -111,9 +105,10 @@ fn name_key(token: Token, state: &State, directory: &Directory) -> (u128, Box<[u
         lead[..head.len()].copy_from_slice(head);
         (u128::from_be_bytes(lead), rest.into())
     };
-    match state.agents.get(state.waits[token.wait as usize].agent as usize) {
-        Some(agent) if agent.scope == ScopeId::ROOT => split(Name::as_str(&agent.name)),
-        Some(agent) => split(&directory.full_name(agent.scope, &agent.name)),
+    let agent = state.slots[token.wait() as usize].wait.agent as usize;
+    match state.slots.get(agent).zip(state.annexes.get(agent)) {
+        Some((slot, annex)) if slot.scope == ScopeId::ROOT => split(annex.name.as_str()),
+        Some((slot, annex)) => split(&directory.full_name(slot.scope, &annex.name)),
         None => split(""),
     }
 }

@@ -1,5 +1,6 @@
 //! Read-only views of the kernel's tables, for snapshots and for finding deadlocks.
 
+use super::waits::Status;
 use super::{AgentId, Kernel, Kind, Time, Token};
 
 /// An open wait that has not ended.
@@ -14,7 +15,7 @@ impl Kernel {
     /// In order.
     pub(crate) fn ready_agents(&self) -> Vec<AgentId> {
         let state = self.state();
-        let live = state.ready.iter().filter(|slot| !state.agents[**slot as usize].has_ended());
+        let live = state.ready.iter().filter(|slot| !state.slots[**slot as usize].has_ended());
         live.map(|slot| state.id(*slot)).collect()
     }
 
@@ -40,8 +41,8 @@ impl Kernel {
     /// The agent that waits on `token`, unless it has been withdrawn.
     pub(crate) fn waiter(&self, token: Token) -> Option<AgentId> {
         let state = self.state();
-        let agent = state.waits[token.wait as usize].agent;
-        (state.is_live(token) && agent != super::NONE).then(|| state.id(agent))
+        let agent = state.is_live(token).then(|| state.slots[token.wait() as usize].wait.agent)?;
+        (agent != super::NONE).then(|| state.id(agent))
     }
 
     /// What a live agent needs to end before it can go on, oldest first.
@@ -49,9 +50,7 @@ impl Kernel {
         let state = self.state();
         let mut waits: Vec<_> = state
             .waits_of(agent.slot)
-            .filter(|(_, wait)| {
-                wait.end.is_none() && !matches!(wait.kind, Kind::Scope | Kind::Watch)
-            })
+            .filter(|(_, wait)| wait.status == Status::Open && wait.kind.blocks())
             .map(|(token, wait)| {
                 let joins = (wait.kind == Kind::Join).then(|| state.id(wait.detail));
                 OpenWait { token, kind: wait.kind, joins }

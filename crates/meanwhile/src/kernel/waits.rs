@@ -1,12 +1,14 @@
-//! The table of open waits. Every pause, timeout, scope and place in a queue is one.
+//! Open waits. Every pause, timeout, scope and place in a queue is one.
 //!
 //! Whatever may end a wait (the calendar, a signal, a queue) keeps a [`Token`]. Ending or closing
 //! the wait changes its stamp, which withdraws all its tokens at once without visiting them.
+//!
+//! Each slot of the agents' table has room for one wait, so an agent that waits for one thing at a
+//! time stays within one cache line. Any further waits go into spare slots, linked into a list.
 
 use super::calendar::Entry;
-use super::{NONE, State};
+use super::{Life, NONE, State};
 use std::any::Any;
-use std::collections::VecDeque;
 use std::rc::Rc;
 use std::task::Waker;
 
@@ -14,11 +16,29 @@ use std::task::Waker;
 /// not be dropped while the kernel's state is borrowed.
 pub(crate) type Value = Rc<dyn Any>;
 
-/// The right to end a wait, good until that wait ends or is dropped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Token {
-    pub(super) wait: u32,
-    pub(super) stamp: u32,
+/// The right to end a wait, good until that wait ends or is dropped. It is one word, because
+/// copying two halves that were just stored stalls the processor.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Token(u64);
+
+impl Token {
+    /// Never live.
+    pub(crate) const SPENT: Self = Self::new(NONE, 0);
+
+    #[inline(always)]
+    pub(super) const fn new(wait: u32, stamp: u32) -> Self {
+        Self((stamp as u64) << 32 | wait as u64)
+    }
+
+    #[inline(always)]
+    pub(super) fn wait(self) -> u32 {
+        self.0 as u32
+    }
+
+    #[inline(always)]
+    pub(super) fn stamp(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
 }
 
 /// What a wait is for. This decides who may end it, and what it means to a deadlock.
@@ -28,18 +48,26 @@ pub(crate) enum Kind {
     Pause,
     /// A timer that `wake` leaves alone.
     Timer,
-    /// An `interruptible` scope: `interrupt` ends it.
-    Scope,
     /// For the end of the agent whose slot is the wait's detail.
     Join,
     /// For a turn in a queue, whose number for the request is the wait's detail.
     Turn,
+    /// An `interruptible` scope: `interrupt` ends it.
+    Scope,
     /// For news, such as an eviction, that the agent does not depend on.
     Watch,
 }
 
+impl Kind {
+    /// Whether the agent needs the wait to end before it can go on.
+    #[inline(always)]
+    pub(super) fn blocks(self) -> bool {
+        !matches!(self, Self::Scope | Self::Watch)
+    }
+}
+
 /// How a wait ended.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum End {
     Elapsed,
     /// By the signal whose position among the pause's signals is the wait's detail.
@@ -51,21 +79,28 @@ pub(crate) enum End {
     Done,
 }
 
-/// Half a cache line. The rarely needed parts are boxed.
-#[repr(align(32))]
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Status {
+    Vacant,
+    Open,
+    /// Its future has yet to see this.
+    Ended(End),
+}
+
 pub(super) struct Wait {
     pub(super) stamp: u32,
     /// The slot of the agent that last polled it, or `NONE` if that agent has ended.
     pub(super) agent: u32,
-    /// Links in the agent's list. `older` also links the vacant records.
-    pub(super) older: u32,
+    /// Links in that agent's list, unless it is in the agent's own slot.
+    older: u32,
     newer: u32,
     pub(super) detail: u32,
     pub(super) kind: Kind,
-    pub(super) end: Option<End>,
+    pub(super) status: Status,
     /// Whether the calendar holds a token.
     pub(super) timed: bool,
-    pub(super) extra: Option<Box<Extra>>,
+    /// Whether it is in its agent's own slot and has no [`Extra`], so that shortcuts apply.
+    pub(super) is_plain: bool,
 }
 
 #[derive(Default)]
@@ -77,129 +112,173 @@ pub(super) struct Extra {
     pub(super) overflow: Option<super::Error>,
 }
 
+/// A slot whose stamp has come to this takes no more waits, so that no old token comes alive.
+const LAST_STAMP: u32 = u32::MAX - 1;
 /// Withdrawn timers stay in the calendar until they outnumber both this and the live ones.
-const PURGE_ABOVE: usize = 16;
+const PURGE_ABOVE: usize = 8;
+
+impl Wait {
+    pub(super) fn vacant(slot: u32) -> Self {
+        let (kind, status) = (Kind::Pause, Status::Vacant);
+        Self {
+            stamp: 0,
+            agent: slot,
+            older: NONE,
+            newer: NONE,
+            detail: 0,
+            kind,
+            status,
+            timed: false,
+            is_plain: true,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn open(&mut self, slot: u32, kind: Kind) -> Token {
+        (self.kind, self.status) = (kind, Status::Open);
+        Token::new(slot, self.stamp)
+    }
+
+    /// Withdraws every token.
+    #[inline(always)]
+    pub(super) fn restamp(&mut self) {
+        self.stamp += 1;
+        if self.stamp == LAST_STAMP {
+            std::hint::cold_path();
+            self.is_plain = false;
+        }
+    }
+}
 
 impl State {
     #[inline(always)]
     pub(super) fn wait(&mut self, wait: u32) -> &mut Wait {
-        &mut self.waits[wait as usize]
+        &mut self.slot(wait).wait
+    }
+
+    pub(super) fn extra(&mut self, wait: u32) -> &mut Extra {
+        self.wait(wait).is_plain = false;
+        self.annexes[wait as usize].extra.get_or_insert_default()
     }
 
     #[inline(always)]
     pub(crate) fn is_live(&self, token: Token) -> bool {
-        self.waits[token.wait as usize].stamp == token.stamp
+        self.slots.get(token.wait() as usize).is_some_and(|slot| slot.wait.stamp == token.stamp())
     }
 
     #[inline(always)]
-    pub(crate) fn open_wait(&mut self, agent: u32, kind: Kind, detail: u32) -> Token {
-        if self.vacant_wait == NONE {
-            self.add_wait();
+    pub(super) fn open_wait(&mut self, agent: u32, kind: Kind) -> Token {
+        // Scopes are kept in the list, whose order says which is innermost.
+        match self.wait(agent) {
+            own if own.status == Status::Vacant && kind.blocks() => own.open(agent, kind),
+            _ => self.open_spare(agent, kind),
         }
-        let index = self.vacant_wait;
-        let wait = &mut self.waits[index as usize];
-        self.vacant_wait = wait.older;
-        (wait.kind, wait.end, wait.detail) = (kind, None, detail);
-        let stamp = wait.stamp;
+    }
+
+    #[inline(never)]
+    fn open_spare(&mut self, agent: u32, kind: Kind) -> Token {
+        let index = self.spare_slots.pop().unwrap_or_else(|| self.add_slot(Life::Spare));
         self.link(index, agent);
-        Token { wait: index, stamp }
+        self.wait(index).open(index, kind)
     }
 
-    #[cold]
-    fn add_wait(&mut self) {
-        assert!(self.waits.len() < NONE as usize, "more than 4 billion waits at once");
-        self.vacant_wait = self.waits.len() as u32;
-        self.waits.push(Wait {
-            stamp: 0,
-            agent: NONE,
-            older: NONE,
-            newer: NONE,
-            detail: 0,
-            kind: Kind::Pause,
-            end: None,
-            timed: false,
-            extra: None,
-        });
-    }
-
-    #[inline(always)]
+    #[inline]
     pub(super) fn link(&mut self, index: u32, agent: u32) {
-        let older = std::mem::replace(&mut self.slot(agent).newest_wait, index);
+        let older = if index == agent {
+            NONE
+        } else {
+            std::mem::replace(&mut self.slot(agent).newest_wait, index)
+        };
         let wait = self.wait(index);
-        (wait.agent, wait.older, wait.newer) = (agent, older, NONE);
+        (wait.agent, wait.older, wait.newer, wait.is_plain) = (agent, older, NONE, false);
         if older != NONE {
             self.wait(older).newer = index;
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn unlink(&mut self, index: u32) {
         let Wait { agent, older, newer, .. } = *self.wait(index);
+        if agent == index || agent == NONE {
+            return;
+        }
         if older != NONE {
             self.wait(older).newer = newer;
         }
-        if newer != NONE {
-            self.wait(newer).older = older;
-        } else if let Some(slot) = self.agents.get_mut(agent as usize) {
-            slot.newest_wait = older;
+        match newer {
+            NONE => self.slot(agent).newest_wait = older,
+            _ => self.wait(newer).older = older,
         }
     }
 
     /// Cuts loose the waits of an agent that has ended. Another agent may yet poll them.
     pub(super) fn disown_waits(&mut self, agent: u32) {
-        let mut next = std::mem::replace(&mut self.slot(agent).newest_wait, NONE);
-        while let Some(wait) = self.waits.get_mut(next as usize) {
-            next = wait.older;
-            (wait.agent, wait.older, wait.newer) = (NONE, NONE, NONE);
+        for index in Vec::from_iter(self.waits_of(agent).map(|(token, _)| token.wait())) {
+            let wait = self.wait(index);
+            (wait.agent, wait.is_plain) = (NONE, false);
         }
+        self.slot(agent).newest_wait = NONE;
     }
 
-    /// An agent's open waits, newest first.
+    /// An agent's waits: those in its list, newest first, then the one in its own slot.
     pub(super) fn waits_of(&self, agent: u32) -> impl Iterator<Item = (Token, &Wait)> {
         let numbered = |index: u32| {
-            let wait = self.waits.get(index as usize)?;
-            Some((Token { wait: index, stamp: wait.stamp }, wait))
+            let wait = &self.slots.get(index as usize)?.wait;
+            Some((Token::new(index, wait.stamp), wait))
         };
-        let newest = numbered(self.agents[agent as usize].newest_wait);
-        std::iter::successors(newest, move |(_, wait)| numbered(wait.older))
+        let newest = numbered(self.slots[agent as usize].newest_wait);
+        let own = numbered(agent)
+            .filter(|(_, wait)| wait.status != Status::Vacant && wait.agent == agent);
+        std::iter::successors(newest, move |(_, wait)| numbered(wait.older)).chain(own)
     }
 
     #[inline(always)]
     pub(super) fn set_timer(&mut self, token: Token, time: u64) {
-        self.wait(token.wait).timed = true;
+        self.wait(token.wait()).timed = true;
         self.calendar.insert(Entry { time, token });
     }
 
     /// Ends a wait and makes its agent ready. Returns false if the token was withdrawn.
     #[inline(always)]
     pub(crate) fn end_wait(&mut self, token: Token, end: End) -> bool {
-        if !self.is_live(token) {
-            return false;
-        }
-        let agent = self.mark_ended(token.wait, end);
-        if agent != NONE {
-            self.make_ready(agent);
+        let slot = self.slots.get_mut(token.wait() as usize);
+        let Some(slot) = slot.filter(|slot| slot.wait.stamp == token.stamp()) else { return false };
+        if slot.wait.is_plain && !slot.wait.timed && !slot.queued {
+            (slot.wait.status, slot.queued) = (Status::Ended(end), true);
+            slot.wait.restamp();
+            self.ready.push_back(token.wait());
+        } else {
+            self.end_any_wait(token.wait(), end);
         }
         true
     }
 
-    /// Gives a wait that has just ended its detail and its value.
-    #[inline]
+    #[inline(never)]
+    fn end_any_wait(&mut self, index: u32, end: End) {
+        let agent = self.mark_ended(index, end);
+        if agent != NONE {
+            self.make_ready(agent);
+        }
+    }
+
+    /// Gives a wait its detail and any value.
+    #[inline(always)]
     pub(crate) fn deliver(&mut self, token: Token, detail: u32, value: Option<&Value>) {
-        let wait = self.wait(token.wait);
-        wait.detail = detail;
+        self.wait(token.wait()).detail = detail;
         if let Some(value) = value {
-            wait.extra.get_or_insert_default().value = Some(Rc::clone(value));
+            self.extra(token.wait()).value = Some(Rc::clone(value));
         }
     }
 
     /// Ends an open wait, and returns the agent that must now be polled.
     #[inline(always)]
     pub(super) fn mark_ended(&mut self, index: u32, end: End) -> u32 {
-        let wait = &mut self.waits[index as usize];
-        wait.end = Some(end);
+        let wait = self.wait(index);
+        wait.status = Status::Ended(end);
         let agent = wait.agent;
-        if let Some(extra) = &mut wait.extra {
+        if !wait.is_plain
+            && let Some(extra) = &mut self.annexes[index as usize].extra
+        {
             self.relays.extend(extra.waker.take());
         }
         self.withdraw_tokens(index);
@@ -209,7 +288,7 @@ impl State {
     #[inline(always)]
     fn withdraw_tokens(&mut self, index: u32) {
         let wait = self.wait(index);
-        wait.stamp += 1;
+        wait.restamp();
         if std::mem::take(&mut wait.timed) {
             self.withdrawn_timers += 1;
             if self.withdrawn_timers > PURGE_ABOVE.max(self.calendar.len() / 2) {
@@ -220,8 +299,8 @@ impl State {
 
     #[cold]
     fn purge_calendar(&mut self) {
-        self.calendar
-            .retain(|entry| self.waits[entry.token.wait as usize].stamp == entry.token.stamp);
+        let is_live = |token: Token| self.slots[token.wait() as usize].wait.stamp == token.stamp();
+        self.calendar.retain(|entry| is_live(entry.token));
         self.withdrawn_timers = 0;
     }
 
@@ -229,48 +308,55 @@ impl State {
     #[inline(always)]
     #[must_use]
     pub(super) fn close_wait(&mut self, index: u32) -> Option<Box<Extra>> {
-        if self.wait(index).end.is_none() {
+        if self.wait(index).status == Status::Open {
             self.withdraw_tokens(index);
         }
         self.unlink(index);
-        let wait = &mut self.waits[index as usize];
-        // A record whose stamps have run out is never used again, so no old token can come alive.
-        if wait.stamp < u32::MAX {
-            wait.older = std::mem::replace(&mut self.vacant_wait, index);
+        let slot = self.slot(index);
+        let wait = &mut slot.wait;
+        if wait.stamp == LAST_STAMP {
+            (wait.status, wait.agent) = (Status::Ended(End::Done), NONE);
+        } else {
+            (wait.status, wait.agent, wait.is_plain) = (Status::Vacant, index, true);
+            if slot.life == Life::Spare {
+                self.spare_slots.push(index);
+            }
         }
-        wait.extra.take()
+        self.annexes[index as usize].extra.take()
     }
 
     /// Ends the agent's pauses, or replaces the outcome of those that it has not yet seen end.
     /// Returns the values that this displaced, if there was any pause.
     pub(crate) fn wake_pauses(&mut self, agent: u32, value: Option<&Value>) -> Option<Vec<Value>> {
+        let mut pauses = std::mem::take(&mut self.scratch);
+        let tokens = self.waits_of(agent).filter(|(_, wait)| wait.kind == Kind::Pause);
+        pauses.extend(tokens.map(|(token, _)| token));
         let mut displaced = None;
-        let mut next = self.slot(agent).newest_wait;
-        while let Some(wait) = self.waits.get_mut(next as usize) {
-            let token = Token { wait: next, stamp: wait.stamp };
-            next = wait.older;
-            if wait.kind == Kind::Pause {
-                let earlier = wait.extra.as_mut().and_then(|extra| extra.value.take());
-                displaced.get_or_insert_with(Vec::new).extend(earlier);
-                match &mut wait.end {
-                    Some(end) => *end = End::Woken,
-                    None => _ = self.end_wait(token, End::Woken),
-                }
-                self.deliver(token, 0, value);
+        for token in pauses.drain(..).rev() {
+            let extra = self.annexes[token.wait() as usize].extra.as_mut();
+            displaced
+                .get_or_insert_with(Vec::new)
+                .extend(extra.and_then(|extra| extra.value.take()));
+            match &mut self.wait(token.wait()).status {
+                Status::Ended(end) => *end = End::Woken,
+                _ => _ = self.end_wait(token, End::Woken),
             }
+            self.deliver(token, 0, value);
         }
+        self.scratch = pauses;
         displaced
     }
 
-    /// The agent's open waits of one kind, newest first, each with its detail.
+    /// The agent's open waits of one kind, each with its detail. Scopes come innermost first.
     pub(crate) fn open_waits(&self, agent: u32, kind: Kind) -> impl Iterator<Item = (Token, u32)> {
         self.waits_of(agent)
-            .filter(move |(_, wait)| wait.kind == kind && wait.end.is_none())
+            .filter(move |(_, wait)| wait.kind == kind && wait.status == Status::Open)
             .map(|(token, wait)| (token, wait.detail))
     }
 
     /// Has `token`'s wait end when `agent` does.
     pub(crate) fn join(&mut self, token: Token, agent: u32) {
+        self.deliver(token, agent, None);
         self.slot(agent).awaited = true;
         let mut joiners = self.joiners.remove(&agent).unwrap_or_default();
         joiners.push(self, token, 0);
@@ -278,33 +364,22 @@ impl State {
     }
 }
 
-/// Tokens in order of arrival, each with a detail. Withdrawn ones are swept out whenever the buffer
-/// would grow, so it stays within a constant factor of the live ones' peak.
-#[derive(Default)]
-pub(crate) struct Waiters(VecDeque<(Token, u32)>);
+#[cfg(test)]
+mod tests {
+    use super::LAST_STAMP;
+    use crate::prelude::*;
 
-impl Waiters {
-    #[inline(always)]
-    pub(crate) fn push(&mut self, state: &State, token: Token, detail: u32) {
-        if self.0.len() == self.0.capacity() {
-            self.sweep(state);
-        }
-        self.0.push_back((token, detail));
-    }
-
-    #[cold]
-    fn sweep(&mut self, state: &State) {
-        self.0.retain(|(token, _)| state.is_live(*token));
-        self.0.reserve(self.0.len());
-    }
-
-    #[inline(always)]
-    pub(crate) fn pop(&mut self) -> Option<(Token, u32)> {
-        self.0.pop_front()
-    }
-
-    /// Withdrawn tokens are among these.
-    pub(crate) fn tokens(&self) -> impl Iterator<Item = Token> {
-        self.0.iter().map(|(token, _)| *token)
+    #[test]
+    fn a_slot_whose_stamps_run_out_is_retired_and_its_agent_goes_on() {
+        let mut sim = Sim::new();
+        let agent = sim.spawn("old", async {
+            for _ in 0..10 {
+                pause(1).await;
+            }
+        });
+        sim.kernel.state().wait(0).stamp = LAST_STAMP - 3;
+        sim.run().unwrap();
+        assert!(agent.is_finished() && sim.now() == 10);
+        assert_eq!(sim.kernel.state().wait(0).stamp, LAST_STAMP);
     }
 }

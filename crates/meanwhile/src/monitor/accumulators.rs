@@ -3,47 +3,37 @@
 use super::detail::Recorder;
 use super::moments::Moments;
 use super::{MonitorKind, Summary};
-use crate::kernel::{Span, Time};
+use crate::kernel::{TICKS_PER_UNIT, Time};
 
 /// Observations, each with the same weight.
 #[derive(Clone, Default)]
 pub(crate) struct Samples {
     moments: Moments,
-    /// Most waits are zero, so those are only counted until they are read.
-    zeros: u64,
-    last: f64,
     recorder: Option<Box<Recorder>>,
 }
 
 impl Samples {
     #[inline(always)]
     pub(crate) fn record(&mut self, value: f64, now: Time) {
+        self.add(value, || value, now);
+    }
+
+    #[inline(always)]
+    fn add(&mut self, value: f64, as_reported: impl FnOnce() -> f64, now: Time) {
         self.moments.add(value, 1.0);
         self.moments.touch(value);
-        self.note(value, now);
-    }
-
-    #[inline(always)]
-    pub(crate) fn record_zero(&mut self, now: Time) {
-        self.zeros += 1;
-        self.note(0.0, now);
-    }
-
-    #[inline(always)]
-    pub(crate) fn record_since(&mut self, start: Time, now: Time) {
-        self.record(Span::from_ticks(now.ticks() - start.ticks()).as_f64(), now);
-    }
-
-    #[inline(always)]
-    fn note(&mut self, value: f64, now: Time) {
-        self.last = value;
         if let Some(recorder) = &mut self.recorder {
-            recorder.observe(value, now);
+            std::hint::cold_path();
+            recorder.observe(as_reported(), now);
         }
     }
 
     pub(crate) fn count(&self) -> u64 {
-        self.moments.weight() as u64 + self.zeros
+        self.moments.weight() as u64
+    }
+
+    pub(crate) fn is_detailed(&self) -> bool {
+        self.recorder.is_some()
     }
 
     pub(crate) fn keep_detail(&mut self, since: Time) {
@@ -51,24 +41,41 @@ impl Samples {
     }
 
     pub(crate) fn reset(&mut self, now: Time) {
-        let recorder = self.recorder.is_some().then(|| Recorder::new(now));
-        *self = Self { recorder, ..Self::default() };
+        *self =
+            Self { recorder: self.is_detailed().then(|| Recorder::new(now)), ..Self::default() };
     }
 
-    pub(crate) fn summary(&self, now: Time, is_time: bool) -> Summary {
-        let mut moments = self.moments;
-        if self.zeros > 0 {
-            moments.add(0.0, self.zeros as f64);
-            moments.touch(0.0);
-        }
+    pub(crate) fn summary(&self, now: Time) -> Summary {
         Summary {
-            is_time,
             count: self.count(),
-            std_dev: moments.std_dev(1.0),
-            current: moments.mean().map(|_| self.last),
+            std_dev: self.moments.std_dev(1.0),
             detail: self.recorder.clone().map(|recorder| recorder.finish(now)),
-            ..Summary::of(MonitorKind::Tally, &moments)
+            ..Summary::of(MonitorKind::Tally, &self.moments)
         }
+    }
+}
+
+/// Spans as observations. They are kept in ticks until they are read, which saves a division.
+#[derive(Clone, Default)]
+pub(crate) struct Spans(pub(crate) Samples);
+
+impl Spans {
+    #[inline(always)]
+    pub(crate) fn record(&mut self, start: Time, now: Time) {
+        self.0.add(ticks_between(start, now), || (now - start).as_f64(), now);
+    }
+
+    /// With `zeros` more observations of no time at all.
+    pub(crate) fn summary(&self, now: Time, zeros: u64) -> Summary {
+        let mut samples = self.0.clone();
+        if zeros > 0 {
+            samples.moments.add(0.0, zeros as f64);
+            samples.moments.touch(0.0);
+        }
+        let summary = samples.summary(now);
+        let [mean, std_dev, min, max] = [summary.mean, summary.std_dev, summary.min, summary.max]
+            .map(|ticks| ticks.map(|ticks| ticks / TICKS_PER_UNIT as f64));
+        Summary { is_time: true, mean, std_dev, min, max, ..summary }
     }
 }
 
@@ -104,9 +111,12 @@ impl Gauge {
     #[inline(always)]
     pub(crate) fn set(&mut self, value: f64, now: Time) {
         if let Some(recorder) = &mut self.recorder {
+            std::hint::cold_path();
             recorder.hold(self.value, self.since, now, value);
         }
-        self.moments.add(self.value, ticks_between(self.since, now));
+        if now != self.since {
+            self.moments.add(self.value, ticks_between(self.since, now));
+        }
         self.moments.touch(value);
         (self.value, self.since) = (value, now);
         self.changes += 1;
@@ -164,17 +174,14 @@ impl Gauge {
     }
 }
 
+/// The ticks from `start` to `end`.
 #[inline(always)]
 fn ticks_between(start: Time, end: Time) -> f64 {
-    let ticks = end.ticks() - start.ticks();
-    // A signed conversion is one instruction, and an unsigned one is five.
-    match i64::try_from(ticks) {
-        Ok(ticks) => ticks as f64,
-        Err(_) => half_the_clock_or_more(ticks),
+    #[cold]
+    fn late_in_the_clock(ticks: u64) -> f64 {
+        ticks as f64
     }
-}
-
-#[cold]
-fn half_the_clock_or_more(ticks: u64) -> f64 {
-    ticks as f64
+    // A signed conversion is one instruction, and an unsigned one is six.
+    let ticks = end.ticks() - start.ticks();
+    if end.ticks() >> 63 == 0 { ticks as i64 as f64 } else { late_in_the_clock(ticks) }
 }

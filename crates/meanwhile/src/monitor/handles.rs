@@ -98,6 +98,7 @@ impl Tally {
         let value = self.0.finite(value.to_f64());
         let observations = &mut *self.0.data();
         observations.is_time |= N::IS_TIME;
+        observations.last = Some(value);
         observations.samples.record(value, self.0.kernel.now());
     }
 
@@ -273,6 +274,7 @@ impl Data for Total {
 #[derive(Default)]
 struct Observations {
     samples: Samples,
+    last: Option<f64>,
     is_time: bool,
 }
 
@@ -282,11 +284,12 @@ impl Data for Observations {
     }
 
     fn summary(&self, now: Time) -> Summary {
-        self.samples.summary(now, self.is_time)
+        Summary { is_time: self.is_time, current: self.last, ..self.samples.summary(now) }
     }
 
     fn reset(&mut self, now: Time) {
         self.samples.reset(now);
+        self.last = None;
     }
 
     fn keep_detail(&mut self, now: Time) {

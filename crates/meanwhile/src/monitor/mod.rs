@@ -22,5 +22,5 @@ pub use report::{Report, report};
 pub use series::Point;
 pub use summary::{MonitorKind, Summary};
 
-pub(crate) use accumulators::{Gauge, Samples};
+pub(crate) use accumulators::{Gauge, Samples, Spans};
 pub(crate) use registry::{Meter, Readings, Shared, meter};

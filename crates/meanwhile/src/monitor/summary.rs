@@ -43,7 +43,7 @@ pub struct Summary {
     pub min: Option<f64>,
     /// The greatest value.
     pub max: Option<f64>,
-    /// The present value, or the last observation.
+    /// The present value, or the last observation of a model's own tally.
     pub current: Option<f64>,
     /// Quantiles, histogram and time series, if they were asked for.
     pub detail: Option<Detail>,

@@ -1,16 +1,17 @@
 //! A request's entry in a queue, for as long as its owner keeps it.
 
 use super::book::Stage;
-use super::serve::{Desk, Exit};
+use super::desk::{Desk, Exit};
 use super::{Evicted, Policy, Queue, work_with};
-use crate::kernel::{IntoSpan, Kind, Line, Ticket};
+use crate::kernel::{Delay, IntoSpan, Kernel, Kind, Line, Ticket, Token};
 use std::future::poll_fn;
 use std::panic::Location;
+use std::rc::Rc;
 use std::task::{Poll, Waker, ready};
 use std::{fmt, slice};
 
 /// No entry: the request has not been made, or is over.
-const NO_ENTRY: u32 = u32::MAX;
+pub(super) const NO_ENTRY: u32 = u32::MAX;
 
 /// A request that has been met. Dropping it gives the grant back.
 #[must_use = "the grant is given back at once unless the claim is kept, as in `let _claim = ..`"]
@@ -23,11 +24,6 @@ impl<P: Policy> Claim<P> {
     #[inline(always)]
     pub(super) fn new(queue: Queue<P>, id: u32) -> Self {
         Self { queue, id }
-    }
-
-    #[inline(always)]
-    pub(super) fn unmade(queue: Queue<P>) -> Self {
-        Self::new(queue, NO_ENTRY)
     }
 
     /// A copy of what was granted; `None` after an eviction.
@@ -61,7 +57,7 @@ impl<P: Policy> Claim<P> {
 
     /// Uses the grant up instead of giving it back, and serves whoever then can be. Returns `None`,
     /// without calling `finish`, after an eviction.
-    pub fn consume<R>(mut self, finish: impl FnOnce(&mut P, P::Grant) -> R) -> Option<R> {
+    pub fn consume<R>(self, finish: impl FnOnce(&mut P, P::Grant) -> R) -> Option<R> {
         if self.is_evicted() {
             return None;
         }
@@ -70,15 +66,15 @@ impl<P: Policy> Claim<P> {
 
     #[inline(always)]
     pub(super) fn finish<R>(
-        &mut self,
+        mut self,
         finish: impl FnOnce(&mut P, P::Grant) -> R,
         settle: impl FnOnce(&mut Desk<P>, usize),
     ) -> Option<R> {
         let mut desk = self.queue.desk();
-        let (entry, grant) = desk.surrender(std::mem::replace(&mut self.id, NO_ENTRY));
+        let (request, grant) = desk.surrender(std::mem::replace(&mut self.id, NO_ENTRY));
         let result = grant.map(|grant| finish(&mut desk.policy, grant));
-        desk.emit_consumed(&entry.request);
-        settle(&mut desk, P::line(&entry.request));
+        desk.emit_consumed(&request);
+        settle(&mut desk, P::line(&request));
         drop(desk);
         result
     }
@@ -88,40 +84,13 @@ impl<P: Policy> Claim<P> {
     }
 
     /// Ready once the request no longer waits.
-    #[inline(always)]
     pub(crate) fn poll_granted(
         &mut self,
         ticket: &mut Ticket,
         waker: &Waker,
         line: Line,
     ) -> Poll<()> {
-        if ticket.is_open() {
-            ready!(ticket.poll(waker, line));
-        }
-        self.see_grant(&mut self.queue.desk(), ticket, waker, line)
-    }
-
-    #[inline(always)]
-    pub(super) fn see_grant(
-        &self,
-        desk: &mut Desk<P>,
-        ticket: &mut Ticket,
-        waker: &Waker,
-        line: Line,
-    ) -> Poll<()> {
-        let (kernel, entry) = (self.queue.kernel(), desk.book.entry(self.id));
-        match entry.stage {
-            Stage::Waiting => {
-                entry.token = Some(ticket.open(kernel, Kind::Turn, waker, line, |wait| {
-                    wait.state.deliver(wait.token, self.id, None);
-                    Ok(())
-                }));
-                return Poll::Pending;
-            }
-            Stage::Granted => (entry.stage, entry.agent) = (Stage::Holding, kernel.running()),
-            Stage::Holding | Stage::Over => {}
-        }
-        Poll::Ready(())
+        self.queue.poll_granted(self.id, ticket, waker, line)
     }
 
     pub(super) fn poll_evicted(
@@ -137,23 +106,21 @@ impl<P: Policy> Claim<P> {
             return Poll::Ready(eviction);
         }
         self.queue.check_use(line);
-        let token = ticket.open(self.queue.kernel(), Kind::Watch, waker, line, |_| Ok(()));
-        self.queue.desk().book.entry(self.id).token = Some(token);
+        let token = ticket.open(self.queue.kernel(), Kind::Watch, line).begin(Delay::Never, waker);
+        self.queue.desk().book.entry(self.id).token = token;
         Poll::Pending
     }
 
     fn eviction(&self) -> Option<Evicted> {
         let mut desk = self.queue.desk();
-        let notes = desk.book.entry(self.id).notes.as_mut()?;
-        notes.knows_of_eviction |= notes.eviction.is_some();
-        notes.eviction.clone()
+        let notice = desk.book.entry(self.id).eviction.as_mut()?;
+        notice.is_read = true;
+        Some(notice.eviction.clone())
     }
 
     /// For a claim that has queued again after an eviction.
     pub(super) fn forget_eviction(&mut self) {
-        if let Some(notes) = &mut self.queue.desk().book.entry(self.id).notes {
-            notes.eviction = None;
-        }
+        self.queue.desk().book.entry(self.id).eviction = None;
     }
 
     #[inline(always)]
@@ -166,12 +133,13 @@ impl<P: Policy> Claim<P> {
     #[inline(never)]
     fn strike(&mut self, exit: Exit, may_settle: bool) {
         let mut desk = self.queue.desk();
-        let (entry, needs_settling) = desk.strike(std::mem::replace(&mut self.id, NO_ENTRY), exit);
+        let (request, needs_settling) =
+            desk.strike(std::mem::replace(&mut self.id, NO_ENTRY), exit);
         if needs_settling && may_settle {
             desk.settle();
         }
         drop(desk);
-        drop(entry);
+        drop(request);
     }
 
     /// Withdraws one of several requests, any of which would have done.
@@ -185,6 +153,50 @@ impl<P: Policy> Claim<P> {
         claims.iter_mut().for_each(|claim| claim.strike(Exit::Dropped, false));
         claims.drain(..).for_each(|claim| claim.queue.desk().settle());
     }
+}
+
+impl<P: Policy> Queue<P> {
+    /// Ready once the request `id` no longer waits.
+    #[inline(always)]
+    pub(super) fn poll_granted(
+        &self,
+        id: u32,
+        ticket: &mut Ticket,
+        waker: &Waker,
+        line: Line,
+    ) -> Poll<()> {
+        if ticket.is_open() {
+            ready!(ticket.poll(waker, line));
+        }
+        let mut desk = self.desk();
+        let entry = desk.book.entry(id);
+        match entry.stage {
+            Stage::Granted => {
+                (entry.stage, entry.agent) = (Stage::Holding, self.kernel().running_or_nobody())
+            }
+            Stage::Holding | Stage::Over => {}
+            Stage::Waiting => {
+                std::hint::cold_path();
+                entry.token = listen(self.kernel(), id, ticket, waker, line);
+                return Poll::Pending;
+            }
+        }
+        Poll::Ready(())
+    }
+}
+
+/// Opens the wait for the turn of the request `id`.
+#[inline(always)]
+pub(super) fn listen(
+    kernel: &Rc<Kernel>,
+    id: u32,
+    ticket: &mut Ticket,
+    waker: &Waker,
+    line: Line,
+) -> Token {
+    let mut wait = ticket.open(kernel, Kind::Turn, line);
+    wait.state.deliver(wait.token, id, None);
+    wait.begin(Delay::Never, waker)
 }
 
 impl<P: Policy> Drop for Claim<P> {

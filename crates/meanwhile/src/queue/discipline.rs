@@ -58,18 +58,17 @@ impl Discipline {
     }
 
     #[inline(always)]
-    pub(super) fn is_custom(&self) -> bool {
-        matches!(self.0, Order::ByKey(_))
-    }
-
-    #[inline(always)]
     pub(super) fn key(&self, serial: u64, priority: f64, arrival: impl FnOnce() -> Arrival) -> Key {
-        match &self.0 {
-            Order::Priority => (rank(priority), serial),
-            Order::Fifo => (0, serial),
-            Order::Lifo => (!serial, serial),
-            Order::ByKey(key) => (rank(checked_priority(key(&arrival()))), serial),
-        }
+        let rank = match &self.0 {
+            Order::Priority => rank(priority),
+            Order::Fifo => 0,
+            Order::Lifo => !serial,
+            Order::ByKey(key) => {
+                std::hint::cold_path();
+                rank(checked_priority(key(&arrival())))
+            }
+        };
+        (rank, serial)
     }
 }
 

@@ -1,8 +1,9 @@
 //! A queue's handle, and how one is made.
 
-use super::book::{Book, OPEN, Stage, Terms};
+use super::book::{Book, Stage, Terms};
+use super::desk::{Desk, Reception};
+use super::line::{self, OPEN};
 use super::meter::QueueMeter;
-use super::serve::{Desk, Reception};
 use super::{Claim, Discipline, Policy, Request, View, checked_priority};
 use crate::kernel::{
     AgentId, Kernel, Kind, Line, Name, Thing, Token, WaitableKind, current, invalid,
@@ -68,9 +69,12 @@ impl QueueBuilder {
     #[track_caller]
     pub fn build<P: Policy>(self, policy: P) -> Queue<P> {
         let kernel = current::get("Queue::new");
-        let make_meter = || QueueMeter::new(P::LINES, P::LENDS, kernel.now());
+        let make_meter = || QueueMeter::<P>::new(P::LINES, P::LENDS, kernel.now());
         let meter = meter(&kernel, &self.name, self.measure, make_meter);
-        let book = Book::new(self.discipline, self.limit, meter);
+        let line = |index: usize| {
+            line::Line::new(meter.as_ref().map(|meter| meter.borrow().0[index].clone()))
+        };
+        let book = Book::new((0..P::LINES.len()).map(line).collect(), self.discipline, self.limit);
         let name: Rc<str> = kernel.full_name(kernel.scope.get(), &Name::new(&self.name)).into();
         let desk = RefCell::new(Desk { policy, book, kernel: kernel.clone(), name: name.clone() });
         Queue(Rc::new_cyclic(|this: &Weak<Shared<P>>| {
@@ -112,13 +116,13 @@ impl<P: Policy> Queue<P> {
     #[track_caller]
     pub fn try_request(&self, request: P::Request) -> Option<Claim<P>> {
         self.check_use(Location::caller());
-        let (mut desk, terms) = (self.desk(), Terms::default());
+        let (mut desk, terms) = (self.desk(), Terms::PLAIN);
         let received = desk.receive(&request, &terms);
         if let (_, Reception::MustWait { .. }) = received {
             desk.settle_after_evictions();
             return None;
         }
-        Some(Claim::new(self.clone(), desk.admit(request, &terms, received)))
+        Some(Claim::new(self.clone(), desk.admit(request, &terms, received, |_| Token::SPENT)))
     }
 
     /// Reads the state, and who waits and holds.
@@ -157,17 +161,13 @@ impl<P: Policy> Queue<P> {
         let desk = &mut *self.desk();
         let (mut found, mut needs_settling) = (false, false);
         for (token, id) in waits {
-            let entry = desk.book.entries.get(id as usize);
-            let Some(entry) = entry.filter(|e| e.token == Some(token) && e.stage == Stage::Waiting)
+            let entry = desk.book.entries.get(id);
+            let Some(entry) = entry.filter(|e| e.token == token && e.stage == Stage::Waiting)
             else {
                 continue;
             };
-            let work = entry.notes.as_ref().and_then(|notes| notes.work);
-            let key = desk.key(
-                entry.key.1,
-                &entry.request,
-                &Terms { priority, work, ..Terms::default() },
-            );
+            let terms = Terms { priority, work: entry.work, on_eviction: entry.on_eviction };
+            let key = desk.key(entry.key.1, &entry.request, &terms);
             let entry = &mut desk.book.entries[id as usize];
             let line = &mut desk.book.lines[P::line(&entry.request)];
             needs_settling |= key.min(entry.key) <= line.blocker;
@@ -183,7 +183,6 @@ impl<P: Policy> Queue<P> {
 
     /// Meets `request` and uses up its grant, if that needs no waiting. What `finish` does must not
     /// help anyone in the same line.
-    #[inline(always)]
     #[track_caller]
     pub(crate) fn try_consume<R>(
         &self,
@@ -192,7 +191,7 @@ impl<P: Policy> Queue<P> {
     ) -> Option<R> {
         self.check_use(Location::caller());
         let mut desk = self.desk();
-        let (_, Reception::Granted(grant)) = desk.receive(request, &Terms::default()) else {
+        let (_, Reception::Granted(grant)) = desk.receive(request, &Terms::PLAIN) else {
             return None;
         };
         Some(desk.consume_at_once(request, grant, finish))
@@ -227,7 +226,7 @@ impl<P: Policy> Queue<P> {
         let desk = self.desk();
         let key = match id {
             Some(id) => desk.book.entries[id as usize].key,
-            None => desk.key(desk.book.arrivals, request, &Terms { priority, ..Terms::default() }),
+            None => desk.key(desk.book.arrivals, request, &Terms { priority, ..Terms::PLAIN }),
         };
         read(&desk.policy, &Desk::view(&desk.book, &desk.kernel, priority, key))
     }
@@ -278,13 +277,14 @@ impl<P: Policy> Thing for Shared<P> {
     fn waiters(&self) -> Vec<Token> {
         let book = &self.desk.borrow().book;
         let ids = book.lines.iter().flat_map(|line| line.order.iter());
-        ids.filter_map(|(_, id)| book.entries[*id as usize].token).collect()
+        ids.map(|(_, id)| book.entries[*id as usize].token).collect()
     }
 
     fn holders(&self) -> Vec<AgentId> {
         let book = &self.desk.borrow().book;
         let entries = book.entries.iter().filter(|(_, entry)| P::LENDS && entry.grant.is_some());
-        let mut holders: Vec<_> = entries.filter_map(|(_, e)| Some((e.turn, e.agent?))).collect();
+        let mut holders: Vec<_> =
+            entries.filter_map(|(_, e)| Some((e.turn, e.agent.if_any()?))).collect();
         holders.sort_unstable();
         holders.into_iter().map(|(_, agent)| agent).collect()
     }

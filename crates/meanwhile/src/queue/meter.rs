@@ -1,7 +1,9 @@
 //! What every line of a queue measures.
 
 use crate::kernel::Time;
-use crate::monitor::{Gauge, Meter, Readings, Samples, Summary};
+use crate::monitor::{Gauge, Meter, Readings, Shared, Spans, Summary};
+use std::cell::Cell;
+use std::rc::Rc;
 
 pub(super) struct LineMeter {
     /// `get.` or the like, or nothing for an only line.
@@ -9,8 +11,10 @@ pub(super) struct LineMeter {
     lends: bool,
     pub(super) length: Gauge,
     /// One for each grant, so an evicted holder who queues again waits anew.
-    pub(super) waits: Samples,
+    pub(super) waits: Spans,
     pub(super) counts: Counts,
+    /// Requests that came and went at once. The commonest case has a bare cell, so that it costs one addition.
+    pub(super) passed_through: Rc<Cell<u64>>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -38,7 +42,10 @@ impl Counts {
 }
 
 /// The lines of all the queues of one name and one set of lines.
-pub(super) struct QueueMeter<P>(pub(super) Vec<LineMeter>, std::marker::PhantomData<fn() -> P>);
+pub(super) struct QueueMeter<P>(
+    pub(super) Vec<Shared<LineMeter>>,
+    std::marker::PhantomData<fn() -> P>,
+);
 
 impl<P> QueueMeter<P> {
     pub(super) fn new(lines: &[&str], lends: bool, now: Time) -> Self {
@@ -46,22 +53,29 @@ impl<P> QueueMeter<P> {
             prefix: if name.is_empty() { String::new() } else { format!("{name}.") },
             lends,
             length: Gauge::new(now),
-            waits: Samples::default(),
+            waits: Spans::default(),
             counts: Counts::default(),
+            passed_through: Rc::default(),
         };
-        Self(lines.iter().map(line).collect(), std::marker::PhantomData)
+        Self(
+            lines.iter().map(line).map(|line| Shared::new(line.into())).collect(),
+            std::marker::PhantomData,
+        )
     }
 }
 
 impl LineMeter {
     fn read(&self, readings: &mut Readings) {
-        let (counts, now) = (self.counts, readings.now);
+        let (mut counts, now, passed_through) =
+            (self.counts, readings.now, self.passed_through.get());
+        counts.arrived += passed_through;
+        counts.done += passed_through;
         let length = self.length.summary(now);
         let nobody_waited = !self.lends && length.max == Some(0.0);
         let mut part =
             |name: &str, summary| readings.part(&format!("{}{name}", self.prefix), summary);
         part("queue", length.dull_if(nobody_waited));
-        part("wait", self.waits.summary(now, true).dull_if(nobody_waited));
+        part("wait", self.waits.summary(now, passed_through).dull_if(nobody_waited));
         part("arrived", Summary::count(counts.arrived).dull_if(!self.lends));
         part("done", Summary::count(counts.done));
         part("in_progress", Summary::count(counts.in_progress()).dull_if(!self.lends));
@@ -82,21 +96,22 @@ impl LineMeter {
 
 impl<P: 'static> Meter for QueueMeter<P> {
     fn read(&self, readings: &mut Readings) {
-        self.0.iter().for_each(|line| line.read(readings));
+        self.0.iter().for_each(|line| line.borrow().read(readings));
     }
 
     fn reset(&mut self, now: Time) {
-        for line in &mut self.0 {
+        for mut line in self.0.iter().map(|line| line.borrow_mut()) {
             line.length.reset(now);
-            line.waits.reset(now);
+            line.passed_through.set(0);
+            line.waits.0.reset(now);
             line.counts = Counts { carried_over: line.counts.in_progress(), ..Counts::default() };
         }
     }
 
     fn keep_detail(&mut self, now: Time) {
-        for line in &mut self.0 {
+        for mut line in self.0.iter().map(|line| line.borrow_mut()) {
             line.length.keep_detail();
-            line.waits.keep_detail(now);
+            line.waits.0.keep_detail(now);
         }
     }
 }

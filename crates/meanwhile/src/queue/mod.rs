@@ -39,8 +39,11 @@
 
 mod book;
 mod claim;
+mod desk;
 mod discipline;
+mod entries;
 mod handle;
+mod line;
 mod meter;
 mod policy;
 mod request;

@@ -1,13 +1,15 @@
 //! The future that waits in a queue.
 
 use super::book::{OnEviction, Terms};
-use super::serve::{Desk, Reception};
-use super::{Claim, Key, Policy, Queue, checked_priority};
+use super::claim::{NO_ENTRY, listen};
+use super::desk::{Desk, Reception};
+use super::{Claim, Policy, Queue, checked_priority};
 use crate::Number;
-use crate::kernel::{ErrorKind, EventKind, Line, Ticket, fail_at};
+use crate::kernel::{ErrorKind, EventKind, Line, Ticket, Time, Token, fail_at};
 use crate::wait::opaque_debug;
 use std::fmt;
 use std::future::poll_fn;
+use std::mem::ManuallyDrop;
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker, ready};
 
@@ -15,14 +17,15 @@ use std::task::{Context, Poll, Waker, ready};
 /// yet seen goes to the next in line.
 #[must_use = "a request does nothing unless it is awaited"]
 pub struct Request<P: Policy> {
-    /// Closed before the claim is dropped, so that a grant given back cannot wake this agent.
-    ticket: Ticket,
-    /// Until the first poll.
-    request: Option<P::Request>,
-    /// Until the last.
-    claim: Option<Claim<P>>,
+    // With no drop glue for these three, dropping a finished request inlines to one test.
+    /// Until the last poll.
+    queue: ManuallyDrop<Option<Queue<P>>>,
+    /// Until the first.
+    request: ManuallyDrop<Option<P::Request>>,
+    ticket: ManuallyDrop<Ticket>,
+    id: u32,
     pub(super) terms: Terms,
-    pub(super) line: Line,
+    line: Line,
 }
 
 opaque_debug!(Request<P: Policy>);
@@ -46,8 +49,15 @@ const POLLED_AGAIN: &str = "a request was polled after its end";
 impl<P: Policy> Request<P> {
     #[inline(always)]
     pub(super) fn new(queue: Queue<P>, request: P::Request, line: Line) -> Self {
-        let (ticket, terms) = Default::default();
-        Self { ticket, request: Some(request), claim: Some(Claim::unmade(queue)), terms, line }
+        let (queue, request) = (ManuallyDrop::new(Some(queue)), ManuallyDrop::new(Some(request)));
+        Self {
+            queue,
+            request,
+            ticket: ManuallyDrop::default(),
+            id: NO_ENTRY,
+            terms: Terms::PLAIN,
+            line,
+        }
     }
 
     /// Lower is more urgent. The default is 0.
@@ -69,89 +79,106 @@ impl<P: Policy> Request<P> {
         self.request.as_mut()
     }
 
+    #[inline(always)]
     pub(crate) fn queue(&self) -> &Queue<P> {
-        &self.claim.as_ref().expect(POLLED_AGAIN).queue
+        self.queue.as_ref().expect(POLLED_AGAIN)
+    }
+
+    #[inline(always)]
+    fn take_claim(&mut self) -> Claim<P> {
+        Claim::new(self.queue.take().expect(POLLED_AGAIN), self.id)
     }
 
     /// Makes the request at once, whatever the queue's limit, for the caller to wait on.
     pub(crate) fn enter(mut self, on_eviction: OnEviction) -> Claim<P> {
-        let (request, mut claim) = self.request.take().zip(self.claim.take()).expect(POLLED_AGAIN);
-        let terms = Terms { on_eviction, ..self.terms };
-        let mut desk = claim.queue.desk();
+        let (request, terms) =
+            (self.request.take().expect(POLLED_AGAIN), Terms { on_eviction, ..self.terms });
+        let mut desk = self.queue().desk();
         let received = desk.receive(&request, &terms);
-        let id = desk.admit(request, &terms, received);
+        let id = desk.admit(request, &terms, received, |_| Token::SPENT);
         drop(desk);
-        claim.id = id;
-        claim
+        self.id = id;
+        self.take_claim()
     }
 
     #[inline(always)]
     fn poll_claim(&mut self, waker: &Waker) -> Poll<Result<Claim<P>, Balked>> {
-        let claim = self.claim.as_mut().expect(POLLED_AGAIN);
-        match &self.request {
-            None => ready!(claim.poll_granted(&mut self.ticket, waker, self.line)),
-            Some(request) => {
-                claim.queue.check_use(self.line);
-                let received = claim.queue.desk().receive(request, &self.terms);
-                ready!(self.begin(received, waker))?;
-            }
+        match self.request.is_some() {
+            true => ready!(self.begin(waker))?,
+            false => ready!(self.poll_granted(waker)),
         }
-        Poll::Ready(Ok(self.claim.take().expect(POLLED_AGAIN)))
+        Poll::Ready(Ok(self.take_claim()))
     }
 
-    /// Enters a request that has been received, unless it balks.
-    #[inline(always)]
-    fn begin(
-        &mut self,
-        received: (Key, Reception<P::Grant>),
-        waker: &Waker,
-    ) -> Poll<Result<(), Balked>> {
-        let claim = self.claim.as_mut().expect(POLLED_AGAIN);
-        let request = self.request.take().expect(POLLED_AGAIN);
-        let mut desk = claim.queue.desk();
-        if let (_, Reception::MustWait { .. }) = received
-            && desk.book.lines[P::line(&request)].order.len() >= desk.book.limit
-        {
-            balk(&mut desk, &request);
-            drop(desk);
+    #[inline(never)]
+    fn poll_granted(&mut self, waker: &Waker) -> Poll<()> {
+        let queue = self.queue.as_ref().expect(POLLED_AGAIN);
+        queue.poll_granted(self.id, &mut self.ticket, waker, self.line)
+    }
+
+    #[inline(never)]
+    fn begin(&mut self, waker: &Waker) -> Poll<Result<(), Balked>> {
+        let queue = self.queue.as_ref().expect(POLLED_AGAIN);
+        queue.check_use(self.line);
+        let mut desk = queue.desk();
+        let received = desk.receive(self.request.as_ref().expect(POLLED_AGAIN), &self.terms);
+        let must_wait = matches!(received, (_, Reception::MustWait { .. }));
+        if must_wait && !desk.may_join(self.request.as_ref().expect(POLLED_AGAIN), self.line) {
             return Poll::Ready(Err(Balked));
         }
-        claim.id = desk.admit(request, &self.terms, received);
-        claim.see_grant(&mut desk, &mut self.ticket, waker, self.line).map(Ok)
+        let request = self.request.take().expect(POLLED_AGAIN);
+        self.id = desk.admit(
+            request,
+            &self.terms,
+            received,
+            #[inline(always)]
+            |id| listen(queue.kernel(), id, &mut self.ticket, waker, self.line),
+        );
+        if must_wait { Poll::Pending } else { Poll::Ready(Ok(())) }
+    }
+
+    /// Lets `serve` meet a new request directly, if nobody waits in its `line` and nobody observes.
+    /// It must do what the policy's `decide` and a consume would, or else nothing.
+    #[inline(always)]
+    pub(crate) fn shortcut<R>(
+        &mut self,
+        line: usize,
+        serve: impl FnOnce(&mut P, &P::Request, Time) -> Option<R>,
+    ) -> Option<R> {
+        let (queue, request) = (self.queue.as_ref()?, self.request.as_ref()?);
+        let kernel = queue.kernel();
+        if !kernel.is_current() || kernel.is_observed() {
+            return None;
+        }
+        let mut desk = queue.desk();
+        let Desk { policy, book, .. } = &mut *desk;
+        let passed_through = book.lines.get(line)?.passed_through.as_deref()?;
+        let is_anyone_waiting = !book.entries.is_empty();
+        if is_anyone_waiting && !book.lines[line].order.is_empty() {
+            return None;
+        }
+        let result = serve(policy, request, kernel.now())?;
+        passed_through.set(passed_through.get() + 1);
+        if is_anyone_waiting {
+            desk.settle_except(line);
+        }
+        drop(desk);
+        // Such a request owns nothing.
+        std::mem::forget(self.request.take());
+        *self.queue = None;
+        Some(result)
     }
 
     /// Polls for a grant and uses it up. What `finish` does must not help anyone in the same line.
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn poll_consume<R>(
         &mut self,
         waker: &Waker,
         finish: impl FnOnce(&mut P, P::Grant) -> R,
     ) -> Poll<R> {
-        if let Some(request) = &self.request {
-            let queue = self.queue();
-            queue.check_use(self.line);
-            let mut desk = queue.desk();
-            let received = desk.receive(request, &self.terms);
-            if let (_, Reception::Granted(grant)) = received {
-                let result = desk.consume_at_once(request, grant, finish);
-                drop(desk);
-                self.claim = None;
-                return Poll::Ready(result);
-            }
-            drop(desk);
-            ready!(self.begin_waiting(received, waker));
-        } else {
-            let claim = self.claim.as_mut().expect(POLLED_AGAIN);
-            ready!(claim.poll_granted(&mut self.ticket, waker, self.line));
-        }
-        let mut claim = self.claim.take().expect(POLLED_AGAIN);
+        let claim = ready!(self.poll_claim(waker)).unwrap_or_else(|_| self.unexpected_balk());
         let result = claim.finish(finish, Desk::settle_except);
         Poll::Ready(result.expect("a policy that is polled this way never evicts"))
-    }
-
-    #[inline(never)]
-    fn begin_waiting(&mut self, received: (Key, Reception<P::Grant>), waker: &Waker) -> Poll<()> {
-        self.begin(received, waker).map(|begun| begun.unwrap_or_else(|_| self.unexpected_balk()))
     }
 
     #[cold]
@@ -163,25 +190,57 @@ impl<P: Policy> Request<P> {
         );
         fail_at(self.line, ErrorKind::InvalidInput, message)
     }
+
+    #[inline(never)]
+    fn withdraw(&mut self) {
+        // First, so that a grant given back cannot wake this agent.
+        self.ticket.close();
+        drop((self.take_claim(), self.request.take()));
+    }
 }
 
-#[cold]
-fn balk<P: Policy>(desk: &mut Desk<P>, request: &P::Request) {
-    desk.book.measure(P::line(request), |meter| {
-        meter.counts.arrived += 1;
-        meter.counts.balked += 1;
-    });
-    desk.emit(EventKind::Balk, desk.kernel.running(), request);
-    desk.settle_after_evictions();
+impl<P: Policy> Desk<P> {
+    /// Whether a request that must wait may join its line. If not, it is counted as having balked.
+    #[inline(always)]
+    fn may_join(&mut self, request: &P::Request, line: Line) -> bool {
+        self.kernel.require_agent(line);
+        self.book.limit == usize::MAX || self.is_within_limit(request)
+    }
+
+    #[inline(never)]
+    fn is_within_limit(&mut self, request: &P::Request) -> bool {
+        let line = &self.book.lines[P::line(request)];
+        if line.order.len() < self.book.limit {
+            return true;
+        }
+        line.measure(|meter| {
+            meter.counts.arrived += 1;
+            meter.counts.balked += 1;
+        });
+        self.emit(EventKind::Balk, self.kernel.running_or_nobody(), request);
+        self.settle_after_evictions();
+        false
+    }
 }
 
 impl<P: Policy> Future for Request<P> {
     type Output = Claim<P>;
 
-    #[inline]
+    #[inline(always)]
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Claim<P>> {
         let this = self.get_mut();
-        this.poll_claim(context.waker())
-            .map(|claim| claim.unwrap_or_else(|_| this.unexpected_balk()))
+        match ready!(this.poll_claim(context.waker())) {
+            Ok(claim) => Poll::Ready(claim),
+            Err(Balked) => this.unexpected_balk(),
+        }
+    }
+}
+
+impl<P: Policy> Drop for Request<P> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if self.queue.is_some() {
+            self.withdraw();
+        }
     }
 }

@@ -1,6 +1,7 @@
-//! An ordered map that costs what a `VecDeque` does while keys arrive in order, or in reverse.
+//! An ordered map that costs what a plain queue does while keys arrive in order, or in reverse.
 
-use std::collections::{BTreeMap, VecDeque};
+use crate::kernel::Ring;
+use std::collections::BTreeMap;
 use std::ops::Bound;
 
 /// A rank, then a serial number that makes the key unique.
@@ -8,7 +9,7 @@ pub(crate) type Key = (u64, u64);
 
 pub(crate) struct Sorted<V> {
     /// In order. Removal from the middle leaves a gap; the two ends are never gaps.
-    run: VecDeque<(Key, Option<V>)>,
+    run: Ring<(Key, Option<V>)>,
     gaps: usize,
     /// What did not fit at either end of `run` when it came.
     strays: BTreeMap<Key, V>,
@@ -16,7 +17,7 @@ pub(crate) struct Sorted<V> {
 
 impl<V> Default for Sorted<V> {
     fn default() -> Self {
-        Self { run: VecDeque::new(), gaps: 0, strays: BTreeMap::new() }
+        Self { run: Ring::default(), gaps: 0, strays: BTreeMap::new() }
     }
 }
 
@@ -40,9 +41,15 @@ impl<V> Sorted<V> {
         }
     }
 
+    /// `insert`, for a key that is greater than any other.
+    #[inline(always)]
+    pub(crate) fn push_last(&mut self, key: Key, value: V) {
+        self.run.push_back((key, Some(value)));
+    }
+
     #[inline(never)]
     fn insert_out_of_turn(&mut self, key: Key, value: V) {
-        if key < self.run[0].0 {
+        if self.run.front().is_some_and(|(first, _)| key < *first) {
             self.run.push_front((key, Some(value)));
         } else {
             self.strays.insert(key, value);
@@ -65,12 +72,20 @@ impl<V> Sorted<V> {
 
     #[inline(always)]
     pub(crate) fn pop_first(&mut self) -> Option<(Key, V)> {
+        if self.gaps == 0 && self.strays.is_empty() {
+            return self.run.pop_front().and_then(|(key, value)| Some((key, value?)));
+        }
+        self.pop_first_slowly()
+    }
+
+    #[inline(never)]
+    fn pop_first_slowly(&mut self) -> Option<(Key, V)> {
         let key = self.first()?.0;
         Some((key, self.remove(key)?))
     }
 
     pub(crate) fn get(&self, key: Key) -> Option<&V> {
-        let in_run = self.position(key).and_then(|index| self.run[index].1.as_ref());
+        let in_run = self.position(key).and_then(|index| self.run.get(index)?.1.as_ref());
         in_run.or_else(|| self.strays.get(&key))
     }
 
@@ -84,13 +99,18 @@ impl<V> Sorted<V> {
 
     #[inline(never)]
     fn remove_slowly(&mut self, key: Key) -> Option<V> {
-        let Some(value) = self.position(key).and_then(|index| self.run[index].1.take()) else {
+        let Some(value) = self.position(key).and_then(|index| self.run.get_mut(index)?.1.take())
+        else {
             return self.strays.remove(&key);
         };
         self.gaps += 1;
-        while self.run.pop_front_if(|(_, value)| value.is_none()).is_some()
-            || self.run.pop_back_if(|(_, value)| value.is_none()).is_some()
-        {
+        let is_gap = |(_, value): &(Key, Option<V>)| value.is_none();
+        while self.run.front().is_some_and(is_gap) {
+            self.run.pop_front();
+            self.gaps -= 1;
+        }
+        while self.run.back().is_some_and(is_gap) {
+            self.run.pop_back();
             self.gaps -= 1;
         }
         if self.gaps > self.run.len() / 2 + 8 {
@@ -104,10 +124,11 @@ impl<V> Sorted<V> {
         let (first, _) = self.run.front()?;
         // Until gaps are swept out, a key's serial number tends to give its place away.
         let guess = key.1.wrapping_sub(first.1) as usize;
-        if self.run.get(guess).is_some_and(|(guessed, _)| *guessed == key) {
+        let is_at = |index: &usize| self.run.get(*index).is_some_and(|(found, _)| *found == key);
+        if is_at(&guess) {
             return Some(guess);
         }
-        self.run.binary_search_by_key(&key, |(key, _)| *key).ok()
+        Some(self.run.partition_point(|(other, _)| *other < key)).filter(is_at)
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (Key, &V)> {
@@ -117,7 +138,8 @@ impl<V> Sorted<V> {
     /// In order, from the first key greater than `key`.
     pub(crate) fn after(&self, key: Option<Key>) -> impl Iterator<Item = (Key, &V)> {
         let start = key.map_or(0, |key| self.run.partition_point(|(other, _)| *other <= key));
-        let run = self.run.range(start..).filter_map(|(key, value)| Some((*key, value.as_ref()?)));
+        let run =
+            self.run.iter_from(start).filter_map(|(key, value)| Some((*key, value.as_ref()?)));
         let strays =
             self.strays.range((key.map_or(Bound::Unbounded, Bound::Excluded), Bound::Unbounded));
         let (mut run, mut strays) = (run.peekable(), strays.map(|(k, v)| (*k, v)).peekable());

@@ -1,7 +1,7 @@
 //! Holding a grant for a span, through any evictions.
 
 use super::book::OnEviction;
-use super::serve::Exit;
+use super::desk::Exit;
 use super::{Claim, Policy, Request};
 use crate::kernel::{AgentLabel, Delay, EventKind, IntoSpan, Line, Span, Ticket, Time};
 use crate::kernel::{fail_with, invalid_delay};
@@ -64,7 +64,7 @@ impl<P: Policy> Request<P> {
         if let Delay::Invalid(span) = left {
             fail_with(invalid_delay(span).at_line(line));
         }
-        self.terms.work = Some(length(left));
+        self.terms.work = length(left);
         self.terms.on_eviction = OnEviction::Requeue;
         let mut claim = self.await;
         let mut worked = Worked { started: claim.queue.kernel().now(), evictions: Vec::new() };

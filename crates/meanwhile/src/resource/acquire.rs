@@ -79,7 +79,7 @@ impl Acquire {
 impl Future for Acquire {
     type Output = Guard;
 
-    #[inline]
+    #[inline(always)]
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Guard> {
         Pin::new(&mut self.0).poll(context).map(Guard)
     }

@@ -11,6 +11,9 @@ use std::any::Any;
 use std::cell::Cell;
 use std::rc::Rc;
 
+pub(super) const PUTTERS: usize = 0;
+pub(super) const GETTERS: usize = 1;
+
 pub(super) type SortKey<T> = Box<dyn Fn(&T) -> f64>;
 type Matches<T> = dyn Fn(&T) -> bool;
 
@@ -88,20 +91,48 @@ impl<T> Shelf<T> {
         }
         let since = self.kernel.now();
         self.restock(key, Stored { item, since });
+        self.count_in(since);
+    }
+
+    /// A grant of room and its filling in one, for a store that has room and no order of its own.
+    #[inline(always)]
+    pub(super) fn append(&mut self, item: &mut Option<T>, since: Time) -> Option<()> {
+        let item = item.take_if(|_| self.occupied < self.capacity && self.order.is_none())?;
+        (self.occupied, self.puts, self.restocks) =
+            (self.occupied + 1, self.puts + 1, self.restocks + 1);
+        self.newest = (0, self.puts);
+        self.items.push_last((0, self.puts), Stored { item, since });
+        self.count_in(since);
+        Some(())
+    }
+
+    #[inline(always)]
+    fn count_in(&self, now: Time) {
         if let Some(meter) = &self.meter {
-            meter.borrow_mut().stock.add(1.0, since);
+            meter.borrow_mut().stock.add(1.0, now);
         }
     }
 
-    /// Hands over an item that was granted, and frees its room.
-    #[inline(always)]
+    /// Hands over an item that was granted.
     pub(super) fn hand_over(&mut self, Place(_, stored): Place<T>) -> T {
-        let Stored { item, since } = stored.expect("a getter is granted an item");
+        self.count_out(stored.expect("a getter is granted an item"), self.kernel.now())
+    }
+
+    /// A grant of the first item and its handing over in one.
+    #[inline(always)]
+    pub(super) fn hand_over_first(&mut self, want: &Want<T>, now: Time) -> Option<T> {
+        let Want::Item = want else { return None };
+        let (_, stored) = self.items.pop_first()?;
+        Some(self.count_out(stored, now))
+    }
+
+    #[inline(always)]
+    fn count_out(&mut self, Stored { item, since }: Stored<T>, now: Time) -> T {
         self.occupied -= 1;
         if let Some(meter) = &self.meter {
-            let (meter, now) = (&mut *meter.borrow_mut(), self.kernel.now());
+            let meter = &mut *meter.borrow_mut();
             meter.stock.add(-1.0, now);
-            meter.stays.record_since(since, now);
+            meter.stays.record(since, now);
         }
         item
     }
@@ -146,7 +177,7 @@ impl<T: 'static> Policy for Shelf<T> {
 
     #[inline(always)]
     fn line(want: &Want<T>) -> usize {
-        usize::from(!matches!(want, Want::Room))
+        if let Want::Room = want { PUTTERS } else { GETTERS }
     }
 
     #[inline(always)]

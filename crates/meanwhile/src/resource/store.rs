@@ -1,7 +1,7 @@
 //! `Store`: a buffer of items.
 
 use super::queue_handle;
-use super::shelf::{Shelf, SortKey, Want};
+use super::shelf::{GETTERS, PUTTERS, Shelf, SortKey, Want};
 use super::stock_meter::StockMeter;
 use crate::Number;
 use crate::kernel::{current, invalid};
@@ -211,6 +211,16 @@ impl<T: 'static> Future for Put<T> {
     #[inline(always)]
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<()> {
         let Self { request, item } = self.get_mut();
+        if request
+            .shortcut(
+                PUTTERS,
+                #[inline(always)]
+                |shelf, _, now| shelf.append(item, now),
+            )
+            .is_some()
+        {
+            return Poll::Ready(());
+        }
         request.poll_consume(context.waker(), |shelf, place| {
             shelf.fill(place, item.take().expect(ONCE))
         })
@@ -235,7 +245,15 @@ impl<T: 'static> Future for Get<T> {
 
     #[inline(always)]
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<T> {
-        self.get_mut().0.poll_consume(context.waker(), Shelf::hand_over)
+        let request = &mut self.get_mut().0;
+        match request.shortcut(
+            GETTERS,
+            #[inline(always)]
+            |shelf, want, now| shelf.hand_over_first(want, now),
+        ) {
+            Some(item) => Poll::Ready(item),
+            None => request.poll_consume(context.waker(), Shelf::hand_over),
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Scopes that another agent can break off.
 
 use super::opaque_debug;
-use crate::kernel::{Kind, Line, Ticket, Value, current};
+use crate::kernel::{Delay, Kind, Line, Ticket, Value, current};
 use pin_project_lite::pin_project;
 use std::any::Any;
 use std::fmt;
@@ -77,7 +77,7 @@ impl<F: Future> Future for Interruptible<F> {
         let (scope, line) = (this.scope, *this.line);
         if !scope.is_open() {
             current::with("interruptible", |kernel| {
-                scope.open(kernel, Kind::Scope, context.waker(), line, |_| Ok(()));
+                scope.open(kernel, Kind::Scope, line).begin(Delay::Never, context.waker());
             });
         }
         let result = match scope.poll(context.waker(), line) {

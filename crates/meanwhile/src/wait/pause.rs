@@ -4,12 +4,14 @@ use super::pause_on::sealed::Parts;
 use super::timer::delay_amount;
 use super::{PauseOn, Signal, opaque_debug};
 use crate::kernel::{Delay, End, Ending, ErrorKind, EventKind, IntoTime, Kernel, Kind, Line};
-use crate::kernel::{Ticket, TimeUnit, Value, current, fail_at, foreign_handle};
+use crate::kernel::{Ticket, TimeUnit, current, fail_at, foreign_handle};
 use std::any::Any;
+use std::fmt;
+use std::mem::ManuallyDrop;
 use std::panic::Location;
 use std::pin::Pin;
 use std::rc::Rc;
-use std::task::{Context, Poll, Waker};
+use std::task::{Context, Poll, Waker, ready};
 
 /// Waits for a span, for signals, or for the first of several, from the moment it is awaited.
 ///
@@ -35,7 +37,7 @@ use std::task::{Context, Poll, Waker};
 #[inline(always)]
 #[track_caller]
 pub fn pause<P: PauseOn>(on: P) -> Pause<P> {
-    Pause { on, line: Location::caller(), ticket: Ticket::default() }
+    Pause { on, line: Location::caller(), ticket: ManuallyDrop::default() }
 }
 
 /// [`pause`] until a time. One in the past ends the run with an error.
@@ -53,7 +55,7 @@ pub fn pause_until(time: impl IntoTime) -> impl Future<Output = Resumed> {
         let delay = current::with("pause_until", |kernel| {
             kernel.delay_until(time.since_start(|| kernel.settings.unit), line)
         });
-        Pause { on: Computed(delay), line, ticket: Ticket::default() }.await
+        Pause { on: Computed(delay), line, ticket: ManuallyDrop::default() }.await
     }
 }
 
@@ -64,11 +66,8 @@ pub fn yield_now() -> YieldNow {
 }
 
 /// Why a pause ended, and with what value. Ignoring it is normal.
-#[derive(Clone, Debug)]
-pub struct Resumed {
-    reason: Reason,
-    value: Option<Value>,
-}
+#[derive(Clone)]
+pub struct Resumed(Ending);
 
 /// What ended a pause.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -86,29 +85,31 @@ pub enum Reason {
 
 impl Resumed {
     /// What ended the pause.
+    #[inline]
     pub fn reason(&self) -> Reason {
-        self.reason
+        match self.0.end {
+            End::Elapsed => Reason::Elapsed,
+            End::Event | End::EventForOne => Reason::Signal(self.0.detail as usize),
+            End::Yielded => Reason::Yielded,
+            End::Woken | End::Done => Reason::Woken,
+        }
     }
 
     /// Whether the pause ran its full span.
+    #[inline]
     pub fn elapsed(&self) -> bool {
-        self.reason == Reason::Elapsed
+        self.0.end == End::Elapsed
     }
 
     /// The value that came with the event or wake, if there was one and it is a `T`.
     pub fn value<T: Any>(&self) -> Option<&T> {
-        self.value.as_ref()?.downcast_ref()
+        self.0.value.as_ref()?.downcast_ref()
     }
+}
 
-    #[inline(always)]
-    fn new(ending: Ending) -> Self {
-        let reason = match ending.end {
-            End::Elapsed => Reason::Elapsed,
-            End::Event | End::EventForOne => Reason::Signal(ending.detail as usize),
-            End::Yielded => Reason::Yielded,
-            End::Woken | End::Done => Reason::Woken,
-        };
-        Self { reason, value: ending.value }
+impl fmt::Debug for Resumed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Resumed").field("reason", &self.reason()).finish_non_exhaustive()
     }
 }
 
@@ -117,28 +118,33 @@ impl Resumed {
 pub struct Pause<P: PauseOn> {
     on: P,
     line: Line,
-    ticket: Ticket,
+    /// Closed by `drop`, which is then small enough to inline.
+    ticket: ManuallyDrop<Ticket>,
 }
 
 opaque_debug!(Pause<P: PauseOn>);
 
 impl<P: PauseOn> Pause<P> {
+    #[inline(never)]
+    fn begin(&mut self, waker: &Waker) {
+        current::with("pause", |kernel| self.begin_in(kernel, waker));
+    }
+
     #[inline(always)]
-    fn begin(&mut self, kernel: &Rc<Kernel>, waker: &Waker) {
+    fn begin_in(&mut self, kernel: &Rc<Kernel>, waker: &Waker) {
         self.on.signals(&mut |signal| {
             if !signal.belongs_to(kernel) {
                 fail_at(self.line, ErrorKind::WrongContext, foreign_handle(&signal.description()));
             }
         });
         let delay = self.on.delay(kernel.settings.unit);
-        self.ticket.open(kernel, Kind::Pause, waker, self.line, |wait| {
-            let mut position = 0;
-            self.on.signals(&mut |signal| {
-                signal.enlist(wait, position);
-                position += 1;
-            });
-            wait.set_timer(delay)
+        let wait = self.ticket.open(kernel, Kind::Pause, self.line);
+        let mut position = 0;
+        self.on.signals(&mut |signal| {
+            signal.enlist(&wait, position);
+            position += 1;
         });
+        wait.begin(delay, waker);
         let on = &self.on;
         kernel.emit(EventKind::Pause, kernel.running(), move |event| {
             let mut names = Vec::new();
@@ -148,12 +154,15 @@ impl<P: PauseOn> Pause<P> {
         });
     }
 
-    /// Hands an event that was meant for one waiter to the next.
-    #[cold]
-    fn pass_on(&self, signal_position: u32) {
+    /// Withdraws the pause, and hands an event that was meant for one waiter to the next.
+    #[inline(never)]
+    fn withdraw(&mut self) {
+        let Some(Ending { end: End::EventForOne, detail, .. }) = self.ticket.close() else {
+            return;
+        };
         let mut position = 0;
         self.on.signals(&mut |signal: &Signal| {
-            if position == signal_position {
+            if position == detail {
                 signal.release(End::EventForOne, None);
             }
             position += 1;
@@ -168,9 +177,12 @@ impl<P: PauseOn> Future for Pause<P> {
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Resumed> {
         let this = self.get_mut();
         if this.ticket.is_open() {
-            return this.ticket.poll(context.waker(), this.line).map(Resumed::new);
+            return Poll::Ready(Resumed(ready!(this.ticket.poll(context.waker(), this.line))));
         }
-        current::with("pause", |kernel| this.begin(kernel, context.waker()));
+        let waker = context.waker();
+        if !this.on.plain_ticks().is_some_and(|ticks| this.ticket.begin_plain_pause(ticks, waker)) {
+            this.begin(waker);
+        }
         Poll::Pending
     }
 }
@@ -178,8 +190,8 @@ impl<P: PauseOn> Future for Pause<P> {
 impl<P: PauseOn> Drop for Pause<P> {
     #[inline(always)]
     fn drop(&mut self) {
-        if let Some(Ending { end: End::EventForOne, detail, .. }) = self.ticket.close() {
-            self.pass_on(detail);
+        if self.ticket.is_open() {
+            self.withdraw();
         }
     }
 }
@@ -201,18 +213,17 @@ impl Future for YieldNow {
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Resumed> {
         let this = self.get_mut();
         current::with("yield_now", |kernel| {
-            let resume = kernel.state().resumes;
+            let resume = kernel.state().resumes.count;
             if !this.ticket.is_open() {
                 this.began = resume;
-                this.ticket.open(kernel, Kind::Pause, context.waker(), this.line, |wait| {
-                    wait.state.end_wait(wait.token, End::Yielded);
-                    Ok(())
-                });
+                let mut wait = this.ticket.open(kernel, Kind::Pause, this.line);
+                wait.state.end_wait(wait.token, End::Yielded);
+                wait.begin(Delay::Never, context.waker());
                 kernel.emit(EventKind::Pause, kernel.running(), |_| ());
             } else if resume == this.began {
                 context.waker().wake_by_ref();
             } else {
-                return this.ticket.poll(context.waker(), this.line).map(Resumed::new);
+                return this.ticket.poll(context.waker(), this.line).map(Resumed);
             }
             Poll::Pending
         })

@@ -16,6 +16,12 @@ pub(super) mod sealed {
     use super::{Delay, Signal, TimeUnit};
 
     pub trait Parts: Unpin {
+        /// The ticks, if this is a span alone and needs no unit.
+        #[inline(always)]
+        fn plain_ticks(&self) -> Option<u64> {
+            None
+        }
+
         /// The shortest of the spans.
         #[inline(always)]
         fn delay(&self, _unit: TimeUnit) -> Delay {
@@ -31,6 +37,11 @@ use sealed::Parts;
 
 impl<S: IntoSpan> PauseOn for S {}
 impl<S: IntoSpan> Parts for S {
+    #[inline(always)]
+    fn plain_ticks(&self) -> Option<u64> {
+        crate::kernel::ToDelay::plain_ticks(*self)
+    }
+
     #[inline(always)]
     fn delay(&self, unit: TimeUnit) -> Delay {
         crate::kernel::ToDelay::delay(*self, || unit)

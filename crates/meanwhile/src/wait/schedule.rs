@@ -62,7 +62,7 @@ fn put_on_calendar<T: 'static>(
 ) -> Agent<T> {
     let id = kernel.spawn_waiting(Name::new(name), |agent| {
         let mut timer = Ticket::default();
-        timer.open_for(&kernel, agent, Kind::Timer, line, |wait| wait.set_timer(delay));
+        timer.open_for(&kernel, agent, Kind::Timer, line).begin_unpolled(delay);
         async move {
             drop(timer);
             action()

@@ -119,7 +119,7 @@ impl Signal {
 
     #[inline(always)]
     pub(super) fn enlist(&self, wait: &Opening<'_>, position: u32) {
-        self.0.waiters.borrow_mut().push(wait.state, wait.token, position);
+        self.0.waiters.borrow_mut().push(&wait.state, wait.token, position);
     }
 
     pub(super) fn description(&self) -> String {

@@ -13,11 +13,10 @@ impl Timer {
         self.0.is_open()
     }
 
-    #[inline(always)]
     pub(crate) fn set(&mut self, kernel: &Rc<Kernel>, delay: Delay, waker: &Waker, line: Line) {
         // One that never fires is no way out of a deadlock.
         let kind = if let Delay::Never = delay { Kind::Watch } else { Kind::Timer };
-        self.0.open(kernel, kind, waker, line, |wait| wait.set_timer(delay));
+        self.0.open(kernel, kind, line).begin(delay, waker);
     }
 
     #[inline(always)]
