@@ -12,3 +12,11 @@ pub mod table;
 pub mod workload;
 
 pub use outcome::{Measurement, Outcome};
+
+/// The middle value, if there are any.
+pub fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_by(f64::total_cmp);
+    let last = values.len().checked_sub(1)?;
+    Some(values[last / 2].midpoint(values[last.div_ceil(2)]))
+}

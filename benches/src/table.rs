@@ -64,10 +64,7 @@ fn ratio(round: &[Measurement], base: usize, rivals: &[usize], role: Role) -> f6
 }
 
 fn median(row: &Row, value: impl Fn(&[Measurement]) -> f64) -> Option<f64> {
-    let mut values: Vec<_> = row.rounds.iter().map(|round| value(round)).collect();
-    values.sort_by(f64::total_cmp);
-    let last = values.len().checked_sub(1)?;
-    Some(values[last / 2].midpoint(values[last.div_ceil(2)]))
+    crate::median(row.rounds.iter().map(|round| value(round)))
 }
 
 /// A heading, followed by a cell for each row.
