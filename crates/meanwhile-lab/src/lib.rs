@@ -15,12 +15,13 @@ mod results;
 mod run;
 mod scenario;
 mod settings;
+mod slurm;
 mod terminal;
 mod times;
 
 pub mod data;
 
-pub use analysis::Estimate;
+pub use analysis::{Estimate, LongRun, SteadyMetric, SteadyState};
 pub use error::{Error, ErrorKind};
 pub use experiment::{Experiment, Failure, Metric, Precision, ScenarioResult, Study};
 pub use keys::{Key, key};

@@ -107,6 +107,11 @@ impl Scenario {
         Self::parse(&self.program, args)
     }
 
+    /// Whether the model has a parameter with no default, which every verb must then be given.
+    pub(crate) fn has_required_parameters(&self) -> bool {
+        Self::parse(&self.program, []).is_err()
+    }
+
     /// The arguments that give this scenario, leaving out defaults.
     pub(crate) fn args(&self) -> Vec<String> {
         [self.params.args(), self.settings.args(&self.program)].concat()

@@ -6,10 +6,15 @@ use crate::data::Format;
 use crate::error::{Error, ErrorKind, Result};
 use crate::experiment::{Axis, Headway, is_worker_thread, parse_axis};
 use crate::results::Shard;
-use crate::terminal::{Diversion, Progress, report_error, take_interrupt};
+use crate::slurm::{Request, Submission, parse_sbatch_option, submit};
+use crate::terminal::{Diversion, Progress, print, report_error, take_interrupt};
 use crate::{Experiment, Precision, Scenario};
 use clap::{ArgMatches, Args};
+use std::num::NonZeroU64;
 use std::path::PathBuf;
+
+/// The results file of a study on Slurm that names none.
+const SLURM_OUT: &str = "results.jsonl";
 
 pub(super) const VERB: Verb = Verb {
     name: "experiment",
@@ -27,13 +32,15 @@ struct ExperimentArgs {
     replications: Option<u64>,
     /// Go on until a metric's half-width is this small in every scenario: wait.mean=0.1, or
     /// wait.mean=2% of its mean
-    #[arg(id = "lab.precision", long = "precision", value_name = "METRIC=WIDTH", value_parser = parse_precision)]
+    #[arg(id = "lab.precision", long = "precision", value_name = "METRIC=WIDTH")]
+    #[arg(value_parser = parse_precision)]
     precision: Option<(String, Precision)>,
     /// Where to give up on the precision [default: 1000]
     #[arg(id = "lab.max-replications", long = "max-replications", value_name = "N")]
     max_replications: Option<u64>,
     /// The level of the intervals
-    #[arg(id = "lab.confidence", long = "confidence", value_name = "LEVEL", default_value = "95%", value_parser = parse_confidence)]
+    #[arg(id = "lab.confidence", long = "confidence", value_name = "LEVEL")]
+    #[arg(default_value = "95%", value_parser = parse_confidence)]
     confidence: f64,
     /// Try each value of a parameter: servers=2,3,4. Repeat it for every combination of several
     #[arg(id = "lab.vary", long = "vary", value_name = "NAME=VALUES", value_parser = parse_axis)]
@@ -61,6 +68,16 @@ struct ExperimentArgs {
     /// Take the runs that this results file has from it, and leave it as it is
     #[arg(id = "lab.reuse", long = "reuse", value_name = "FILE", help_heading = "Cluster")]
     reuse: Option<PathBuf>,
+    /// Submit the study to Slurm as an array of at most this many tasks, and a job that merges them
+    /// [default: 100]
+    #[arg(id = "lab.slurm", long = "slurm", value_name = "TASKS", help_heading = "Cluster")]
+    #[arg(num_args = 0..=1, default_missing_value = "100")]
+    #[arg(conflicts_with_all = ["lab.shard", "lab.reuse"])]
+    slurm: Option<NonZeroU64>,
+    /// An option for sbatch, as in --sbatch=--time=30. May be repeated
+    #[arg(id = "lab.sbatch", long = "sbatch", value_name = "OPTION", help_heading = "Cluster")]
+    #[arg(requires = "lab.slurm", allow_hyphen_values = true, value_parser = parse_sbatch_option)]
+    sbatch: Vec<String>,
     #[command(flatten)]
     output: StudyOutputArgs,
 }
@@ -77,20 +94,31 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         max_replications: args.max_replications,
         confidence: args.confidence,
         threads: args.threads,
-        out: args.out,
+        out: args.out.or_else(|| args.slurm.map(|_| SLURM_OUT.into())),
         reuse: args.reuse,
         shard: args.shard,
     };
     hush_panics_in_runs();
 
     let mut is_interrupted = false;
-    let mut study = {
-        let (_muted, mut progress) = (Diversion::to_nowhere()?, Progress::new());
-        experiment.run_watched(|Headway { done, total }| {
-            progress.show(Some(done as f64 / total as f64), || format!("{done} of {total} runs"));
-            is_interrupted |= take_interrupt();
-            !is_interrupted
-        })?
+    let (muted, mut progress) = (Diversion::to_nowhere()?, Progress::new());
+    let watch = |Headway { done, total }| {
+        progress.show(Some(done as f64 / total as f64), || format!("{done} of {total} runs"));
+        is_interrupted |= take_interrupt();
+        !is_interrupted
+    };
+    let outcome = match args.slurm.zip(experiment.out.as_deref()) {
+        Some((tasks, out)) => {
+            let output_flags = args.output.flags();
+            let request = Request { tasks: tasks.get(), options: args.sbatch, output_flags };
+            submit(&experiment, out, &request, watch)?
+        }
+        None => Submission::Done(Box::new(experiment.run_watched(watch)?)),
+    };
+    drop((muted, progress));
+    let mut study = match outcome {
+        Submission::Submitted(receipt) => return print(receipt),
+        Submission::Done(study) => *study,
     };
     let shown = args.output.show(&mut study);
     if !is_interrupted || study.missing_runs() == 0 {

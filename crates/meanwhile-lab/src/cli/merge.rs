@@ -38,14 +38,9 @@ fn add_args(command: Command) -> Command {
     }))
 }
 
-/// Whether the model has a parameter with no default, which every verb must then be given.
-pub(super) fn needs_parameters(scenario: &Scenario) -> bool {
-    Scenario::parse(&scenario.program, []).is_err()
-}
-
 fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let args: MergeArgs = args_of(matches)?;
-    if let Some(given) = scenario.args().first().filter(|_| !needs_parameters(scenario)) {
+    if let Some(given) = scenario.args().first().filter(|_| !scenario.has_required_parameters()) {
         let message = format!("merge takes parameters and settings from the files. Drop {given}");
         return Err(Error::input(message));
     }

@@ -2,6 +2,7 @@
 
 mod console;
 mod experiment;
+mod long_run;
 mod merge;
 mod once;
 mod realtime;
@@ -25,7 +26,7 @@ struct Verb {
     run: fn(&Scenario, &ArgMatches) -> Result<()>,
 }
 
-const VERBS: &[Verb] = &[console::VERB, experiment::VERB, merge::VERB];
+const VERBS: &[Verb] = &[console::VERB, experiment::VERB, merge::VERB, long_run::VERB];
 
 /// How the program was called, if it was through [`main`].
 static PROGRAM_WORD: OnceLock<String> = OnceLock::new();

@@ -37,7 +37,6 @@ impl StudyOutputArgs {
     }
 
     /// The same choices as flags' names and values, for the job that merges a study on a cluster.
-    #[allow(dead_code)]
     pub(super) fn flags(&self) -> Vec<(&'static str, Option<String>)> {
         let switches = [("json", self.json), ("csv", self.csv)];
         let switches =

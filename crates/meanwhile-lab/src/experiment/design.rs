@@ -145,7 +145,7 @@ impl Design {
 
     fn reuse(&self, path: &Path, watch: impl FnMut(Headway) -> bool) -> Result<Runs> {
         let Some(contents) = results::read_unlocked(path)? else { return Ok(Runs::default()) };
-        contents.check_against(&self.header, path)?;
+        contents.header.check_against(&self.header, path)?;
         self.check_build(&contents.header, &contents.runs, path, watch)?;
         Ok(contents.runs)
     }

@@ -12,6 +12,7 @@ mod summary;
 mod table;
 
 pub use builder::{Experiment, Precision};
+pub(crate) use design::Design;
 pub(crate) use grid::{Axis, parse_axis};
 pub(crate) use merge::merge_files;
 pub(crate) use runner::{Headway, is_worker_thread};

@@ -14,7 +14,7 @@ const WARNINGS_SHOWN: usize = 5;
 type Sample<'a> = Vec<(u64, &'a Measured)>;
 
 impl Study {
-    pub(super) fn new(mut header: Header, runs: &Runs) -> Result<Self> {
+    pub(crate) fn new(mut header: Header, runs: &Runs) -> Result<Self> {
         let mut rule = StoppingRule::new(&header);
         let is_met = rule.is_met(runs, |_| false)?;
         let replications = rule.replications();

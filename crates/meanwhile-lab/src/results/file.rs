@@ -30,7 +30,7 @@ impl Journal {
         check_lock(file.try_lock(), path)?;
         let (stored, runs, length) = match load(&mut file, path)? {
             Some(contents) => {
-                contents.check_against(wanted, path)?;
+                contents.header.check_against(wanted, path)?;
                 (Some(contents.header), contents.runs, contents.length as u64)
             }
             None => (None, Runs::default(), 0),
@@ -105,14 +105,15 @@ impl Drop for Journal {
     }
 }
 
-impl Contents {
+impl Header {
+    /// Refuses the file at `path`, whose header this is, unless it is of the study `wanted`.
     pub(crate) fn check_against(&self, wanted: &Header, path: &Path) -> Result<()> {
-        let Some(difference) = self.header.difference_from(wanted) else { return Ok(()) };
+        let Some(difference) = self.difference_from(wanted) else { return Ok(()) };
         Err(Error::input(format!(
             "{} is from another study: {difference}. It is untouched. Name another file, or go \
              back to its own study:\n  {}",
             path.display(),
-            crate::analysis::printable(&self.header.plan.command)
+            crate::analysis::printable(&self.plan.command)
         )))
     }
 }
