@@ -2,3 +2,6 @@
 
 #[doc = include_str!("../../docs/data.md")]
 mod data {}
+
+#[doc = include_str!("../../docs/experiments.md")]
+mod experiments {}
