@@ -114,13 +114,13 @@ wait_for 60 grep -q interrupted $folder/task-1.log
 wait_for 60 task_is PENDING "${array}_2"
 rm "$scratch/gate"
 wait_for 120 queue_is_empty
-grep "shard(s) 2/3 again" $folder/merge.log
+grep "shard 2/3 again" $folder/merge.log
 missing=$(jq .missing $folder/summary.json)
 [ "$missing" -gt 0 ]
 [ "$missing" -lt 20 ]
 
 echo "-- submitting again"
-"${study[@]}" --slurm 3 | grep "Submitted $missing run(s) in 1 task(s)"
+"${study[@]}" --slurm 3 | grep "Submitted $missing runs* in 1 task "
 wait_for 90 queue_is_empty
 cmp local.json $folder/summary.json
 [ "$(wc -l <results.jsonl)" -eq 61 ]

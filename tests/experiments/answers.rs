@@ -10,19 +10,17 @@ fn is_precise(study: &Study, metric: &str, share: f64) -> bool {
 }
 
 /// The mean stay in M/M/1 is 1 / (1 - 0.5). Of 600 intervals 570 should cover it, with a standard
-/// deviation of 5.3; of 600 at the 80% level, 480 with 9.8. The bounds are three of those.
+/// deviation of 5.3. The bounds are three of those, which the normal's 1.96 in place of t fails.
 #[test]
 fn intervals_cover_the_true_value_as_often_as_they_claim() {
-    let covered = |confidence| {
-        let covers = |seed: &u64| {
-            let study = experiment(&format!("--seed={seed} --warm-up=50 --until=1050"));
-            let study = study.replications(8).confidence(confidence).threads(1).run().unwrap();
-            study.scenarios()[0].estimate("stay.mean").unwrap().covers(2.0)
-        };
-        (0..600).filter(covers).count()
+    let covers = |seed: &u64| {
+        let study = experiment(&format!("--seed={seed} --warm-up=50 --until=1550"));
+        let study = study.replications(5).threads(1).run().unwrap();
+        study.scenarios()[0].estimate("stay.mean").unwrap().covers(2.0)
     };
-    let counts = [0.95, 0.8].map(covered);
-    assert!((554..=586).contains(&counts[0]) && (451..=509).contains(&counts[1]), "{counts:?}");
+    let covered = (0..600).filter(covers).count();
+    println!("{covered} of 600 cover it");
+    assert!((554..=586).contains(&covered));
 }
 
 #[test]

@@ -13,7 +13,7 @@ struct NoParameters {}
 fn the_others_go_on_and_the_summary_and_exit_code_say_so() {
     let bench = Bench::new();
     let ended = bench.run("experiment --panics 0.3 --seed 4 --replications 100 --json");
-    ended.is(1, &["run(s) failed", "panicked: sabotage", "replay it with:"]);
+    ended.is(1, &["runs that failed", "panicked: sabotage", "replay it with:"]);
     assert!(ended.stderr.lines().count() < 20 && !ended.stderr.contains("RUST_BACKTRACE"));
 
     let study = json(&ended.stdout);
@@ -42,7 +42,7 @@ fn differences_pair_only_replications_that_both_scenarios_have() {
 fn a_study_in_which_all_fail_still_has_its_summary() {
     let ended =
         Bench::new().run("experiment --panics 1 --precision stay.mean=1 --max-replications 12");
-    assert_says(&ended.is(1, &["12 run(s) failed"]).stdout, &["Nothing was measured"]);
+    assert_says(&ended.is(1, &["12 runs that failed"]).stdout, &["Nothing was measured"]);
 }
 
 #[test]

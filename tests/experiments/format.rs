@@ -83,7 +83,7 @@ fn no_damage_makes_a_panic() {
         file.replace_range(place..=place, PIECES[random.random_range(0..PIECES.len())]);
         match Study::merge([bench.write("r.jsonl", file)]) {
             Ok(study) => {
-                assert_says(&study, &["replication(s)"]);
+                assert_says(&study, &["confidence intervals"]);
                 assert_says(study.to_csv(), &["half_width"]);
                 assert_eq!(json(&study.to_json())["complete"], study.is_complete());
                 read += 1;

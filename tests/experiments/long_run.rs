@@ -34,7 +34,8 @@ fn intervals_cover_the_true_values_as_often_as_they_claim() {
         let metrics = || runs.iter().map(|run| run.metric(name).unwrap());
         let covered = metrics().filter(|metric| metric.estimate.covers(truth)).count();
         let alarms = metrics().filter(|metric| metric.is_correlated).count();
-        assert!((180..=199).contains(&covered) && alarms <= 12, "{name}: {covered}, {alarms}");
+        println!("{name}: {covered} of 200 cover it, and {alarms} are taken to be correlated");
+        assert!((180..=199).contains(&covered) && alarms <= 12);
     }
 }
 
@@ -78,6 +79,18 @@ fn a_monitor_that_is_first_used_late_was_zero_until_then() {
         level("flood").set(8);
     });
     assert_close(steady.unwrap().metric("flood.mean").unwrap().estimate.mean, 2.0);
+}
+
+#[test]
+fn a_monitor_that_the_model_resets_is_left_out() {
+    let steady = steady_of(|| async {
+        loop {
+            tally("latest").reset();
+            tally("latest").record(now());
+            pause(1).await;
+        }
+    });
+    assert_says(steady.unwrap(), &["Nothing was measured", "latest.mean: left out"]);
 }
 
 #[test]

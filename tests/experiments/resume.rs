@@ -110,7 +110,7 @@ fn a_file_of_anything_else_is_refused_by_name_and_left_untouched() {
     refuses(&torn, "--seed 1", "seed is 0, not 1");
     refuses(&torn, "--until 9", "until is 200.0, not 9.0");
     refuses(&torn, "--servers 2", "servers is 1, not 2");
-    refuses(&torn, "--vary servers=1,2", "1 scenario(s), not 2");
+    refuses(&torn, "--vary servers=1,2", "1 scenario, not 2");
     refuses(&torn.replacen("\"subject\"", "\"bank\"", 1), "", "model is \"bank\", not \"subject\"");
     refuses(&torn.replacen("\"version\":1", "\"version\":2", 1), "", "version 2");
     refuses(&torn.replacen("\"replication\":3,", "\"replication\":3", 1), "--threads 1", "at line");

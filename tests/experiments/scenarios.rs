@@ -59,7 +59,10 @@ fn rows_have_names_keep_the_base_and_cross_with_a_grid() {
 #[test]
 fn a_wrong_or_doubtful_cell_is_named() {
     let bench = Bench::new();
-    let cases: [(&[u8], &[&str]); 4] = [
+    let cases: [(&[u8], &[&str]); 7] = [
+        (b"scenario,rate\na,1\nTotal,1\n", &["row 3", "marks a total"]),
+        (b"scenario,rate\na,1\nSource: us,\n", &["row 3", "no values beside it"]),
+        (b"rate,servers\nNaN,1\n", &["row 2", "not a number"]),
         (b"rate,servers,note\n1,1,a\n2,two,b\n", &["s.csv, row 3, column \"servers\"", "\"two\""]),
         (b"servres,rate\n1,1\n", &["s.csv, row 1", "servres"]),
         (b"servers;rate\n1;1.000\n", &["row 2", "set --scenarios-format to decimal-point"]),

@@ -44,8 +44,7 @@ fn a_merged_file_is_one_to_go_on_from() {
 #[test]
 fn missing_runs_are_named_with_their_shards() {
     let ended = sharded().run("merge a/1.jsonl a/3.jsonl --json");
-    let names =
-        ["servers=1: replication(s) 7, 10", "servers=2: replication(s) 5, 8", "shard(s) 2/3"];
+    let names = ["servers=1: replications 7, 10", "servers=2: replications 5, 8", "shard 2/3"];
     assert_eq!(json(&ended.is(1, &names).stdout)["missing"], 4);
 }
 
@@ -55,14 +54,14 @@ fn doubled_runs_are_named_and_count_once_if_they_agree() {
     let copy = bench.read("a/2.jsonl");
     bench.write("copy", &copy);
     let ended = bench.run("merge a copy --json");
-    ended.is(0, &["doubled", "servers=1: replication(s) 7, 10"]);
+    ended.is(0, &["doubled", "servers=1: replications 7, 10"]);
     assert_eq!(
         json(&ended.stdout)["scenarios"],
         json(&bench.stdout("merge a --json"))["scenarios"]
     );
 
     bench.write("copy", copy.replace("\"letters\":0.0", "\"letters\":1.0"));
-    bench.refuses("merge a copy", &["other figures in copy", "servers=2: replication(s) 5, 8"]);
+    bench.refuses("merge a copy", &["other figures in copy", "servers=2: replications 5, 8"]);
 }
 
 #[test]

@@ -64,10 +64,7 @@ fn an_array_and_its_merge_give_the_local_answer_whatever_the_text() {
     let out = "my $HOME's 100%.jsonl";
     let args =
         [note, "--slurm=3", "--out", out, "--sbatch=--comment=a b;c", "--sbatch", "--array=%2"];
-    assert_says(
-        &cluster.submit(&args).is(0, &[]).stdout,
-        &["12 run(s) in 3 task(s) as job array 1"],
-    );
+    assert_says(&cluster.submit(&args).is(0, &[]).stdout, &["12 runs in 3 tasks as job array 1"]);
     assert!(cluster.has(1, "--array=0-2%2") && cluster.has(2, "--dependency=afterany:1"));
     assert!(cluster.has(1, "--comment=a b;c") && cluster.has(2, "--comment=a b;c"));
     assert_says(cluster.arguments(1).join(" "), &["100%%.jsonl.slurm/task-%a.log"]);
@@ -88,14 +85,14 @@ fn submitting_again_runs_only_what_is_missing() {
     let cluster = Cluster::new();
     cluster.submit(&["--slurm=4"]).is(0, &[]);
     cluster.run_tasks(1, [0, 2]);
-    cluster.run(2, 0).is(1, &["6 run(s) are missing", "2/4, 4/4"]);
+    cluster.run(2, 0).is(1, &["6 runs missing", "2/4, 4/4"]);
 
     // This time the merge job is lost too.
     cluster.submit(&["--slurm=4"]).is(0, &[]);
     assert!(cluster.has(3, "--array=1,3"));
     cluster.run_tasks(3, [1]);
 
-    assert_says(&cluster.submit(&["--slurm=1"]).stdout, &["3 run(s) in 1 task(s)"]);
+    assert_says(&cluster.submit(&["--slurm=1"]).stdout, &["3 runs in 1 task "]);
     cluster.run_tasks(5, [0]);
     assert_eq!(cluster.0.read("results.jsonl.slurm/shard-1-of-1.jsonl").lines().count(), 1 + 3);
     cluster.run(6, 0).is(0, &[]);

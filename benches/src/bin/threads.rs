@@ -63,7 +63,9 @@ fn main() -> Result<()> {
         };
         ensure!(study.is_complete() && study == expected, "the threads changed the answer");
         let (threads, ratio) = (cli.threads, alone / together);
-        println!("round {round}: {alone:.3} s on 1, {together:.3} s on {threads}, ratio {ratio:.2}");
+        println!(
+            "round {round}: {alone:.3} s on 1, {together:.3} s on {threads}, ratio {ratio:.2}"
+        );
         ratios.push(ratio);
     }
     ratios.sort_by(f64::total_cmp);

@@ -198,7 +198,8 @@ impl Course {
         };
         let before = std::mem::replace(&mut self.so_far, Amount { sum, weight });
         self.stretches.push(Amount { sum: sum - before.sum, weight: weight - before.weight });
-        self.was_reset |= monitor.count < self.monitor.count;
+        let has_changed_unfed = weight == before.weight && sum != before.sum;
+        self.was_reset |= monitor.count < self.monitor.count || has_changed_unfed;
         self.monitor.clone_from(monitor);
     }
 }

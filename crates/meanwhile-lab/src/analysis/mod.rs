@@ -11,4 +11,4 @@ pub use estimate::Estimate;
 pub(crate) use estimate::{Moments, check_confidence};
 pub use long_run::LongRun;
 pub use steady_state::{SteadyMetric, SteadyState};
-pub(crate) use text::{aligned, interval_cells, percent, printable};
+pub(crate) use text::{aligned, counted, interval_cells, percent, printable};

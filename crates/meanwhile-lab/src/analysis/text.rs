@@ -7,6 +7,12 @@ pub(crate) fn percent(share: f64) -> String {
     format!("{}%", (share * 1e10).round() / 1e8)
 }
 
+/// Such as `1 run` or `3 runs`.
+pub(crate) fn counted(count: impl std::fmt::Display, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
 /// A mean and `± half-width`, both rounded to the half-width's second figure.
 pub(crate) fn interval_cells(estimate: Option<Estimate>) -> [String; 2] {
     let Some(Estimate { mean, half_width, .. }) = estimate else {

@@ -104,7 +104,10 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let (muted, mut progress) = (Diversion::to_nowhere()?, Progress::new());
     let watch = |Headway { done, total }| {
         progress.show(Some(done as f64 / total as f64), || format!("{done} of {total} runs"));
-        is_interrupted |= take_interrupt();
+        // A second interrupt means that a run will not stop, and all that has ended is recorded.
+        if take_interrupt() && std::mem::replace(&mut is_interrupted, true) {
+            std::process::exit(130);
+        }
         !is_interrupted
     };
     let outcome = match args.slurm.zip(experiment.out.as_deref()) {

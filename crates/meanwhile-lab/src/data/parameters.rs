@@ -33,6 +33,11 @@ impl Table {
 }
 
 impl<'a> Row<'a> {
+    /// Whether the cell is a word such as "Total".
+    pub(crate) fn marks_total(&self, column: &str) -> bool {
+        self.text(column).is_ok_and(super::layout::is_total_label)
+    }
+
     /// The cell's text, with a number rewritten as Rust parses it: `1.234,5` becomes `1234.5`.
     pub(crate) fn normalised(&self, column: &str) -> Result<Cow<'a, str>, DataError> {
         let index = self.table.column(column)?;

@@ -73,9 +73,7 @@ impl Experiment {
 
         let mut varied: Vec<&str> = table.iter().flat_map(Table::parameters).collect();
         let mut points = match &table {
-            Some(table) => {
-                table.rows().map(|row| point(base, table, row)).collect::<Result<_>>()?
-            }
+            Some(table) => points_of(base, table)?,
             None => vec![Point::default()],
         };
         for Axis { parameter, values } in &self.axes {
@@ -115,6 +113,19 @@ fn table_error(base: &Scenario, error: impl fmt::Display) -> Error {
     Error::input(error.to_string().replace("set the format to", &format!("set {flag} to")))
 }
 
+fn points_of(base: &Scenario, table: &Table) -> Result<Vec<Point>> {
+    let checked = |(index, row): (usize, Row<'_>)| {
+        let point = point(base, table, row)?;
+        // The first row may be the base itself. A later one that sets nothing is likely a footnote.
+        if index > 0 && point.changes.is_empty() {
+            let complaint = "has no values beside it; give it one, or delete the row";
+            return Err(row.error(NAMES, complaint).into());
+        }
+        Ok(point)
+    };
+    table.rows().enumerate().map(checked).collect()
+}
+
 fn point(base: &Scenario, table: &Table, row: Row<'_>) -> Result<Point> {
     let (mut point, mut name) = (Point::default(), None);
     for column in table.parameters() {
@@ -122,6 +133,10 @@ fn point(base: &Scenario, table: &Table, row: Row<'_>) -> Result<Point> {
         match base.params.position(column) {
             _ if text.is_empty() => {}
             Ok(place) => point = point.and(column, &cell_value(base, place, row, text)?),
+            Err(_) if row.marks_total(column) => {
+                let complaint = "marks a total of other rows; delete the row, or rename it";
+                return Err(row.error(column, complaint).into());
+            }
             Err(_) => name = Some(text.to_owned()),
         }
     }
@@ -148,6 +163,11 @@ fn cell_value(base: &Scenario, place: usize, row: Row<'_>, text: &str) -> Result
             let number = row.normalised(&param.name).map_err(|error| table_error(base, error))?;
             match (number.parse::<i128>(), number.parse::<f64>()) {
                 (Ok(whole), _) => whole.to_string(),
+                (_, Ok(float)) if float.is_nan() => {
+                    return Err(row
+                        .error(&param.name, "is not a number; write one like 12.5")
+                        .into());
+                }
                 (_, Ok(float)) => float.to_string(),
                 _ => number.into_owned(),
             }

@@ -1,7 +1,7 @@
 //! What a study found.
 
 use super::stopping::suggest_metrics;
-use crate::analysis::{Estimate, printable};
+use crate::analysis::{Estimate, counted, printable};
 use crate::error::{Error, ErrorKind, Result};
 use crate::results::{Header, RunId, abridged, describe_runs};
 use serde_json::{Map, Value};
@@ -145,7 +145,7 @@ impl Study {
     pub(crate) fn failures_text(&self) -> Option<String> {
         let (shown, rest) = self.failures.split_at(self.failures.len().min(FAILURES_SHOWN));
         let mut text =
-            format!("{} run(s) failed, and the figures leave them out", self.failures.len());
+            format!("the figures leave out {} that failed:", counted(self.failures.len(), "run"));
         for Failure { scenario, replication, error, command } in shown {
             let [label, error, command] =
                 [&self.scenarios[*scenario].label, error, command].map(|text| printable(text));
@@ -166,13 +166,14 @@ impl Study {
             Some(count) => {
                 let shards = self.missing.iter().map(|id| self.header.shard_of(*id, count).index);
                 let shards = std::collections::BTreeSet::from_iter(shards);
+                let noun = if shards.len() == 1 { "shard" } else { "shards" };
                 let shards = abridged(shards.iter().map(|index| format!("{index}/{count}")), ", ");
-                format!("Run the shard(s) {shards} again, or submit the study again")
+                format!("Run {noun} {shards} again, or submit the study again")
             }
-            None => "Give the study's command again to make them".to_owned(),
+            None => "Give the study's command again".to_owned(),
         };
         let count = self.missing.len();
-        (count > 0).then(|| format!("{count} run(s) are missing:{runs}\n{mend}"))
+        (count > 0).then(|| format!("{} missing:{runs}\n{mend}", counted(count, "run")))
     }
 }
 

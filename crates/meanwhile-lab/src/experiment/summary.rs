@@ -2,7 +2,7 @@
 
 use super::stopping::StoppingRule;
 use super::{Failure, Metric, ScenarioResult, Study};
-use crate::analysis::{Estimate, percent, printable};
+use crate::analysis::{Estimate, counted, percent, printable};
 use crate::error::Result;
 use crate::results::{Column, Header, Measured, Record, RunId, Runs};
 use std::collections::{HashMap, HashSet};
@@ -171,6 +171,6 @@ fn models_warnings(header: &Header, samples: &[Sample<'_>]) -> Vec<String> {
     }
     kinds
         .into_iter()
-        .map(|(_, first, count)| format!("{count} time(s), first in {first}"))
+        .map(|(_, first, count)| format!("{}, first in {first}", counted(count, "time")))
         .collect()
 }

@@ -1,20 +1,23 @@
 //! A study as a table for a terminal.
 
 use super::{Metric, ScenarioResult, Study};
-use crate::analysis::{aligned, interval_cells, percent, printable};
+use crate::analysis::{aligned, counted, interval_cells, percent, printable};
 use std::fmt;
 
 impl fmt::Display for Study {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let header = &self.header;
-        write!(f, "{}: {} replication(s)", printable(&header.model), self.replications)?;
+        let replications = counted(self.replications, "replication");
+        write!(f, "{}: {replications}", printable(&header.model))?;
         if self.scenarios.len() > 1 {
             write!(f, " of {} scenarios", self.scenarios.len())?;
         }
         write!(f, ", with {} confidence intervals", percent(header.plan.confidence))?;
         if !self.is_complete() {
-            let (failed, missing) = (self.failures.len(), self.missing.len());
-            write!(f, "\nIncomplete: {failed} run(s) failed and {missing} are missing.")?;
+            let gaps = [(self.failures.len(), "failed"), (self.missing.len(), "missing")];
+            let gaps = gaps.iter().filter(|(count, _)| *count > 0);
+            let gaps = gaps.map(|(count, fate)| format!("{} {fate}", counted(count, "run")));
+            write!(f, "\nIncomplete: {}", Vec::from_iter(gaps).join(", "))?;
         }
         let rows = self.rows();
         if rows.len() == 1 {

@@ -1,6 +1,6 @@
 //! What a study is, and how much of it is wanted.
 
-use crate::analysis::check_confidence;
+use crate::analysis::{check_confidence, counted};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use std::collections::BTreeMap;
@@ -77,8 +77,9 @@ impl Header {
                     + ". Raise the cap"
             }
             _ if most.saturating_mul(scenarios as u64) > MAX_RUNS => format!(
-                "{most} replications of {scenarios} scenario(s) are more than the limit of \
-                 {MAX_RUNS} runs. Make fewer and longer runs, or split the study"
+                "{most} replications of {} are more than the limit of \
+                 {MAX_RUNS} runs. Make fewer and longer runs, or split the study",
+                counted(scenarios, "scenario")
             ),
             _ if self.first_replication().checked_add(most).is_none() => {
                 "the replications' numbers would pass 2^64. Start from a lower one".to_owned()
@@ -107,7 +108,7 @@ impl Header {
         } else if let Some(difference) = first_difference(&self.settings, &wanted.settings) {
             return Some(format!("its setting {difference}"));
         } else if counts.0 != counts.1 {
-            return Some(format!("it has {} scenario(s), not {}", counts.0, counts.1));
+            return Some(format!("it has {}, not {}", counted(counts.0, "scenario"), counts.1));
         }
         let mut pairs = self.scenarios.iter().zip(&wanted.scenarios).enumerate();
         let in_params = pairs.find_map(|(index, (own, wanted))| {

@@ -132,7 +132,7 @@ impl Header {
     }
 }
 
-/// An indented line for each scenario, such as `servers=2: 0-3, 7`, each after a line break.
+/// An indented line for each scenario, such as `servers=2: replications 0-3, 7`.
 pub(crate) fn describe_runs(header: &Header, ids: impl IntoIterator<Item = RunId>) -> String {
     let mut ids = Vec::from_iter(ids);
     ids.sort();
@@ -144,7 +144,8 @@ pub(crate) fn describe_runs(header: &Header, ids: impl IntoIterator<Item = RunId
             _ => stretch[0].replication.to_string(),
         });
         let label = printable(&header.scenarios[ids[0].scenario].label);
-        format!("{label}: replication(s) {}", abridged(stretches, ", "))
+        let noun = if ids.len() == 1 { "replication" } else { "replications" };
+        format!("{label}: {noun} {}", abridged(stretches, ", "))
     };
     let lines = ids.chunk_by(|a, b| a.scenario == b.scenario).map(line);
     format!("\n  {}", abridged(lines, "\n  "))

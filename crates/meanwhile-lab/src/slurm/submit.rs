@@ -2,6 +2,7 @@
 
 use super::commands::{Cluster, sbatch};
 use super::jobs::Jobs;
+use crate::analysis::counted;
 use crate::error::{Error, ErrorKind, Result};
 use crate::experiment::{Design, Headway};
 use crate::results::{self, Runs};
@@ -165,7 +166,8 @@ impl fmt::Display for Receipt {
         if let Some(limit) = limit {
             writeln!(f, "This cluster allows {limit} tasks in an array, so each makes more runs.")?;
         }
-        writeln!(f, "Submitted {runs} run(s) in {tasks} task(s) as job array {array}.")?;
+        let (runs, tasks) = (counted(runs, "run"), counted(tasks, "task"));
+        writeln!(f, "Submitted {runs} in {tasks} as job array {array}.")?;
         writeln!(f, "Job {merge} then merges them, and writes {summary}")?;
         write!(f, "If a task is lost, the same command submits only what is missing.")
     }
