@@ -9,11 +9,12 @@ pub(crate) struct Run {
     pub(crate) settings: Settings,
     /// The statistics of the warm-up, once it is over.
     pub(crate) warm_up_report: Option<Report>,
+    resumes_in_warm_up: Option<u64>,
 }
 
 impl Run {
     pub(crate) fn new(sim: Sim, settings: Settings) -> Self {
-        Self { sim, settings, warm_up_report: None }
+        Self { sim, settings, warm_up_report: None, resumes_in_warm_up: None }
     }
 
     /// The end of the warm-up, if that is still to come.
@@ -25,8 +26,21 @@ impl Run {
     pub(crate) fn end_warm_up_if_due(&mut self) {
         if self.pending_warm_up().is_some_and(|end| end <= self.sim.now()) {
             self.warm_up_report = Some(self.sim.report());
+            self.resumes_in_warm_up = Some(self.sim.resumes());
             self.sim.reset_statistics();
         }
+    }
+
+    /// Why the statistics are not those of the time after the warm-up, if they are not.
+    pub(crate) fn warm_up_warning(&self) -> Option<String> {
+        let end = self.settings.warm_up;
+        if self.pending_warm_up().is_some() {
+            return Some(format!(
+                "the run ended before its warm-up did at {end}, so the statistics are of the warm-up"
+            ));
+        }
+        let was_over = self.resumes_in_warm_up == Some(self.sim.resumes()) && self.sim.is_idle();
+        was_over.then(|| format!("the model had finished before its warm-up ended at {end}, so nothing was measured. Shorten the warm-up"))
     }
 
     /// Runs until `limit` or, with none, to the scenario's end. It returns early if the model stops

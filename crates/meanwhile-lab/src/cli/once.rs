@@ -3,10 +3,13 @@
 use super::{args_of, realtime};
 use crate::Scenario;
 use crate::error::{Error, ErrorKind, Result};
+use crate::record::{RecordArgs, Recording};
 use crate::run::Run;
 use crate::scenario::deadlock_error;
-use crate::terminal::{Diversion, Heartbeat, Progress, print, remark, take_interrupt, warn};
+use crate::terminal::{Diversion, Heartbeat, Progress, print, remark};
+use crate::terminal::{report_error, take_interrupt, warn};
 use clap::ArgMatches;
+use meanwhile::monitor::{MonitorKind, Summary};
 use meanwhile::{Outcome, Report, Sim, trace, tracing_subscriber};
 use serde_json::{Map, Value, json};
 
@@ -31,11 +34,14 @@ pub(super) struct OnceArgs {
     /// Print the report as JSON, and what the model prints on standard error
     #[arg(id = "lab.json", long = "json")]
     json: bool,
+    #[command(flatten)]
+    record: RecordArgs,
 }
 
 pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let args: OnceArgs = args_of(matches)?;
     let pacer = args.realtime.map(|speed| realtime::pacer(scenario, speed)).transpose()?;
+    let recording = Recording::open(scenario, &args.record)?;
     show_log_lines();
 
     let diversion = args.json.then(Diversion::to_stderr).transpose()?;
@@ -43,28 +49,41 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         if args.trace {
             sim.observe(|event| remark(event));
         }
+        recording.listen_to(sim);
     };
-    let mut run = scenario.start(|builder| builder, prepare)?;
+    let mut run = scenario.start(|builder| recording.configure(builder), prepare)?;
     let ending = match pacer {
         Some(pacer) => realtime::run(&mut run, pacer),
         None => run_at_full_speed(&mut run, !args.trace),
     };
-    let report = run.sim.report();
-    if run.pending_warm_up().is_some() && ending.is_ok() {
-        warn("the model stopped during its warm-up, so the statistics include that");
-    }
+    let mut report = recording.plain_report(&run.sim);
+    let ending = ending.and_then(|()| deadlock_error(&report));
+    let unwritten = recording.finish(scenario, &run, ending.as_ref().err());
+    let warning = run.warm_up_warning();
     drop(run);
     drop(diversion);
 
-    let ending = ending.and_then(|()| deadlock_error(&report));
     let is_worth_reading = !report.deadlocks.is_empty()
         || ending.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::Interrupted);
-    if is_worth_reading && args.json {
-        print(format_args!("{:#}", report_json(scenario, &report, ending.is_ok())))?;
-    } else if is_worth_reading {
-        print(&report)?;
+    let mut printed = Ok(());
+    if is_worth_reading {
+        warning.iter().for_each(warn);
+        printed = if args.json {
+            report.warnings.extend(warning);
+            print(format_args!("{:#}", report_json(scenario, &report, ending.is_ok())))
+        } else {
+            print(&report)
+        };
     }
-    ending
+    first_of(ending.err().into_iter().chain(unwritten).chain(printed.err()))
+}
+
+/// Returns the first error, and reports the others so that none is lost.
+fn first_of(errors: impl Iterator<Item = Error>) -> Result<()> {
+    let mut errors = errors.filter(|error| error.kind() != ErrorKind::OutputClosed);
+    let first = errors.next();
+    errors.for_each(report_error);
+    first.map_or(Ok(()), Err)
 }
 
 /// Shows a model's `tracing` lines on standard error, unless it has a subscriber of its own.
@@ -96,8 +115,7 @@ pub(super) fn check_for_interrupt(run: &Run) -> Result<()> {
 }
 
 fn report_json(scenario: &Scenario, report: &Report, is_complete: bool) -> Value {
-    let metrics: Map<_, _> =
-        report.metrics().into_iter().map(|(name, value)| (name, json!(value))).collect();
+    let metrics: Map<_, _> = report.monitors.iter().flat_map(metrics_json).collect();
     let mut json = json!({ "format": "meanwhile-run", "version": JSON_VERSION });
     scenario.json().into_iter().for_each(|(name, value)| json[name] = value);
     json["command"] = json!(scenario.command_line());
@@ -107,4 +125,13 @@ fn report_json(scenario: &Scenario, report: &Report, is_complete: bool) -> Value
     json["metrics"] = metrics.into();
     json["warnings"] = json!(report.warnings);
     json
+}
+
+/// Counts are integers and all else is a float, whatever its value.
+fn metrics_json(monitor: &Summary) -> impl Iterator<Item = (String, Value)> {
+    monitor.metrics().into_iter().map(|(name, value)| {
+        let is_count =
+            monitor.kind == MonitorKind::Counter || &name[monitor.name.len()..] == ".count";
+        (name, if is_count { json!(monitor.count) } else { json!(value) })
+    })
 }

@@ -1,0 +1,185 @@
+//! A chart as a list of marks, drawn by `plotters` as SVG.
+
+use super::text::brief;
+use maud::{Markup, PreEscaped, html};
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+use serde_json::{Value, json};
+use std::ops::Range;
+
+/// Okabe and Ito's colours, which the colour-blind can tell apart.
+pub(super) const BLUE: RGBColor = RGBColor(0x00, 0x72, 0xb2);
+pub(super) const ORANGE: RGBColor = RGBColor(0xd5, 0x5e, 0x00);
+pub(super) const GREEN: RGBColor = RGBColor(0x00, 0x9e, 0x73);
+pub(super) const INK: RGBColor = RGBColor(0x47, 0x53, 0x62);
+const GRID: RGBColor = RGBColor(0xe6, 0xea, 0xef);
+
+/// About twice the size at which it is shown, since `plotters` rounds to whole pixels.
+const WIDTH: u32 = 1_000;
+const HEIGHT: u32 = 420;
+const FONT: (&str, u32) = ("sans-serif", 30);
+
+type Point = (f64, f64);
+
+pub(super) enum Mark {
+    /// A labelled span of the x axis.
+    Shade(Range<f64>, &'static str),
+    /// From a low to a high value at each x.
+    Band(Vec<(f64, f64, f64)>, RGBColor),
+    Line(Vec<Point>, RGBColor),
+    Dashes(Vec<Point>),
+    Bar(Range<f64>, f64, RGBColor),
+    /// Filled, or hollow.
+    Dot(Point, RGBColor, bool),
+    Label(Point, String),
+}
+
+pub(super) struct Axis {
+    pub(super) range: Range<f64>,
+    /// With its unit. An axis with no title has no ticks either.
+    pub(super) title: String,
+}
+
+impl Axis {
+    /// Wide enough for all of `values`, and by `margins` of that below and above.
+    pub(super) fn around(
+        values: impl IntoIterator<Item = f64>,
+        margins: (f64, f64),
+        title: impl Into<String>,
+    ) -> Self {
+        // `plotters` cannot find ticks for a range whose length overflows or is lost in rounding.
+        let values = values.into_iter().filter(|value| value.abs() < 1e300);
+        let (low, high) = values.fold((f64::MAX, f64::MIN), |(l, h), v| (l.min(v), h.max(v)));
+        let size = low.abs().max(high.abs());
+        let (low, high) = match () {
+            _ if low > high || size < 1e-300 => (0.0, 1.0),
+            _ if high - low < size * 1e-9 => (low - size * 0.1, high + size * 0.1),
+            _ => (low, high),
+        };
+        Self {
+            range: low - (high - low) * margins.0..high + (high - low) * margins.1,
+            title: title.into(),
+        }
+    }
+}
+
+pub(super) struct Chart {
+    x: Axis,
+    y: Axis,
+    height: u32,
+    pub(super) marks: Vec<Mark>,
+    /// What to say while the pointer is over each area.
+    tips: Vec<(Range<f64>, Range<f64>, String)>,
+    /// Whether the y axis counts things, so that it has no ticks between whole numbers.
+    pub(super) counts: bool,
+}
+
+impl Chart {
+    pub(super) fn new(x: Axis, y: Axis) -> Self {
+        Self { x, y, height: HEIGHT, marks: Vec::new(), tips: Vec::new(), counts: false }
+    }
+
+    pub(super) fn column_tip(&mut self, x: Range<f64>, text: String) {
+        self.tips.push((x, self.y.range.clone(), text));
+    }
+
+    pub(super) fn figure(&self, title: &str, caption: &str) -> Markup {
+        let mut svg = String::new();
+        let tips = self.draw(&mut svg).expect("drawing into a string cannot fail");
+        html! {
+            figure.card {
+                figcaption { h3 { (title) } p { (caption) } }
+                div.chart role="img" aria-label={ (title) ". " (caption) } data-tips=(tips.to_string()) {
+                    (PreEscaped(svg))
+                }
+            }
+        }
+    }
+
+    /// Returns the tips, each with its area in pixels.
+    fn draw(&self, svg: &mut String) -> Result<Value, DrawingAreaErrorKind<std::io::Error>> {
+        let root = SVGBackend::with_string(svg, (WIDTH, self.height)).into_drawing_area();
+        let (x, y) = (self.x.range.clone(), self.y.range.clone());
+        let has_y = !self.y.title.is_empty();
+        let tick = |value: &f64| brief(*value, 7);
+        let longest = |range: &Range<f64>| {
+            let ticks = plotters::coord::types::RangedCoordf64::from(range.clone()).key_points(6);
+            ticks.iter().map(|value| tick(value).len() as u32).max().unwrap_or(1)
+        };
+        let mut chart = ChartBuilder::on(&root)
+            .margin_top(16)
+            .margin_right(12 + 8 * longest(&x))
+            .x_label_area_size(84)
+            .y_label_area_size(if has_y {
+                62 + 18 * longest(&y).max(2)
+            } else {
+                12 + 8 * longest(&x)
+            })
+            .build_cartesian_2d(x.clone(), y.clone())?;
+        let font = FONT.into_font().color(&INK);
+        let mut mesh = chart.configure_mesh();
+        match has_y {
+            true => mesh.disable_x_mesh(),
+            false => mesh.disable_y_mesh().disable_y_axis(),
+        };
+        mesh.x_labels(if longest(&x) > 6 { 5 } else { 8 })
+            .y_labels(if self.counts { ((y.end - y.start) as usize + 1).clamp(2, 6) } else { 6 })
+            .max_light_lines(0)
+            .bold_line_style(GRID.stroke_width(2))
+            .axis_style(INK.mix(0.35).stroke_width(2))
+            .set_all_tick_mark_size(7)
+            .label_style(font.clone())
+            .x_label_formatter(&tick)
+            .y_label_formatter(&tick)
+            .x_desc(&self.x.title)
+            .y_desc(&self.y.title)
+            .draw()?;
+
+        let area = chart.plotting_area();
+        let label = |at: Point, text: &str, vertical| {
+            let style = font.clone().pos(Pos::new(HPos::Left, vertical));
+            area.draw(&(EmptyElement::at(at) + Text::new(text.to_owned(), (8, 6), style)))
+        };
+        for mark in &self.marks {
+            match mark {
+                Mark::Shade(span, text) => {
+                    let corners = [(span.start, y.start), (span.end, y.end)];
+                    area.draw(&Rectangle::new(corners, INK.mix(0.13).filled()))?;
+                    label((span.start, y.end), text, VPos::Top)?;
+                }
+                Mark::Band(points, colour) => {
+                    let top = points.iter().map(|(x, _, high)| (*x, *high));
+                    let bottom = points.iter().rev().map(|(x, low, _)| (*x, *low));
+                    area.draw(&Polygon::new(Vec::from_iter(top.chain(bottom)), colour.mix(0.2)))?;
+                }
+                Mark::Line(points, colour) => {
+                    area.draw(&PathElement::new(points.clone(), colour.stroke_width(3)))?
+                }
+                // The style sheet dashes lines of this colour, which keeps each a single element.
+                Mark::Dashes(points) => {
+                    area.draw(&PathElement::new(points.clone(), BLACK.stroke_width(2)))?
+                }
+                Mark::Bar(span, height, colour) => {
+                    let gap = (span.end - span.start) * 0.05;
+                    let corners = [(span.start + gap, 0.0), (span.end - gap, *height)];
+                    area.draw(&Rectangle::new(corners, colour.mix(0.85).filled()))?;
+                }
+                Mark::Dot(at, colour, is_filled) => {
+                    area.draw(&Circle::new(*at, 10, colour.filled()))?;
+                    if !is_filled {
+                        area.draw(&Circle::new(*at, 6, WHITE.filled()))?;
+                    }
+                }
+                Mark::Label(at, text) => label(*at, text, VPos::Bottom)?,
+            }
+        }
+        let tips = self.tips.iter().map(|(x, y, text)| {
+            let [(left, top), (right, bottom)] =
+                [(x.start, y.end), (x.end, y.start)].map(|corner| chart.backend_coord(&corner));
+            json!([left, top, right, bottom, text])
+        });
+        let tips = tips.collect();
+        root.present()?;
+        Ok(tips)
+    }
+}

@@ -1,0 +1,13 @@
+//! Self-contained pages for people who read no Rust. All text goes through `maud` or `plotters`,
+//! which escape it, or through [`page::data_block`].
+
+mod chart;
+mod lanes;
+mod page;
+mod pictures;
+mod run;
+mod statistics;
+mod stuck;
+mod text;
+
+pub(crate) use run::run_page;

@@ -1,0 +1,265 @@
+//! A run's charts: monitors over time, and histograms.
+
+use super::chart::{Axis, BLUE, Chart, GREEN, Mark, ORANGE};
+use super::text::{brief, clipped, number, part, percent, rounded, title};
+use maud::{Markup, html};
+use meanwhile::Report;
+use meanwhile::monitor::{MonitorKind, Point, Summary};
+use plotters::style::RGBColor;
+
+/// How many charts a section has at most.
+const CHARTS: usize = 24;
+/// A series with more steps than the first is thinned to the second.
+const MOST_STEPS: usize = 200;
+const THINNED_STEPS: usize = 120;
+const MOST_BARS: usize = 40;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Step {
+    start: f64,
+    end: f64,
+    min: f64,
+    mean: f64,
+    max: f64,
+}
+
+impl Step {
+    fn merged(self, next: Self) -> Self {
+        let share = (next.end - next.start) / (next.end - self.start);
+        Self {
+            start: self.start,
+            end: next.end,
+            min: self.min.min(next.min),
+            mean: self.mean + (next.mean - self.mean) * if share.is_finite() { share } else { 0.0 },
+            max: self.max.max(next.max),
+        }
+    }
+}
+
+fn merge_where(steps: Vec<Step>, belong: impl Fn(&Step, &Step) -> bool) -> Vec<Step> {
+    let groups = steps.chunk_by(belong);
+    groups.filter_map(|group| group.iter().copied().reduce(Step::merged)).collect()
+}
+
+/// No extreme is lost, and no step straddles the end of the warm-up.
+fn thinned(steps: Vec<Step>, warm_up: f64, end: f64) -> Vec<Step> {
+    let same_side = |a: &Step, b: &Step| (a.start < warm_up) == (b.start < warm_up);
+    let steps = merge_where(steps, |a, b| {
+        same_side(a, b) && (a.min, a.mean, a.max) == (b.min, b.mean, b.max)
+    });
+    if steps.len() <= MOST_STEPS {
+        return steps;
+    }
+    let slot = |step: &Step| (step.start / end * THINNED_STEPS as f64) as usize;
+    merge_where(steps, |a, b| same_side(a, b) && slot(a) == slot(b))
+}
+
+pub(super) struct Pictures<'a> {
+    pub(super) report: &'a Report,
+    pub(super) warm_up: Option<&'a Report>,
+}
+
+impl Pictures<'_> {
+    pub(super) fn over_time(&self) -> Markup {
+        let is_worth_a_chart = |monitor: &&Summary| {
+            let is_flat = monitor.min == monitor.max && monitor.max == Some(0.0);
+            monitor.kind == MonitorKind::Level && !is_flat && part(monitor) != Some("capacity")
+        };
+        let monitors = self.report.monitors.iter().filter(is_worth_a_chart);
+        let note = "Time is cut into short steps. The line is the mean in each, and the pale band runs from the least \
+                    value to the greatest, so no peak is lost.";
+        section("over-time", "Over time", note, monitors.collect(), |monitor| self.course(monitor))
+    }
+
+    pub(super) fn distributions(&self) -> Markup {
+        let varies =
+            |monitor: &&Summary| monitor.kind == MonitorKind::Tally && monitor.min < monitor.max;
+        let monitors = self.report.monitors.iter().filter(varies);
+        let note = "How often each value came up. The dashed line is the mean.";
+        section("distributions", "Distributions", note, monitors.collect(), |monitor| {
+            self.histogram(monitor)
+        })
+    }
+
+    fn steps(&self, name: &str, scale: f64) -> Vec<Step> {
+        let reports = self.warm_up.into_iter().chain([self.report]);
+        let details = reports.filter_map(|report| report.monitor(name)?.detail.as_ref());
+        let step = |point: &Point| Step {
+            start: point.start.as_f64(),
+            end: point.end.as_f64(),
+            min: point.min * scale,
+            mean: point.mean * scale,
+            max: point.max * scale,
+        };
+        let steps = details.flat_map(|detail| detail.series()).map(step).collect();
+        thinned(steps, self.report.since.as_f64(), self.report.time.as_f64())
+    }
+
+    fn course(&self, monitor: &Summary) -> Markup {
+        let sibling =
+            |part: &str| format!("{}.{part}", monitor.owner.as_deref().unwrap_or_default());
+        let is_usage = part(monitor) == Some("in_use");
+        let mut capacity =
+            if is_usage { self.steps(&sibling("capacity"), 1.0) } else { Vec::new() };
+        let fixed = capacity.last().map(|last| last.mean).filter(|size| {
+            *size > 0.0 && capacity.iter().all(|step| step.start == step.end || step.mean == *size)
+        });
+        let (colour, axis) = match part(monitor) {
+            _ if fixed.is_some() => (BLUE, "In use (%)"),
+            _ if is_usage => (BLUE, "Units in use"),
+            Some(part) if part.ends_with("queue") => (ORANGE, "Number waiting"),
+            Some("items") => (GREEN, "Items"),
+            Some(_) => (GREEN, "Amount"),
+            None => (GREEN, &*clipped(&monitor.name, 18)),
+        };
+        let scale = fixed.map_or(1.0, |size| 100.0 / size);
+        capacity.retain(|_| fixed.is_none());
+        let steps = self.steps(&monitor.name, scale);
+        let values = steps.iter().chain(&capacity).flat_map(|step| [step.min, step.max]);
+        let y = Axis::around(values.chain([0.0]).chain(fixed.map(|_| 100.0)), (0.0, 0.06), axis);
+        let mut chart = self.time_chart(y, &steps, colour, if fixed.is_some() { "%" } else { "" });
+        chart.counts = steps.iter().all(|step| step.max.fract() == 0.0 && step.min.fract() == 0.0);
+
+        let show = |value: Option<f64>| value.map_or_else(|| "unknown".to_owned(), number);
+        if !is_usage {
+            let caption = format!("Mean {}, peak {}", show(monitor.mean), show(monitor.max));
+            return chart.figure(&title(monitor), &caption);
+        }
+        let share = self
+            .report
+            .metric(&sibling("utilisation"))
+            .map_or_else(|| "Nothing".to_owned(), percent);
+        let caption = match fixed {
+            Some(size) => format!("{share} of a capacity of {}", number(size)),
+            None => {
+                chart.marks.push(Mark::Dashes(
+                    corners(&capacity).map(|(x, step)| (x, step.mean)).collect(),
+                ));
+                format!("{share} of the capacity, which is dashed")
+            }
+        };
+        chart.figure(
+            &format!("{}: utilisation", monitor.owner.as_deref().unwrap_or_default()),
+            &caption,
+        )
+    }
+
+    fn time_chart(&self, y: Axis, steps: &[Step], colour: RGBColor, suffix: &str) -> Chart {
+        let unit = self.report.unit.symbol();
+        let x =
+            Axis::around([0.0, self.report.time.as_f64()], (0.0, 0.0), format!("Time ({unit})"));
+        let mut chart = Chart::new(x, y);
+        let since = self.report.since.as_f64();
+        chart.marks.push(Mark::Band(
+            corners(steps).map(|(x, step)| (x, step.min, step.max)).collect(),
+            colour,
+        ));
+        chart.marks.extend((since > 0.0).then_some(Mark::Shade(0.0..since, "warm-up")));
+        chart
+            .marks
+            .push(Mark::Line(corners(steps).map(|(x, step)| (x, step.mean)).collect(), colour));
+        for step in steps {
+            let [start, end] = [step.start, step.end].map(|time| brief(time, 4));
+            let [min, mean, max] =
+                [step.min, step.mean, step.max].map(|value| brief(value, 4) + suffix);
+            let values =
+                if min == max { mean } else { format!("mean {mean}, from {min} to {max}") };
+            chart.column_tip(step.start..step.end, format!("{start} to {end} {unit}\n{values}"));
+        }
+        chart
+    }
+
+    fn histogram(&self, monitor: &Summary) -> Markup {
+        let Some(detail) = &monitor.detail else { return html! {} };
+        let bins = detail.histogram();
+        let bars = bins.chunks(bins.len().div_ceil(MOST_BARS).max(1)).map(|bins| {
+            (bins[0].from..bins[bins.len() - 1].to, bins.iter().map(|bin| bin.share).sum::<f64>())
+        });
+        let bars = Vec::from_iter(bars);
+        let unit =
+            if monitor.is_time { format!(" {}", self.report.unit.symbol()) } else { String::new() };
+        let name = clipped(
+            part(monitor)
+                .map_or(&monitor.name, |part| if part == "stay" { "Stay" } else { "Wait" }),
+            40,
+        );
+        let x_title = if monitor.is_time { format!("{name} ({})", unit.trim()) } else { name };
+        let x = Axis::around(
+            bars.iter().flat_map(|(span, _)| [span.start, span.end]),
+            (0.0, 0.0),
+            x_title,
+        );
+        let y = Axis::around(
+            bars.iter().map(|(_, share)| share * 100.0).chain([0.0]),
+            (0.0, 0.06),
+            "Share (%)",
+        );
+        let (top, colour) =
+            (y.range.end, if monitor.name.ends_with("wait") { ORANGE } else { GREEN });
+        let mut chart = Chart::new(x, y);
+        for (span, share) in bars {
+            let (from, to) = (brief(span.start, 5), brief(span.end, 5));
+            let count = number((share * monitor.count as f64).round());
+            chart.column_tip(
+                span.clone(),
+                format!("{from} to under {to}{unit}\n{} ({count})", percent(share)),
+            );
+            chart.marks.extend((share > 0.0).then_some(Mark::Bar(span, share * 100.0, colour)));
+        }
+        chart.marks.extend(monitor.mean.map(|mean| Mark::Dashes(vec![(mean, 0.0), (mean, top)])));
+        let [mean, p95, max] = [monitor.mean, detail.quantile(0.95), monitor.max]
+            .map(|value| rounded(value.unwrap_or(f64::NAN), 3) + &unit);
+        let count = number(monitor.count as f64);
+        chart.figure(
+            &title(monitor),
+            &format!("Mean {mean}, 95% up to {p95}, greatest {max}, of {count}"),
+        )
+    }
+}
+
+/// Both ends of each step.
+fn corners(steps: &[Step]) -> impl Iterator<Item = (f64, &Step)> {
+    steps.iter().flat_map(|step| [(step.start, step), (step.end, step)])
+}
+
+fn section(
+    id: &str,
+    heading: &str,
+    note: &str,
+    monitors: Vec<&Summary>,
+    draw: impl Fn(&Summary) -> Markup,
+) -> Markup {
+    html! {
+        @if !monitors.is_empty() {
+            section id=(id) {
+                h2 { (heading) }
+                p.note {
+                    (note)
+                    @if monitors.len() > CHARTS {
+                        " Only the first " (CHARTS) " of " (number(monitors.len() as f64)) " are drawn."
+                    }
+                }
+                div.grid { @for monitor in monitors.iter().take(CHARTS) { (draw(monitor)) } }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn thinning_keeps_the_extremes_the_area_and_the_end_of_the_warm_up() {
+        let step = |index: u32| {
+            let (start, value) = (f64::from(index), f64::from(index * 7_919 % 1_000));
+            Step { start, end: start + 1.0, min: value, mean: value, max: value }
+        };
+        let steps = thinned((0..1_000).map(step).collect(), 103.0, 1_000.0);
+        assert_eq!(steps.len(), THINNED_STEPS + 1);
+        assert!(steps.iter().any(|step| step.start == 103.0));
+        assert!(steps.iter().any(|step| step.max == 999.0) && steps[0].min == 0.0);
+        let area: f64 = steps.iter().map(|step| step.mean * (step.end - step.start)).sum();
+        assert!((area - 499_500.0).abs() < 1e-6, "{area}");
+    }
+}

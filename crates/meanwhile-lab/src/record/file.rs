@@ -1,0 +1,98 @@
+//! A file that takes its name only once it is whole.
+
+use crate::error::{Error, Result};
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use tempfile::TempPath;
+
+/// Writing never fails: the first error is kept for [`finish`](Self::finish), since an observer has
+/// nobody to tell.
+pub(crate) struct OutputFile {
+    /// As the user gave it.
+    path: PathBuf,
+    writer: BufWriter<File>,
+    /// What is being written and what it will replace. A pipe or a device is written directly.
+    draft: Option<(TempPath, PathBuf)>,
+    error: Option<io::Error>,
+}
+
+impl OutputFile {
+    pub(crate) fn create(path: &Path) -> Result<Self> {
+        Self::open(path).map_err(|error| Error::file("write", path, &error))
+    }
+
+    fn open(path: &Path) -> io::Result<Self> {
+        let new = |file, draft| Self {
+            path: path.into(),
+            writer: BufWriter::new(file),
+            draft,
+            error: None,
+        };
+        let mut builder = tempfile::Builder::new();
+        let target = match File::options().append(true).open(path) {
+            // `/dev/stdout` may lead to a plain file, which is not ours to replace.
+            Ok(file) if !file.metadata()?.is_file() || is_stream(path) => {
+                return Ok(new(file, None));
+            }
+            Ok(file) => {
+                builder.permissions(file.metadata()?.permissions());
+                fs::canonicalize(path)?
+            }
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                #[cfg(unix)]
+                builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+                let is_folder = path.to_string_lossy().ends_with(std::path::is_separator);
+                let name = path.file_name().filter(|_| !is_folder).ok_or(error)?;
+                let folder = fs::canonicalize(Path::new(".").join(path).with_file_name(""));
+                let missing = |_| io::Error::other("its folder does not exist. Make that first");
+                folder.map_err(missing)?.join(name)
+            }
+            Err(error) => return Err(error),
+        };
+        let draft = builder.prefix(".").suffix(".part").tempfile_in(target.with_file_name(""));
+        // The error's own text would name the draft, of which the user knows nothing.
+        let (file, draft) = draft.map_err(|error| error.kind())?.into_parts();
+        Ok(new(file, Some((draft, target))))
+    }
+
+    /// The full path of the file that this will replace.
+    pub(super) fn target(&self) -> Option<&Path> {
+        self.draft.as_ref().map(|(_, target)| &**target)
+    }
+
+    pub(crate) fn write_whole(mut self, text: &str) -> Result<()> {
+        self.put(text.as_bytes());
+        self.finish()
+    }
+
+    pub(super) fn put(&mut self, bytes: &[u8]) {
+        if self.error.is_none() {
+            self.error = self.writer.write_all(bytes).err();
+        }
+    }
+
+    pub(super) fn finish(self) -> Result<()> {
+        let Self { path, mut writer, draft, error } = self;
+        let flushed = error.map_or_else(|| writer.flush(), Err);
+        drop(writer);
+        let rename = |(draft, target): (TempPath, _)| draft.persist(target).map_err(|e| e.error);
+        let renamed = flushed.and_then(|()| draft.map_or(Ok(()), rename));
+        renamed.map_err(|error| Error::file("write", &path, &error))
+    }
+}
+
+fn is_stream(path: &Path) -> bool {
+    ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|name| path.starts_with(name))
+}
+
+impl Write for OutputFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.put(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
