@@ -3,6 +3,7 @@
 //! Start from [`Model`].
 
 mod analysis;
+mod check;
 mod cli;
 mod console;
 mod error;

@@ -98,6 +98,8 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         reuse: args.reuse,
         shard: args.shard,
     };
+    let others = [&experiment.out, &experiment.reuse, &experiment.table];
+    let page = args.output.open_page(scenario, others.into_iter().flatten())?;
     hush_panics_in_runs();
 
     let mut is_interrupted = false;
@@ -123,7 +125,7 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         Submission::Submitted(receipt) => return print(receipt),
         Submission::Done(study) => *study,
     };
-    let shown = args.output.show(&mut study);
+    let shown = args.output.show(&mut study, page);
     if !is_interrupted || study.missing_runs() == 0 {
         return study.check_complete().and(shown);
     }
@@ -137,7 +139,7 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
 }
 
 /// The summary reports each panic, with the command that shows it in full.
-fn hush_panics_in_runs() {
+pub(super) fn hush_panics_in_runs() {
     let earlier = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if cfg!(panic = "abort") || !is_worker_thread() {

@@ -52,7 +52,8 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
             header.model
         ))),
     };
+    let page = args.output.open_page(scenario, args.files.iter().chain(&args.out))?;
     let mut study = merge_files(&args.files, args.out.as_deref(), check)?;
-    let shown = args.output.show(&mut study);
+    let shown = args.output.show(&mut study, page);
     study.check_complete().and(shown)
 }

@@ -1,5 +1,6 @@
 //! The command line that every model gets.
 
+mod check;
 mod console;
 mod experiment;
 mod long_run;
@@ -26,7 +27,7 @@ struct Verb {
     run: fn(&Scenario, &ArgMatches) -> Result<()>,
 }
 
-const VERBS: &[Verb] = &[console::VERB, experiment::VERB, merge::VERB, long_run::VERB];
+const VERBS: &[Verb] = &[console::VERB, experiment::VERB, merge::VERB, long_run::VERB, check::VERB];
 
 /// How the program was called, if it was through [`main`].
 static PROGRAM_WORD: OnceLock<String> = OnceLock::new();

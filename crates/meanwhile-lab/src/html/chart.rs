@@ -31,13 +31,16 @@ pub(super) enum Mark {
     Bar(Range<f64>, f64, RGBColor),
     /// Filled, or hollow.
     Dot(Point, RGBColor, bool),
-    Label(Point, String),
+    /// At this height, one text on the left and one on the right.
+    Caption(f64, String, String),
 }
 
 pub(super) struct Axis {
     pub(super) range: Range<f64>,
     /// With its unit. An axis with no title has no ticks either.
     pub(super) title: String,
+    /// Whether it counts things, so that it has no ticks between whole numbers.
+    pub(super) is_whole: bool,
 }
 
 impl Axis {
@@ -59,37 +62,41 @@ impl Axis {
         Self {
             range: low - (high - low) * margins.0..high + (high - low) * margins.1,
             title: title.into(),
+            is_whole: false,
         }
+    }
+
+    fn ticks(&self, most: usize) -> usize {
+        let wholes = (self.range.end - self.range.start) as usize + 1;
+        if self.is_whole { wholes.clamp(2, most) } else { most }
     }
 }
 
 pub(super) struct Chart {
     x: Axis,
     y: Axis,
-    height: u32,
+    pub(super) height: u32,
     pub(super) marks: Vec<Mark>,
     /// What to say while the pointer is over each area.
-    tips: Vec<(Range<f64>, Range<f64>, String)>,
-    /// Whether the y axis counts things, so that it has no ticks between whole numbers.
-    pub(super) counts: bool,
+    pub(super) tips: Vec<(Range<f64>, Range<f64>, String)>,
 }
 
 impl Chart {
     pub(super) fn new(x: Axis, y: Axis) -> Self {
-        Self { x, y, height: HEIGHT, marks: Vec::new(), tips: Vec::new(), counts: false }
+        Self { x, y, height: HEIGHT, marks: Vec::new(), tips: Vec::new() }
     }
 
     pub(super) fn column_tip(&mut self, x: Range<f64>, text: String) {
         self.tips.push((x, self.y.range.clone(), text));
     }
 
-    pub(super) fn figure(&self, title: &str, caption: &str) -> Markup {
+    pub(super) fn figure(&self, title: &str, caption: impl maud::Render) -> Markup {
         let mut svg = String::new();
         let tips = self.draw(&mut svg).expect("drawing into a string cannot fail");
         html! {
             figure.card {
                 figcaption { h3 { (title) } p { (caption) } }
-                div.chart role="img" aria-label={ (title) ". " (caption) } data-tips=(tips.to_string()) {
+                div.chart role="img" aria-label={ "Chart of " (title) } data-tips=(tips.to_string()) {
                     (PreEscaped(svg))
                 }
             }
@@ -122,8 +129,8 @@ impl Chart {
             true => mesh.disable_x_mesh(),
             false => mesh.disable_y_mesh().disable_y_axis(),
         };
-        mesh.x_labels(if longest(&x) > 6 { 5 } else { 8 })
-            .y_labels(if self.counts { ((y.end - y.start) as usize + 1).clamp(2, 6) } else { 6 })
+        mesh.x_labels(self.x.ticks(if longest(&x) > 6 { 5 } else { 8 }))
+            .y_labels(self.y.ticks(6))
             .max_light_lines(0)
             .bold_line_style(GRID.stroke_width(2))
             .axis_style(INK.mix(0.35).stroke_width(2))
@@ -136,16 +143,16 @@ impl Chart {
             .draw()?;
 
         let area = chart.plotting_area();
-        let label = |at: Point, text: &str, vertical| {
-            let style = font.clone().pos(Pos::new(HPos::Left, vertical));
-            area.draw(&(EmptyElement::at(at) + Text::new(text.to_owned(), (8, 6), style)))
+        let label = |at: Point, text: &str, side, offset| {
+            let style = font.clone().pos(Pos::new(side, VPos::Center));
+            area.draw(&(EmptyElement::at(at) + Text::new(text.to_owned(), offset, style)))
         };
         for mark in &self.marks {
             match mark {
                 Mark::Shade(span, text) => {
                     let corners = [(span.start, y.start), (span.end, y.end)];
                     area.draw(&Rectangle::new(corners, INK.mix(0.13).filled()))?;
-                    label((span.start, y.end), text, VPos::Top)?;
+                    label((span.start, y.end), text, HPos::Left, (8, 16))?;
                 }
                 Mark::Band(points, colour) => {
                     let top = points.iter().map(|(x, _, high)| (*x, *high));
@@ -170,7 +177,10 @@ impl Chart {
                         area.draw(&Circle::new(*at, 6, WHITE.filled()))?;
                     }
                 }
-                Mark::Label(at, text) => label(*at, text, VPos::Bottom)?,
+                Mark::Caption(height, left, right) => {
+                    label((x.start, *height), left, HPos::Left, (0, 0))?;
+                    label((x.end, *height), right, HPos::Right, (0, 0))?;
+                }
             }
         }
         let tips = self.tips.iter().map(|(x, y, text)| {

@@ -2,12 +2,15 @@
 //! which escape it, or through [`page::data_block`].
 
 mod chart;
+mod estimates;
 mod lanes;
 mod page;
 mod pictures;
 mod run;
 mod statistics;
 mod stuck;
+mod study;
 mod text;
 
 pub(crate) use run::run_page;
+pub(crate) use study::study_page;

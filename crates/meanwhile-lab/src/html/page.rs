@@ -1,8 +1,9 @@
 //! What every page has: its frame, its data and its account of how to repeat it.
 
-use crate::Scenario;
+use super::text::clipped;
+use crate::program::Program;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 /// The version of the data in a page.
 const VERSION: u32 = 1;
@@ -10,8 +11,7 @@ const VERSION: u32 = 1;
 const POLICY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 
-pub(super) fn page(scenario: &Scenario, kind: &str, summary: &str, body: Markup) -> String {
-    let program = &scenario.program;
+pub(super) fn page(program: &Program, kind: &str, summary: &str, body: Markup) -> String {
     let page = html! {
         (DOCTYPE)
         html lang="en-GB" {
@@ -52,53 +52,59 @@ pub(super) fn notice(class: &str, heading: &str, text: impl std::fmt::Display) -
     html! { p class={ "notice " (class) } { strong { (heading) } " " (text.to_string()) } }
 }
 
-/// `varied` names the parameters that have no one value.
-pub(super) fn settings(scenario: &Scenario, varied: &[&str], command: &str) -> Markup {
-    let unit = scenario.program.unit.symbol();
+/// A parameter's name, and its value in each scenario.
+pub(super) type Setting<'a> = (&'a str, Vec<&'a Value>);
+
+pub(super) fn settings(
+    program: &Program,
+    parameters: &[Setting],
+    settings: &Map<String, Value>,
+    command: &str,
+) -> Markup {
     let help = |name: &str| {
-        let mut arguments = scenario.program.declared.get_arguments();
+        let mut arguments = program.declared.get_arguments();
         arguments.find(|arg| arg.get_long() == Some(name))?.get_help().map(ToString::to_string)
     };
-    let (settings, json) = (scenario.settings, scenario.json());
-    let until = settings.until.map(|end| format!("{end} {unit}"));
-    let rows = [
-        ("until", until.unwrap_or_else(|| "the end".to_owned()), "When the run stops"),
-        ("warm-up", format!("{} {unit}", settings.warm_up), "When the statistics start"),
-        ("seed", settings.seed.to_string(), "The seed of every random stream"),
-        (
-            "replication",
-            settings.replication.to_string(),
-            "Which of the seed's replications comes first",
-        ),
-        (
-            "ties",
-            json["settings"]["ties"].as_str().unwrap_or_default().to_owned(),
-            "The order of agents due at one instant",
-        ),
+    let parameters = parameters.iter().map(|(name, values)| {
+        let mut seen = std::collections::HashSet::new();
+        let values =
+            values.iter().map(|value| plain(value)).filter(|text| seen.insert(text.clone()));
+        (*name, Vec::from_iter(values).join(" / "), help(name).unwrap_or_default())
+    });
+    let setting = |name: &str| plain(settings.get(name).unwrap_or(&Value::Null));
+    let time = |name: &str| {
+        settings.get(name)?.as_f64().map(|time| format!("{time} {}", program.unit.symbol()))
+    };
+    let rest = [
+        ("until", time("until").unwrap_or_else(|| "the end".to_owned()), "When a run stops"),
+        ("warm-up", time("warm_up").unwrap_or_default(), "When its statistics start"),
+        ("seed", setting("seed"), "The seed of every random stream"),
+        ("replication", setting("replication"), "Which of the seed's replications to start from"),
+        ("ties", setting("ties"), "The order of agents due at one instant"),
     ];
+    let rows = parameters.chain(rest.map(|(name, value, help)| (name, value, help.to_owned())));
     html! {
         section #settings {
             h2 { "Settings" }
             div.card {
                 table.settings {
-                    @for param in &scenario.params.0 {
-                        tr {
-                            th scope="row" { (param.name) }
-                            td {
-                                @if varied.contains(&&*param.name) { em { "varied" } }
-                                @else if param.values.is_empty() { em { "none" } }
-                                @else { (param.values.join(", ")) }
-                            }
-                            td.help { (help(&param.name).unwrap_or_default()) }
-                        }
-                    }
                     @for (name, value, help) in rows {
-                        tr { th scope="row" { (name) } td { (value) } td.help { (help) } }
+                        tr { th scope="row" { (name) } td { (clipped(&value, 400)) } td.help { (help) } }
                     }
                 }
                 p.note { "To repeat this:" }
                 pre #command { (command) }
             }
         }
+    }
+}
+
+fn plain(value: &Value) -> String {
+    match value {
+        Value::Null => "none".to_owned(),
+        Value::String(text) => text.clone(),
+        Value::Array(values) if values.is_empty() => "none".to_owned(),
+        Value::Array(values) => Vec::from_iter(values.iter().map(plain)).join(", "),
+        value => value.to_string(),
     }
 }

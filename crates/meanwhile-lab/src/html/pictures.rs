@@ -117,8 +117,13 @@ impl Pictures<'_> {
         let steps = self.steps(&monitor.name, scale);
         let values = steps.iter().chain(&capacity).flat_map(|step| [step.min, step.max]);
         let y = Axis::around(values.chain([0.0]).chain(fixed.map(|_| 100.0)), (0.0, 0.06), axis);
-        let mut chart = self.time_chart(y, &steps, colour, if fixed.is_some() { "%" } else { "" });
-        chart.counts = steps.iter().all(|step| step.max.fract() == 0.0 && step.min.fract() == 0.0);
+        let is_whole = steps.iter().all(|step| step.max.fract() == 0.0 && step.min.fract() == 0.0);
+        let mut chart = self.time_chart(
+            Axis { is_whole, ..y },
+            &steps,
+            colour,
+            if fixed.is_some() { "%" } else { "" },
+        );
 
         let show = |value: Option<f64>| value.map_or_else(|| "unknown".to_owned(), number);
         if !is_usage {

@@ -31,6 +31,9 @@ pub(crate) fn run_page(
     // Deadlocks come first among the warnings, and have a section of their own.
     let warnings =
         report.warnings.iter().skip(report.deadlocks.len()).cloned().chain(run.warm_up_warning());
+    let params = scenario.params.json();
+    let parameters = Vec::from_iter(params.iter().map(|(name, value)| (&**name, vec![value])));
+    let run_settings = scenario.json()["settings"].as_object().cloned().unwrap_or_default();
     let body = html! {
         @if let Some(failure) = failure {
             @let heading = if failure.kind() == ErrorKind::Interrupted { "The run was cut short:" } else { "The run failed:" };
@@ -43,9 +46,9 @@ pub(crate) fn run_page(
         (pictures.over_time())
         (pictures.distributions())
         (statistics::table(&report))
-        (settings(scenario, &[], &scenario.command_line()))
+        (settings(&scenario.program, &parameters, &run_settings, &scenario.command_line()))
     };
-    page(scenario, "Simulation report", &summary, body)
+    page(&scenario.program, "Simulation report", &summary, body)
 }
 
 fn moment(time: Time, report: &Report) -> String {

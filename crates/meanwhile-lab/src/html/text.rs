@@ -3,7 +3,7 @@
 use meanwhile::monitor::Summary;
 
 /// Whole numbers as they are, and others to four significant figures.
-pub(crate) fn number(value: f64) -> String {
+pub(super) fn number(value: f64) -> String {
     rounded(value, 4)
 }
 

@@ -1,6 +1,8 @@
 //! A file that takes its name only once it is whole.
 
+use crate::Scenario;
 use crate::error::{Error, Result};
+use crate::params::ParamKind;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -18,8 +20,28 @@ pub(crate) struct OutputFile {
 }
 
 impl OutputFile {
-    pub(crate) fn create(path: &Path) -> Result<Self> {
-        Self::open(path).map_err(|error| Error::file("write", path, &error))
+    /// Refuses to replace a file that a parameter of `scenario` names, or one of `others`.
+    pub(crate) fn create<'a>(
+        path: &Path,
+        scenario: &Scenario,
+        others: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> Result<Self> {
+        let file = Self::open(path).map_err(|error| Error::file("write", path, &error))?;
+        let params = scenario.params.0.iter().filter(|param| param.kind == ParamKind::Path);
+        let inputs = params.flat_map(|param| &param.values).map(PathBuf::from);
+        let is_target = |other: PathBuf| {
+            file.draft
+                .as_ref()
+                .is_some_and(|(_, target)| full_path(&other).is_ok_and(|other| other == *target))
+        };
+        if inputs.chain(others.into_iter().cloned()).any(is_target) {
+            let message = format!(
+                "{} is named twice, and one use would overwrite the other. Choose another name",
+                path.display()
+            );
+            return Err(Error::input(message));
+        }
+        Ok(file)
     }
 
     fn open(path: &Path) -> io::Result<Self> {
@@ -30,35 +52,23 @@ impl OutputFile {
             error: None,
         };
         let mut builder = tempfile::Builder::new();
-        let target = match File::options().append(true).open(path) {
+        match File::options().append(true).open(path) {
             // `/dev/stdout` may lead to a plain file, which is not ours to replace.
             Ok(file) if !file.metadata()?.is_file() || is_stream(path) => {
                 return Ok(new(file, None));
             }
-            Ok(file) => {
-                builder.permissions(file.metadata()?.permissions());
-                fs::canonicalize(path)?
-            }
+            Ok(file) => _ = builder.permissions(file.metadata()?.permissions()),
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
                 #[cfg(unix)]
                 builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-                let is_folder = path.to_string_lossy().ends_with(std::path::is_separator);
-                let name = path.file_name().filter(|_| !is_folder).ok_or(error)?;
-                let folder = fs::canonicalize(Path::new(".").join(path).with_file_name(""));
-                let missing = |_| io::Error::other("its folder does not exist. Make that first");
-                folder.map_err(missing)?.join(name)
             }
             Err(error) => return Err(error),
-        };
+        }
+        let target = full_path(path)?;
         let draft = builder.prefix(".").suffix(".part").tempfile_in(target.with_file_name(""));
         // The error's own text would name the draft, of which the user knows nothing.
         let (file, draft) = draft.map_err(|error| error.kind())?.into_parts();
         Ok(new(file, Some((draft, target))))
-    }
-
-    /// The full path of the file that this will replace.
-    pub(super) fn target(&self) -> Option<&Path> {
-        self.draft.as_ref().map(|(_, target)| &**target)
     }
 
     pub(crate) fn write_whole(mut self, text: &str) -> Result<()> {
@@ -80,6 +90,17 @@ impl OutputFile {
         let renamed = flushed.and_then(|()| draft.map_or(Ok(()), rename));
         renamed.map_err(|error| Error::file("write", &path, &error))
     }
+}
+
+/// With links followed, whether or not the file is there yet.
+fn full_path(path: &Path) -> io::Result<PathBuf> {
+    fs::canonicalize(path).or_else(|_| {
+        let missing = || io::Error::other("its folder does not exist. Make that first");
+        let is_folder = path.to_string_lossy().ends_with(std::path::is_separator);
+        let name = path.file_name().filter(|_| !is_folder).ok_or_else(missing)?;
+        let folder = fs::canonicalize(Path::new(".").join(path).with_file_name(""));
+        Ok(folder.map_err(|_| missing())?.join(name))
+    })
 }
 
 fn is_stream(path: &Path) -> bool {

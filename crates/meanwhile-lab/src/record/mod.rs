@@ -73,14 +73,15 @@ impl Listeners {
 impl Recording {
     /// Fails now if a file could not be written later.
     pub(crate) fn open(scenario: &Scenario, args: &RecordArgs) -> Result<Self> {
-        let create = |path: &Option<PathBuf>| path.as_deref().map(OutputFile::create).transpose();
-        let files = [create(&args.html)?, create(&args.timeline)?, create(&args.events)?];
-        let targets = Vec::from_iter(files.iter().flatten().filter_map(OutputFile::target));
-        if let Some(index) = (1..targets.len()).find(|i| targets[..*i].contains(&targets[*i])) {
-            let path = targets[index].display();
-            return Err(Error::input(format!("{path} is named twice. Give each output its own")));
-        }
-        let [page, trace, log] = files;
+        let paths = [&args.html, &args.timeline, &args.events];
+        let create = |index: usize| {
+            let earlier = paths[..index].iter().copied().flatten();
+            paths[index]
+                .as_deref()
+                .map(|path| OutputFile::create(path, scenario, earlier))
+                .transpose()
+        };
+        let [page, trace, log] = [create(0)?, create(1)?, create(2)?];
         let listeners = Listeners {
             tracker: Tracker::default(),
             log: log.map(EventLog::new),

@@ -261,9 +261,9 @@ mod tests {
                 handles.2.until(|door| *door == 1).await;
                 pause(1).await;
             });
-            schedule(1, move || drop(store.try_put(())));
-            schedule(2, move || _ = bell.event());
-            schedule(3, move || door.set(1));
+            schedule("timer", 1, move || drop(store.try_put(())));
+            schedule("timer", 2, move || _ = bell.event());
+            schedule("timer", 3, move || door.set(1));
         });
         let expected = ["Queue s 0..1", "Listen bell 1..2", "Queue door 2..3", "Pause - 3..4"];
         assert_eq!(seen, expected.map(|stretch| format!("{stretch} Normal")));

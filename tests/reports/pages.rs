@@ -1,0 +1,75 @@
+use crate::{outcome, page_data, read, specimens};
+use meanwhile_tests::{assert_says, example, stdout_of};
+
+#[test]
+fn each_philosopher_has_a_lane_and_holds_two_forks_for_each_meal() {
+    let folder = tempfile::tempdir().unwrap();
+    let said = stdout_of(example("dining").current_dir(&folder).args(["--html", "p"]));
+    let data = page_data(&read(folder.path(), "p"));
+    let whole = &data["timeline"]["excerpts"][0];
+    let lanes = whole["agents"].as_array().unwrap();
+    assert!(lanes.iter().map(|lane| &lane["name"]).eq([
+        "Aristotle",
+        "Kant",
+        "Spinoza",
+        "Marx",
+        "Russell"
+    ]));
+    for lane in lanes {
+        let bars = lane["rows"][0].as_array().unwrap().iter();
+        let holds = bars.filter(|at| whole["stretches"][at.as_u64().unwrap() as usize][2] == 3);
+        let meals = said.matches(&format!("{} eating", lane["name"].as_str().unwrap())).count();
+        assert_eq!(holds.count(), 2 * meals);
+    }
+}
+
+#[test]
+fn a_long_run_is_thinned_but_keeps_its_peak() {
+    let folder = tempfile::tempdir().unwrap();
+    stdout_of(&mut specimens(folder.path(), "--until 30000 --rush 20000 --html p"));
+    let page = read(folder.path(), "p");
+    assert!(page.len() < 2_000_000, "{}", page.len());
+    assert_says(&page, &["too long to draw in full"]);
+    let data = page_data(&page);
+    let [start, peak, end] = &data["timeline"]["excerpts"].as_array().unwrap()[..] else {
+        panic!()
+    };
+    assert_eq!((start["from"].as_f64(), end["to"].as_f64()), (Some(0.0), Some(30_000.0)));
+    assert!(peak["from"].as_f64() < Some(20_000.0) && peak["to"].as_f64() > Some(20_040.0));
+
+    let (_, queue_chart) = page.split_once("<h3>teller: queue length").unwrap();
+    let tips = queue_chart.split_once("<svg").unwrap().0.split("from 0 to ").skip(1);
+    let highest = tips.map(|tip| tip.split('&').next().unwrap().parse::<u32>().unwrap()).max();
+    assert!(highest >= Some(75), "{highest:?}");
+}
+
+#[test]
+fn a_deadlock_shows_who_waits_for_whom() {
+    let folder = tempfile::tempdir().unwrap();
+    assert_eq!(outcome(&mut specimens(folder.path(), "--kind deadlock --html p")).0, 1);
+    let rows =
+        ["<td>Ann#1</td><td>ink</td><td>Bob#2</td>", "<td>Bob#2</td><td>pen</td><td>Ann#1</td>"];
+    assert_says(read(folder.path(), "p"), &rows);
+}
+
+#[test]
+fn a_run_of_no_length_and_a_study_of_one_run_have_pages() {
+    let folder = tempfile::tempdir().unwrap();
+    for args in
+        ["--until 0", "--kind harmless-ties", "experiment --replications 1 --vary tellers=2,3"]
+    {
+        stdout_of(&mut specimens(folder.path(), &format!("{args} --html p")));
+        let page = read(folder.path(), "p");
+        assert!(page.contains("To repeat this") && !page.contains("NaN"), "{args}");
+    }
+}
+
+#[test]
+fn a_merged_study_has_the_same_page() {
+    let folder = tempfile::tempdir().unwrap();
+    stdout_of(&mut specimens(folder.path(), "experiment --vary tellers=2,3 --out r --html a"));
+    stdout_of(&mut specimens(folder.path(), "merge r --html b"));
+    let page = read(folder.path(), "a");
+    assert_says(&page, &["Difference from tellers=2", "How the estimates settle"]);
+    assert!(page == read(folder.path(), "b"));
+}
