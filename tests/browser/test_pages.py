@@ -104,8 +104,8 @@ class Pages(unittest.TestCase):
         self.assertGreater(len(rows), 12)
         for row in rows:
             scenario = study["scenarios"][int(row.get_attribute("data-scenario"))]
-            metric = scenario["metrics"][row.get_attribute("data-metric")]
-            estimates = [estimate for estimate in (metric, metric.get("difference")) if estimate]
+            name = row.get_attribute("data-metric")
+            estimates = [scenario[part][name] for part in ("metrics", "differences") if scenario[part]]
             values = [estimate[key] for estimate in estimates for key in ("mean", "half_width")]
             for cell, value in zip(self.all("td[title]", row), values, strict=True):
                 self.assert_shows(cell, value)

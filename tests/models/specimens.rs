@@ -86,7 +86,9 @@ fn crossing(delays: [(f64, f64); 2]) {
     let wants = [("Ann", pen.clone(), ink.clone()), ("Bob", ink, pen)];
     for ((name, first, second), (start, gap)) in wants.into_iter().zip(delays) {
         spawn(name, async move {
-            pause(start).await;
+            if start > 0.0 {
+                pause(start).await;
+            }
             let _first = first.acquire().await;
             pause(gap).await;
             let _second = second.acquire().await;

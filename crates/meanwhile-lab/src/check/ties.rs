@@ -13,6 +13,8 @@ const MOST_ROWS: usize = 15;
 const LEGEND: &str = "\"shift\" is shuffled less usual, with its 95% interval; * marks one that excludes zero, which \
 more\nreplications will not average away. \"typical\" is the root mean square of a run's change, and \"seeds\"\nis \
 the standard deviation across replications.";
+const LIKE_CHANCE: &str = "No shift is beyond chance, so the order may only act as another seed would. It does so where\n\
+agents draw from one stream: give each its own, and check again.";
 const MEND: &str = "If the real system has a rule for who goes first, model it, as with a priority or a short pause.\n\
 If it has none, study the model with";
 
@@ -152,6 +154,8 @@ pub(crate) fn shuffle_ties(scenario: &Scenario, replications: u64) -> Result<Fin
         runs[0].command_line(),
         runs[1].command_line()
     ));
+    let is_like_chance = failed.is_none() && !moved.iter().any(Movement::is_biased);
+    paragraphs.extend(is_like_chance.then(|| LIKE_CHANCE.to_owned()));
     paragraphs.push(format!("{MEND} {ties}=shuffled."));
     Ok(Finding { text: paragraphs.join("\n\n"), is_fault: true })
 }

@@ -1,6 +1,5 @@
 //! `check`: whether a run repeats, and whether the order of ties moves its results.
 
-use super::experiment::hush_panics_in_runs;
 use super::{Verb, args_of};
 use crate::Scenario;
 use crate::check::{Finding, repeat, shuffle_ties};
@@ -32,13 +31,23 @@ struct CheckArgs {
 
 fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let args: CheckArgs = args_of(matches)?;
-    hush_panics_in_runs();
+    hush_panics_off_this_thread();
     // If runs differ by themselves, nothing can be put down to the order of ties.
     examine(|| repeat(scenario), "the model's runs do not repeat, so tie order was not checked")?;
     examine(
         || shuffle_ties(scenario, args.replications),
         "the model's results depend on the order of ties",
     )
+}
+
+/// Each run would print the same panic, which the check reports once as an error.
+fn hush_panics_off_this_thread() {
+    let (earlier, own) = (std::panic::take_hook(), std::thread::current().id());
+    std::panic::set_hook(Box::new(move |panic| {
+        if cfg!(panic = "abort") || std::thread::current().id() == own {
+            earlier(panic);
+        }
+    }));
 }
 
 fn examine(look: impl FnOnce() -> Result<Finding>, verdict: &str) -> Result<()> {

@@ -139,7 +139,7 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
 }
 
 /// The summary reports each panic, with the command that shows it in full.
-pub(super) fn hush_panics_in_runs() {
+fn hush_panics_in_runs() {
     let earlier = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if cfg!(panic = "abort") || !is_worker_thread() {

@@ -2,6 +2,7 @@
 
 use super::text::brief;
 use maud::{Markup, PreEscaped, html};
+use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use serde_json::{Value, json};
@@ -10,8 +11,10 @@ use std::ops::Range;
 /// Okabe and Ito's colours, which the colour-blind can tell apart.
 pub(super) const BLUE: RGBColor = RGBColor(0x00, 0x72, 0xb2);
 pub(super) const ORANGE: RGBColor = RGBColor(0xd5, 0x5e, 0x00);
+pub(super) const AMBER: RGBColor = RGBColor(0xe6, 0x9f, 0x00);
 pub(super) const GREEN: RGBColor = RGBColor(0x00, 0x9e, 0x73);
-pub(super) const INK: RGBColor = RGBColor(0x47, 0x53, 0x62);
+const INK: RGBColor = RGBColor(0x47, 0x53, 0x62);
+const STRIP: RGBColor = RGBColor(0xf1, 0xf3, 0xf6);
 const GRID: RGBColor = RGBColor(0xe6, 0xea, 0xef);
 
 /// About twice the size at which it is shown, since `plotters` rounds to whole pixels.
@@ -31,8 +34,8 @@ pub(super) enum Mark {
     Bar(Range<f64>, f64, RGBColor),
     /// Filled, or hollow.
     Dot(Point, RGBColor, bool),
-    /// At this height, one text on the left and one on the right.
-    Caption(f64, String, String),
+    /// A strip across a span of the y axis, with one text on its left and one on its right.
+    Caption(Range<f64>, String, String),
 }
 
 pub(super) struct Axis {
@@ -64,6 +67,12 @@ impl Axis {
             title: title.into(),
             is_whole: false,
         }
+    }
+
+    fn tick_text(&self, value: f64) -> String {
+        let Range { start, end } = self.range;
+        // A tick that is meant to be zero is often a rounding error away from it.
+        brief(if value.abs() < (end - start) * 1e-9 { 0.0 } else { value }, 10)
     }
 
     fn ticks(&self, most: usize) -> usize {
@@ -108,20 +117,17 @@ impl Chart {
         let root = SVGBackend::with_string(svg, (WIDTH, self.height)).into_drawing_area();
         let (x, y) = (self.x.range.clone(), self.y.range.clone());
         let has_y = !self.y.title.is_empty();
-        let tick = |value: &f64| brief(*value, 7);
-        let longest = |range: &Range<f64>| {
-            let ticks = plotters::coord::types::RangedCoordf64::from(range.clone()).key_points(6);
-            ticks.iter().map(|value| tick(value).len() as u32).max().unwrap_or(1)
+        let longest = |axis: &Axis| {
+            let ticks = RangedCoordf64::from(axis.range.clone()).key_points(6);
+            ticks.iter().map(|value| axis.tick_text(*value).len() as u32).max().unwrap_or(1)
         };
+        let (x_digits, y_digits) = (longest(&self.x), longest(&self.y).max(2));
+        let has_shade = self.marks.iter().any(|mark| matches!(mark, Mark::Shade(..)));
         let mut chart = ChartBuilder::on(&root)
-            .margin_top(16)
-            .margin_right(12 + 8 * longest(&x))
+            .margin_top(if has_shade { 38 } else { 16 })
+            .margin_right(if has_y { 12 + 8 * x_digits } else { 4 })
             .x_label_area_size(84)
-            .y_label_area_size(if has_y {
-                62 + 18 * longest(&y).max(2)
-            } else {
-                12 + 8 * longest(&x)
-            })
+            .y_label_area_size(if has_y { 62 + 18 * y_digits } else { 4 })
             .build_cartesian_2d(x.clone(), y.clone())?;
         let font = FONT.into_font().color(&INK);
         let mut mesh = chart.configure_mesh();
@@ -129,15 +135,15 @@ impl Chart {
             true => mesh.disable_x_mesh(),
             false => mesh.disable_y_mesh().disable_y_axis(),
         };
-        mesh.x_labels(self.x.ticks(if longest(&x) > 6 { 5 } else { 8 }))
+        mesh.x_labels(self.x.ticks(if x_digits > 6 { 5 } else { 8 }))
             .y_labels(self.y.ticks(6))
             .max_light_lines(0)
             .bold_line_style(GRID.stroke_width(2))
             .axis_style(INK.mix(0.35).stroke_width(2))
             .set_all_tick_mark_size(7)
             .label_style(font.clone())
-            .x_label_formatter(&tick)
-            .y_label_formatter(&tick)
+            .x_label_formatter(&|value| self.x.tick_text(*value))
+            .y_label_formatter(&|value| self.y.tick_text(*value))
             .x_desc(&self.x.title)
             .y_desc(&self.y.title)
             .draw()?;
@@ -151,17 +157,18 @@ impl Chart {
             match mark {
                 Mark::Shade(span, text) => {
                     let corners = [(span.start, y.start), (span.end, y.end)];
-                    area.draw(&Rectangle::new(corners, INK.mix(0.13).filled()))?;
-                    label((span.start, y.end), text, HPos::Left, (8, 16))?;
+                    area.draw(&Rectangle::new(corners, INK.mix(0.12).filled()))?;
+                    label((span.start, y.end), text, HPos::Left, (0, -20))?;
                 }
                 Mark::Band(points, colour) => {
                     let top = points.iter().map(|(x, _, high)| (*x, *high));
                     let bottom = points.iter().rev().map(|(x, low, _)| (*x, *low));
                     area.draw(&Polygon::new(Vec::from_iter(top.chain(bottom)), colour.mix(0.2)))?;
                 }
-                Mark::Line(points, colour) => {
-                    area.draw(&PathElement::new(points.clone(), colour.stroke_width(3)))?
-                }
+                Mark::Line(points, colour) => area.draw(&PathElement::new(
+                    points.clone(),
+                    colour.stroke_width(if has_y { 3 } else { 5 }),
+                ))?,
                 // The style sheet dashes lines of this colour, which keeps each a single element.
                 Mark::Dashes(points) => {
                     area.draw(&PathElement::new(points.clone(), BLACK.stroke_width(2)))?
@@ -178,8 +185,11 @@ impl Chart {
                     }
                 }
                 Mark::Caption(height, left, right) => {
-                    label((x.start, *height), left, HPos::Left, (0, 0))?;
-                    label((x.end, *height), right, HPos::Right, (0, 0))?;
+                    let strip = [(x.start, height.start), (x.end, height.end)];
+                    area.draw(&Rectangle::new(strip, STRIP.filled()))?;
+                    let middle = height.start.midpoint(height.end);
+                    label((x.start, middle), left, HPos::Left, (12, 0))?;
+                    label((x.end, middle), right, HPos::Right, (-12, 0))?;
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! The charts of one metric in a study.
 
-use super::chart::{Axis, BLUE, Chart, GREEN, Mark, ORANGE};
-use super::text::clipped;
+use super::chart::{AMBER, Axis, BLUE, Chart, GREEN, Mark, ORANGE};
+use super::text::{clipped, metric_title};
 use crate::analysis::{Moments, interval_cells};
 use crate::{Estimate, Metric, Study};
 use maud::{Markup, html};
@@ -10,14 +10,8 @@ use plotters::style::RGBColor;
 /// How many scenarios a chart of intervals shows, and one of lines.
 pub(super) const MOST_ROWS: usize = 24;
 pub(super) const MOST_LINES: usize = COLOURS.len();
-const COLOURS: [RGBColor; 6] = [
-    BLUE,
-    ORANGE,
-    GREEN,
-    RGBColor(0xcc, 0x79, 0xa7),
-    RGBColor(0x56, 0xb4, 0xe9),
-    RGBColor(0xe6, 0x9f, 0x00),
-];
+const COLOURS: [RGBColor; 6] =
+    [BLUE, ORANGE, GREEN, RGBColor(0xcc, 0x79, 0xa7), RGBColor(0x56, 0xb4, 0xe9), AMBER];
 const MOST_POINTS: usize = 100;
 const LONGEST_LABEL: usize = 30;
 
@@ -42,7 +36,11 @@ impl Estimates<'_> {
     }
 
     pub(super) fn title_with_unit(&self) -> String {
-        self.with_unit(&self.first().name)
+        self.with_unit(&self.title())
+    }
+
+    fn title(&self) -> String {
+        metric_title(&self.first().name)
     }
 
     fn with_unit(&self, text: &str) -> String {
@@ -60,14 +58,14 @@ impl Estimates<'_> {
         let rows =
             self.each().map(|(label, metric)| (if is_alone { "" } else { label }, metric.estimate));
         intervals(rows.collect(), self.with_unit("Mean"), false)
-            .figure(&self.first().name, html! { "Mean of each scenario" })
+            .figure(&self.title(), html! { "Mean over the replications" })
     }
 
     pub(super) fn differences(&self) -> Markup {
         let rows = Vec::from_iter(self.each().map(|(label, metric)| (label, metric.difference)));
         let [(base, _), _, ..] = rows[..] else { return html! {} };
         let caption = html! { "Difference from " (clipped(base, 2 * LONGEST_LABEL)) };
-        intervals(rows, self.with_unit("Difference"), true).figure(&self.first().name, caption)
+        intervals(rows, self.with_unit("Difference"), true).figure(&self.title(), caption)
     }
 
     pub(super) fn settling(&self) -> Markup {
@@ -134,7 +132,7 @@ impl Estimates<'_> {
                 span.key { i style=(format!("background:rgb({r},{g},{b})")) {} (clipped(label, 2 * LONGEST_LABEL)) } " "
             }
         };
-        chart.figure(&self.first().name, key)
+        chart.figure(&self.title(), key)
     }
 }
 
@@ -155,10 +153,10 @@ fn intervals(
 ) -> Chart {
     rows.truncate(MOST_ROWS);
     let extent = rows.iter().flat_map(|(_, estimate)| estimate).flat_map(ends);
-    let x = Axis::around(extent.chain(are_differences.then_some(0.0)), (0.05, 0.05), title);
+    let x = Axis::around(extent.chain(are_differences.then_some(0.0)), (0.08, 0.08), title);
     let (across, top) = (x.range.clone(), rows.len() as f64);
     let mut chart = Chart::new(x, Axis::around([0.0, top], (0.0, 0.0), ""));
-    chart.height = 104 + 78 * rows.len() as u32;
+    chart.height = 104 + 88 * rows.len() as u32;
     for (index, (label, estimate)) in rows.into_iter().enumerate() {
         let (floor, is_base) = (top - 1.0 - index as f64, are_differences && index == 0);
         let figures = match estimate {
@@ -171,12 +169,16 @@ fn intervals(
             floor..floor + 1.0,
             format!("{}\n{figures}", clipped(label, 200)).trim().to_owned(),
         ));
-        chart.marks.push(Mark::Caption(floor + 0.7, clipped(label, LONGEST_LABEL), figures));
-        chart.marks.extend(
-            are_differences.then(|| Mark::Dashes(vec![(0.0, floor + 0.04), (0.0, floor + 0.5)])),
-        );
+        chart.marks.push(Mark::Caption(
+            floor + 0.56..floor + 1.0,
+            clipped(label, LONGEST_LABEL),
+            figures,
+        ));
+        chart
+            .marks
+            .extend(are_differences.then(|| Mark::Dashes(vec![(0.0, floor), (0.0, floor + 0.56)])));
         if let Some(estimate) = estimate {
-            let (y, colour) = (floor + 0.27, if are_differences { ORANGE } else { BLUE });
+            let (y, colour) = (floor + 0.3, if are_differences { ORANGE } else { BLUE });
             chart.marks.push(Mark::Line(ends(&estimate).map(|x| (x, y)).to_vec(), colour));
             chart.marks.push(Mark::Dot(
                 (estimate.mean, y),

@@ -1,6 +1,6 @@
 //! A run's charts: monitors over time, and histograms.
 
-use super::chart::{Axis, BLUE, Chart, GREEN, Mark, ORANGE};
+use super::chart::{AMBER, Axis, BLUE, Chart, GREEN, Mark};
 use super::text::{brief, clipped, number, part, percent, rounded, title};
 use maud::{Markup, html};
 use meanwhile::Report;
@@ -11,7 +11,7 @@ use plotters::style::RGBColor;
 const CHARTS: usize = 24;
 /// A series with more steps than the first is thinned to the second.
 const MOST_STEPS: usize = 200;
-const THINNED_STEPS: usize = 120;
+const THINNED_STEPS: usize = 100;
 const MOST_BARS: usize = 40;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -66,8 +66,8 @@ impl Pictures<'_> {
             monitor.kind == MonitorKind::Level && !is_flat && part(monitor) != Some("capacity")
         };
         let monitors = self.report.monitors.iter().filter(is_worth_a_chart);
-        let note = "Time is cut into short steps. The line is the mean in each, and the pale band runs from the least \
-                    value to the greatest, so no peak is lost.";
+        let note = "Time is cut into short steps. The line is the mean in each. A pale band \
+                    round it runs from the least value to the greatest, so no peak is lost.";
         section("over-time", "Over time", note, monitors.collect(), |monitor| self.course(monitor))
     }
 
@@ -107,7 +107,7 @@ impl Pictures<'_> {
         let (colour, axis) = match part(monitor) {
             _ if fixed.is_some() => (BLUE, "In use (%)"),
             _ if is_usage => (BLUE, "Units in use"),
-            Some(part) if part.ends_with("queue") => (ORANGE, "Number waiting"),
+            Some(part) if part.ends_with("queue") => (AMBER, "Number waiting"),
             Some("items") => (GREEN, "Items"),
             Some(_) => (GREEN, "Amount"),
             None => (GREEN, &*clipped(&monitor.name, 18)),
@@ -155,10 +155,14 @@ impl Pictures<'_> {
             Axis::around([0.0, self.report.time.as_f64()], (0.0, 0.0), format!("Time ({unit})"));
         let mut chart = Chart::new(x, y);
         let since = self.report.since.as_f64();
-        chart.marks.push(Mark::Band(
-            corners(steps).map(|(x, step)| (x, step.min, step.max)).collect(),
-            colour,
-        ));
+        // A small resource goes from idle to full in most steps, which a band would only smear.
+        let swings =
+            steps.iter().filter(|step| suffix == "%" && step.max - step.min > 99.0).count();
+        let band = corners(steps).map(|(x, step)| match swings > steps.len() / 3 {
+            true => (x, 0.0, step.mean),
+            false => (x, step.min, step.max),
+        });
+        chart.marks.push(Mark::Band(band.collect(), colour));
         chart.marks.extend((since > 0.0).then_some(Mark::Shade(0.0..since, "warm-up")));
         chart
             .marks
@@ -200,7 +204,7 @@ impl Pictures<'_> {
             "Share (%)",
         );
         let (top, colour) =
-            (y.range.end, if monitor.name.ends_with("wait") { ORANGE } else { GREEN });
+            (y.range.end, if monitor.name.ends_with("wait") { AMBER } else { GREEN });
         let mut chart = Chart::new(x, y);
         for (span, share) in bars {
             let (from, to) = (brief(span.start, 5), brief(span.end, 5));
@@ -217,7 +221,7 @@ impl Pictures<'_> {
         let count = number(monitor.count as f64);
         chart.figure(
             &title(monitor),
-            &format!("Mean {mean}, 95% up to {p95}, greatest {max}, of {count}"),
+            &format!("{count} values: mean {mean}, 95% up to {p95}, greatest {max}"),
         )
     }
 }

@@ -49,7 +49,11 @@ fn charts(study: &Study, headlines: &[Estimates]) -> Markup {
     let mut varying = Vec::from_iter(headlines.iter().filter(|estimates| estimates.varies()));
     // Of what a resource measures, these mostly repeat the rest.
     let lesser = [".in_use.mean", ".capacity.mean", ".arrived", ".done", ".in_progress"];
-    varying.sort_by_key(|estimates| lesser.iter().any(|end| estimates.first().name.ends_with(end)));
+    let is_main =
+        |estimates: &&Estimates| !lesser.iter().any(|end| estimates.first().name.ends_with(end));
+    if varying.iter().any(is_main) {
+        varying.retain(is_main);
+    }
     let (charted, scenarios) = (&varying[..varying.len().min(MOST_CHARTED)], study.scenarios());
     html! {
         @if !charted.is_empty() {
@@ -61,8 +65,8 @@ fn charts(study: &Study, headlines: &[Estimates]) -> Markup {
                         " Differences are paired: each replication of a scenario less the same one of "
                         (scenarios[0].label()) ". A hollow dot marks a difference that chance could explain."
                     }
-                    @if varying.len() > MOST_CHARTED {
-                        " Only " (MOST_CHARTED) " of the " (varying.len()) " measures that vary are drawn."
+                    @if headlines.len() > charted.len() {
+                        " " (charted.len()) " of the " (headlines.len()) " measures are drawn, and the table has the rest."
                     }
                     @if scenarios.len() > MOST_ROWS { " Only the first " (MOST_ROWS) " scenarios are drawn." }
                 }

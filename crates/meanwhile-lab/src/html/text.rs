@@ -68,6 +68,24 @@ pub(super) fn title(monitor: &Summary) -> String {
     }
 }
 
+/// A study knows its metrics only by name.
+pub(super) fn metric_title(name: &str) -> String {
+    const ENDINGS: [(&str, &str); 7] = [
+        (".queue.mean", ": mean queue length"),
+        (".wait.mean", ": mean wait"),
+        (".in_use.mean", ": mean in use"),
+        (".in_progress", ": in progress"),
+        (".gave_up", ": gave up"),
+        (".std_dev", ": standard deviation"),
+        (".p50", ": median"),
+    ];
+    let known =
+        ENDINGS.iter().find_map(|(end, words)| Some(format!("{}{words}", name.strip_suffix(end)?)));
+    let plain =
+        || name.rsplit_once('.').map(|(monitor, statistic)| format!("{monitor}: {statistic}"));
+    known.or_else(plain).unwrap_or_else(|| name.to_owned())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

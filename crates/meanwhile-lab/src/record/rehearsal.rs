@@ -21,7 +21,10 @@ impl AskedForDetail {
         let mut resumes = 0..RESUMES;
         let is_over = || scenario.settings.until.is_some_and(|end| now() >= end);
         // The run itself will come to any failure, and report it.
+        let hook = cfg!(panic = "unwind").then(std::panic::take_hook);
+        hook.iter().for_each(|_| std::panic::set_hook(Box::new(|_| ())));
         let _ = sim.run_until_true(|| resumes.next().is_none() || is_over());
+        hook.into_iter().for_each(std::panic::set_hook);
         let asked = sim.report().monitors.into_iter().filter(|monitor| monitor.detail.is_some());
         Ok(Self(asked.map(|monitor| monitor.name).collect()))
     }

@@ -6,7 +6,7 @@ function showTimeline({ unit, warm_up: warmUp, excerpts }) {
   const ENDINGS = ["", ", then gave up", ", then was evicted", ", and still going on"];
   const [AXIS, HEADING, PADDING] = [24, 26, 4];
   // Bars to a pixel of the busiest row, beyond which the first view is zoomed in.
-  const LEGIBLE = 1 / 14;
+  const LEGIBLE = 1 / 12;
   const PRINT_WIDTH = 820;
 
   const element = (id) => document.getElementById(id);
@@ -170,7 +170,8 @@ function showTimeline({ unit, warm_up: warmUp, excerpts }) {
     const busiest = Math.max(1, ...rows.map(({ bars }) => bars.length));
     const share = (LEGIBLE * (width - left)) / busiest;
     const span = (excerpt.to - excerpt.from) * (share < 0.5 ? share : 1);
-    view(excerpt.focus - span / 2, span);
+    const skipsWarmUp = excerpt.focus === 0 && warmUp < excerpt.to;
+    view(skipsWarmUp ? warmUp - span / 10 : excerpt.focus - span / 2, span);
   }
 
   function describe([start, end, activity, ending, , , subject, amount]) {
