@@ -235,7 +235,7 @@ mod tests {
     fn the_longer_pause_outlasts_a_join_and_not_a_race() {
         let seen = stretches(|| {
             spawn("a", async {
-                race((pause(1), pause(9))).await;
+                race(pause(1), pause(9)).await;
                 let (mut short, mut long) = (pin!(pause(2)), pin!(pause(4)));
                 let mut is_short_over = false;
                 poll_fn(|context| {
@@ -261,7 +261,7 @@ mod tests {
                 handles.2.until(|door| *door == 1).await;
                 pause(1).await;
             });
-            schedule("timer", 1, move || drop(store.try_put(())));
+            schedule("timer", 1, move || store.try_put(()));
             schedule("timer", 2, move || _ = bell.event());
             schedule("timer", 3, move || door.set(1));
         });
