@@ -64,9 +64,12 @@ impl Instant {
     }
 }
 
+/// An agent's name, what it did, to what, and the bits of the amount.
+type Deed<'a> = (Option<&'a str>, EventKind, Option<&'a str>, Option<u64>);
+
 /// What an event says about results, if anything. It leaves out agents' numbers, which follow the
 /// order of spawning, and waits that may be over within the instant.
-fn outcome(event: &Event) -> Option<(Option<&str>, EventKind, Option<&str>, Option<u64>)> {
+fn outcome(event: &Event) -> Option<Deed<'_>> {
     let subject = match event.kind {
         EventKind::Resume | EventKind::Queue => return None,
         EventKind::Pause if event.amount.is_none_or(|span| span == 0.0) => return None,

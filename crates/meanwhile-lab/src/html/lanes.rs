@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 /// With more agents than this, those of one kind share a lane.
 const OWN_LANES: usize = 30;
 const MOST_LANES: usize = 40;
-const MOST_ROWS: usize = 24;
+const MOST_ROWS: usize = 100;
 const LONGEST_NAME: usize = 60;
 
 /// Rows, each with the time from which it is free and the indices of its stretches.

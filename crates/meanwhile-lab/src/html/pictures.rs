@@ -1,10 +1,10 @@
 //! A run's charts: monitors over time, and histograms.
 
 use super::chart::{AMBER, Axis, BLUE, Chart, GREEN, Mark};
-use super::text::{brief, clipped, number, part, percent, rounded, title};
+use super::text::{axis_title, brief, number, part, percent, rounded, title};
 use maud::{Markup, html};
 use meanwhile::Report;
-use meanwhile::monitor::{MonitorKind, Point, Summary};
+use meanwhile::monitor::{Bin, MonitorKind, Point, Summary};
 use plotters::style::RGBColor;
 
 /// How many charts a section has at most.
@@ -12,6 +12,7 @@ const CHARTS: usize = 24;
 /// A series with more steps than the first is thinned to the second.
 const MOST_STEPS: usize = 200;
 const THINNED_STEPS: usize = 100;
+const FEWEST_BARS: usize = 12;
 const MOST_BARS: usize = 40;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -62,7 +63,9 @@ pub(super) struct Pictures<'a> {
 impl Pictures<'_> {
     pub(super) fn over_time(&self) -> Markup {
         let is_worth_a_chart = |monitor: &&Summary| {
-            let is_flat = monitor.min == monitor.max && monitor.max == Some(0.0);
+            // A resource that is always full is news, and a constant is not.
+            let is_flat = monitor.std_dev == Some(0.0)
+                && (monitor.mean == Some(0.0) || monitor.owner.is_none());
             monitor.kind == MonitorKind::Level && !is_flat && part(monitor) != Some("capacity")
         };
         let monitors = self.report.monitors.iter().filter(is_worth_a_chart);
@@ -108,9 +111,7 @@ impl Pictures<'_> {
             _ if fixed.is_some() => (BLUE, "In use (%)"),
             _ if is_usage => (BLUE, "Units in use"),
             Some(part) if part.ends_with("queue") => (AMBER, "Number waiting"),
-            Some("items") => (GREEN, "Items"),
-            Some(_) => (GREEN, "Amount"),
-            None => (GREEN, &*clipped(&monitor.name, 18)),
+            _ => (GREEN, &*axis_title(monitor, 18)),
         };
         let scale = fixed.map_or(1.0, |size| 100.0 / size);
         capacity.retain(|_| fixed.is_none());
@@ -181,17 +182,19 @@ impl Pictures<'_> {
     fn histogram(&self, monitor: &Summary) -> Markup {
         let Some(detail) = &monitor.detail else { return html! {} };
         let bins = detail.histogram();
-        let bars = bins.chunks(bins.len().div_ceil(MOST_BARS).max(1)).map(|bins| {
-            (bins[0].from..bins[bins.len() - 1].to, bins.iter().map(|bin| bin.share).sum::<f64>())
-        });
-        let bars = Vec::from_iter(bars);
+        // Few values in many bars look like noise.
+        let most = (2 * monitor.count.isqrt() as usize).clamp(FEWEST_BARS, MOST_BARS);
+        let together = bins.len().div_ceil(most).max(1);
+        let bars = Vec::from_iter(bins.chunks(together).map(|bins| {
+            let Bin { from, to, .. } = bins[0];
+            (
+                from..from + (to - from) * together as f64,
+                bins.iter().map(|bin| bin.share).sum::<f64>(),
+            )
+        }));
         let unit =
             if monitor.is_time { format!(" {}", self.report.unit.symbol()) } else { String::new() };
-        let name = clipped(
-            part(monitor)
-                .map_or(&monitor.name, |part| if part == "stay" { "Stay" } else { "Wait" }),
-            40,
-        );
+        let name = axis_title(monitor, 40);
         let x_title = if monitor.is_time { format!("{name} ({})", unit.trim()) } else { name };
         let x = Axis::around(
             bars.iter().flat_map(|(span, _)| [span.start, span.end]),
@@ -221,7 +224,7 @@ impl Pictures<'_> {
         let count = number(monitor.count as f64);
         chart.figure(
             &title(monitor),
-            &format!("{count} values: mean {mean}, 95% up to {p95}, greatest {max}"),
+            format!("{count} values: mean {mean}, 95% up to {p95}, greatest {max}"),
         )
     }
 }

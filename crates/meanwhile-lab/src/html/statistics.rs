@@ -21,14 +21,20 @@ const COLUMNS: [(&str, &str); 10] = [
     ("At end", ""),
 ];
 
-/// The model's own measures, and then each resource's utilisation and wait.
+/// What a reader is likeliest to want: the model's tallies, each resource's utilisation and wait, the
+/// model's counters, and then those of its levels that vary.
 pub(super) fn tiles(report: &Report) -> Markup {
-    let own = report.monitors.iter().filter(|monitor| monitor.owner.is_none());
-    let main = report
-        .monitors
-        .iter()
-        .filter(|monitor| matches!(part(monitor), Some("utilisation" | "wait")));
-    let tiles = own.chain(main).filter_map(|monitor| {
+    let rank = |monitor: &Summary| match (part(monitor), monitor.kind) {
+        (None, MonitorKind::Tally) => Some(0),
+        (Some("utilisation" | "wait"), _) => Some(1),
+        (None, MonitorKind::Counter) => Some(2),
+        (None, _) if monitor.min < monitor.max => Some(3),
+        _ => None,
+    };
+    let mut monitors =
+        Vec::from_iter(report.monitors.iter().filter(|monitor| rank(monitor).is_some()));
+    monitors.sort_by_key(|monitor| rank(monitor));
+    let tiles = monitors.into_iter().filter_map(|monitor| {
         Some(match monitor.kind {
             MonitorKind::Counter => (monitor, number(monitor.count as f64), "in all".to_owned()),
             MonitorKind::Ratio => (monitor, percent(monitor.mean?), String::new()),

@@ -55,25 +55,32 @@ pub(super) fn part(monitor: &Summary) -> Option<&str> {
 }
 
 pub(super) fn part_in_words(monitor: &Summary) -> String {
-    part(monitor).map_or_else(
-        || monitor.name.clone(),
-        |part| part.replace("queue", "queue length").replace(['.', '_'], " "),
-    )
+    match part(monitor) {
+        Some(part) => part.replace("queue", "queue length").replace(['.', '_'], " "),
+        None => monitor.name.replace('_', " "),
+    }
 }
 
 pub(super) fn title(monitor: &Summary) -> String {
-    match &monitor.owner {
-        Some(owner) => format!("{owner}: {}", part_in_words(monitor)),
-        None => monitor.name.clone(),
-    }
+    let owner = monitor.owner.as_ref().map(|owner| format!("{owner}: "));
+    owner.unwrap_or_default() + &part_in_words(monitor)
+}
+
+/// Without its scopes, and with a capital.
+pub(super) fn axis_title(monitor: &Summary, characters: usize) -> String {
+    let words = part_in_words(monitor);
+    let mut letters = words.rsplit('/').next().unwrap_or_default().chars();
+    let capital = letters.next().into_iter().flat_map(char::to_uppercase);
+    clipped(&String::from_iter(capital.chain(letters)), characters)
 }
 
 /// A study knows its metrics only by name.
 pub(super) fn metric_title(name: &str) -> String {
-    const ENDINGS: [(&str, &str); 7] = [
+    const ENDINGS: [(&str, &str); 8] = [
         (".queue.mean", ": mean queue length"),
         (".wait.mean", ": mean wait"),
         (".in_use.mean", ": mean in use"),
+        (".capacity.mean", ": mean capacity"),
         (".in_progress", ": in progress"),
         (".gave_up", ": gave up"),
         (".std_dev", ": standard deviation"),
@@ -83,7 +90,7 @@ pub(super) fn metric_title(name: &str) -> String {
         ENDINGS.iter().find_map(|(end, words)| Some(format!("{}{words}", name.strip_suffix(end)?)));
     let plain =
         || name.rsplit_once('.').map(|(monitor, statistic)| format!("{monitor}: {statistic}"));
-    known.or_else(plain).unwrap_or_else(|| name.to_owned())
+    known.or_else(plain).unwrap_or_else(|| name.to_owned()).replace('_', " ")
 }
 
 #[cfg(test)]

@@ -8,6 +8,8 @@ function showTimeline({ unit, warm_up: warmUp, excerpts }) {
   // Bars to a pixel of the busiest row, beyond which the first view is zoomed in.
   const LEGIBLE = 1 / 12;
   const PRINT_WIDTH = 820;
+  // Some phones leave a larger canvas blank.
+  const MOST_PIXELS = 16e6;
 
   const element = (id) => document.getElementById(id);
   const canvas = document.querySelector("#timeline canvas");
@@ -31,7 +33,7 @@ function showTimeline({ unit, warm_up: warmUp, excerpts }) {
       headings.push({ heading, top: height });
       height += HEADING;
       for (const lane of group) {
-        const pitch = clamp(Math.floor(72 / lane.rows.length), 6, 18);
+        const pitch = lane.rows.length > 24 ? clamp(150 / lane.rows.length, 2, 6) : clamp(72 / lane.rows.length, 6, 18);
         const top = height;
         height += PADDING;
         for (const indices of lane.rows) {
@@ -45,7 +47,7 @@ function showTimeline({ unit, warm_up: warmUp, excerpts }) {
     }
     font(400, 12);
     left = Math.min(width * 0.3, 14 + Math.max(66, ...lanes.map(({ name }) => pen.measureText(name).width)));
-    const sharpness = Math.max(2, devicePixelRatio);
+    const sharpness = Math.min(Math.max(2, devicePixelRatio), Math.sqrt(MOST_PIXELS / (width * height)));
     [canvas.width, canvas.height] = [width * sharpness, height * sharpness];
     pen.scale(sharpness, sharpness);
   }
@@ -92,7 +94,7 @@ function showTimeline({ unit, warm_up: warmUp, excerpts }) {
   function drawRow({ top, pitch, bars, isAgent }) {
     const shown = bars.filter(([start, end]) => end > from && start < to);
     const holds = shown.filter((bar) => bar[2] === HOLD);
-    const size = pitch - (pitch > 9 ? 2 : 1);
+    const size = pitch - (pitch > 9 ? 2 : pitch / 6);
     font(500, 10);
     // Later layers cover earlier ones, so a wait shows even while something is held.
     for (const layer of [[PAUSE], [HOLD], [LISTEN, QUEUE]]) {
@@ -184,7 +186,7 @@ function showTimeline({ unit, warm_up: warmUp, excerpts }) {
 
   function point(event) {
     const { offsetX: x, offsetY: y } = event;
-    const row = x >= left && rows.find(({ top, pitch }) => top - 1 <= y && y < top + pitch);
+    const row = x >= left && rows.find(({ top, pitch }) => top <= y && y < top + pitch);
     const within = (slack) => row.bars.filter(([start, end]) => xOf(start) - slack <= x && x < xOf(end) + slack);
     const bars = row ? ([0, 4].map(within).find((bars) => bars.length > 0) ?? []) : [];
     const [bar] = bars.sort((a, b) => b[2] - a[2]);
