@@ -2,6 +2,9 @@
 
 #[cfg(doctest)]
 mod manual;
+pub mod process;
+#[cfg(unix)]
+pub mod pty;
 
 use meanwhile::rand::SeedableRng;
 use meanwhile::{Error, Sim, now, pause};

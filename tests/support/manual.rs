@@ -5,3 +5,9 @@ mod data {}
 
 #[doc = include_str!("../../docs/experiments.md")]
 mod experiments {}
+
+#[doc = include_str!("../../docs/command-line.md")]
+mod command_line {}
+
+#[doc = include_str!("../../docs/console.md")]
+mod console {}

@@ -23,7 +23,7 @@ impl StopKey {
         match (take_interrupt(), self.is_interactive, &mut self.keyboard) {
             (true, false, _) => Err(Error::new(ErrorKind::Interrupted, "interrupted")),
             (true, true, _) => Ok(true),
-            (false, _, Some(keyboard)) => Ok(keyboard.next_key(Duration::ZERO).is_some()),
+            (false, _, Some(keyboard)) => Ok(keyboard.take_any_key()),
             (false, true, None) if self.began.elapsed() > LISTEN_AFTER => {
                 self.keyboard = Some(Keyboard::open()?);
                 remark("Running. Press a key to stop.");

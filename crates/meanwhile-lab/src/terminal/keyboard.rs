@@ -15,10 +15,13 @@ use std::time::Duration;
 const POLL: Duration = Duration::from_millis(20);
 const TYPE_AHEAD: usize = 4_096;
 
+/// `None` for a key that models do not get, such as Tab.
+type Press = Option<Key>;
+
 /// Reads keys until it is dropped, which restores the terminal.
 pub(crate) struct Keyboard {
     /// `None` once the input has ended.
-    keys: Option<Receiver<Key>>,
+    keys: Option<Receiver<Press>>,
     terminal_reader: Option<(Arc<AtomicBool>, JoinHandle<()>)>,
 }
 
@@ -45,6 +48,15 @@ impl Keyboard {
 
     /// The next key, if one comes within `patience`.
     pub(crate) fn next_key(&mut self, patience: Duration) -> Option<Key> {
+        self.next_press(patience).flatten()
+    }
+
+    /// Whether any key at all has been pressed.
+    pub(crate) fn take_any_key(&mut self) -> bool {
+        self.next_press(Duration::ZERO).is_some()
+    }
+
+    fn next_press(&mut self, patience: Duration) -> Option<Press> {
         match self.keys.as_ref().map(|keys| keys.recv_timeout(patience)) {
             Some(Ok(key)) => return Some(key),
             Some(Err(RecvTimeoutError::Timeout)) => {}
@@ -97,7 +109,7 @@ fn enter_raw_mode() -> io::Result<()> {
     Ok(())
 }
 
-fn read_terminal(keys: &SyncSender<Key>, is_wanted: &AtomicBool) -> io::Result<()> {
+fn read_terminal(keys: &SyncSender<Press>, is_wanted: &AtomicBool) -> io::Result<()> {
     while is_wanted.load(Ordering::Relaxed) {
         if !event::poll(POLL)? {
             continue;
@@ -111,16 +123,15 @@ fn read_terminal(keys: &SyncSender<Key>, is_wanted: &AtomicBool) -> io::Result<(
                 super::interrupt::interrupt();
                 continue;
             }
-            KeyCode::Char(character) if !modifiers.contains(KeyModifiers::CONTROL) => {
-                Key::Char(character)
-            }
-            KeyCode::Enter => Key::Enter,
-            KeyCode::Esc => Key::Escape,
-            KeyCode::Up => Key::Up,
-            KeyCode::Down => Key::Down,
-            KeyCode::Left => Key::Left,
-            KeyCode::Right => Key::Right,
-            _ => continue,
+            _ if modifiers.contains(KeyModifiers::CONTROL) => None,
+            KeyCode::Char(character) => Some(Key::Char(character)),
+            KeyCode::Enter => Some(Key::Enter),
+            KeyCode::Esc => Some(Key::Escape),
+            KeyCode::Up => Some(Key::Up),
+            KeyCode::Down => Some(Key::Down),
+            KeyCode::Left => Some(Key::Left),
+            KeyCode::Right => Some(Key::Right),
+            _ => None,
         };
         // Blocking on a full buffer would leave Ctrl-C unread.
         let _ = keys.try_send(key);
@@ -128,7 +139,7 @@ fn read_terminal(keys: &SyncSender<Key>, is_wanted: &AtomicBool) -> io::Result<(
     Ok(())
 }
 
-fn read_pipe(keys: &SyncSender<Key>) {
+fn read_pipe(keys: &SyncSender<Press>) {
     let mut pending = Vec::new();
     for byte in io::stdin().lock().bytes().map_while(Result::ok) {
         pending.push(byte);
@@ -144,7 +155,7 @@ fn read_pipe(keys: &SyncSender<Key>) {
             Some(character) if !character.is_control() => Key::Char(character),
             _ => continue,
         };
-        if keys.send(key).is_err() {
+        if keys.send(Some(key)).is_err() {
             return;
         }
     }

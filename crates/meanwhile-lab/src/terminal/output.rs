@@ -6,6 +6,7 @@ use filedescriptor::{FileDescriptor, StdioDescriptor};
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, Write};
+use std::sync::OnceLock;
 
 /// Writes a result, and a newline, to standard output.
 pub(crate) fn print(text: impl Display) -> Result<()> {
@@ -17,9 +18,31 @@ pub(crate) fn print(text: impl Display) -> Result<()> {
     })
 }
 
-/// Writes a line to standard error.
+/// Whether the program started with standard output and standard error joined, as by `2>&1`.
+static STREAMS_ARE_JOINED: OnceLock<bool> = OnceLock::new();
+
+/// Writes a line to standard error. If that shows that nobody is left to read the results either, it
+/// ends the process, so that `--trace 2>&1 | head` does not run on.
 pub(crate) fn remark(text: impl Display) {
-    let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
+    let written = io::stderr().write_all(format!("{text}\n").as_bytes());
+    if written.is_err_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+        && STREAMS_ARE_JOINED.get() == Some(&true)
+    {
+        super::keyboard::restore_terminal();
+        std::process::exit(0);
+    }
+}
+
+#[cfg(unix)]
+fn streams_are_joined() -> bool {
+    let identity = |stat: rustix::fs::Stat| (stat.st_dev, stat.st_ino);
+    let stdout = rustix::fs::fstat(io::stdout()).map(identity);
+    stdout.is_ok() && stdout == rustix::fs::fstat(io::stderr()).map(identity)
+}
+
+#[cfg(not(unix))]
+fn streams_are_joined() -> bool {
+    false
 }
 
 pub(crate) fn warn(text: impl Display) {
@@ -38,10 +61,14 @@ fn labelled(label: &str, colour: AnsiColor, text: impl Display) {
 
 /// Whether a panic's message is that of a model's `println!` into a closed pipe.
 pub(crate) fn is_closed_pipe_panic(message: &str) -> bool {
-    message.contains("failed printing to stdout") && message.contains("pipe")
+    let is_output = message.contains("failed printing to stdout")
+        || (message.contains("failed printing to stderr")
+            && STREAMS_ARE_JOINED.get() == Some(&true));
+    is_output && message.contains("pipe")
 }
 
 pub(crate) fn hush_closed_pipe_panics() {
+    STREAMS_ARE_JOINED.get_or_init(streams_are_joined);
     let earlier = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if cfg!(panic = "abort") {

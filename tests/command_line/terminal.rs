@@ -1,0 +1,95 @@
+use crate::{run, specimen};
+use meanwhile_tests::pty::Terminal;
+use meanwhile_tests::{assert_says, example, stdout_of};
+use rustix::process::Signal;
+
+const CTRL_C: &str = "\x03";
+
+fn listening() -> Terminal {
+    let mut terminal = Terminal::start(&specimen("--kind keys --realtime 1"));
+    terminal.expect("listening\r\n");
+    assert!(!terminal.is_restored());
+    terminal
+}
+
+#[test]
+fn colour_needs_a_terminal_and_no_color_turns_it_off() {
+    for args in ["--help", "--until soon", "--odd"] {
+        let screen = |command: &_| Terminal::start(command).finish().1;
+        assert!(screen(&specimen(args)).contains('\x1b'), "{args}");
+        assert!(!screen(specimen(args).env("NO_COLOR", "1")).contains('\x1b'), "{args}");
+        let piped = run(args);
+        assert!(!(piped.out + &piped.err).contains('\x1b'), "{args}");
+    }
+}
+
+#[test]
+fn a_long_run_shows_progress_and_ctrl_c_gives_the_report_so_far() {
+    let mut terminal = Terminal::start(&specimen("--kind clock --until 1e10"));
+    terminal.expect("% at ");
+    terminal.press(CTRL_C);
+    let (code, screen) = terminal.finish();
+    assert_eq!(code, 130);
+    assert_says(screen, &["Statistics from 0 to", "ticks", "interrupted at time"]);
+}
+
+#[test]
+fn keys_reach_the_model_without_enter() {
+    let mut terminal = listening();
+    for (key, heard) in [("é", "Char('é')"), ("\x1b[A", "Up"), ("\r", "Enter"), ("\x1b", "Escape")]
+    {
+        terminal.press(key);
+        let line = format!("heard {heard}\r\n");
+        assert_eq!(terminal.expect(&line), line);
+    }
+}
+
+#[test]
+fn a_key_wakes_a_philosopher() {
+    // At this speed the first would grow hungry after three hours.
+    let mut terminal = Terminal::start(example("dining").args(["--realtime", "1"]));
+    terminal.expect("Russell thinking\r\n");
+    terminal.press("3");
+    assert_eq!(terminal.expect("eating"), "00:00 Spinoza hungry\r\n00:00 Spinoza eating");
+}
+
+#[test]
+fn without_keys_a_paced_day_prints_what_an_unpaced_one_does() {
+    let mut terminal = Terminal::start(example("dining").args(["--realtime", "200000"]));
+    let (code, screen) = terminal.finish();
+    assert_eq!((code, screen), (0, stdout_of(&mut example("dining")).replace('\n', "\r\n")));
+    assert!(terminal.is_restored());
+}
+
+#[test]
+fn the_terminal_is_restored_however_a_key_ends_the_run() {
+    let endings =
+        [("s", 0, "Statistics"), (CTRL_C, 130, "Statistics"), ("p", 1, "as asked"), ("x", 7, "")];
+    for (key, expected, words) in endings {
+        let mut terminal = listening();
+        terminal.press(key);
+        let (code, screen) = terminal.finish();
+        assert_eq!((code, terminal.is_restored()), (expected, true), "{key:?}");
+        assert_says(screen, &[words]);
+    }
+}
+
+#[test]
+fn the_terminal_is_restored_after_a_signal() {
+    for signal in [Signal::TERM, Signal::HUP, Signal::INT] {
+        let mut terminal = listening();
+        terminal.signal(signal);
+        let (code, screen) = terminal.finish();
+        assert_eq!((code, terminal.is_restored()), (130, true), "{signal:?}");
+        assert_says(screen, &["Statistics"]);
+    }
+}
+
+#[test]
+fn a_second_ctrl_c_ends_a_model_that_hangs() {
+    let mut terminal = listening();
+    terminal.press("h");
+    terminal.expect("hanging");
+    terminal.press(CTRL_C.repeat(2));
+    assert_eq!((terminal.finish().0, terminal.is_restored()), (130, true));
+}
