@@ -128,6 +128,8 @@ fn breakpoints_stop_every_way_of_running() {
         assert_says(halt("break on clock"), &["Breakpoint 1, on clock.\nAt 2"]);
         assert_says(halt("break when ticks >= 7"), &["ticks >= 7: it is 7.\nAt 7"]);
     }
+    assert_says(output("--kind fickle", "break when TICKS > 1; run"), &["when ticks > 1: it is 2"]);
+    assert_says(script("", "break when gap < 9").err, &["warning: gap is 4 already"]);
     assert_says(output("", "break on customer#6; run"), &["At 4, customer#6 ran and waits"]);
     assert_says(output("--kind ties", "break at 9; run"), &["At 1, nothing more can happen."]);
 }

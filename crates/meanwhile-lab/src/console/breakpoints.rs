@@ -16,6 +16,8 @@ struct Entry {
     breakpoint: Breakpoint,
     /// Whether its condition held when last tested. It is hit only as that becomes true.
     held: bool,
+    /// How many monitors there were when its name was last looked for among them.
+    monitors_seen: usize,
 }
 
 impl Entry {
@@ -55,7 +57,7 @@ impl Breakpoints {
             }
         };
         self.last_number += 1;
-        let entry = Entry { number: self.last_number, breakpoint, held: false };
+        let entry = Entry { number: self.last_number, breakpoint, held: false, monitors_seen: 0 };
         let title = entry.title();
         self.set.push(entry);
         (title, doubt)
@@ -93,6 +95,13 @@ impl Breakpoints {
         let report = LazyCell::new(|| sim.report());
         let mut hit = None;
         for entry in &mut self.set {
+            if let Breakpoint::When(typed, ..) = &mut entry.breakpoint
+                && std::mem::replace(&mut entry.monitors_seen, report.monitors.len())
+                    != report.monitors.len()
+                && let Ok((name, _)) = names::find("metric", typed, values(sim))
+            {
+                *typed = name;
+            }
             let found = match &entry.breakpoint {
                 Breakpoint::At(_) => None,
                 Breakpoint::On(typed) => resumed
@@ -122,6 +131,9 @@ pub(super) fn values(sim: &Sim) -> names::Named<Option<f64>> {
     sim.report().metrics().into_iter().chain(live).collect()
 }
 
-fn value_of(typed: &str, report: &Report, sim: &Sim) -> Option<f64> {
-    report.metric(typed).or_else(|| names::find("metric", typed, values(sim)).ok()?.1)
+fn value_of(name: &str, report: &Report, sim: &Sim) -> Option<f64> {
+    report.metric(name).or_else(|| {
+        let mut live = parameters::all(sim).into_iter();
+        live.find(|(live, _)| names::answers_to(live, name)).map(|(_, live)| live.number())
+    })
 }
