@@ -63,6 +63,16 @@ fn a_key_or_ctrl_c_stops_a_run_which_can_then_go_on() {
 }
 
 #[test]
+fn a_key_stops_a_replay_and_nothing_is_lost() {
+    let mut terminal = at_prompt(&console("--kind slow-again"));
+    exchange(&mut terminal, "run 9000\r", "At 9000.");
+    terminal.press("back 8000\r");
+    terminal.expect("Press a key to stop.");
+    exchange(&mut terminal, "x", "Still at 9000.");
+    exchange(&mut terminal, "metrics\r", "ticks  8999");
+}
+
+#[test]
 fn the_prompt_outlives_mistakes_ctrl_c_and_a_panic() {
     let mut terminal = at_prompt(&console("--kind fragile"));
     exchange(&mut terminal, "stpe\r", "Did you mean `step`?");

@@ -4,6 +4,7 @@ use meanwhile::prelude::*;
 use meanwhile_lab::{Key, Model, clap, key};
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::time::Duration;
 
 /// A specimen for tests.
 #[derive(clap::Args)]
@@ -97,6 +98,10 @@ fn build(specimen: &Specimen) -> Result<(), String> {
             clock(move || assert!(now() < limit.get(), "worn out"));
         }
         "fickle" => (0..=BUILDS.fetch_add(1, Ordering::Relaxed)).for_each(|_| clock(|| ())),
+        "slow-again" => {
+            let delay = Duration::from_millis(20) * BUILDS.fetch_add(1, Ordering::Relaxed);
+            clock(move || std::thread::sleep(delay));
+        }
         "crowd" => (0..5_000).for_each(|n| _ = spawn("person", pause(n + 1))),
         "twins" => ["east", "west"].into_iter().for_each(|side| scope(side, shop)),
         "ties" => ["b", "c", "a"].into_iter().for_each(|name| {

@@ -48,7 +48,7 @@ impl Session {
     pub(super) fn greeting(&self) -> String {
         let (name, unit) = (self.model_name(), self.sim().unit().symbol());
         format!(
-            "{name}, with times in {unit}. Try `step`, `run`, `agents` or `help`. Ctrl-D leaves."
+            "{name}, with times in {unit}.\nTry `step`, `run`, `agents` or `help`. Ctrl-D leaves."
         )
     }
 

@@ -1,7 +1,9 @@
 //! Lets the user stop a long command, with any key or with Ctrl-C.
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::terminal::{Keyboard, remark, take_interrupt};
+use crate::terminal::{Keyboard, take_interrupt};
+use filedescriptor::FileDescriptor;
+use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
 /// Keys typed during a shorter command are left for the next prompt.
@@ -11,11 +13,14 @@ pub(super) struct StopKey {
     began: Instant,
     is_interactive: bool,
     keyboard: Option<Keyboard>,
+    /// A copy of standard error, which a replay does not silence.
+    screen: Option<FileDescriptor>,
 }
 
 impl StopKey {
     pub(super) fn new(is_interactive: bool) -> Self {
-        Self { began: Instant::now(), is_interactive, keyboard: None }
+        let screen = FileDescriptor::dup(&io::stderr()).ok();
+        Self { began: Instant::now(), is_interactive, keyboard: None, screen }
     }
 
     /// An interrupted script has nobody to ask what next, so that is an error.
@@ -26,7 +31,9 @@ impl StopKey {
             (false, _, Some(keyboard)) => Ok(keyboard.take_any_key()),
             (false, true, None) if self.began.elapsed() > LISTEN_AFTER => {
                 self.keyboard = Some(Keyboard::open()?);
-                remark("Running. Press a key to stop.");
+                if let Some(screen) = &mut self.screen {
+                    let _ = screen.write_all(b"Running. Press a key to stop.\n");
+                }
                 Ok(false)
             }
             _ => Ok(false),
