@@ -91,7 +91,11 @@ fn build(specimen: &Specimen) -> Result<(), String> {
         "shop" => shop(),
         "deadlock" => deadlock(),
         "keys" => _ = spawn("listener", keys()),
-        "clock" => clock(|| (now() == 1).then(|| println!("ticking")).unwrap_or_default()),
+        "clock" => clock(|| {
+            if now() == 1 {
+                println!("ticking")
+            }
+        }),
         "stop" => clock(|| (now() == 5).then(stop).unwrap_or_default()),
         "fragile" => {
             let limit = Watched::new("limit", 5);
