@@ -11,3 +11,20 @@ mod command_line {}
 
 #[doc = include_str!("../../docs/console.md")]
 mod console {}
+#[doc = include_str!("../../docs/embedding.md")]
+mod embedding {}
+
+#[doc = include_str!("../../docs/resources.md")]
+mod resources {}
+
+#[doc = include_str!("../../docs/statistics.md")]
+mod statistics {}
+
+#[doc = include_str!("../../docs/time-and-order.md")]
+mod time_and_order {}
+
+#[doc = include_str!("../../docs/tutorial.md")]
+mod tutorial {}
+
+#[doc = include_str!("../../README.md")]
+mod readme {}

@@ -37,6 +37,9 @@ impl Line {
 
     #[inline(always)]
     pub(super) fn count_served_at_once(&self, now: Time, is_done: bool) {
+        if let Some(passed_through) = self.passed_through.as_ref().filter(|_| is_done) {
+            return passed_through.set(passed_through.get() + 1);
+        }
         self.measure(
             #[inline(always)]
             |meter| {
