@@ -31,7 +31,7 @@ fn staff_are_conserved_at_every_moment_and_lent_only_while_needed() {
     let (mut lent, mut emergencies_waited) = (0.0, false);
     for day in 0..10 {
         let mut sim = scenario.replication(day).sim().unwrap();
-        while sim.resume_one().unwrap() {
+        while sim.resume_one().unwrap() == meanwhile::Outcome::Stepped {
             let report = sim.report();
             let now = |part: &str, name: &str| metric(&report, &format!("{part}/{name}"));
             let someone_waits = now("emergency", "staff.queue") > 0.0;

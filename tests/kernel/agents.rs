@@ -117,7 +117,7 @@ fn simulations_interleave_nest_and_run_on_threads() {
         sim
     }
     let (mut a, mut b) = (ticker(1), ticker(10));
-    while a.step().unwrap() | b.step().unwrap() {}
+    while [a.step(), b.step()].contains(&Ok(Outcome::Stepped)) {}
     assert_eq!((a.now(), b.now()), (Time::new(3), Time::new(30)));
 
     simulate(async {

@@ -156,7 +156,7 @@ fn a_stale_waker_does_nothing() {
     sim.run().unwrap();
     stale.wake_by_ref();
     sim.enter(|| stale.wake_by_ref());
-    assert_eq!(sim.step(), Ok(false));
+    assert_eq!(sim.step(), Ok(Outcome::Finished));
 
     drop(sim);
     let mut other = Sim::new();
@@ -164,5 +164,5 @@ fn a_stale_waker_does_nothing() {
     other.run().unwrap();
     other.enter(|| stale.wake_by_ref());
     std::thread::spawn(move || stale.wake()).join().unwrap();
-    assert_eq!(other.step(), Ok(false));
+    assert_eq!(other.step(), Ok(Outcome::Finished));
 }

@@ -90,7 +90,9 @@ fn stop_and_a_predicate_end_a_call_and_the_run_goes_on() {
         (sim.run_until_true(|| now() > 5), sim.now()),
         (Ok(Outcome::ConditionMet), Time::new(6))
     );
-    assert_eq!((sim.resume_one(), sim.next_time()), (Ok(true), Some(Time::new(8))));
+    assert_eq!((sim.resume_one(), sim.next_time()), (Ok(Outcome::Stepped), Some(Time::new(8))));
     assert_eq!((sim.run_until_true(|| false), sim.now()), (Ok(Outcome::Finished), Time::new(10)));
-    assert_eq!((sim.step(), sim.resume_one()), (Ok(false), Ok(false)));
+    assert_eq!((sim.step(), sim.resume_one()), (Ok(Outcome::Finished), Ok(Outcome::Finished)));
+    sim.enter(|| schedule("stopper", 1, stop));
+    assert_eq!(sim.step(), Ok(Outcome::Stopped));
 }

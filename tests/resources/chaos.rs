@@ -264,6 +264,7 @@ fn run(seed: u64, ties: Ties) -> usize {
     let mut checks = 0;
     while sim.now() < 40
         && if seed.is_multiple_of(2) { sim.step() } else { sim.resume_one() }.unwrap()
+            == Outcome::Stepped
     {
         let (report, snapshot) = (sim.report(), sim.snapshot());
         let events = std::mem::take(&mut world.books.borrow_mut().events);

@@ -192,25 +192,31 @@ impl Sim {
     /// earliest timer and resumes those due then. Agents that they make ready wait for the next
     /// step. If an earlier call left off among those due, this finishes that step.
     ///
-    /// Returns whether any agent ran.
+    /// Gives [`Outcome::Stepped`] if any agent ran, unless the model stopped.
     ///
     /// # Errors
     /// If [the model fails](Self#errors).
-    pub fn step(&mut self) -> Result<bool, Error> {
+    pub fn step(&mut self) -> Result<Outcome, Error> {
         self.kernel.close_spent_step();
-        let before = self.resumes();
-        self.drive(Reach { one_step: true, ..Reach::BRIEF }, None)?;
-        Ok(self.resumes() > before)
+        self.run_briefly(Reach { one_step: true, ..Reach::BRIEF }, None)
     }
 
-    /// Resumes the next agent only, moving the clock if need be. Returns whether there was one.
+    /// Resumes the next agent only, moving the clock if need be. Gives [`Outcome::Stepped`] if there
+    /// was one, unless it stopped the model.
     ///
     /// # Errors
     /// If [the model fails](Self#errors).
-    pub fn resume_one(&mut self) -> Result<bool, Error> {
+    pub fn resume_one(&mut self) -> Result<Outcome, Error> {
+        self.run_briefly(Reach::BRIEF, Some(&mut || true))
+    }
+
+    fn run_briefly(&mut self, reach: Reach, until: Until<'_>) -> Result<Outcome, Error> {
         let before = self.resumes();
-        self.drive(Reach::BRIEF, Some(&mut || true))?;
-        Ok(self.resumes() > before)
+        Ok(match self.drive(reach, until)? {
+            Outcome::Stopped => Outcome::Stopped,
+            _ if self.resumes() > before => Outcome::Stepped,
+            _ => Outcome::Finished,
+        })
     }
 
     /// Runs ready agents until there are none, without moving the clock. That gives

@@ -153,7 +153,9 @@ impl Replay<'_> {
 
     fn reach(&mut self, point: Point) -> Result<(), Abandoned> {
         self.reach_time(point.time)?;
-        while self.run.sim.resumes() < point.resumes && self.run.sim.resume_one()? {
+        while self.run.sim.resumes() < point.resumes
+            && self.run.sim.resume_one()? != meanwhile::Outcome::Finished
+        {
             self.check_for_stop()?;
         }
         if Point::of(&self.run.sim) == point { Ok(()) } else { Err(diverged(point.time)) }

@@ -6,7 +6,7 @@ use super::tap::Tap;
 use crate::error::Result;
 use crate::run::Run;
 use crate::terminal::Heartbeat;
-use meanwhile::{AgentLabel, ErrorKind, Outcome, Sim, Time};
+use meanwhile::{AgentLabel, ErrorKind, Outcome, Time};
 use std::rc::Rc;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -113,8 +113,8 @@ impl Journey<'_> {
                 return Ok(Some(halt));
             }
             let outcome = match goal {
-                Goal::Steps(_) => self.run.sim.step().map(|_| Outcome::ConditionMet)?,
-                _ => resume_one(&mut self.run.sim)?,
+                Goal::Steps(_) => self.run.sim.step()?,
+                _ => self.run.sim.resume_one()?,
             };
             if let Some(halt) = self.look_back(outcome)? {
                 return Ok(Some(halt));
@@ -141,21 +141,6 @@ impl Journey<'_> {
     fn must_stop(&mut self) -> Result<bool> {
         self.tap.check_output()?;
         self.stop.is_pressed()
-    }
-}
-
-/// [`Sim::resume_one`], but telling whether the model stopped.
-fn resume_one(sim: &mut Sim) -> Result<Outcome> {
-    if sim.is_idle() {
-        // Only a shift change or the like is left, which a run would not wait for.
-        return Ok(sim.resume_one().map(|_| Outcome::ConditionMet)?);
-    }
-    loop {
-        let mut has_begun = false;
-        let outcome = sim.run_until_true(|| std::mem::replace(&mut has_begun, true));
-        if outcome != Ok(Outcome::Suspended) {
-            return deadlock_as_idle(outcome);
-        }
     }
 }
 

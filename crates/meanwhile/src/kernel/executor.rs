@@ -20,6 +20,8 @@ pub enum Outcome {
     TimeReached,
     /// The condition holds.
     ConditionMet,
+    /// The step or the resume was made.
+    Stepped,
     /// The model called [`stop`](crate::stop).
     Stopped,
     /// A [`Suspender`](crate::Suspender) asked for a break.

@@ -57,17 +57,35 @@ impl Samples {
 
 /// Spans as observations. They are kept in ticks until they are read, which saves a division.
 #[derive(Clone, Default)]
-pub(crate) struct Spans(pub(crate) Samples);
+pub(crate) struct Spans {
+    pub(crate) samples: Samples,
+    /// Those known to be zero are only counted.
+    zeros: u64,
+}
 
 impl Spans {
     #[inline(always)]
     pub(crate) fn record(&mut self, start: Time, now: Time) {
-        self.0.add(ticks_between(start, now), || (now - start).as_f64(), now);
+        self.samples.add(ticks_between(start, now), || (now - start).as_f64(), now);
+    }
+
+    #[inline(always)]
+    pub(crate) fn record_zero(&mut self, now: Time) {
+        self.zeros += 1;
+        if let Some(recorder) = &mut self.samples.recorder {
+            std::hint::cold_path();
+            recorder.observe(0.0, now);
+        }
+    }
+
+    pub(crate) fn reset(&mut self, now: Time) {
+        self.samples.reset(now);
+        self.zeros = 0;
     }
 
     /// With `zeros` more observations of no time at all.
     pub(crate) fn summary(&self, now: Time, zeros: u64) -> Summary {
-        let mut samples = self.0.clone();
+        let (mut samples, zeros) = (self.samples.clone(), self.zeros + zeros);
         if zeros > 0 {
             samples.moments.add(0.0, zeros as f64);
             samples.moments.touch(0.0);

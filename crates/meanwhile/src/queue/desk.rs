@@ -154,7 +154,8 @@ impl<P: Policy> Desk<P> {
                 self.book.holders.add(id, entry, grant, Stage::Holding);
                 line.count_served_at_once(now, false);
                 self.emit_for(EventKind::Acquire, id);
-                self.settle();
+                // A grant that is used up is followed by a look at the lines then.
+                if P::LENDS { self.settle() } else { self.settle_after_evictions() }
             }
             Reception::MustWait { blocks } => {
                 entry.token = listen(id);

@@ -22,7 +22,9 @@ pub(super) struct Line {
 impl Line {
     pub(super) fn new(meter: Option<Shared<LineMeter>>) -> Self {
         let passed_through = match meter.as_ref().map(|meter| meter.borrow()) {
-            Some(meter) => (!meter.waits.0.is_detailed()).then(|| Rc::clone(&meter.passed_through)),
+            Some(meter) => {
+                (!meter.waits.samples.is_detailed()).then(|| Rc::clone(&meter.passed_through))
+            }
             None => Some(Rc::default()),
         };
         Self { order: Sorted::default(), blocker: OPEN, meter, passed_through }
@@ -37,15 +39,12 @@ impl Line {
 
     #[inline(always)]
     pub(super) fn count_served_at_once(&self, now: Time, is_done: bool) {
-        if let Some(passed_through) = self.passed_through.as_ref().filter(|_| is_done) {
-            return passed_through.set(passed_through.get() + 1);
-        }
         self.measure(
             #[inline(always)]
             |meter| {
                 meter.counts.arrived += 1;
                 meter.counts.done += u64::from(is_done);
-                meter.waits.record(now, now);
+                meter.waits.record_zero(now);
             },
         );
     }

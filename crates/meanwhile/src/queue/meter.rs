@@ -103,7 +103,7 @@ impl<P: 'static> Meter for QueueMeter<P> {
         for mut line in self.0.iter().map(|line| line.borrow_mut()) {
             line.length.reset(now);
             line.passed_through.set(0);
-            line.waits.0.reset(now);
+            line.waits.reset(now);
             line.counts = Counts { carried_over: line.counts.in_progress(), ..Counts::default() };
         }
     }
@@ -111,7 +111,7 @@ impl<P: 'static> Meter for QueueMeter<P> {
     fn keep_detail(&mut self, now: Time) {
         for mut line in self.0.iter().map(|line| line.borrow_mut()) {
             line.length.keep_detail();
-            line.waits.0.keep_detail(now);
+            line.waits.samples.keep_detail(now);
         }
     }
 }

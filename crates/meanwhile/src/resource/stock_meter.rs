@@ -30,11 +30,11 @@ impl<const ITEMS: bool> Meter for StockMeter<ITEMS> {
 
     fn reset(&mut self, now: Time) {
         self.stock.reset(now);
-        self.stays.0.reset(now);
+        self.stays.reset(now);
     }
 
     fn keep_detail(&mut self, now: Time) {
         self.stock.keep_detail();
-        self.stays.0.keep_detail(now);
+        self.stays.samples.keep_detail(now);
     }
 }
