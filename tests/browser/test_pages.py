@@ -139,7 +139,7 @@ class Pages(unittest.TestCase):
         self.assertIn("second\nwaits for desk: 0 to 3 (3 min)", tips)
         self.assertIn("first\nholds desk: 0 to 3 (3 min)\npauses: 0 to 3 (3 min)", tips)
         self.assertEqual(self.point(canvas, 300, 5), "")
-        self.assertRegex(self.point(self.one("#over-time .chart"), 250, 80), r"to .* min\n1$")
+        self.assertRegex(self.point(self.one("#over-time .chart"), 250, 80), r"^0 to .* min\n100%$")
 
     def test_names_stay_text(self):
         for verb in (["experiment", f"--vary=name={HOSTILE},other"], [f"--name={HOSTILE}"]):
