@@ -58,8 +58,8 @@ impl Axis {
         let (low, high) = values.fold((f64::MAX, f64::MIN), |(l, h), v| (l.min(v), h.max(v)));
         let size = low.abs().max(high.abs());
         let (low, high) = match () {
-            _ if low > high || size < 1e-300 => (0.0, 1.0),
-            _ if high - low < size * 1e-9 => (low - size * 0.1, high + size * 0.1),
+            _ if low > high || size < 1e-12 => (0.0, 1.0),
+            _ if high - low < (size * 1e-9).max(1e-13) => (low - size * 0.1, high + size * 0.1),
             _ => (low, high),
         };
         Self {
@@ -201,5 +201,30 @@ impl Chart {
         let tips = tips.collect();
         root.present()?;
         Ok(tips)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_range_of_values_gets_a_few_ticks() {
+        let ranges = [
+            [0.0, 0.0],
+            [-1e-17, 3e-17],
+            [1e-200, 2e-200],
+            [1e15, 1e15 + 1.0],
+            [-1e308, 1e308],
+            [f64::NAN, 5.0],
+            [-1e290, 1e290],
+        ];
+        for values in ranges {
+            let axis = || Axis::around(values, (0.1, 0.1), "axis");
+            let mut chart = Chart::new(axis(), axis());
+            chart.marks.push(Mark::Line(values.map(|value| (value, value)).to_vec(), BLUE));
+            let texts = chart.figure("", "").into_string().matches("<text").count();
+            assert!((4..20).contains(&texts), "{values:?}: {texts}");
+        }
     }
 }

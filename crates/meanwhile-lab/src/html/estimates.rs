@@ -53,18 +53,21 @@ impl Estimates<'_> {
         }
     }
 
+    /// For a study of one scenario, where a chart would have nothing to compare.
+    pub(super) fn tile(&self) -> Markup {
+        let [mean, width] = interval_cells(self.first().estimate);
+        html! { div.card { dt { (self.title_with_unit()) } dd { (mean) " " small { (width) } } } }
+    }
+
     pub(super) fn means(&self) -> Markup {
-        let is_alone = self.study.scenarios().len() == 1;
-        let rows =
-            self.each().map(|(label, metric)| (if is_alone { "" } else { label }, metric.estimate));
-        intervals(rows.collect(), self.with_unit("Mean"), false)
-            .figure(&self.title(), html! { "Mean over the replications" })
+        let rows = self.each().map(|(label, metric)| (label, metric.estimate)).collect();
+        intervals(rows, self.with_unit("Mean"), false)
+            .figure(&self.title(), "Mean over the replications")
     }
 
     pub(super) fn differences(&self) -> Markup {
         let rows = Vec::from_iter(self.each().map(|(label, metric)| (label, metric.difference)));
-        let [(base, _), _, ..] = rows[..] else { return html! {} };
-        let caption = html! { "Difference from " (clipped(base, 2 * LONGEST_LABEL)) };
+        let caption = html! { "Difference from " (clipped(rows[0].0, 2 * LONGEST_LABEL)) };
         intervals(rows, self.with_unit("Difference"), true).figure(&self.title(), caption)
     }
 

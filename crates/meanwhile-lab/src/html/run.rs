@@ -52,7 +52,7 @@ pub(crate) fn run_page(
 }
 
 fn moment(time: Time, report: &Report) -> String {
-    format!("{} {}", brief(time.as_f64(), 6), report.unit.symbol())
+    format!("{} {}", brief(time.as_f64(), 5), report.unit.symbol())
 }
 
 fn timeline(excerpts: &[Excerpt], report: &Report) -> Markup {
@@ -69,7 +69,7 @@ fn timeline(excerpts: &[Excerpt], report: &Report) -> Markup {
     });
     let spans = excerpts
         .iter()
-        .map(|e| format!("{} to {}", brief(e.from.as_f64(), 6), moment(e.to, report)));
+        .map(|e| format!("{} to {}", brief(e.from.as_f64(), 5), moment(e.to, report)));
     html! {
         section #timeline {
             h2 { "Timeline" }

@@ -57,20 +57,23 @@ fn charts(study: &Study, headlines: &[Estimates]) -> Markup {
     let (charted, scenarios) = (&varying[..varying.len().min(MOST_CHARTED)], study.scenarios());
     html! {
         @if !charted.is_empty() {
-            section #estimates {
-                h2 { @if scenarios.len() > 1 { "Scenarios compared" } @else { "Estimates" } }
-                p.note {
-                    "Each dot is a mean over the replications, and its line is the confidence interval."
-                    @if scenarios.len() > 1 {
-                        " Differences are paired: each replication of a scenario less the same one of "
-                        (scenarios[0].label()) ". A hollow dot marks a difference that chance could explain."
+            @if scenarios.len() == 1 {
+                dl.tiles { @for estimates in charted { (estimates.tile()) } }
+            } @else {
+                section #estimates {
+                    h2 { "Scenarios compared" }
+                    p.note {
+                        "Each dot is a mean, and its line is the confidence interval. Differences are "
+                        "paired: each replication of a scenario less the same one of "
+                        (scenarios[0].label()) ". A hollow dot marks one that chance could explain."
+                        @if scenarios.len() > MOST_ROWS {
+                            " Only the first " (MOST_ROWS) " scenarios are drawn."
+                        }
                     }
-                    @if headlines.len() > charted.len() {
-                        " " (charted.len()) " of the " (headlines.len()) " measures are drawn, and the table has the rest."
+                    div.grid {
+                        @for estimates in charted { (estimates.means()) (estimates.differences()) }
                     }
-                    @if scenarios.len() > MOST_ROWS { " Only the first " (MOST_ROWS) " scenarios are drawn." }
                 }
-                div.grid { @for estimates in charted { (estimates.means()) (estimates.differences()) } }
             }
             @if study.replications() > 2 {
                 section #settling {
@@ -119,8 +122,11 @@ fn table(study: &Study, headlines: &[Estimates]) -> Markup {
             @if headlines.is_empty() {
                 p.note { "Nothing was measured." }
             } @else {
-                @if headlines.len() * scenarios.len() > MOST_TABLE_ROWS {
-                    p.note { "The table is cut short at about " (number(MOST_TABLE_ROWS as f64)) " rows." }
+                p.note {
+                    "Means with their intervals, including any measures that have no chart."
+                    @if headlines.len() * scenarios.len() > MOST_TABLE_ROWS {
+                        " The table is cut short at about " (number(MOST_TABLE_ROWS as f64)) " rows."
+                    }
                 }
                 div.card { div.scroll tabindex="0" { table.numbers {
                     thead { tr {

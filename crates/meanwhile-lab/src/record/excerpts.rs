@@ -37,7 +37,7 @@ impl Excerpt {
         tracker: &Tracker,
         to: Time,
     ) -> Self {
-        let mut open = tracker.open(to);
+        let mut open = tracker.open(to).filter(|stretch| stretch.start < to);
         stretches.extend(open.by_ref().take(CUT_OFF));
         Self { part, from, to, stretches, is_crowded: open.next().is_some() }
     }
