@@ -129,17 +129,16 @@ pub(crate) fn shuffle_ties(scenario: &Scenario, replications: u64) -> Result<Fin
         return Ok(Finding { text, is_fault: false });
     };
     let runs = [scenario, &shuffled].map(|scenario| scenario.replication(replication));
-    let mut paragraphs = vec![format!(
-        "Independent of tie order: NO. Shuffling ties moved {} of {} metrics.",
-        moved.len(),
-        metrics.len()
-    )];
+    let mut paragraphs = vec![match moved.len() {
+        0 => "Independent of tie order: NO.".to_owned(),
+        count => format!(
+            "Independent of tie order: NO. Shuffling ties moved {count} of {} metrics.",
+            metrics.len()
+        ),
+    }];
     paragraphs.extend(shuffled_study.failures().first().map(|failure| {
-        let count = shuffled_study.failures().len();
-        format!(
-            "It also made {count} of {replications} runs fail, the first thus:\n  {}",
-            printable(&failure.error)
-        )
+        let (count, error) = (shuffled_study.failures().len(), printable(&failure.error));
+        format!("Shuffling made {count} of {replications} runs fail, the first thus:\n  {error}")
     }));
     if !moved.is_empty() {
         paragraphs.extend([

@@ -76,7 +76,7 @@ impl Axis {
     }
 
     fn ticks(&self, most: usize) -> usize {
-        let wholes = (self.range.end - self.range.start) as usize + 1;
+        let wholes = (self.range.end - self.range.start + 1.0) as usize;
         if self.is_whole { wholes.clamp(2, most) } else { most }
     }
 }
@@ -149,6 +149,9 @@ impl Chart {
             .draw()?;
 
         let area = chart.plotting_area();
+        // `plotters` overflows on a point that lies far outside.
+        let inside = |(across, up): Point| (across.clamp(x.start, x.end), up.clamp(y.start, y.end));
+        let path = |points: &[Point]| Vec::from_iter(points.iter().copied().map(inside));
         let label = |at: Point, text: &str, side, offset| {
             let style = font.clone().pos(Pos::new(side, VPos::Center));
             area.draw(&(EmptyElement::at(at) + Text::new(text.to_owned(), offset, style)))
@@ -157,31 +160,34 @@ impl Chart {
             match mark {
                 Mark::Shade(span, text) => {
                     let corners = [(span.start, y.start), (span.end, y.end)];
-                    area.draw(&Rectangle::new(corners, INK.mix(0.12).filled()))?;
+                    area.draw(&Rectangle::new(corners.map(inside), INK.mix(0.12).filled()))?;
                     label((span.start, y.end), text, HPos::Left, (0, -20))?;
                 }
                 Mark::Band(points, colour) => {
                     let top = points.iter().map(|(x, _, high)| (*x, *high));
                     let bottom = points.iter().rev().map(|(x, low, _)| (*x, *low));
-                    area.draw(&Polygon::new(Vec::from_iter(top.chain(bottom)), colour.mix(0.2)))?;
+                    area.draw(&Polygon::new(
+                        Vec::from_iter(top.chain(bottom).map(inside)),
+                        colour.mix(0.2),
+                    ))?;
                 }
                 Mark::Line(points, colour) => area.draw(&PathElement::new(
-                    points.clone(),
+                    path(points),
                     colour.stroke_width(if has_y { 3 } else { 5 }),
                 ))?,
                 // The style sheet dashes lines of this colour, which keeps each a single element.
                 Mark::Dashes(points) => {
-                    area.draw(&PathElement::new(points.clone(), BLACK.stroke_width(2)))?
+                    area.draw(&PathElement::new(path(points), BLACK.stroke_width(2)))?
                 }
                 Mark::Bar(span, height, colour) => {
                     let gap = (span.end - span.start) * 0.05;
                     let corners = [(span.start + gap, 0.0), (span.end - gap, *height)];
-                    area.draw(&Rectangle::new(corners, colour.mix(0.85).filled()))?;
+                    area.draw(&Rectangle::new(corners.map(inside), colour.mix(0.85).filled()))?;
                 }
                 Mark::Dot(at, colour, is_filled) => {
-                    area.draw(&Circle::new(*at, 10, colour.filled()))?;
+                    area.draw(&Circle::new(inside(*at), 10, colour.filled()))?;
                     if !is_filled {
-                        area.draw(&Circle::new(*at, 6, WHITE.filled()))?;
+                        area.draw(&Circle::new(inside(*at), 6, WHITE.filled()))?;
                     }
                 }
                 Mark::Caption(height, left, right) => {
@@ -194,8 +200,8 @@ impl Chart {
             }
         }
         let tips = self.tips.iter().map(|(x, y, text)| {
-            let [(left, top), (right, bottom)] =
-                [(x.start, y.end), (x.end, y.start)].map(|corner| chart.backend_coord(&corner));
+            let [(left, top), (right, bottom)] = [(x.start, y.end), (x.end, y.start)]
+                .map(|corner| chart.backend_coord(&inside(corner)));
             json!([left, top, right, bottom, text])
         });
         let tips = tips.collect();

@@ -99,11 +99,11 @@ impl Estimates<'_> {
             (0.08, 0.08),
             self.with_unit("Mean").replace("share of capacity", "share"),
         );
-        let within = |value: f64| value.clamp(y.range.start, y.range.end);
         let bands = courses.iter().zip(COLOURS).map(|(course, colour)| {
-            let band =
-                course.iter().map(|(runs, e)| (*runs, within(ends(e)[0]), within(ends(e)[1])));
-            Mark::Band(band.collect(), colour)
+            Mark::Band(
+                course.iter().map(|(runs, e)| (*runs, ends(e)[0], ends(e)[1])).collect(),
+                colour,
+            )
         });
         let lines = courses.iter().zip(COLOURS).map(|(course, colour)| {
             Mark::Line(

@@ -119,12 +119,7 @@ impl Pictures<'_> {
         let values = steps.iter().chain(&capacity).flat_map(|step| [step.min, step.max]);
         let y = Axis::around(values.chain([0.0]).chain(fixed.map(|_| 100.0)), (0.0, 0.06), axis);
         let is_whole = steps.iter().all(|step| step.max.fract() == 0.0 && step.min.fract() == 0.0);
-        let mut chart = self.time_chart(
-            Axis { is_whole, ..y },
-            &steps,
-            colour,
-            if fixed.is_some() { "%" } else { "" },
-        );
+        let mut chart = self.time_chart(Axis { is_whole, ..y }, &steps, colour, fixed);
 
         let show = |value: Option<f64>| value.map_or_else(|| "unknown".to_owned(), number);
         if !is_usage {
@@ -150,19 +145,24 @@ impl Pictures<'_> {
         )
     }
 
-    fn time_chart(&self, y: Axis, steps: &[Step], colour: RGBColor, suffix: &str) -> Chart {
+    /// `capacity` is what the steps are percentages of, if they are.
+    fn time_chart(
+        &self,
+        y: Axis,
+        steps: &[Step],
+        colour: RGBColor,
+        capacity: Option<f64>,
+    ) -> Chart {
+        let suffix = if capacity.is_some() { "%" } else { "" };
         let unit = self.report.unit.symbol();
         let x =
             Axis::around([0.0, self.report.time.as_f64()], (0.0, 0.0), format!("Time ({unit})"));
         let mut chart = Chart::new(x, y);
         let since = self.report.since.as_f64();
-        // A small resource goes from idle to full in most steps, which a band would only smear.
-        let swings =
-            steps.iter().filter(|step| suffix == "%" && step.max - step.min > 99.0).count();
-        let band = corners(steps).map(|(x, step)| match swings > steps.len() / 3 {
-            true => (x, 0.0, step.mean),
-            false => (x, step.min, step.max),
-        });
+        // Each hand-over frees a unit for an instant, so a small resource's band would be a smear.
+        let is_small = capacity.is_some_and(|size| size < 10.0);
+        let band = corners(steps)
+            .map(|(x, step)| if is_small { (x, 0.0, step.mean) } else { (x, step.min, step.max) });
         chart.marks.push(Mark::Band(band.collect(), colour));
         chart.marks.extend((since > 0.0).then_some(Mark::Shade(0.0..since, "warm-up")));
         chart
