@@ -37,7 +37,7 @@ impl Step {
     }
 }
 
-fn merge_where(steps: Vec<Step>, belong: impl Fn(&Step, &Step) -> bool) -> Vec<Step> {
+fn merge_where(steps: &[Step], belong: impl Fn(&Step, &Step) -> bool) -> Vec<Step> {
     let groups = steps.chunk_by(belong);
     groups.filter_map(|group| group.iter().copied().reduce(Step::merged)).collect()
 }
@@ -45,14 +45,15 @@ fn merge_where(steps: Vec<Step>, belong: impl Fn(&Step, &Step) -> bool) -> Vec<S
 /// No extreme is lost, and no step straddles the end of the warm-up.
 fn thinned(steps: Vec<Step>, warm_up: f64, end: f64) -> Vec<Step> {
     let same_side = |a: &Step, b: &Step| (a.start < warm_up) == (b.start < warm_up);
-    let steps = merge_where(steps, |a, b| {
-        same_side(a, b) && (a.min, a.mean, a.max) == (b.min, b.mean, b.max)
-    });
-    if steps.len() <= MOST_STEPS {
-        return steps;
+    let are_alike =
+        |a: &Step, b: &Step| same_side(a, b) && (a.min, a.mean, a.max) == (b.min, b.mean, b.max);
+    let exact = merge_where(&steps, are_alike);
+    if exact.len() <= MOST_STEPS {
+        return exact;
     }
+    // From the short steps, or a long flat one would take on its neighbour's extremes.
     let slot = |step: &Step| (step.start / end * THINNED_STEPS as f64) as usize;
-    merge_where(steps, |a, b| same_side(a, b) && slot(a) == slot(b))
+    merge_where(&merge_where(&steps, |a, b| same_side(a, b) && slot(a) == slot(b)), are_alike)
 }
 
 pub(super) struct Pictures<'a> {
@@ -273,5 +274,16 @@ mod tests {
         assert!(steps.iter().any(|step| step.max == 999.0) && steps[0].min == 0.0);
         let area: f64 = steps.iter().map(|step| step.mean * (step.end - step.start)).sum();
         assert!((area - 499_500.0).abs() < 1e-6, "{area}");
+    }
+
+    #[test]
+    fn a_quiet_spell_stays_quiet() {
+        let step = |index: u32| {
+            let (start, value) =
+                (f64::from(index), f64::from(if index < 505 { index % 2 } else { 0 }));
+            Step { start, end: start + 1.0, min: value, mean: value, max: value }
+        };
+        let last = *thinned((0..1_000).map(step).collect(), 0.0, 1_000.0).last().unwrap();
+        assert_eq!(last, Step { start: 510.0, end: 1_000.0, min: 0.0, mean: 0.0, max: 0.0 });
     }
 }
