@@ -25,7 +25,7 @@ fn times_are_plain_or_have_units() {
 fn a_warm_up_is_left_out_of_the_statistics() {
     let report = json("--kind clock --warm-up 1h --until 100");
     // The ticks at 60 to 99.
-    assert_eq!((&report["since"], &report["metrics"]["ticks"]), (&json!(60.0), &json!(40.0)));
+    assert_eq!((&report["since"], &report["metrics"]["ticks"]), (&json!(60.0), &json!(40)));
     assert_says(run("--kind stop --warm-up 9").err, &["warning:", "during its warm-up"]);
 }
 
@@ -53,7 +53,7 @@ fn json_describes_the_run_and_how_to_repeat_it() {
     let expected = json!({
         "format": "meanwhile-run", "version": 1, "model": "specimen", "unit": "min",
         "params": {"kind": "clock"}, "settings": settings, "complete": true,
-        "since": 2.0, "time": 10.0, "metrics": {"ticks": 8.0}, "warnings": [],
+        "since": 2.0, "time": 10.0, "metrics": {"ticks": 8}, "warnings": [],
     });
     for (field, value) in expected.as_object().unwrap() {
         assert_eq!(&report[field], value, "{field}");

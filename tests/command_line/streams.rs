@@ -64,8 +64,8 @@ fn an_interrupt_gives_the_report_so_far_and_a_pipe_gets_no_progress_bar() {
     let output = child.wait_with_output().unwrap();
     let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
     assert_eq!(
-        (&report["complete"], &report["metrics"]["ticks"]),
-        (&false.into(), &report["time"])
+        (&report["complete"], report["metrics"]["ticks"].as_f64()),
+        (&false.into(), report["time"].as_f64())
     );
     let time = report["time"].as_f64().unwrap();
     let expected = format!("error: interrupted at time {time}; the report goes that far\n");

@@ -36,7 +36,7 @@ impl Run {
         let end = self.settings.warm_up;
         if self.pending_warm_up().is_some() {
             return Some(format!(
-                "the run ended before its warm-up did at {end}, so the statistics are of the warm-up"
+                "the run ended during its warm-up of {end}, so the statistics are of the warm-up"
             ));
         }
         let was_over = self.resumes_in_warm_up == Some(self.sim.resumes()) && self.sim.is_idle();
