@@ -81,6 +81,7 @@ fn bad_input_is_named_and_exits_with_2() {
         ("consol", "console"),
         ("--until soon", "\"soon\" is not a time"),
         ("--until -5", "negative"),
+        ("--until --json", "\"--json\" is not a time"),
         ("--until 5 --warm-up 1h", "leaves nothing to measure"),
         ("--seed x", "--seed"),
         ("--ties random", "use scheduled, name"),

@@ -44,6 +44,26 @@ fn a_closed_pipe_ends_the_program_quietly() {
     }
 }
 
+#[test]
+fn json_that_a_closed_standard_error_cuts_short_is_a_failure() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let output = specimen("--kind clock --until 3 --json").stderr(writer).output().unwrap();
+    assert_eq!((output.status.code(), output.stdout.len()), (Some(1), 0));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_is_one_error_whoever_was_printing() {
+    for args in ["--kind clock", "--kind stop"] {
+        let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
+        let output = specimen(args).stdout(full).output().unwrap();
+        let errors = String::from_utf8(output.stderr).unwrap();
+        assert_eq!((output.status.code(), errors.lines().count()), (Some(1), 1), "{errors}");
+        assert_says(errors, &["error: cannot write to standard output: No space"]);
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn an_endless_trace_ends_with_its_reader() {

@@ -34,6 +34,20 @@ fn a_long_run_shows_progress_and_ctrl_c_gives_the_report_so_far() {
 }
 
 #[test]
+fn an_interrupt_takes_the_progress_bar_off_the_screen_and_nothing_else() {
+    let ways: [fn(&mut Terminal); 2] = [|it| it.press(CTRL_C), |it| it.signal(Signal::TERM)];
+    for interrupt in ways {
+        let mut terminal = Terminal::start(&specimen("--kind clock --until 1e10"));
+        let mut emulator = vt100::Parser::new(40, 120, 0);
+        emulator.process(terminal.expect(" left ").as_bytes());
+        interrupt(&mut terminal);
+        emulator.process(terminal.finish().1.as_bytes());
+        let screen = emulator.screen().contents();
+        assert!(screen.starts_with("ticking\nStatistics from 0 to"), "{screen}");
+    }
+}
+
+#[test]
 fn keys_reach_the_model_without_enter() {
     let mut terminal = listening();
     for (key, heard) in [("é", "Char('é')"), ("\x1b[A", "Up"), ("\r", "Enter"), ("\x1b", "Escape")]

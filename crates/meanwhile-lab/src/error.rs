@@ -59,8 +59,8 @@ impl Error {
 
 impl From<meanwhile::Error> for Error {
     fn from(error: meanwhile::Error) -> Self {
-        let is_closed = crate::terminal::is_closed_pipe_panic(&error.to_string());
-        Self::new(if is_closed { ErrorKind::OutputClosed } else { ErrorKind::Model }, error)
+        crate::terminal::printing_error(&error.to_string())
+            .unwrap_or_else(|| Self::new(ErrorKind::Model, error))
     }
 }
 

@@ -27,7 +27,11 @@ pub(crate) fn parse_time(text: &str, unit: TimeUnit) -> Result<Time, String> {
             Some(sum.saturating_add(nanos.saturating_add(model / 2) / model))
         })
     }) else {
-        let why = if text.starts_with('-') { "is negative" } else { "is not a time" };
+        let is_negative = text
+            .strip_prefix('-')
+            .and_then(|rest| parts(rest, unit))
+            .is_some_and(|parts| parts.iter().all(|(number, _)| billionths(number).is_some()));
+        let why = if is_negative { "is negative" } else { "is not a time" };
         return Err(format!(
             "\"{text}\" {why}. Write a number in the model's unit ({}), or use units, as in 90s, \
              8h, 1h30m or 2d",
@@ -125,6 +129,8 @@ mod tests {
         let others = [
             ("-3", "negative"),
             ("-1h", "negative"),
+            ("--json", "not a time"),
+            ("-h", "not a time"),
             ("2e10", "end of the clock"),
             ("1e300", "end of"),
         ];

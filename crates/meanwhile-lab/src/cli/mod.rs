@@ -12,7 +12,7 @@ mod study_output;
 use crate::Scenario;
 use crate::error::{ErrorKind, Result};
 use crate::program::{Program, argument_error};
-use crate::terminal::{catch_interrupts, hush_closed_pipe_panics, report_error};
+use crate::terminal::{catch_interrupts, hush_printing_panics, report_error};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -49,7 +49,7 @@ pub(crate) fn main(program: &Arc<Program>, mut args: Vec<OsString>) -> ExitCode 
             return ExitCode::from(if error.use_stderr() { 2 } else { 0 });
         }
     };
-    hush_closed_pipe_panics();
+    hush_printing_panics();
     catch_interrupts();
     let Err(error) = obey(program, &matches) else { return ExitCode::SUCCESS };
     if error.kind() != ErrorKind::OutputClosed {

@@ -7,6 +7,6 @@ mod progress;
 
 pub(crate) use interrupt::{Heartbeat, catch_interrupts, exit_on_signals, take_interrupt};
 pub(crate) use keyboard::Keyboard;
-pub(crate) use output::{Diversion, hush_closed_pipe_panics, is_closed_pipe_panic};
+pub(crate) use output::{Diversion, hush_printing_panics, printing_error};
 pub(crate) use output::{print, remark, report_error, warn};
 pub(crate) use progress::Progress;

@@ -7,6 +7,7 @@ use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, Write};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Writes a result, and a newline, to standard output.
 pub(crate) fn print(text: impl Display) -> Result<()> {
@@ -59,22 +60,29 @@ fn labelled(label: &str, colour: AnsiColor, text: impl Display) {
     let _ = writeln!(anstream::stderr(), "{style}{label}:{style:#} {text}");
 }
 
-/// Whether a panic's message is that of a model's `println!` into a closed pipe.
-pub(crate) fn is_closed_pipe_panic(message: &str) -> bool {
-    let is_output = message.contains("failed printing to stdout")
-        || (message.contains("failed printing to stderr")
-            && STREAMS_ARE_JOINED.get() == Some(&true));
-    is_output && message.contains("pipe")
+/// Whether standard output now leads to standard error.
+static IS_DIVERTED_TO_STDERR: AtomicBool = AtomicBool::new(false);
+
+/// What a panic's message means, if it is that of a model's `println!` that could not write.
+pub(crate) fn printing_error(message: &str) -> Option<Error> {
+    let (stream, why) = message.split_once("failed printing to ")?.1.split_once(": ")?;
+    let is_stderr = stream == "stderr" || IS_DIVERTED_TO_STDERR.load(Ordering::Relaxed);
+    let carries_results = !is_stderr || STREAMS_ARE_JOINED.get() == Some(&true);
+    let is_closed = carries_results && why.contains("pipe");
+    let kind = if is_closed { ErrorKind::OutputClosed } else { ErrorKind::System };
+    let name = if is_stderr { "error" } else { "output" };
+    Some(Error::new(kind, format_args!("cannot write to standard {name}: {why}")))
 }
 
-pub(crate) fn hush_closed_pipe_panics() {
+/// Keeps quiet about the panics that [`printing_error`] reports.
+pub(crate) fn hush_printing_panics() {
     STREAMS_ARE_JOINED.get_or_init(streams_are_joined);
     let earlier = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if cfg!(panic = "abort") {
             super::keyboard::restore_terminal();
         }
-        if !panic.payload_as_str().is_some_and(is_closed_pipe_panic) {
+        if panic.payload_as_str().and_then(printing_error).is_none() {
             earlier(panic);
         }
     }));
@@ -85,11 +93,15 @@ pub(crate) fn hush_closed_pipe_panics() {
 pub(crate) struct Diversion {
     stream: StdioDescriptor,
     original: FileDescriptor,
+    is_to_stderr: bool,
 }
 
 impl Diversion {
     pub(crate) fn to_stderr() -> Result<Self> {
-        Self::of(StdioDescriptor::Stdout, FileDescriptor::dup(&io::stderr()))
+        let mut diversion = Self::of(StdioDescriptor::Stdout, FileDescriptor::dup(&io::stderr()))?;
+        diversion.is_to_stderr = true;
+        IS_DIVERTED_TO_STDERR.store(true, Ordering::Relaxed);
+        Ok(diversion)
     }
 
     pub(crate) fn to_nowhere() -> Result<Self> {
@@ -104,7 +116,7 @@ impl Diversion {
     fn of(stream: StdioDescriptor, target: filedescriptor::Result<FileDescriptor>) -> Result<Self> {
         let _ = io::stdout().flush();
         let original = target.and_then(|to| FileDescriptor::redirect_stdio(&to, stream));
-        original.map(|original| Self { stream, original }).map_err(|error| {
+        original.map(|original| Self { stream, original, is_to_stderr: false }).map_err(|error| {
             Error::new(
                 ErrorKind::System,
                 format_args!("cannot redirect the model's output: {error}"),
@@ -122,5 +134,8 @@ impl Drop for Diversion {
     fn drop(&mut self) {
         let _ = io::stdout().flush();
         let _ = FileDescriptor::redirect_stdio(&self.original, self.stream);
+        if self.is_to_stderr {
+            IS_DIVERTED_TO_STDERR.store(false, Ordering::Relaxed);
+        }
     }
 }
