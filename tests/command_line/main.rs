@@ -1,6 +1,7 @@
 //! A model's program, run once, as a shell and a terminal see it.
 
 mod flags;
+mod formats;
 mod streams;
 #[cfg(unix)]
 mod terminal;

@@ -1,0 +1,49 @@
+//! Version 1 of what `--json` and `--csv` print. A later release may add fields, but these must stay.
+
+use serde_json::Value;
+
+const STUDY: &str = "experiment --until 20 --vary kind=clock,stop --replications 3";
+
+#[track_caller]
+fn assert_holds(written: &Value, stored: &Value, path: &str) {
+    match (written, stored) {
+        (Value::Object(written), Value::Object(stored)) => {
+            for (name, stored) in stored {
+                let path = format!("{path}/{name}");
+                let written = written.get(name).unwrap_or_else(|| panic!("{path} has gone"));
+                assert_holds(written, stored, &path);
+            }
+        }
+        (Value::Array(written), Value::Array(stored)) if written.len() == stored.len() => {
+            written.iter().zip(stored).for_each(|(new, old)| assert_holds(new, old, path));
+        }
+        (Value::Number(new), Value::Number(old)) if new.is_f64() && old.is_f64() => {
+            let (new, old) = (new.as_f64().unwrap(), old.as_f64().unwrap());
+            assert!((new - old).abs() <= 1e-9 * old.abs().max(1.0), "{path}: {new} for {old}");
+        }
+        _ => assert_eq!(written, stored, "{path}"),
+    }
+}
+
+#[test]
+fn version_1_of_each_json_format_is_still_written() {
+    let files = [
+        ("--kind shop --seed 1 --until 20 --warm-up 4", include_str!("../fixtures/run-v1.json")),
+        (STUDY, include_str!("../fixtures/study-v1.json")),
+        ("long-run --kind shop --until 2000", include_str!("../fixtures/long-run-v1.json")),
+    ];
+    for (args, file) in files {
+        let mut written = crate::json(args);
+        // The command starts with the program's path, and the stored one with its name.
+        if let Some(Value::String(command)) = written.get_mut("command") {
+            command.drain(..command.rfind("specimen").unwrap());
+        }
+        assert_holds(&written, &serde_json::from_str(file).unwrap(), args);
+    }
+}
+
+#[test]
+fn version_1_of_a_studys_csv_is_still_written() {
+    let written = crate::run(&format!("{STUDY} --csv")).out;
+    assert!(written.lines().eq(include_str!("../fixtures/study-v1.csv").lines()), "{written}");
+}
