@@ -157,3 +157,23 @@ fn a_scope_names_all_that_a_sub_model_makes_later() {
     assert_eq!(east.2, Sim::new().enter(|| stream("east/luck").uniform(0..u64::MAX)));
     assert_eq!(sim.report().metric("west/forms"), Some(1.0));
 }
+
+/// With over 4,096 timers, the kernel prefetches the agents that are due, even cancelled ones.
+#[test]
+fn a_crowd_wakes_in_time_order_while_some_of_it_is_cancelled() {
+    const CROWD: u64 = 10_000;
+    simulate(async {
+        // 7,919 is prime, so each time comes once.
+        let times = (0..CROWD).map(|n| n * 7_919 % CROWD + 1);
+        let mut crowd =
+            Vec::from_iter(times.map(|time| (time, spawn("person", after(time, async { now() })))));
+        crowd.sort_by_key(|(time, _)| *time);
+        for pair in crowd.chunks(2) {
+            let [(time, first), (_, second)] = pair else { unreachable!() };
+            assert_eq!(first.clone().await, Ok(Time::new(*time)));
+            second.cancel();
+            assert_eq!(second.clone().await, Err(JoinError::Cancelled));
+        }
+        assert_eq!(now(), Time::new(CROWD - 1));
+    });
+}
