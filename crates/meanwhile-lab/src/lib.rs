@@ -23,6 +23,8 @@ mod terminal;
 mod times;
 
 pub mod data;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 
 pub use analysis::{Estimate, LongRun, SteadyMetric, SteadyState};
 pub use error::{Error, ErrorKind};

@@ -15,6 +15,9 @@ mod tap;
 mod timeline;
 mod travel;
 
+#[cfg(fuzzing)]
+pub(crate) use parse::parse as parse_line;
+
 use crate::Scenario;
 use crate::error::{Error, ErrorKind, Result};
 use crate::terminal::{exit_on_signals, print, remark, report_error, take_interrupt};

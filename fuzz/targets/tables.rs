@@ -1,0 +1,38 @@
+//! Any file is read or refused, and what its cells give is fit to simulate with.
+#![no_main]
+
+use meanwhile_lab::data::{DataError, Format, Table};
+use std::time::Duration;
+
+const MINUTE: Duration = Duration::from_secs(60);
+
+fn value_of<T>(result: Result<T, DataError>) -> Option<T> {
+    result.inspect_err(|error| assert!(!error.to_string().is_empty())).ok()
+}
+
+fn is_span(value: f64) -> bool {
+    value.is_finite() && value >= 0.0
+}
+
+fn read(bytes: &[u8], format: &Format) {
+    value_of(Table::parse("log.csv", bytes, &["at|arrival", "work"], format));
+    let table = Table::parse("log.csv", bytes, &["at|arrival"], format);
+    let Some(table) = value_of(table) else { return };
+    for row in table.rows() {
+        value_of(row.text("at"));
+        value_of(row.choice("at", &[("yes", true), ("no", false)]));
+        assert!(value_of(row.number("at")).is_none_or(f64::is_finite));
+        assert!(value_of(row.span("at", MINUTE)).is_none_or(is_span));
+    }
+    if let Some(rows) = value_of(table.by_time("at", MINUTE)) {
+        assert_eq!(rows.len(), table.rows().len());
+        assert!(rows.iter().all(|(time, _)| is_span(*time)));
+        assert!(rows.is_sorted_by_key(|(time, _)| *time));
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    read(bytes, &Format::new());
+    read(bytes, &Format::new().day_first().decimal_comma());
+    read(bytes, &Format::new().month_first().decimal_point().encoding("shift_jis").unwrap());
+});
