@@ -12,7 +12,8 @@ pub fn console_line(line: &str, unit: TimeUnit) -> Result<bool, String> {
     crate::console::parse_line(line, unit).map(|command| command.is_some())
 }
 
-/// What a results file holds, as `Debug` shows it.
+/// A results file's header and runs, as `Debug` shows them.
 pub fn results(bytes: &[u8]) -> Result<Option<String>, String> {
-    Ok(crate::results::parse(bytes)?.map(|contents| format!("{contents:?}")))
+    let contents = crate::results::parse(bytes)?;
+    Ok(contents.map(|it| format!("{:?}", (&it.header, Vec::from_iter(it.runs.iter())))))
 }
