@@ -1,6 +1,7 @@
 //! The kernel through its public API, a file for each promise.
 
 mod agents;
+mod conveniences;
 mod cutting;
 mod drops;
 mod foreign;

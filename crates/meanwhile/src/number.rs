@@ -1,6 +1,7 @@
 //! One parameter type for every kind of number, so that models need no casts.
 
 use crate::{Span, Time};
+use std::ops::Mul;
 
 /// A quantity: any primitive number, or a [`Span`] or a [`Time`] in the model's unit.
 #[diagnostic::on_unimplemented(
@@ -16,21 +17,53 @@ pub(crate) mod sealed {
 
         fn to_f64(self) -> f64;
     }
+
+    /// Any primitive number.
+    #[diagnostic::on_unimplemented(
+        message = "a span cannot be scaled by `{Self}`",
+        note = "use an integer or a float, by value"
+    )]
+    pub trait Factor: ToF64 {}
+
+    /// Any primitive integer.
+    #[diagnostic::on_unimplemented(
+        message = "a counter counts in whole numbers, and `{Self}` is not one",
+        note = "for amounts such as costs, use `tally(name).record(..)` or `level(name).add(..)`"
+    )]
+    pub trait Whole: Copy + std::fmt::Display + TryInto<u64> {}
 }
 
 macro_rules! primitives {
     ($($type:ty),*) => {$(
         impl Number for $type {}
+        impl sealed::Factor for $type {}
         impl sealed::ToF64 for $type {
             #[inline(always)]
             fn to_f64(self) -> f64 {
                 self as f64
             }
         }
+
+        impl Mul<Span> for $type {
+            type Output = Span;
+
+            #[track_caller]
+            fn mul(self, span: Span) -> Span {
+                span * self
+            }
+        }
     )*};
 }
 
-primitives!(i8, i16, i32, i64, isize, u8, u16, u32, u64, usize, f32, f64);
+macro_rules! integers {
+    ($($type:ty),*) => {
+        primitives!($($type),*);
+        $(impl sealed::Whole for $type {})*
+    };
+}
+
+integers!(i8, i16, i32, i64, isize, u8, u16, u32, u64, usize);
+primitives!(f32, f64);
 
 macro_rules! times {
     ($($type:ty),*) => {$(

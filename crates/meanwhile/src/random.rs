@@ -101,7 +101,15 @@ impl Stream {
         &items[self.uniform(0..items.len())]
     }
 
-    /// One of the items, with chances in proportion to their weights.
+    /// One of the items, with chances in proportion to their weights. It is borrowed, so a number
+    /// or a slice needs a `*`.
+    ///
+    /// ```
+    /// # use meanwhile::prelude::*;
+    /// const ROUTES: [(&[&str], f64); 2] = [(&["saw", "drill"], 0.7), (&["lathe"], 0.3)];
+    /// let route: &[&str] = Sim::new().enter(|| *stream("routes").choose_weighted(&ROUTES));
+    /// assert!(route == ["saw", "drill"] || route == ["lathe"]);
+    /// ```
     #[track_caller]
     pub fn choose_weighted<'a, T, W: Number>(&self, items: &'a [(T, W)]) -> &'a T {
         let weights = || items.iter().map(|(_, weight)| weight.to_f64());

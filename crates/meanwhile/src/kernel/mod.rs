@@ -19,6 +19,7 @@ mod name;
 mod order;
 mod prefetch;
 mod ring;
+mod scaling;
 mod shortcuts;
 mod task;
 mod teardown;

@@ -22,6 +22,21 @@ use std::time::Duration;
 pub struct Time(pub(super) u64);
 
 /// A length of simulated time, never negative: a count of billionths of the model's time unit.
+///
+/// A product or quotient with a number is rounded to the nearest tick.
+///
+/// ```
+/// use meanwhile::{Span, Time};
+///
+/// let trip = Span::new(12);
+/// assert_eq!(1.5 * trip + trip / 4, 21);
+/// assert_eq!(trip / Span::new(48), 0.25);
+/// assert_eq!(Time::new(50) % 24, 2); // the hour of the day
+/// ```
+///
+/// # Panics
+/// If arithmetic gives a result that is negative, undefined or too long for the clock. In an agent,
+/// the run ends with an error.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span(pub(super) u64);
 

@@ -4,6 +4,7 @@ use super::registry::find_meter;
 use super::{Gauge, Meter, MonitorKind, Readings, Samples, Shared, Summary};
 use crate::Number;
 use crate::kernel::{Kernel, Name, Time, current, invalid};
+use crate::number::sealed::Whole;
 use std::cell::RefMut;
 use std::fmt;
 use std::rc::Rc;
@@ -75,10 +76,14 @@ impl Counter {
         self.add(1);
     }
 
-    /// Counts several.
+    /// Counts several, given as any kind of integer. A negative one ends the run with an error.
     #[inline]
     #[track_caller]
-    pub fn add(&self, count: u64) {
+    pub fn add(&self, count: impl Whole) {
+        let Ok(count) = count.try_into() else {
+            let name = self.0.monitor.borrow().name.clone();
+            invalid(format!("counter \"{name}\" cannot add {count}. To go down, use a `level`"))
+        };
         let total = &mut *self.0.data();
         total.count = total.count.saturating_add(count);
         total.over_time.set(total.count as f64, self.0.kernel.now());

@@ -1,7 +1,7 @@
 //! All of a simulation's statistics at one moment.
 
-use super::Summary;
 use super::registry::Registry;
+use super::{MonitorKind, Summary};
 use crate::inspect::{Deadlock, deadlocks};
 use crate::kernel::{Kernel, Time, TimeUnit, current};
 use rustc_hash::FxHashMap;
@@ -47,12 +47,13 @@ impl Report {
         }
         let deadlocks = deadlocks(kernel);
         let warnings = deadlocks.iter().map(|cycle| format!("deadlock: {cycle}"));
+        let warnings = warnings.chain(readings.warnings).chain(never_held(&monitors)).collect();
         Self {
             time: kernel.now(),
             since: registry.since.get(),
             unit: kernel.settings.unit,
             monitors,
-            warnings: warnings.chain(readings.warnings).collect(),
+            warnings,
             deadlocks,
         }
     }
@@ -81,4 +82,22 @@ impl Report {
         let candidates = self.monitors.iter().filter(|monitor| name.starts_with(&monitor.name));
         candidates.flat_map(Summary::metrics).find(|(metric, _)| metric == name)?.1
     }
+}
+
+/// The compiler accepts `let _ = resource.acquire().await`, and even suggests it.
+fn never_held(monitors: &[Summary]) -> impl Iterator<Item = String> {
+    let is_idle = |part: &Summary| part.kind == MonitorKind::Ratio && part.mean == Some(0.0);
+    // A queue's monitors are read together.
+    let queues = monitors.chunk_by(|a, b| a.owner == b.owner);
+    queues.filter(move |parts| parts.iter().any(is_idle)).filter_map(|parts| {
+        let owner = parts[0].owner.as_ref()?;
+        let count = |end| Some(parts.iter().find(|part| part.name.ends_with(end))?.count);
+        // One visit of no length can be chance.
+        (count(".wait")?.min(count(".done")?) > 1).then(|| {
+            format!(
+                "every holder of {owner} gave it back at once. If that is not meant, keep the \
+                 guard with `let _guard = ..` rather than `let _ = ..`"
+            )
+        })
+    })
 }

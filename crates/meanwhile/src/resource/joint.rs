@@ -46,6 +46,10 @@ pub fn acquire_any(resources: impl IntoIterator<Item = impl Demand>) -> AcquireA
 }
 
 /// One part of a joint request: a `&Resource` for one unit, or a `(&Resource, units)`.
+#[diagnostic::on_unimplemented(
+    message = "a joint request cannot ask for `{Self}`",
+    note = "borrow the resources, as in `[&a, &b]`, `[(&a, 2), (&b, 1)]` or `&list`"
+)]
 pub trait Demand: sealed::Part {}
 
 mod sealed {

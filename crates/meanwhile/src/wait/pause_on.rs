@@ -8,6 +8,7 @@ use crate::kernel::{Delay, IntoSpan, TimeUnit};
 #[diagnostic::on_unimplemented(
     message = "an agent cannot pause on `{Self}`",
     note = "pause takes a span, a `&Signal` (mind the `&`), a slice of signals or a tuple of those",
+    note = "a borrowed number needs a `*`",
     note = "for a `Time`, use `pause_until`; for an agent or any other future, use `.await`"
 )]
 pub trait PauseOn: sealed::Parts {}
@@ -35,6 +36,8 @@ pub(super) mod sealed {
 }
 use sealed::Parts;
 
+// Otherwise a signal without its `&` is said to be "not a length of time".
+#[diagnostic::do_not_recommend]
 impl<S: IntoSpan> PauseOn for S {}
 impl<S: IntoSpan> Parts for S {
     #[inline(always)]
