@@ -5,6 +5,8 @@ mod barbershop;
 mod clinic;
 mod dining;
 mod hospital;
+mod inventory;
+mod link;
 mod queue;
 mod runs;
 mod teaching;
