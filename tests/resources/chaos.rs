@@ -83,13 +83,14 @@ impl World {
             6..8 => {
                 let _want = self.note(Want::All([units, 1]));
                 _ = acquire_all([(&self.pools[0], units), (&self.pools[1], 1)])
+                    .priority(priority)
                     .await
                     .work(span)
                     .await;
             }
             8 => {
                 let _want = self.note(Want::Any);
-                _ = acquire_any(&self.pools).await.1.work(span).await;
+                _ = acquire_any(&self.pools).priority(priority).await.1.work(span).await;
             }
             9..11 => {
                 let _want = self.note(Want::Put);

@@ -3,6 +3,7 @@
 mod bad_input;
 mod behaviour;
 mod chaos;
+mod corners;
 mod deadlock;
 mod monitors;
 mod theory;

@@ -205,7 +205,7 @@ impl<T> Agent<T> {
         self.check_use();
         let cause: Value = Rc::new(cause);
         let mut state = self.kernel.state();
-        let Some((scope, _)) = state.open_waits(self.id.slot, Kind::Scope).next() else {
+        let Some(scope) = state.innermost_scope(self.id.slot) else {
             return false;
         };
         state.end_wait(scope, End::Done);

@@ -96,6 +96,11 @@ impl<C: Clock> Pacer<C> {
     /// # Errors
     /// As [`Sim::run`].
     pub fn run(&mut self, sim: &mut Sim) -> Result<Outcome, Error> {
+        // A new trigger may start something in a simulation that looks idle.
+        if sim.kernel.drive(Reach { takes_input: false, ..Reach::READY }, None)? == Outcome::Stopped
+        {
+            return Ok(Outcome::Stopped);
+        }
         while !sim.kernel.is_idle() {
             let next = sim.kernel.next_own_time();
             if next == Some(NEVER) {

@@ -1,14 +1,15 @@
 //! Finds cycles of agents that hold what the others wait for.
 
 use crate::kernel::{AgentId, AgentLabel, Kernel, Kind, Thing, Token, WaitableKind};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt;
 use std::rc::Rc;
 
 /// A cycle of agents, each waiting for something that the next one holds.
 ///
 /// While other things can still happen, a cycle counts only if nobody in it has a timer and every
-/// holder of what they wait for is stuck too.
+/// holder of what they wait for is stuck too. A guard counts as held by the agent that acquired it, so
+/// an agent that waits for itself, or a resource whose guards change hands, counts only at the end.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Deadlock {
@@ -50,6 +51,8 @@ struct Graph {
     agents: Vec<AgentId>,
     nodes: FxHashMap<AgentId, usize>,
     edges: Vec<Vec<usize>>,
+    /// The nodes that stay stuck while any of their targets is, rather than all.
+    needs_all: FxHashSet<usize>,
 }
 
 impl Graph {
@@ -58,7 +61,7 @@ impl Graph {
         let is_idle = kernel.running().is_none() && kernel.is_idle();
         let mut holders = Vec::new();
         for thing in kernel.things().into_iter().filter(|t| t.kind() == WaitableKind::Queue) {
-            holders.push(if is_idle || !thing.expects_more() {
+            holders.push(if is_idle || !thing.has_way_out() {
                 thing.holders()
             } else {
                 Vec::new()
@@ -81,16 +84,26 @@ impl Graph {
             queue_of
                 .extend(queue.waiters().into_iter().filter(may_hold).map(|token| (token, node)));
         }
+        let parts: FxHashMap<Token, bool> =
+            graph.queues.iter().flat_map(|q| q.joint_waiters()).collect();
         for &agent in &graph.agents {
             let is_active = kernel.is_ready_or_ended(agent) || kernel.running() == Some(agent);
-            let waits = if is_active { Vec::new() } else { kernel.blocking_waits(agent) };
+            let mut waits = if is_active { Vec::new() } else { kernel.blocking_waits(agent) };
+            let needs_all = waits.iter().all(|wait| parts.contains_key(&wait.token));
+            waits.retain(|wait| parts.get(&wait.token) != Some(&false));
+            let is_others =
+                |queue: &usize| is_idle || holders[*queue].iter().any(|holder| *holder != agent);
             let targets = waits.iter().map(|wait| match wait.kind {
                 Kind::Join => wait.joins.map(|other| graph.nodes[&other]),
-                _ => queue_of.get(&wait.token).copied(),
+                _ => queue_of.get(&wait.token).copied().filter(is_others),
             });
             // Any other wait is a way out, as long as anything can still happen.
-            let targets =
-                if is_idle { Some(targets.flatten().collect()) } else { targets.collect() };
+            let targets = if is_idle || needs_all {
+                Some(targets.flatten().collect())
+            } else {
+                targets.collect()
+            };
+            graph.needs_all.extend(needs_all.then_some(graph.edges.len()));
             graph.edges.push(targets.unwrap_or_default());
         }
         graph.remove_the_unstuck(is_idle);
@@ -104,9 +117,14 @@ impl Graph {
         for (node, targets) in self.edges.iter().enumerate() {
             targets.iter().for_each(|target| dependants[*target].push(node));
         }
-        let needed =
-            |targets: &Vec<usize>| if is_idle { targets.len() } else { targets.len().min(1) };
-        let mut to_lose: Vec<usize> = self.edges.iter().map(needed).collect();
+        let needed = |(node, targets): (usize, &Vec<usize>)| {
+            if is_idle || self.needs_all.contains(&node) {
+                targets.len()
+            } else {
+                targets.len().min(1)
+            }
+        };
+        let mut to_lose: Vec<usize> = self.edges.iter().enumerate().map(needed).collect();
         let mut freed: Vec<usize> = (0..to_lose.len()).filter(|node| to_lose[*node] == 0).collect();
         while let Some(node) = freed.pop() {
             for &dependant in &dependants[node] {

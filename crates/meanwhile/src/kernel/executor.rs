@@ -2,6 +2,7 @@
 
 use super::agents::Slot;
 use super::inbox::Address;
+use super::order::Hitch;
 use super::task::BoxedTask;
 use super::{AgentId, Error, EventKind, Kernel, Life, Reach, ScopeId, State, Time, waker};
 
@@ -103,8 +104,15 @@ impl Kernel {
         loop {
             let mut state = self.state();
             let Some(slot) = self.next_agent(&mut state, reach) else {
-                let is_suspended = std::mem::take(&mut state.is_suspended);
-                return if is_suspended { Outcome::Suspended } else { Outcome::Finished };
+                match state.hitch.take() {
+                    None => return Outcome::Finished,
+                    Some(Hitch::Suspension) => return Outcome::Suspended,
+                    Some(Hitch::Relays) => {
+                        drop(state);
+                        self.wake_relays();
+                        continue;
+                    }
+                }
             };
             state.resumes.count += 1;
             let task = self.take_up(slot, state.slot(slot), &mut address);
@@ -183,13 +191,15 @@ impl Kernel {
         }
         // Combinators learn here which of their children can go on. That wakes the agent itself,
         // which needs no further turn.
-        let mut state = self.state();
-        let relays = std::mem::take(&mut state.relays);
-        let was_queued = std::mem::replace(&mut state.slot(agent.slot).queued, true);
-        drop(state);
-        relays.into_iter().for_each(|waker| waker.wake());
+        let was_queued = std::mem::replace(&mut self.state().slot(agent.slot).queued, true);
+        self.wake_relays();
         self.state().slot(agent.slot).queued = was_queued;
         self.emit(EventKind::Resume, Some(agent), |_| ());
+    }
+
+    fn wake_relays(&self) {
+        let relays = std::mem::take(&mut self.state().relays);
+        relays.into_iter().for_each(|waker| waker.wake());
     }
 
     /// Deals with whatever raised `attention`. Returns an outcome if the call must end.
@@ -215,7 +225,7 @@ impl Kernel {
     pub(crate) fn next_own_time(&self) -> Option<Time> {
         let state = self.state();
         let is_ready = |slot: &u32| !state.slots[*slot as usize].has_ended();
-        if state.ready.iter().any(is_ready) {
+        if state.ready.iter().any(is_ready) || !state.relays.is_empty() {
             Some(self.now())
         } else {
             state.next_timer(self.now())

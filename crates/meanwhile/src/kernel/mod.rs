@@ -129,8 +129,8 @@ pub(crate) struct State {
     tie_breaker: Option<Box<ties::TieBreaker>>,
     /// Whether the step has moved the clock and is in its second half.
     resuming_due: bool,
-    /// Whether the last search for an agent was cut short by a [`Suspender`].
-    is_suspended: bool,
+    /// Why the last search for an agent was cut short, if it was.
+    hitch: Option<order::Hitch>,
     /// Combinators' wakers, to be woken before the next poll.
     relays: Vec<Waker>,
     background: Slab<Rc<dyn Fn() -> bool>>,
@@ -153,7 +153,7 @@ impl Kernel {
             withdrawn_timers: 0,
             tie_breaker: ties::TieBreaker::new(settings.ties),
             resuming_due: false,
-            is_suspended: false,
+            hitch: None,
             relays: Vec::new(),
             background: Slab::new(),
             resumes: livelock::Resumes::new(settings.instant_limit),
@@ -235,6 +235,6 @@ impl Kernel {
 pub(crate) fn foreign_handle(what: &str) -> String {
     format!(
         "{what} belongs to another simulation. Make it inside this one, in an agent or in \
-         `sim.enter(|| ..)`; to link two simulations, let the host carry values between them"
+         `sim.enter(|| ..)`. The host of its simulation can use it within that one's `enter`"
     )
 }

@@ -26,6 +26,14 @@ pub(crate) struct Reach {
     pub(crate) suspendable: bool,
 }
 
+/// Something for the executor to do that cannot be done while the state is borrowed.
+pub(super) enum Hitch {
+    /// Return to the host.
+    Suspension,
+    /// Wake the combinators' wakers, and look again.
+    Relays,
+}
+
 impl Reach {
     pub(crate) const ALL: Self = Self {
         through: Some(u64::MAX),
@@ -61,6 +69,15 @@ impl Kernel {
                     return Some(agent);
                 }
                 state.vacate_if_unused(agent);
+            }
+            // Wakes that are on their way belong to this instant.
+            if !state.relays.is_empty() {
+                state.hitch = Some(Hitch::Relays);
+                return None;
+            }
+            if reach.takes_input && self.inbox.has_mail() {
+                self.take_input(state);
+                continue;
             }
             if reach.until_idle && state.live_timers() <= state.background.len() {
                 return None;
@@ -104,8 +121,9 @@ impl Kernel {
         if reach.takes_input {
             self.take_input(state);
         }
-        state.is_suspended = reach.suspendable && self.inbox.take_suspension();
-        state.is_suspended
+        let is_suspended = reach.suspendable && self.inbox.take_suspension();
+        state.hitch = is_suspended.then_some(Hitch::Suspension);
+        is_suspended
     }
 
     #[cold]

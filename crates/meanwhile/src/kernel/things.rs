@@ -32,9 +32,14 @@ pub(crate) trait Thing: Any {
         Vec::new()
     }
 
-    /// Whether its waiters may be served even if no holder lets go.
-    fn expects_more(&self) -> bool {
+    /// Whether, while other things still happen, its waiters may be served although its holders are stuck.
+    fn has_way_out(&self) -> bool {
         false
+    }
+
+    /// The waiters that need several things together, each with whether this one is what it lacks.
+    fn joint_waiters(&self) -> Vec<(Token, bool)> {
+        Vec::new()
     }
 
     /// Drops any users' values, which may hold handles that lead back here.

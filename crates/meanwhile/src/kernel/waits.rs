@@ -347,11 +347,17 @@ impl State {
         displaced
     }
 
-    /// The agent's open waits of one kind, each with its detail. Scopes come innermost first.
-    pub(crate) fn open_waits(&self, agent: u32, kind: Kind) -> impl Iterator<Item = (Token, u32)> {
-        self.waits_of(agent)
-            .filter(move |(_, wait)| wait.kind == kind && wait.status == Status::Open)
-            .map(|(token, wait)| (token, wait.detail))
+    /// The token and the detail of each of the agent's waits that concern a queue, ended or not.
+    pub(crate) fn queue_waits(&self, agent: u32) -> Vec<(Token, u32)> {
+        let waits =
+            self.waits_of(agent).filter(|(_, wait)| matches!(wait.kind, Kind::Turn | Kind::Watch));
+        waits.map(|(token, wait)| (token, wait.detail)).collect()
+    }
+
+    /// The agent's innermost open scope.
+    pub(crate) fn innermost_scope(&self, agent: u32) -> Option<Token> {
+        let is_open_scope = |wait: &Wait| wait.kind == Kind::Scope && wait.status == Status::Open;
+        self.waits_of(agent).find(|(_, wait)| is_open_scope(wait)).map(|(token, _)| token)
     }
 
     /// Has `token`'s wait end when `agent` does.

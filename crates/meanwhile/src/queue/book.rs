@@ -17,7 +17,7 @@ pub(super) enum Stage {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum OnEviction {
+pub(super) enum OnEviction {
     /// Back to its place, whether or not it had begun.
     Requeue,
     /// Back to its place if its agent never saw the grant.
@@ -48,7 +48,7 @@ pub(super) struct Entry<P: Policy> {
     pub(super) work: Span,
     pub(super) on_eviction: OnEviction,
     pub(super) agent: AgentId,
-    /// When it last began to wait.
+    /// When it last began to wait or, while it listens for an eviction, when its work is due.
     pub(super) since: Time,
     pub(super) turn: u64,
     /// The wait to end when it is granted or evicted, if that is still open.
@@ -110,6 +110,8 @@ pub(super) struct Book<P: Policy> {
     pub(super) arrivals: u64,
     /// Whether there has been an eviction since the lines were last served.
     pub(super) has_evicted: bool,
+    /// Whether a claim has ever been dropped by another agent than the one it was granted to. If so, who holds what is a guess.
+    pub(super) sees_handovers: bool,
     pub(super) discipline: Discipline,
     pub(super) limit: usize,
 }
@@ -117,7 +119,16 @@ pub(super) struct Book<P: Policy> {
 impl<P: Policy> Book<P> {
     pub(super) fn new(lines: Box<[Line]>, discipline: Discipline, limit: usize) -> Self {
         let (entries, holders) = Default::default();
-        Self { entries, lines, holders, arrivals: 0, has_evicted: false, discipline, limit }
+        Self {
+            entries,
+            lines,
+            holders,
+            arrivals: 0,
+            has_evicted: false,
+            sees_handovers: false,
+            discipline,
+            limit,
+        }
     }
 
     #[inline(always)]

@@ -1,9 +1,9 @@
 //! A request's entry in a queue, for as long as its owner keeps it.
 
 use super::book::Stage;
-use super::desk::{Desk, Exit};
-use super::{Evicted, Policy, Queue, work_with};
-use crate::kernel::{Delay, IntoSpan, Kernel, Kind, Line, Ticket, Token};
+use super::desk::Desk;
+use super::{Evicted, Policy, Queue, rank, work_with};
+use crate::kernel::{Delay, IntoSpan, Kernel, Kind, Line, Ticket, Time, Token};
 use std::future::poll_fn;
 use std::panic::Location;
 use std::rc::Rc;
@@ -47,7 +47,9 @@ impl<P: Policy> Claim<P> {
     #[track_caller]
     pub fn evicted(&mut self) -> impl Future<Output = Evicted> {
         let (line, mut ticket) = (Location::caller(), Ticket::default());
-        poll_fn(move |context| self.poll_evicted(&mut ticket, context.waker(), line))
+        poll_fn(move |context| {
+            self.poll_evicted(Time::from_ticks(u64::MAX), &mut ticket, context.waker(), line)
+        })
     }
 
     /// Whether this has been evicted.
@@ -93,8 +95,10 @@ impl<P: Policy> Claim<P> {
         self.queue.poll_granted(self.id, ticket, waker, line)
     }
 
+    /// `due` is when the work that an eviction would break off ends.
     pub(super) fn poll_evicted(
         &self,
+        due: Time,
         ticket: &mut Ticket,
         waker: &Waker,
         line: Line,
@@ -106,8 +110,10 @@ impl<P: Policy> Claim<P> {
             return Poll::Ready(eviction);
         }
         self.queue.check_use(line);
-        let token = ticket.open(self.queue.kernel(), Kind::Watch, line).begin(Delay::Never, waker);
-        self.queue.desk().book.entry(self.id).token = token;
+        let token = listen(self.queue.kernel(), Kind::Watch, self.id, ticket, waker, line);
+        let mut desk = self.queue.desk();
+        let entry = desk.book.entry(self.id);
+        (entry.token, entry.since) = (token, due);
         Poll::Pending
     }
 
@@ -123,34 +129,36 @@ impl<P: Policy> Claim<P> {
         self.queue.desk().book.entry(self.id).eviction = None;
     }
 
-    #[inline(always)]
-    pub(super) fn end(&mut self, exit: Exit) {
-        if self.id != NO_ENTRY {
-            self.strike(exit, true);
-        }
-    }
-
+    /// Returns whether the queue is left to be settled.
     #[inline(never)]
-    fn strike(&mut self, exit: Exit, may_settle: bool) {
+    fn strike(&mut self, may_settle: bool) -> bool {
         let mut desk = self.queue.desk();
-        let (request, needs_settling) =
-            desk.strike(std::mem::replace(&mut self.id, NO_ENTRY), exit);
+        let (request, needs_settling) = desk.strike(std::mem::replace(&mut self.id, NO_ENTRY));
         if needs_settling && may_settle {
             desk.settle();
         }
         drop(desk);
         drop(request);
+        needs_settling && !may_settle
     }
 
-    /// Withdraws one of several requests, any of which would have done.
-    pub(crate) fn served_elsewhere(mut self) {
-        self.end(Exit::ServedElsewhere);
+    /// Sends back to their places claims none of which is waiting, and gives up their grants.
+    /// `before_serving` is called once they are all there.
+    pub(crate) fn requeue_together(claims: &[Self], before_serving: impl FnOnce()) {
+        claims.iter().for_each(|claim| claim.queue.desk().requeue(claim.id));
+        before_serving();
+        claims.iter().for_each(|claim| claim.queue.desk().settle());
     }
 
     /// Drops all the claims before anyone is served, so that a waiter who wants several of them
-    /// sees them free together.
+    /// sees them free together. The queue with the most urgent first waiter is served first.
     pub(crate) fn drop_together(claims: &mut Vec<Self>) {
-        claims.iter_mut().for_each(|claim| claim.strike(Exit::Dropped, false));
+        claims.retain_mut(|claim| claim.strike(false));
+        claims.sort_by_key(|claim| {
+            let book = &claim.queue.desk().book;
+            let first = book.lines[0].order.first().map(|(_, id)| &book.entries[*id as usize]);
+            first.map(|entry| (rank(entry.priority), entry.since))
+        });
         claims.drain(..).for_each(|claim| claim.queue.desk().settle());
     }
 }
@@ -177,7 +185,7 @@ impl<P: Policy> Queue<P> {
             Stage::Holding | Stage::Over => {}
             Stage::Waiting => {
                 std::hint::cold_path();
-                entry.token = listen(self.kernel(), id, ticket, waker, line);
+                entry.token = listen(self.kernel(), Kind::Turn, id, ticket, waker, line);
                 return Poll::Pending;
             }
         }
@@ -185,16 +193,17 @@ impl<P: Policy> Queue<P> {
     }
 }
 
-/// Opens the wait for the turn of the request `id`.
+/// Opens a wait for news of the request `id`.
 #[inline(always)]
 pub(super) fn listen(
     kernel: &Rc<Kernel>,
+    kind: Kind,
     id: u32,
     ticket: &mut Ticket,
     waker: &Waker,
     line: Line,
 ) -> Token {
-    let mut wait = ticket.open(kernel, Kind::Turn, line);
+    let mut wait = ticket.open(kernel, kind, line);
     wait.state.deliver(wait.token, id, None);
     wait.begin(Delay::Never, waker)
 }
@@ -202,7 +211,9 @@ pub(super) fn listen(
 impl<P: Policy> Drop for Claim<P> {
     #[inline(always)]
     fn drop(&mut self) {
-        self.end(Exit::Dropped);
+        if self.id != NO_ENTRY {
+            self.strike(true);
+        }
     }
 }
 

@@ -19,15 +19,6 @@ pub(super) enum Reception<G> {
     MustWait { blocks: bool },
 }
 
-/// How a request ends, for the statistics.
-#[derive(Clone, Copy)]
-pub(super) enum Exit {
-    /// By its stage: done if it holds, and given up if not.
-    Dropped,
-    Done,
-    ServedElsewhere,
-}
-
 impl<P: Policy> Desk<P> {
     #[inline(always)]
     pub(super) fn view<'a>(
@@ -91,6 +82,17 @@ impl<P: Policy> Desk<P> {
         if self.book.lines[P::line(request)].blocker < key {
             return (key, Reception::MustWait { blocks: false });
         }
+        self.receive_at(key, request, terms)
+    }
+
+    /// Decides on a new request, whoever is ahead of it.
+    #[inline(always)]
+    pub(super) fn receive_at(
+        &mut self,
+        key: Key,
+        request: &P::Request,
+        terms: &Terms,
+    ) -> (Key, Reception<P::Grant>) {
         loop {
             let view = Self::view(&self.book, &self.kernel, terms.priority, key);
             match self.policy.decide(request, &view) {
@@ -161,7 +163,7 @@ impl<P: Policy> Desk<P> {
                 entry.token = listen(id);
                 line.join(key, id, now, true);
                 if blocks {
-                    line.blocker = key;
+                    line.blocker = key.min(line.blocker);
                 }
                 self.emit_for(EventKind::Queue, id);
                 self.settle_after_evictions();
@@ -170,37 +172,83 @@ impl<P: Policy> Desk<P> {
         id
     }
 
+    /// Moves a request in its line, if it is still waiting.
+    pub(super) fn set_priority(&mut self, id: u32, priority: f64) -> bool {
+        let entry = &self.book.entries[id as usize];
+        if entry.stage != Stage::Waiting {
+            return false;
+        }
+        let terms = Terms { priority, work: entry.work, on_eviction: entry.on_eviction };
+        let key = self.key(entry.key.1, &entry.request, &terms);
+        let entry = &mut self.book.entries[id as usize];
+        let line = &mut self.book.lines[P::line(&entry.request)];
+        let needs_settling = key.min(entry.key) <= line.blocker;
+        line.order.remove(entry.key);
+        line.order.insert(key, id);
+        (entry.key, entry.priority) = (key, priority);
+        if needs_settling {
+            self.settle();
+        }
+        true
+    }
+
+    /// Sends a request back to its place in line, giving up whatever it was granted.
+    pub(super) fn requeue(&mut self, id: u32) {
+        if self.book.entries[id as usize].grant.is_some() {
+            self.emit_for(EventKind::Release, id);
+        }
+        let entry = &mut self.book.entries[id as usize];
+        let line = &mut self.book.lines[P::line(&entry.request)];
+        match self.book.holders.remove(entry) {
+            Some(grant) => self.policy.take_back(&entry.request, grant),
+            None => line.measure(|meter| meter.counts.returned += 1),
+        }
+        (entry.stage, entry.since, entry.eviction) = (Stage::Waiting, self.kernel.now(), None);
+        line.join(entry.key, id, entry.since, false);
+        self.emit_for(EventKind::Queue, id);
+    }
+
+    /// Takes out of its line a request that another queue has met instead.
+    pub(super) fn served_elsewhere(&mut self, id: u32) {
+        let entry = &mut self.book.entries[id as usize];
+        let line = &mut self.book.lines[P::line(&entry.request)];
+        entry.stage = Stage::Over;
+        line.leave(entry.key, self.kernel.now(), None);
+        line.unblock(entry.key);
+        line.measure(|meter| meter.counts.served_elsewhere += 1);
+        self.emit_for(EventKind::GiveUp, id);
+    }
+
     /// Strikes a request from the book and takes back its grant. Returns it, for the caller to drop
     /// outside the borrow, and whether the queue needs to be settled.
     #[inline(always)]
-    pub(super) fn strike(&mut self, id: u32, exit: Exit) -> (P::Request, bool) {
+    pub(super) fn strike(&mut self, id: u32) -> (P::Request, bool) {
         let entry = &mut self.book.entries[id as usize];
         let needs_settling = match (entry.stage, self.book.holders.remove(entry)) {
             (Stage::Holding, Some(grant)) => {
+                self.book.sees_handovers |=
+                    entry.agent.slot != self.kernel.running_or_nobody().slot;
                 self.policy.take_back(&entry.request, grant);
                 self.book.lines[P::line(&entry.request)].measure(|meter| meter.counts.done += 1);
                 self.emit_for(EventKind::Release, id);
                 true
             }
-            (_, unseen) => self.withdraw(id, exit, unseen),
+            (_, unseen) => self.withdraw(id, unseen),
         };
         (self.book.entries.remove(id).request, needs_settling)
     }
 
     /// Ends a request whose agent holds nothing. Returns whether the queue needs to be settled.
     #[inline(never)]
-    fn withdraw(&mut self, id: u32, exit: Exit, unseen: Option<P::Grant>) -> bool {
+    fn withdraw(&mut self, id: u32, unseen: Option<P::Grant>) -> bool {
         let entry = &self.book.entries[id as usize];
         let line = &mut self.book.lines[P::line(&entry.request)];
-        line.measure(|meter| match (entry.stage, exit) {
-            (Stage::Over, Exit::Dropped) => {
+        line.measure(|meter| match entry.stage {
+            Stage::Over => {
                 meter.counts.unaware +=
-                    u64::from(entry.eviction.as_ref().is_some_and(|n| !n.is_read));
+                    u64::from(entry.eviction.as_ref().is_some_and(|notice| !notice.is_read))
             }
-            (Stage::Over, _) => {}
-            (_, Exit::Done) => meter.counts.done += 1,
-            (_, Exit::Dropped) => meter.counts.gave_up += 1,
-            (_, Exit::ServedElsewhere) => meter.counts.served_elsewhere += 1,
+            _ => meter.counts.gave_up += 1,
         });
         if let Some(grant) = unseen {
             self.policy.take_back(&entry.request, grant);

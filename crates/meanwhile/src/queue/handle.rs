@@ -5,9 +5,7 @@ use super::desk::{Desk, Reception};
 use super::line::{self, OPEN};
 use super::meter::QueueMeter;
 use super::{Claim, Discipline, Policy, Request, View, checked_priority};
-use crate::kernel::{
-    AgentId, Kernel, Kind, Line, Name, Thing, Token, WaitableKind, current, invalid,
-};
+use crate::kernel::{AgentId, Kernel, Line, Name, Thing, Token, WaitableKind, current, invalid};
 use crate::monitor::{Measure, meter};
 use crate::{Agent, Number};
 use std::cell::{Cell, RefCell, RefMut};
@@ -28,7 +26,11 @@ struct Shared<P: Policy> {
     name: Rc<str>,
     listing: usize,
     expects_more: Cell<bool>,
+    lacks: Cell<Lacks<P>>,
 }
+
+/// For one part of a request for several things together: whether this is one that it lacks.
+type Lacks<P> = fn(&P, &<P as Policy>::Request) -> Option<bool>;
 
 /// The settings of a [`Queue`].
 #[derive(Clone, Debug)]
@@ -79,7 +81,14 @@ impl QueueBuilder {
         let desk = RefCell::new(Desk { policy, book, kernel: kernel.clone(), name: name.clone() });
         Queue(Rc::new_cyclic(|this: &Weak<Shared<P>>| {
             let listing = kernel.list(this.clone());
-            Shared { kernel, desk, name, listing, expects_more: Cell::new(false) }
+            Shared {
+                kernel,
+                desk,
+                name,
+                listing,
+                expects_more: Cell::new(false),
+                lacks: Cell::new(|_, _| None),
+            }
         }))
     }
 }
@@ -157,26 +166,14 @@ impl<P: Policy> Queue<P> {
         if !Rc::ptr_eq(agent.kernel(), self.kernel()) {
             return false;
         }
-        let waits: Vec<_> = self.kernel().state().open_waits(agent.id().slot, Kind::Turn).collect();
-        let desk = &mut *self.desk();
-        let (mut found, mut needs_settling) = (false, false);
+        let waits = self.kernel().state().queue_waits(agent.id().slot);
+        let mut desk = self.desk();
+        let mut found = false;
         for (token, id) in waits {
             let entry = desk.book.entries.get(id);
-            let Some(entry) = entry.filter(|e| e.token == token && e.stage == Stage::Waiting)
-            else {
-                continue;
-            };
-            let terms = Terms { priority, work: entry.work, on_eviction: entry.on_eviction };
-            let key = desk.key(entry.key.1, &entry.request, &terms);
-            let entry = &mut desk.book.entries[id as usize];
-            let line = &mut desk.book.lines[P::line(&entry.request)];
-            needs_settling |= key.min(entry.key) <= line.blocker;
-            line.order.remove(entry.key);
-            line.order.insert(key, id);
-            (entry.key, entry.priority, found) = (key, priority, true);
-        }
-        if needs_settling {
-            desk.settle();
+            if entry.is_some_and(|entry| entry.token == token || entry.agent == agent.id()) {
+                found |= desk.set_priority(id, priority);
+            }
         }
         found
     }
@@ -229,6 +226,23 @@ impl<P: Policy> Queue<P> {
             None => desk.key(desk.book.arrivals, request, &Terms { priority, ..Terms::PLAIN }),
         };
         read(&desk.policy, &Desk::view(&desk.book, &desk.kernel, priority, key))
+    }
+
+    /// Tells deadlock detection how to see parts of joint requests.
+    pub(crate) fn expect_joint_requests(&self, lacks: Lacks<P>) {
+        self.0.lacks.set(lacks);
+    }
+
+    /// Whether any holder is listening for its eviction.
+    pub(crate) fn has_listening_holder(&self) -> bool {
+        let desk = self.desk();
+        let mut holders =
+            desk.book.entries.iter().filter(|(_, entry)| entry.stage == Stage::Holding);
+        holders.any(|(_, entry)| self.kernel().state().is_live(entry.token))
+    }
+
+    pub(crate) fn served_elsewhere(&self, id: u32) {
+        self.desk().served_elsewhere(id);
     }
 
     /// Decides on the waiting request `id` alone.
@@ -289,8 +303,18 @@ impl<P: Policy> Thing for Shared<P> {
         holders.into_iter().map(|(_, agent)| agent).collect()
     }
 
-    fn expects_more(&self) -> bool {
-        self.expects_more.get()
+    fn has_way_out(&self) -> bool {
+        self.expects_more.get() || self.desk.borrow().book.sees_handovers
+    }
+
+    fn joint_waiters(&self) -> Vec<(Token, bool)> {
+        let Desk { policy, book, .. } = &*self.desk.borrow();
+        let waiting = book.entries.iter().filter(|(_, entry)| entry.stage == Stage::Waiting);
+        waiting
+            .filter_map(|(_, entry)| {
+                Some((entry.token, (self.lacks.get())(policy, &entry.request)?))
+            })
+            .collect()
     }
 
     fn clear(&self) {

@@ -32,12 +32,14 @@ pub(super) struct Counts {
     pub(super) unaware: u64,
     /// Served by another resource of several, any of which would do.
     pub(super) served_elsewhere: u64,
+    /// Lost or served elsewhere, and then back in line after all.
+    pub(super) returned: u64,
 }
 
 impl Counts {
     fn in_progress(&self) -> u64 {
         let left = self.done + self.gave_up + self.balked + self.lost + self.served_elsewhere;
-        self.carried_over + self.arrived - left
+        self.carried_over + self.arrived + self.returned - left
     }
 }
 

@@ -58,7 +58,6 @@ pub use policy::{Decision, HolderId, Peer, Policy, View};
 pub use request::{Balked, Request};
 pub use work::{Evicted, Worked};
 
-pub(crate) use book::OnEviction;
 pub(crate) use discipline::{checked_priority, rank};
 pub(crate) use sorted::{Key, Sorted};
 pub(crate) use work::work_with;

@@ -5,7 +5,7 @@ use super::claim::{NO_ENTRY, listen};
 use super::desk::{Desk, Reception};
 use super::{Claim, Policy, Queue, checked_priority};
 use crate::Number;
-use crate::kernel::{ErrorKind, EventKind, Line, Ticket, Time, Token, fail_at};
+use crate::kernel::{ErrorKind, EventKind, Kind, Line, Span, Ticket, Time, Token, fail_at};
 use crate::wait::opaque_debug;
 use std::fmt;
 use std::future::poll_fn;
@@ -24,7 +24,7 @@ pub struct Request<P: Policy> {
     request: ManuallyDrop<Option<P::Request>>,
     ticket: ManuallyDrop<Ticket>,
     id: u32,
-    pub(super) terms: Terms,
+    terms: Terms,
     line: Line,
 }
 
@@ -60,12 +60,30 @@ impl<P: Policy> Request<P> {
         }
     }
 
-    /// Lower is more urgent. The default is 0.
+    /// Lower is more urgent. The default is 0. A request that is already waiting moves.
     #[inline]
     #[track_caller]
     pub fn priority(mut self, priority: impl Number) -> Self {
         self.terms.priority = checked_priority(priority);
+        if self.id != NO_ENTRY {
+            self.move_in_line();
+        }
         self
+    }
+
+    #[cold]
+    fn move_in_line(&self) {
+        self.queue().desk().set_priority(self.id, self.terms.priority);
+    }
+
+    /// Has it go back in line after each eviction, for work of this length.
+    pub(super) fn requeue_for(&mut self, work: Span) {
+        (self.terms.work, self.terms.on_eviction) = (work, OnEviction::Requeue);
+        if self.id != NO_ENTRY {
+            let mut desk = self.queue().desk();
+            let entry = desk.book.entry(self.id);
+            (entry.work, entry.on_eviction) = (work, OnEviction::Requeue);
+        }
     }
 
     /// Gives [`Balked`] if the request would have to wait in a line that is at its limit. Without
@@ -89,12 +107,16 @@ impl<P: Policy> Request<P> {
         Claim::new(self.queue.take().expect(POLLED_AGAIN), self.id)
     }
 
-    /// Makes the request at once, whatever the queue's limit, for the caller to wait on.
-    pub(crate) fn enter(mut self, on_eviction: OnEviction) -> Claim<P> {
-        let (request, terms) =
-            (self.request.take().expect(POLLED_AGAIN), Terms { on_eviction, ..self.terms });
+    /// Makes one part of a joint request at once, whatever the queue's limit, for the caller to wait on.
+    /// Its policy has looked at who is ahead, so it is asked in any case.
+    pub(crate) fn enter(mut self) -> Claim<P> {
+        let (request, terms) = (
+            self.request.take().expect(POLLED_AGAIN),
+            Terms { on_eviction: OnEviction::Leave, ..self.terms },
+        );
         let mut desk = self.queue().desk();
-        let received = desk.receive(&request, &terms);
+        let key = desk.key(desk.book.arrivals, &request, &terms);
+        let received = desk.receive_at(key, &request, &terms);
         let id = desk.admit(request, &terms, received, |_| Token::SPENT);
         drop(desk);
         self.id = id;
@@ -132,7 +154,7 @@ impl<P: Policy> Request<P> {
             &self.terms,
             received,
             #[inline(always)]
-            |id| listen(queue.kernel(), id, &mut self.ticket, waker, self.line),
+            |id| listen(queue.kernel(), Kind::Turn, id, &mut self.ticket, waker, self.line),
         );
         if must_wait { Poll::Pending } else { Poll::Ready(Ok(())) }
     }
@@ -185,7 +207,7 @@ impl<P: Policy> Request<P> {
     fn unexpected_balk(&self) -> ! {
         let message = format!(
             "the queue of \"{}\" is at its limit, and this request cannot balk. Add `.or_balk()` \
-             before the `.await`, and handle its `Err`",
+             before the `.await` and handle its `Err`; any `work` then goes on what it gives",
             self.queue().name()
         );
         fail_at(self.line, ErrorKind::InvalidInput, message)

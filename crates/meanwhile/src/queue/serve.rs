@@ -151,14 +151,19 @@ impl<P: Policy> Desk<P> {
 
     fn evict(&mut self, id: u32, eviction: Evicted) {
         self.book.has_evicted = true;
-        self.emit_for(EventKind::Evict, id);
+        let entry = &self.book.entries[id as usize];
+        // Work that is due at this very instant is complete, whatever the order of ties.
+        let is_complete = entry.stage == Stage::Holding
+            && entry.since == self.kernel.now()
+            && self.kernel.state().is_live(entry.token);
+        self.emit_for(if is_complete { EventKind::Release } else { EventKind::Evict }, id);
         let entry = &mut self.book.entries[id as usize];
         if let Some(grant) = self.book.holders.remove(entry) {
             self.policy.take_back(&entry.request, grant);
         }
         let had_begun = entry.stage == Stage::Holding;
         let requeues = match entry.on_eviction {
-            OnEviction::Requeue => true,
+            OnEviction::Requeue => !is_complete,
             OnEviction::RequeueIfUnseen => !had_begun,
             OnEviction::Leave => false,
         };
@@ -168,8 +173,9 @@ impl<P: Policy> Desk<P> {
         self.kernel.state().end_wait(entry.token, End::Done);
         let line = &mut self.book.lines[P::line(&entry.request)];
         line.measure(|meter| {
-            meter.counts.evictions += 1;
-            meter.counts.lost += u64::from(!requeues);
+            meter.counts.done += u64::from(is_complete);
+            meter.counts.evictions += u64::from(!is_complete);
+            meter.counts.lost += u64::from(!requeues && !is_complete);
         });
         (entry.stage, entry.since) =
             (if requeues { Stage::Waiting } else { Stage::Over }, self.kernel.now());

@@ -1,7 +1,5 @@
 //! Holding a grant for a span, through any evictions.
 
-use super::book::OnEviction;
-use super::desk::Exit;
 use super::{Claim, Policy, Request};
 use crate::kernel::{AgentLabel, Delay, EventKind, IntoSpan, Line, Span, Ticket, Time};
 use crate::kernel::{fail_with, invalid_delay};
@@ -64,8 +62,7 @@ impl<P: Policy> Request<P> {
         if let Delay::Invalid(span) = left {
             fail_with(invalid_delay(span).at_line(line));
         }
-        self.terms.work = length(left);
-        self.terms.on_eviction = OnEviction::Requeue;
+        self.requeue_for(length(left));
         let mut claim = self.await;
         let mut worked = Worked { started: claim.queue.kernel().now(), evictions: Vec::new() };
         while let Err(eviction) = hold(std::slice::from_mut(&mut claim), left, line).await {
@@ -77,7 +74,7 @@ impl<P: Policy> Request<P> {
             let mut ticket = Ticket::default();
             poll_fn(|context| claim.poll_granted(&mut ticket, context.waker(), line)).await;
         }
-        claim.end(Exit::Done);
+
         worked
     }
 }
@@ -99,6 +96,7 @@ pub(crate) fn work_with<P: Policy>(
 async fn hold<P: Policy>(claims: &mut [Claim<P>], delay: Delay, line: Line) -> Result<(), Evicted> {
     let kernel = claims[0].queue.kernel();
     let start = kernel.now();
+    let due = Time::from_ticks(start.ticks().saturating_add(length(delay).ticks()));
     let mut timer = Timer::default();
     // The usual single claim needs no allocation.
     let mut first_watch = Ticket::default();
@@ -106,10 +104,10 @@ async fn hold<P: Policy>(claims: &mut [Claim<P>], delay: Delay, line: Line) -> R
     poll_fn(|context| {
         let watches = std::iter::once(&mut first_watch).chain(&mut other_watches);
         for (claim, watch) in claims.iter().zip(watches) {
-            if let Poll::Ready(eviction) = claim.poll_evicted(watch, context.waker(), line) {
+            if let Poll::Ready(eviction) = claim.poll_evicted(due, watch, context.waker(), line) {
                 let done = eviction.time.max(start) - start;
                 let remaining = length(delay) - done.min(length(delay));
-                // Work that was due at the very instant of the eviction is complete.
+
                 let is_complete = remaining == Span::ZERO;
                 return Poll::Ready(if is_complete {
                     Ok(())

@@ -2,7 +2,7 @@
 
 use super::units::Units;
 use crate::Number;
-use crate::kernel::IntoSpan;
+use crate::kernel::{IntoSpan, invalid};
 use crate::queue::{Balked, Claim, Evicted, Request, Worked};
 use std::pin::Pin;
 use std::task::{Context, Poll};
@@ -35,7 +35,7 @@ impl Acquire {
         Self(request)
     }
 
-    /// Lower is more urgent. The default is 0.
+    /// Lower is more urgent. The default is 0. A request that is already waiting moves.
     #[inline]
     #[track_caller]
     pub fn priority(self, priority: impl Number) -> Self {
@@ -45,6 +45,7 @@ impl Acquire {
     /// When its turn has come and too few units are free, evicts just enough holders with a greater
     /// priority number: the least urgent first and, among equals, the last granted. If even all of
     /// those would not do, it evicts nobody and waits.
+    #[track_caller]
     pub fn preempt(mut self) -> Self {
         if let Some(want) = self.0.unmade() {
             want.preempts = true;
@@ -52,6 +53,10 @@ impl Acquire {
             if !queue.with(|pool, _| pool.is_preempted) {
                 queue.update(|pool| pool.is_preempted = true);
             }
+        } else {
+            invalid(
+                "a request that is already waiting cannot start to preempt. Drop it and make a new one",
+            );
         }
         self
     }

@@ -82,7 +82,8 @@ impl ContainerBuilder {
 
 #[track_caller]
 fn checked(name: &str, what: &str, amount: f64, capacity: f64) -> f64 {
-    if !(0.0..=capacity.min(LARGEST)).contains(&amount) {
+    // `room()` is rounded to a billionth, perhaps up.
+    if !(0.0..=LARGEST).contains(&amount) || billionths(amount) > billionths(capacity) {
         let most =
             if capacity < LARGEST { format!("its capacity, {capacity}") } else { "1e24".into() };
         invalid(format!(

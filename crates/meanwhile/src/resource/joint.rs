@@ -7,7 +7,7 @@ use super::units::{Units, Want};
 use super::{Guard, Resource};
 use crate::Number;
 use crate::kernel::{IntoSpan, Line, Ticket, invalid};
-use crate::queue::{Claim, Evicted, OnEviction, checked_priority, work_with};
+use crate::queue::{Claim, Evicted, checked_priority, work_with};
 use crate::wait::opaque_debug;
 use std::cell::{Cell, RefCell};
 use std::panic::Location;
@@ -100,6 +100,11 @@ impl Joint {
             Phase::Chosen(chosen) => chosen == part,
             Phase::Waiting if !self.wants_all => {
                 self.phase.set(Phase::Chosen(part));
+                let ids = self.ids.borrow();
+                let parts = self.demands.iter().zip(ids.iter().copied()).enumerate();
+                parts
+                    .filter(|(other, _)| *other != part)
+                    .for_each(|(_, ((resource, _), id))| resource.0.served_elsewhere(id));
                 true
             }
             Phase::Waiting => {
@@ -162,7 +167,12 @@ impl Parts {
 
     fn enter(&mut self) {
         let joint = &self.joint;
-        joint.demands.iter().for_each(|(resource, _)| resource.0.check_use(self.line));
+        for (resource, _) in &joint.demands {
+            resource.0.check_use(self.line);
+            resource.0.expect_joint_requests(|pool, want| {
+                want.joint.as_ref()?.0.wants_all.then(|| want.units > pool.available())
+            });
+        }
         let mut parts = 0..joint.demands.len();
         let is_free = |part: &usize| joint.is_free(*part, None, self.priority);
         if joint.wants_all {
@@ -177,9 +187,7 @@ impl Parts {
             let (resource, units) = &joint.demands[part];
             let want =
                 Want { joint: Some(Box::new((Rc::clone(joint), part))), ..Want::units(*units) };
-            self.claims
-                .0
-                .push(resource.0.request(want).priority(self.priority).enter(OnEviction::Leave));
+            self.claims.0.push(resource.0.request(want).priority(self.priority).enter());
             self.tickets.push(Ticket::default());
         }
         if let Phase::Entering = joint.phase.get() {
@@ -188,16 +196,19 @@ impl Parts {
         }
     }
 
-    /// The index among the claims of the first that has been met. All are polled.
-    fn poll(&mut self, waker: &Waker) -> Option<usize> {
+    /// Whether any part has stopped waiting. All are polled.
+    fn poll(&mut self, waker: &Waker) -> bool {
         if self.tickets.is_empty() {
             self.enter();
+        } else if self.claims.0.iter().any(Claim::is_evicted) {
+            // It was granted and evicted before its agent ran, so it never began.
+            self.tickets.fill_with(Ticket::default);
+            Claim::requeue_together(&self.claims.0, || self.joint.phase.set(Phase::Waiting));
         }
-        let parts = self.claims.0.iter_mut().zip(&mut self.tickets).enumerate();
-        let met = parts.filter_map(|(index, (claim, ticket))| {
-            claim.poll_granted(ticket, waker, self.line).is_ready().then_some(index)
-        });
-        met.min()
+        let parts = self.claims.0.iter_mut().zip(&mut self.tickets);
+        parts.fold(false, |any, (claim, ticket)| {
+            claim.poll_granted(ticket, waker, self.line).is_ready() | any
+        })
     }
 }
 
@@ -232,8 +243,8 @@ impl Future for AcquireAll {
 
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Guards> {
         match self.0.poll(context.waker()) {
-            Some(_) => Poll::Ready(Guards(std::mem::take(&mut self.0.claims.0))),
-            None => Poll::Pending,
+            true => Poll::Ready(Guards(std::mem::take(&mut self.0.claims.0))),
+            false => Poll::Pending,
         }
     }
 }
@@ -243,14 +254,13 @@ impl Future for AcquireAny {
 
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<(usize, Guard)> {
         let parts = &mut self.0;
-        let (Some(index), Phase::Chosen(part)) =
-            (parts.poll(context.waker()), parts.joint.phase.get())
+        let (true, Phase::Chosen(part)) = (parts.poll(context.waker()), parts.joint.phase.get())
         else {
             return Poll::Pending;
         };
-        let guard = Guard(parts.claims.0.remove(index));
+        let guard = Guard(parts.claims.0.remove(part.min(parts.tickets.len() - 1)));
         parts.tickets.iter_mut().for_each(|ticket| drop(ticket.close()));
-        parts.claims.0.drain(..).for_each(Claim::served_elsewhere);
+        parts.claims.0.clear();
         Poll::Ready((part, guard))
     }
 }

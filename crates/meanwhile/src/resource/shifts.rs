@@ -1,10 +1,12 @@
 //! A capacity that follows a repeating schedule.
 
-use super::Resource;
-use crate::kernel::{Background, Delay, IntoSpan, Line, Span, current, invalid};
+use super::{Resource, Shrink};
+use crate::kernel::{Background, Delay, IntoSpan, Line, Span, Time, current, invalid};
 use crate::wait::Timer;
+use std::cell::{Cell, RefCell};
 use std::future::poll_fn;
 use std::panic::Location;
+use std::rc::{Rc, Weak};
 use std::task::Poll;
 
 #[derive(Clone, Debug)]
@@ -53,14 +55,21 @@ impl Schedule {
     /// The agent that changes the shifts.
     pub(super) async fn follow(self, resource: Resource) {
         let (kernel, peak) = (resource.0.kernel(), self.peak());
+        let lowest = self.shifts.iter().map(|(_, capacity)| *capacity).min().unwrap_or(0);
         let watched = resource.clone();
-        let _background = Background::new(kernel, move || someone_needs(&watched, peak));
+        let _background = Background::new(kernel, move || {
+            someone_needs(&watched, peak) || someone_will_lose(&watched, lowest)
+        });
+        let change = Rc::new(Change { resource: resource.clone(), next: Cell::new(None) });
+        let changes = kernel.singleton::<Changes>();
+        changes.all.borrow_mut().push(Rc::downgrade(&change));
         let next_capacities = self.shifts.iter().map(|(_, capacity)| *capacity).cycle().skip(1);
         for (&(span, capacity), next) in self.shifts.iter().cycle().zip(next_capacities) {
             resource.0.expect_more(capacity < peak && span != Span::FOREVER);
             if span == Span::FOREVER {
                 return;
             }
+            change.next.set(Some((kernel.now().ticks().saturating_add(span.ticks()), next)));
             let mut timer = Timer::default();
             poll_fn(|context| {
                 if timer.is_set() {
@@ -70,9 +79,53 @@ impl Schedule {
                 Poll::Pending
             })
             .await;
-            resource.resize(next, |ceiling| ceiling);
+            changes.make_cuts(kernel.now());
+            change.make();
         }
     }
+}
+
+/// Every schedule's next change.
+#[derive(Default)]
+struct Changes {
+    all: RefCell<Vec<Weak<Change>>>,
+    cuts_made_at: Cell<Time>,
+}
+
+struct Change {
+    resource: Resource,
+    /// The tick and the capacity, until it is made.
+    next: Cell<Option<(u64, usize)>>,
+}
+
+impl Change {
+    fn make(&self) {
+        if let Some((_, capacity)) = self.next.take() {
+            self.resource.resize(capacity, |ceiling| ceiling);
+        }
+    }
+}
+
+impl Changes {
+    /// An instant's cuts all come before its rises, or a shift would overlap the one it relieves.
+    fn make_cuts(&self, now: Time) {
+        if self.cuts_made_at.replace(now) == now {
+            return;
+        }
+        for change in self.all.borrow().iter().filter_map(Weak::upgrade) {
+            let is_cut_now =
+                |(tick, capacity)| tick == now.ticks() && capacity < change.resource.capacity();
+            if change.next.get().is_some_and(is_cut_now) {
+                change.make();
+            }
+        }
+    }
+}
+
+/// Whether the leanest shift would evict somebody who is waiting to hear of that.
+fn someone_will_lose(resource: &Resource, lowest: usize) -> bool {
+    resource.0.with(|pool, _| pool.shrink == Shrink::Evict && pool.in_use > lowest)
+        && resource.0.has_listening_holder()
 }
 
 const MEND: &str =

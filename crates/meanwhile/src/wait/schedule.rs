@@ -4,7 +4,7 @@ use super::opaque_debug;
 use super::timer::delay_amount;
 use crate::Agent;
 use crate::kernel::{Delay, EventKind, IntoSpan, IntoTime, Kernel, Kind, Line, Name, Ticket};
-use crate::kernel::{TriggerState, current};
+use crate::kernel::{TriggerState, current, fail_with, invalid_delay};
 use std::panic::Location;
 use std::rc::Rc;
 
@@ -49,7 +49,8 @@ pub fn schedule_at<T: 'static>(
     action: impl FnOnce() -> T + 'static,
 ) -> Agent<T> {
     let (kernel, line) = (current::get("schedule_at"), Location::caller());
-    let delay = kernel.delay_until(time.since_start(|| kernel.settings.unit), line);
+    let delay = kernel.checked_delay_until(time.since_start(|| kernel.settings.unit));
+    let delay = delay.unwrap_or_else(|error| fail_with(error.at_line(line)));
     put_on_calendar(kernel, name.as_ref(), delay, line, action)
 }
 
@@ -60,6 +61,9 @@ fn put_on_calendar<T: 'static>(
     line: Line,
     action: impl FnOnce() -> T + 'static,
 ) -> Agent<T> {
+    if let Delay::Invalid(delay) = delay {
+        fail_with(invalid_delay(delay).at_line(line));
+    }
     let id = kernel.spawn_waiting(Name::new(name), |agent| {
         let mut timer = Ticket::default();
         timer.open_for(&kernel, agent, Kind::Timer, line).begin_unpolled(delay);
@@ -76,7 +80,7 @@ fn put_on_calendar<T: 'static>(
 /// `response` runs before anything else does.
 ///
 /// A response runs at most once between two events, so it should make the condition false or cancel
-/// the trigger. An agent that awaits a [`Watched`](crate::Watched) value costs less.
+/// the trigger. A change that the host makes is seen after the next event. An agent that awaits a [`Watched`](crate::Watched) value costs less.
 ///
 /// ```
 /// use meanwhile::prelude::*;
