@@ -164,7 +164,7 @@ impl Clinic {
             loop {
                 pause(stream("arrivals").exponential(mean_gap)).await;
                 let need =
-                    *stream("needs").choose_weighted(&[(DOCTOR, 40), (NURSE, 35), (BOTH, 25)]);
+                    stream("needs").choose_weighted(&[(DOCTOR, 40), (NURSE, 35), (BOTH, 25)]);
                 spawn(
                     "patient",
                     self.clone().treat(need, stream("work").gamma(2, mean_work / 2.0)),

@@ -16,8 +16,8 @@ struct World {
 async fn actor(world: World, actions: u32) {
     let dice = stream("dice");
     for _ in 0..actions {
-        let (signal, delay) = (dice.choose(&world.signals), dice.uniform(0..4));
-        let other = world.agents.with(|agents| dice.choose(agents).clone());
+        let (signal, delay) = (&dice.choose(&world.signals), dice.uniform(0..4));
+        let other = world.agents.with(|agents| dice.choose(agents));
         world.log.note(format!("{:?} sees {:?}", me().id(), world.shelf.to_vec()));
         match dice.uniform(0..16) {
             0..3 => _ = pause(delay).await,

@@ -35,7 +35,7 @@ impl World {
     }
 
     fn anyone(&self) -> Agent {
-        stream("dice").choose(&self.agents.borrow()).clone()
+        stream("dice").choose(&self.agents.borrow())
     }
 
     fn start(&self, depth: u32) {

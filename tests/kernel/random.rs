@@ -44,8 +44,8 @@ fn helpers_have_their_distributions_mean_and_variance() {
         (|s| s.weibull(2, 10), 5.0 * root_pi, 100.0 - 25.0 * root_pi * root_pi),
         (|s| s.poisson(3.5) as f64, 3.5, 3.5),
         (|s| u8::from(s.chance(0.2)).into(), 0.2, 0.16),
-        (|s| *s.choose(&[1.0, 2.0, 6.0]), 3.0, 14.0 / 3.0),
-        (|s| *s.choose_weighted(&[(0.0, 1), (99.0, 0), (4.0, 3)]), 3.0, 3.0),
+        (|s| s.choose(&[1.0, 2.0, 6.0]), 3.0, 14.0 / 3.0),
+        (|s| s.choose_weighted(&[(0.0, 1), (99.0, 0), (4.0, 3)]), 3.0, 3.0),
         (|s| Beta::new(2.0, 2.0).unwrap().sample(&mut s.clone()), 0.5, 0.05),
     ];
     const DRAWS: u32 = 200_000;

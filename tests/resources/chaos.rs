@@ -49,7 +49,7 @@ impl World {
         let world = self.clone();
         let agent = spawn(format!("worker {}", stream("dice").uniform(0..9)), async move {
             for _ in 0..25 {
-                let patience = *stream("dice").choose(&[0.0, 1.0, 2.0, 3.0, 8.0]);
+                let patience = stream("dice").choose(&[0.0, 1.0, 2.0, 3.0, 8.0]);
                 _ = interruptible(timeout(patience, world.act())).await;
                 pause(stream("dice").uniform(0..2)).await;
             }
@@ -68,7 +68,7 @@ impl World {
         let (pool, units, span) =
             (dice.choose(&self.pools), dice.uniform(1..=3), dice.uniform(0..3));
         let (priority, amount) = (dice.uniform(0..3), dice.uniform(0..=6));
-        let other = self.agents.with(|agents| dice.choose(agents).clone());
+        let other = self.agents.with(|agents| dice.choose(agents));
         match dice.uniform(0..20) {
             choice @ 0..6 => {
                 let preempts = dice.chance(0.4);
@@ -100,7 +100,7 @@ impl World {
                 self.books.borrow_mut().items.insert(item);
             }
             11..13 => {
-                let parity = *dice.choose(&[None, Some(0), Some(1)]);
+                let parity = dice.choose(&[None, Some(0), Some(1)]);
                 let _want = self.note(Want::Get(parity));
                 let item = match parity {
                     Some(parity) => self.shelf.get_where(move |item| item % 2 == parity).await,

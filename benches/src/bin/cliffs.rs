@@ -79,7 +79,7 @@ fn long_queue(size: u32, changes_priority: bool) -> u64 {
         let jobs: Vec<_> = (0..size).map(join).collect();
         for _ in 0..if changes_priority { size } else { 0 } {
             pause(1).await;
-            desk.set_priority(dice.choose(&jobs), dice.uniform(-5..5));
+            desk.set_priority(&dice.choose(&jobs), dice.uniform(-5..5));
         }
     })
 }

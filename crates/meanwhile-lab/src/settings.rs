@@ -48,7 +48,7 @@ pub(crate) struct SettingsArgs {
         allow_hyphen_values = true
     )]
     warm_up: String,
-    /// The order of agents due at one instant: scheduled, name, shuffled or shuffled:N
+    /// The order of agents due at one instant: scheduled (unless the model chooses), name, shuffled or shuffled:N
     #[arg(id = "lab.ties", long = "ties", value_name = "RULE", value_parser = parse_ties)]
     ties: Option<Ties>,
 }

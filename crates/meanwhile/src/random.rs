@@ -94,24 +94,23 @@ impl Stream {
         self.draw(|generator| generator.random::<f64>() < p)
     }
 
-    /// One of the items, each as likely as the next.
+    /// A clone of one of the items, each as likely as the next.
     #[track_caller]
-    pub fn choose<'a, T>(&self, items: &'a [T]) -> &'a T {
+    pub fn choose<T: Clone>(&self, items: &[T]) -> T {
         self.require(!items.is_empty(), "choose", &[], "at least one item");
-        &items[self.uniform(0..items.len())]
+        items[self.uniform(0..items.len())].clone()
     }
 
-    /// One of the items, with chances in proportion to their weights. It is borrowed, so a number
-    /// or a slice needs a `*`.
+    /// A clone of one of the items, with chances in proportion to their weights. 
     ///
     /// ```
     /// # use meanwhile::prelude::*;
     /// const ROUTES: [(&[&str], f64); 2] = [(&["saw", "drill"], 0.7), (&["lathe"], 0.3)];
-    /// let route: &[&str] = Sim::new().enter(|| *stream("routes").choose_weighted(&ROUTES));
+    /// let route: &[&str] = Sim::new().enter(|| stream("routes").choose_weighted(&ROUTES));
     /// assert!(route == ["saw", "drill"] || route == ["lathe"]);
     /// ```
     #[track_caller]
-    pub fn choose_weighted<'a, T, W: Number>(&self, items: &'a [(T, W)]) -> &'a T {
+    pub fn choose_weighted<T: Clone, W: Number>(&self, items: &[(T, W)]) -> T {
         let weights = || items.iter().map(|(_, weight)| weight.to_f64());
         let total: f64 = weights().sum();
         if !(weights().all(is_non_negative) && is_positive(total)) {
@@ -125,7 +124,7 @@ impl Stream {
         };
         // Rounding can leave the mark just past the sum.
         let index = weights().position(passes_mark).or(weights().rposition(|weight| weight > 0.0));
-        &items[index.expect("some weight is positive")].0
+        items[index.expect("some weight is positive")].0.clone()
     }
 
     /// Exponential with this **mean**, which is one over the rate.

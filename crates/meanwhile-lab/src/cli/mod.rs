@@ -75,9 +75,9 @@ fn command(program: &Program) -> Command {
         program.command(verb.add_args).name(verb.name).about(verb.about).long_about(None)
     });
     let footer = format!(
-        "With no command, the model runs once and prints its report. Plain times are in {}.\n\
+        "With no command, the model runs once and prints its report. Plain times are in {}s.\n\
          Exit codes: 0 done, 1 the model or the system failed, 2 bad input, 130 interrupted.",
-        program.unit.symbol()
+        format!("{:?}", program.unit).to_lowercase()
     );
     let command = program.command(once::OnceArgs::augment_args).subcommands(verbs);
     command.subcommand_negates_reqs(true).after_help(footer)

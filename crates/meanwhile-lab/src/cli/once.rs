@@ -56,7 +56,7 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         Some(pacer) => realtime::run(&mut run, pacer),
         None => run_at_full_speed(&mut run, !args.trace),
     };
-    let mut report = recording.plain_report(&run.sim);
+    let mut report = Recording::plain_report(&run.sim);
     let ending = ending.and_then(|()| deadlock_error(&report));
     let unwritten = recording.finish(scenario, &run, ending.as_ref().err());
     let warning = run.warm_up_warning();

@@ -138,9 +138,7 @@ fn measure(scenario: &Scenario, brake: &Brake) -> Result<Option<Measured>> {
         if run.advance(None)? != Outcome::Suspended {
             let mut report = run.sim.report();
             deadlock_error(&report)?;
-            report.warnings.extend(run.pending_warm_up().map(|_| {
-                "the model stopped during its warm-up, so the statistics include that".to_owned()
-            }));
+            report.warnings.extend(run.warm_up_warning());
             return Ok(Some(Measured::of(report)));
         }
     }

@@ -4,7 +4,7 @@ mod chrome;
 mod events;
 mod excerpts;
 mod file;
-mod rehearsal;
+
 mod stretches;
 
 pub(crate) use excerpts::{Excerpt, Part};
@@ -19,7 +19,7 @@ use events::EventLog;
 use excerpts::Excerpts;
 use meanwhile::trace::Event;
 use meanwhile::{Report, Sim, SimBuilder};
-use rehearsal::AskedForDetail;
+
 use std::cell::RefCell;
 use std::path::PathBuf;
 use std::rc::Rc;
@@ -41,7 +41,7 @@ pub(crate) struct RecordArgs {
 
 /// The files that a run was asked for. With none, it does nothing.
 pub(crate) struct Recording {
-    page: Option<(OutputFile, AskedForDetail)>,
+    page: Option<OutputFile>,
     /// Emptied at the finish, so that taking the simulation down leaves no trace.
     listeners: Rc<RefCell<Listeners>>,
 }
@@ -88,8 +88,8 @@ impl Recording {
             trace: trace.map(|file| ChromeTrace::new(file, scenario)),
             excerpts: page.is_some().then(|| Excerpts::new(scenario.settings.warm_up)),
         };
-        let page = page.map(|file| AskedForDetail::rehearse(scenario).map(|asked| (file, asked)));
-        Ok(Self { page: page.transpose()?, listeners: Rc::new(RefCell::new(listeners)) })
+
+        Ok(Self { page, listeners: Rc::new(RefCell::new(listeners)) })
     }
 
     pub(crate) fn configure(&self, builder: SimBuilder) -> SimBuilder {
@@ -105,9 +105,10 @@ impl Recording {
     }
 
     /// The report as it would be with no recording.
-    pub(crate) fn plain_report(&self, sim: &Sim) -> Report {
+    pub(crate) fn plain_report(sim: &Sim) -> Report {
         let mut report = sim.report();
-        self.page.iter().for_each(|(_, asked)| asked.strip_the_rest(&mut report));
+        let unasked = report.monitors.iter_mut().filter(|monitor| !monitor.wants_detail);
+        unasked.for_each(|monitor| monitor.detail = None);
         report
     }
 
@@ -120,7 +121,7 @@ impl Recording {
     ) -> Vec<Error> {
         let Listeners { tracker, log, trace, excerpts } = self.listeners.take();
         let now = run.sim.now();
-        let page = self.page.zip(excerpts).map(|((file, _), excerpts)| {
+        let page = self.page.zip(excerpts).map(|(file, excerpts)| {
             file.write_whole(&html::run_page(
                 scenario,
                 run,

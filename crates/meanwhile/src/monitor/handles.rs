@@ -143,6 +143,7 @@ macro_rules! shared_methods {
             #[track_caller]
             pub fn detailed(self) -> Self {
                 self.0.data().keep_detail(self.0.kernel.now());
+                self.0.monitor.borrow_mut().wants_detail = true;
                 self
             }
 
@@ -186,6 +187,7 @@ impl<D: Data> Handle<D> {
         let kernel = current::get(caller);
         let monitor = find_meter(&kernel, name, |since| Monitor {
             name: kernel.full_name(kernel.scope.get(), &Name::new(name)),
+            wants_detail: false,
             data: D::new(since),
         });
         Self { kernel, monitor }
@@ -221,12 +223,17 @@ impl<D: Data> Handle<D> {
 
 struct Monitor<D> {
     name: String,
+    wants_detail: bool,
     data: D,
 }
 
 impl<D: Data> Monitor<D> {
     fn summary(&self, now: Time) -> Summary {
-        Summary { name: self.name.clone(), ..self.data.summary(now) }
+        Summary {
+            name: self.name.clone(),
+            wants_detail: self.wants_detail,
+            ..self.data.summary(now)
+        }
     }
 }
 

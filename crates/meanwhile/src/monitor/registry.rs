@@ -1,7 +1,8 @@
 //! Every source of statistics in a simulation, in order of first use.
 
 use super::Summary;
-use crate::kernel::{Kernel, Time, current};
+use crate::kernel::{Kernel, Name, Time, current};
+use rustc_hash::FxHashSet;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
@@ -36,6 +37,8 @@ pub(super) struct Registry {
     meters: RefCell<Vec<(String, Shared<dyn Meter>)>>,
     /// The time of the last reset.
     pub(super) since: Cell<Time>,
+    /// The full names of the things that were built with [`Measure::Detailed`].
+    detailed: RefCell<FxHashSet<String>>,
 }
 
 /// The meter of this type and name in the current scope. `make` gets the time of the last reset.
@@ -67,6 +70,8 @@ pub(crate) fn meter<M: Meter>(
     let meter = (measure != Measure::Off).then(|| find_meter(kernel, name, |_| make()))?;
     if measure == Measure::Detailed {
         meter.borrow_mut().keep_detail(kernel.now());
+        let name = kernel.full_name(kernel.scope.get(), &Name::new(name));
+        kernel.singleton::<Registry>().detailed.borrow_mut().insert(name);
     }
     Some(meter)
 }
@@ -95,6 +100,11 @@ impl Registry {
         for (name, meter) in self.meters.borrow().iter() {
             readings.name.clone_from(name);
             meter.borrow().read(&mut readings);
+        }
+        let detailed = self.detailed.borrow();
+        for summary in &mut readings.summaries {
+            summary.wants_detail |=
+                summary.owner.as_ref().is_some_and(|owner| detailed.contains(owner));
         }
         readings
     }

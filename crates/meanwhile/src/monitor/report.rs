@@ -68,7 +68,7 @@ impl Report {
     /// | kind | metrics |
     /// |---|---|
     /// | counter, ratio | `name` |
-    /// | tally | `name.count`, `name.mean`, `name.std_dev`, `name.min`, `name.max` |
+    /// | tally | `name.count`, `name.total`, `name.mean`, `name.std_dev`, `name.min`, `name.max` |
     /// | level | `name` (its present value), `name.mean`, `name.std_dev`, `name.min`, `name.max` |
     ///
     /// A detailed tally or level adds `name.p50`, `name.p90`, `name.p95` and `name.p99`.

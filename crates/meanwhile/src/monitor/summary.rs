@@ -47,6 +47,8 @@ pub struct Summary {
     pub current: Option<f64>,
     /// Quantiles, histogram and time series, if they were asked for.
     pub detail: Option<Detail>,
+    /// Whether the model asked for this monitor's detail, as against the host for every monitor's.
+    pub wants_detail: bool,
     /// Whether it says too little to be worth a line of the printed report.
     pub(crate) is_dull: bool,
 }
@@ -65,6 +67,7 @@ impl Summary {
             max: moments.extremes().map(|(_, max)| max),
             current: None,
             detail: None,
+            wants_detail: false,
             is_dull: false,
         }
     }
@@ -96,7 +99,9 @@ impl Summary {
         let quantiles = self.detail.iter().flat_map(|detail| {
             QUANTILES.map(|(statistic, share)| (statistic, detail.quantile(share)))
         });
-        let statistics = moments.into_iter().chain(quantiles);
+        let total = (self.kind == MonitorKind::Tally)
+            .then(|| ("total", Some(self.mean.unwrap_or(0.0) * self.count as f64)));
+        let statistics = moments.into_iter().chain(total).chain(quantiles);
         metrics.extend(statistics.map(|(statistic, value)| (format!("{name}.{statistic}"), value)));
         metrics
     }
