@@ -20,17 +20,17 @@ impl Draws {
     }
 
     /// The time until the next arrival.
-    #[inline]
+    #[inline(always)]
     pub fn gap(&mut self) -> f64 {
         exponential(&mut self.arrivals, MEAN_GAP)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn service(&mut self) -> f64 {
         exponential(&mut self.service, MEAN_SERVICE)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn patience(&mut self) -> f64 {
         exponential(&mut self.patience, MEAN_PATIENCE)
     }
@@ -48,14 +48,14 @@ impl Pauses {
     }
 
     /// The length of the next pause, while there are any left.
-    #[inline]
+    #[inline(always)]
     pub fn draw(&self) -> Option<f64> {
         self.left.set(self.left.get().checked_sub(1)?);
         Some(exponential(&mut self.generator.borrow_mut(), MEAN_PAUSE))
     }
 }
 
-#[inline]
+#[inline(always)]
 fn exponential(generator: &mut Xoshiro256PlusPlus, mean: f64) -> f64 {
     let unit: f64 = Exp1.sample(generator);
     unit * mean

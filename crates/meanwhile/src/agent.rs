@@ -34,7 +34,7 @@ use std::task::{Context, Poll, ready};
 ///
 /// # Panics
 /// Outside a simulation. The host uses [`Sim::spawn`](crate::Sim::spawn).
-#[inline]
+#[inline(always)]
 #[track_caller]
 pub fn spawn<F: Future + 'static>(name: impl AsRef<str>, future: F) -> Agent<F::Output> {
     Agent::spawn(current::get("spawn"), name.as_ref(), future)
@@ -188,7 +188,7 @@ impl<T> Agent<T> {
     /// [`wake`](Self::wake), with a value for [`Resumed::value`](crate::Resumed::value).
     #[track_caller]
     pub fn wake_with(&self, value: impl Any) -> bool {
-        self.wake_pauses(Some(Rc::new(value)))
+        self.wake_pauses(Some(Rc::new(Box::new(value))))
     }
 
     #[track_caller]
@@ -203,7 +203,7 @@ impl<T> Agent<T> {
     #[track_caller]
     pub fn interrupt(&self, cause: impl Any) -> bool {
         self.check_use();
-        let cause: Value = Rc::new(cause);
+        let cause: Value = Rc::new(Box::new(cause));
         let mut state = self.kernel.state();
         let Some(scope) = state.innermost_scope(self.id.slot) else {
             return false;
@@ -233,7 +233,7 @@ impl<T> Agent<T> {
     }
 
     fn emit(&self, kind: EventKind) {
-        self.kernel.emit(kind, self.kernel.running(), |event| {
+        self.kernel.emit_here(kind, |event| {
             event.subject = Some(self.kernel.label(self.id).to_string());
         });
     }

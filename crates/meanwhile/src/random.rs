@@ -101,7 +101,7 @@ impl Stream {
         items[self.uniform(0..items.len())].clone()
     }
 
-    /// A clone of one of the items, with chances in proportion to their weights. 
+    /// A clone of one of the items, with chances in proportion to their weights.
     ///
     /// ```
     /// # use meanwhile::prelude::*;

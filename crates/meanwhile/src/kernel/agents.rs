@@ -1,27 +1,26 @@
 //! The table of agents, and an agent's life from spawn to the reuse of its slot.
 
-use super::task::{self, BoxedTask};
+use super::task::{Berth, BoxedTask};
 use super::waits::{Extra, Status, Wait};
 use super::{End, EventKind, Kernel, NONE, Name, ScopeId, State};
 use std::cell::RefMut;
 use std::fmt;
-use std::num::NonZeroU64;
 use std::rc::Rc;
 
 /// Tells an agent from every other in its simulation, past and future. Ordered by time of spawning.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct AgentId {
-    pub(super) number: NonZeroU64,
+    pub(super) number: u64,
     pub(crate) slot: u32,
 }
 
 impl AgentId {
     /// 1 for the first agent spawned, 2 for the second, and so on.
     pub fn number(self) -> u64 {
-        self.number.get()
+        self.number
     }
 
-    pub(super) const NOBODY: Self = Self { number: NonZeroU64::MAX, slot: NONE };
+    pub(super) const NOBODY: Self = Self { number: u64::MAX, slot: NONE };
 
     #[inline(always)]
     pub(crate) fn if_any(self) -> Option<Self> {
@@ -70,7 +69,7 @@ pub(crate) enum Life {
 pub(super) struct Slot {
     /// Taken out while it is polled or dropped, since it may then call the kernel.
     pub(super) task: Option<BoxedTask>,
-    pub(super) number: NonZeroU64,
+    pub(super) number: u64,
     pub(super) wait: Wait,
     pub(super) scope: ScopeId,
     /// The head of its list of further waits.
@@ -130,7 +129,7 @@ impl State {
     /// Takes a slot for a new agent, with one handle and as yet no future.
     #[inline(always)]
     fn occupy(&mut self, name: Name, scope: ScopeId) -> (AgentId, &mut Slot) {
-        let number = NonZeroU64::MIN.saturating_add(self.spawned);
+        let number = self.spawned + 1;
         self.spawned += 1;
         let slot = self.vacant_slots.pop().unwrap_or_else(|| self.add_slot(Life::Vacant));
         self.annexes[slot as usize].name = name;
@@ -147,7 +146,7 @@ impl State {
         self.annexes.push(Annex { name: Name::new(""), extra: None });
         self.slots.push(Slot {
             task: None,
-            number: NonZeroU64::MAX,
+            number: u64::MAX,
             wait: Wait::vacant(index),
             scope: ScopeId::ROOT,
             newest_wait: NONE,
@@ -177,7 +176,7 @@ impl Kernel {
         let mut state = self.state();
         let (agent, slot) = state.occupy(name, self.scope.get());
         slot.queued = true;
-        task::install(&mut slot.task, future);
+        slot.task = Some(Berth::new(slot.task.take()).fill(future));
         state.ready.push_back(agent.slot);
         drop(state);
         self.emit(EventKind::Spawn, Some(agent), |_| ());
@@ -193,7 +192,9 @@ impl Kernel {
         let agent = self.state().occupy(name, self.scope.get()).0;
         self.emit(EventKind::Spawn, Some(agent), |_| ());
         let future = start(agent);
-        task::install(&mut self.state().slot(agent.slot).task, future);
+        let mut state = self.state();
+        let task = &mut state.slot(agent.slot).task;
+        *task = Some(Berth::new(task.take()).fill(future));
         agent
     }
 
@@ -219,9 +220,9 @@ impl Kernel {
     pub(super) fn end_agent<'a>(
         self: &'a Rc<Self>,
         mut state: RefMut<'a, State>,
-        agent: AgentId,
         task: BoxedTask,
     ) -> RefMut<'a, State> {
+        let agent = self.running.get();
         let slot = state.slot(agent.slot);
         let is_doomed = slot.life == Life::Doomed;
         if is_doomed || slot.handles > 0 || self.is_observed() || task.has_result_to_drop() {

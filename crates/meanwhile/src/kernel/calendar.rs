@@ -189,9 +189,12 @@ impl Calendar {
 /// Puts `entry` behind everything that is due no later, which is nearer the end of `run`.
 #[inline(always)]
 fn insert_sorted(run: &mut Vec<Entry>, entry: Entry) {
-    let mut place = run.len();
-    run.push(entry);
+    let Some(&last) = run.last().filter(|last| last.time <= entry.time) else {
+        return run.push(entry);
+    };
+    run.push(last);
     let run = run.as_mut_slice();
+    let mut place = run.len() - 2;
     while place > 0 && run[place - 1].time <= entry.time {
         run[place] = run[place - 1];
         place -= 1;

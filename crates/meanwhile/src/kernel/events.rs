@@ -147,6 +147,14 @@ impl Kernel {
         self.observed.get()
     }
 
+    /// [`Self::emit`] for the running agent.
+    #[inline(always)]
+    pub(crate) fn emit_here(self: &Rc<Self>, kind: EventKind, describe: impl FnOnce(&mut Event)) {
+        if self.is_observed() {
+            self.emit(kind, self.running(), describe);
+        }
+    }
+
     fn bare_event(&self, kind: EventKind, agent: Option<AgentId>) -> Event {
         let agent = agent.map(|agent| self.label(agent));
         Event { time: self.now(), kind, agent, subject: None, amount: None }

@@ -1,14 +1,15 @@
 //! The loop that polls agents, and what it attends to between them.
 
 use super::agents::Slot;
-use super::inbox::Address;
+
+use super::inbox::Inbox;
 use super::order::Hitch;
 use super::task::BoxedTask;
 use super::{AgentId, Error, EventKind, Kernel, Life, Reach, ScopeId, State, Time, waker};
 
 use std::cell::RefMut;
 use std::rc::Rc;
-use std::sync::Arc;
+
 use std::task::Context;
 
 /// Why a run returned.
@@ -52,7 +53,11 @@ impl Kernel {
     pub(crate) fn drive(self: &Rc<Self>, reach: Reach, until: Until<'_>) -> Result<Outcome, Error> {
         self.check_failure()?;
         self.prepare_for_host();
-        let outcome = self.catch(|| self.resume_agents(&reach, until));
+        let outcome = self.catch(|| {
+            waker::lend(&self.running, |waker| {
+                self.resume_agents(&reach, until, &mut Context::from_waker(waker))
+            })
+        });
         let culprit = self.running.replace(AgentId::NOBODY);
         self.scope.set(ScopeId::ROOT);
         let outcome = outcome.inspect_err(|error| {
@@ -89,14 +94,19 @@ impl Kernel {
         }
     }
 
-    fn resume_agents(self: &Rc<Self>, reach: &Reach, mut until: Until<'_>) -> Outcome {
+    fn resume_agents(
+        self: &Rc<Self>,
+        reach: &Reach,
+        mut until: Until<'_>,
+        context: &mut Context<'_>,
+    ) -> Outcome {
         if let Some(outcome) = self.attend(false) {
             return outcome;
         }
         if reach.takes_input && self.inbox.has_mail() {
             self.take_input(&mut self.state());
         }
-        let mut address = Address { inbox: Arc::clone(&self.inbox), agent: AgentId::NOBODY };
+
         let has_no_ties = self.state().tie_breaker.is_none();
         let may_hurry = has_no_ties && !reach.one_step && until.is_none() && !self.is_observed();
         let hurry_through =
@@ -115,16 +125,16 @@ impl Kernel {
                 }
             };
             state.resumes.count += 1;
-            let task = self.take_up(slot, state.slot(slot), &mut address);
+            let task = self.take_up(slot, state.slot(slot));
             let needs_care = state.needs_care() || self.is_observed();
             drop(state);
             if needs_care {
-                self.take_care(address.agent);
+                self.take_care(self.running.get());
             }
-            let state = self.resume(task, &address);
+            let state = self.resume(slot, task, context);
             match hurry_through {
                 Some(limit) if !reach.until_idle || state.background.is_empty() => {
-                    self.hurry(state, limit, &mut address);
+                    self.hurry(state, limit, context);
                 }
                 _ => drop(state),
             }
@@ -148,40 +158,43 @@ impl Kernel {
         self: &'a Rc<Self>,
         mut state: RefMut<'a, State>,
         limit: u64,
-        address: &mut Address,
+        context: &mut Context<'_>,
     ) {
-        while !(self.attention.get() || self.inbox.has_news() || state.needs_care())
-            && let Some((slot, agent)) = self.obvious_next_agent(&mut state, limit)
+        let (kernel, inbox): (&Self, &Inbox) = (self, &self.inbox);
+        while !(kernel.attention.get() || inbox.has_news() || state.needs_care())
+            && let Some((slot, agent)) = kernel.obvious_next_agent(&mut state, limit)
         {
-            let task = self.take_up(slot, agent, address);
+            let task = kernel.take_up(slot, agent);
             drop(state);
-            state = self.resume(task, address);
+            state = self.resume(slot, task, context);
         }
     }
 
     /// Makes an agent the running one.
     #[inline(always)]
-    fn take_up(&self, slot: u32, agent: &mut Slot, address: &mut Address) -> BoxedTask {
+    fn take_up(&self, slot: u32, agent: &mut Slot) -> BoxedTask {
         let task = agent.task.take().expect("a live agent that is not running has a task");
-        let id = AgentId { number: agent.number, slot };
-        address.agent = id;
-        self.running.set(id);
+        self.running.set(AgentId { number: agent.number, slot });
         self.scope.set(agent.scope);
         task
     }
 
     #[inline(always)]
-    fn resume(self: &Rc<Self>, mut task: BoxedTask, address: &Address) -> RefMut<'_, State> {
-        let poll =
-            waker::lend(address, |waker| task.as_mut().poll(&mut Context::from_waker(waker)));
+    fn resume(
+        self: &Rc<Self>,
+        index: u32,
+        mut task: BoxedTask,
+        context: &mut Context<'_>,
+    ) -> RefMut<'_, State> {
+        let poll = task.as_mut().poll(context);
         let mut state = self.state();
-        let slot = state.slot(address.agent.slot);
+        let slot = state.slot(index);
         if poll.is_pending() && slot.life == Life::Alive {
             // What this replaces is `None`, which is not worth testing for.
             std::mem::forget(slot.task.replace(task));
             return state;
         }
-        self.end_agent(state, address.agent, task)
+        self.end_agent(state, task)
     }
 
     #[cold]

@@ -2,7 +2,7 @@
 
 use super::{AgentId, Kernel, current};
 use rustc_hash::FxHashSet;
-use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::Wake;
 use std::thread::{self, Thread};
@@ -95,11 +95,49 @@ impl std::fmt::Debug for Suspender {
     }
 }
 
-/// All that a `Waker` knows: which agent of which simulation.
-#[derive(Clone)]
+/// Who is running in a simulation. The executor's waker reads this, perhaps from another thread.
+pub(super) struct Running {
+    inbox: Arc<Inbox>,
+    number: AtomicU64,
+    slot: AtomicU32,
+}
+
+impl Running {
+    pub(super) fn nobody(inbox: Arc<Inbox>) -> Self {
+        Self { inbox, number: AgentId::NOBODY.number.into(), slot: AgentId::NOBODY.slot.into() }
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&self) -> AgentId {
+        AgentId { number: self.number.load(Ordering::Relaxed), slot: self.slot() }
+    }
+
+    #[inline(always)]
+    pub(super) fn slot(&self) -> u32 {
+        self.slot.load(Ordering::Relaxed)
+    }
+
+    #[inline(always)]
+    pub(super) fn set(&self, agent: AgentId) {
+        self.number.store(agent.number, Ordering::Relaxed);
+        self.slot.store(agent.slot, Ordering::Relaxed);
+    }
+
+    pub(super) fn replace(&self, agent: AgentId) -> AgentId {
+        let earlier = self.get();
+        self.set(agent);
+        earlier
+    }
+
+    pub(super) fn address(&self) -> Address {
+        Address { inbox: Arc::clone(&self.inbox), agent: self.get() }
+    }
+}
+
+/// All that a cloned `Waker` knows: which agent of which simulation.
 pub(super) struct Address {
-    pub(super) inbox: Arc<Inbox>,
-    pub(super) agent: AgentId,
+    inbox: Arc<Inbox>,
+    agent: AgentId,
 }
 
 impl Address {

@@ -87,7 +87,7 @@ pub(crate) struct Settings {
 pub(crate) struct Kernel {
     pub(crate) settings: Settings,
     now: Cell<Time>,
-    running: Cell<AgentId>,
+    running: inbox::Running,
     pub(crate) scope: Cell<ScopeId>,
     state: RefCell<State>,
 
@@ -158,10 +158,11 @@ impl Kernel {
             background: Slab::new(),
             resumes: livelock::Resumes::new(settings.instant_limit),
         };
+        let inbox = Arc::default();
         let kernel = Rc::new(Self {
             settings,
             now: Cell::default(),
-            running: Cell::new(AgentId::NOBODY),
+            running: inbox::Running::nobody(Arc::clone(&inbox)),
             scope: Cell::default(),
             state: RefCell::new(state),
             attention: Cell::default(),
@@ -174,7 +175,7 @@ impl Kernel {
             directory: RefCell::default(),
             things: RefCell::default(),
             things_made: Cell::default(),
-            inbox: Arc::default(),
+            inbox,
             host: Cell::new(std::ptr::null()),
         });
         kernel.prepare_for_host();

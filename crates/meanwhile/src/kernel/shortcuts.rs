@@ -11,42 +11,47 @@ use std::task::Waker;
 
 impl Ticket {
     /// Begins a pause of `ticks` in the running agent's own slot. Returns false if that will not do.
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn begin_plain_pause(&mut self, ticks: u64, waker: &Waker) -> bool {
-        let begin = |kernel: &std::rc::Rc<Kernel>| {
-            let time = kernel.now().0.wrapping_add(ticks);
-            // Both being below half the clock rules out an overflow.
-            if (time | ticks | kernel.now().0) >> 63 != 0
-                || kernel.is_observed()
-                || !waker::is_lent(waker)
-            {
-                return None;
-            }
-            let agent = kernel.running.get().slot;
-            let mut state = kernel.state.try_borrow_mut().ok()?;
-            let wait = &mut state.slots.get_mut(agent as usize)?.wait;
-            if wait.status != Status::Vacant {
-                return None;
-            }
-            let token = wait.open(agent, Kind::Pause);
-            wait.timed = true;
-            self.hold(kernel, token);
-            state.calendar.insert(Entry { time, token });
-            Some(())
-        };
-        current::try_with(begin).flatten().is_some()
+        current::try_with(
+            #[inline(always)]
+            |kernel| {
+                let time = kernel.now().0.wrapping_add(ticks);
+                // Both being below half the clock rules out an overflow.
+                if (time | ticks | kernel.now().0) >> 63 != 0
+                    || kernel.is_observed()
+                    || !waker::is_lent(waker)
+                {
+                    return None;
+                }
+                let agent = kernel.running.slot();
+                let mut state = kernel.state.try_borrow_mut().ok()?;
+                let wait = &mut state.slots.get_mut(agent as usize)?.wait;
+                if wait.status != Status::Vacant {
+                    return None;
+                }
+                let token = wait.open(agent, Kind::Pause);
+                wait.timed = true;
+                self.hold(kernel, token);
+                state.calendar.insert(Entry { time, token });
+                Some(())
+            },
+        )
+        .flatten()
+        .is_some()
     }
 
     /// Closes a wait that has ended with no value, in its agent's own slot. Returns its detail too.
     #[inline(always)]
     pub(super) fn close_if_plainly_ended(&mut self) -> Option<(End, u32)> {
-        let mut state = self.kernel.as_ref()?.state.try_borrow_mut().ok()?;
+        let kernel = self.kernel.as_ref()?;
+        let mut state = kernel.state.try_borrow_mut().ok()?;
         let wait = &mut state.slots.get_mut(self.wait as usize)?.wait;
         let (Status::Ended(end), true) = (wait.status, wait.is_plain) else { return None };
         wait.status = Status::Vacant;
         let detail = wait.detail;
         drop(state);
-        *self.kernel = None;
+        drop(self.kernel.take());
         Some((end, detail))
     }
 }

@@ -32,17 +32,28 @@ pin_project! {
     }
 }
 
-/// Puts `future` into `place`, whose box, if any, is clear. Models tend to spawn the same function
-/// again and again, so the box usually fits.
-#[inline(always)]
-pub(super) fn install<F: Future + 'static>(place: &mut Option<BoxedTask>, future: F) {
-    let mut fitting: Option<Pin<Box<TaskOf<F>>>> = None;
-    if let Some(task) = place.take() {
-        task.recycle(&mut fitting);
+/// An empty box for a future of type `F`.
+pub(super) struct Berth<F: Future>(Pin<Box<TaskOf<F>>>);
+
+impl<F: Future + 'static> Berth<F> {
+    /// Models tend to spawn the same function again and again, so the clear box `used` usually fits.
+    #[inline(always)]
+    pub(super) fn new(used: Option<BoxedTask>) -> Self {
+        let mut fitting = None;
+        if let Some(task) = used {
+            task.recycle(&mut fitting);
+        }
+        Self(fitting.unwrap_or_else(|| Box::pin(TaskOf { future: None, result: None })))
     }
-    let mut task = fitting.unwrap_or_else(|| Box::pin(TaskOf { future: None, result: None }));
-    task.as_mut().project().future.set(Some(future));
-    *place = Some(task);
+
+    #[inline(always)]
+    pub(super) fn fill(mut self, future: F) -> BoxedTask {
+        let mut place = self.0.as_mut().project().future;
+        // With no old future to drop first, the new one is copied once.
+        assert!(place.is_none());
+        place.set(Some(future));
+        self.0
+    }
 }
 
 impl<F: Future + 'static> Task for TaskOf<F> {

@@ -14,7 +14,8 @@ use std::task::Waker;
 
 /// A value sent with an event, a wake or an interrupt. Its destructor is users' code, so it must
 /// not be dropped while the kernel's state is borrowed.
-pub(crate) type Value = Rc<dyn Any>;
+/// It is boxed twice to be one word wide, which keeps a wait's result in registers.
+pub(crate) type Value = Rc<Box<dyn Any>>;
 
 /// The right to end a wait, good until that wait ends or is dropped. It is one word, because
 /// copying two halves that were just stored stalls the processor.

@@ -4,18 +4,18 @@
 //! other crate's future clones it. An `Arc` for each agent would add a third to its memory.
 #![allow(unsafe_code)]
 
-use super::inbox::Address;
+use super::inbox::Running;
 use std::mem::ManuallyDrop;
 use std::ptr;
 use std::sync::Arc;
 use std::task::{RawWaker, RawWakerVTable, Waker};
 
-/// Calls `body` with a waker that borrows `address`.
+/// Calls `body` with a waker for whichever agent is `running`.
 #[inline(always)]
-pub(super) fn lend<R>(address: &Address, body: impl FnOnce(&Waker) -> R) -> R {
-    // SAFETY: `body` gets only a reference, which cannot outlive `address`. Through it one can
-    // reach `clone` and `wake_by_ref` alone, from any thread, and `Address` is `Sync`.
-    let waker = unsafe { Waker::new(ptr::from_ref(address).cast(), &LENT) };
+pub(super) fn lend<R>(running: &Running, body: impl FnOnce(&Waker) -> R) -> R {
+    // SAFETY: `body` gets only a reference, which cannot outlive `running`. Through it one can
+    // reach `clone` and `wake_by_ref` alone, from any thread, and `Running` is `Sync`.
+    let waker = unsafe { Waker::new(ptr::from_ref(running).cast(), &LENT) };
     body(&ManuallyDrop::new(waker))
 }
 
@@ -29,16 +29,16 @@ static LENT: RawWakerVTable = RawWakerVTable::new(clone, wake, wake, |_| {});
 
 const _: fn() = || {
     fn shared_between_threads<T: Sync>() {}
-    shared_between_threads::<Address>();
+    shared_between_threads::<Running>();
 };
 
 unsafe fn clone(data: *const ()) -> RawWaker {
-    // SAFETY: `lend` made `data` from an `&Address` that outlives the waker.
-    let address = unsafe { &*data.cast::<Address>() };
-    Arc::new(address.clone()).into()
+    // SAFETY: `lend` made `data` from an `&Running` that outlives the waker.
+    let running = unsafe { &*data.cast::<Running>() };
+    Arc::new(running.address()).into()
 }
 
 unsafe fn wake(data: *const ()) {
     // SAFETY: as in `clone`.
-    unsafe { &*data.cast::<Address>() }.deliver();
+    unsafe { &*data.cast::<Running>() }.address().deliver();
 }

@@ -120,7 +120,7 @@ async fn hold<P: Policy>(claims: &mut [Claim<P>], delay: Delay, line: Line) -> R
             return timer.poll(context.waker(), line).map(Ok);
         }
         timer.set(kernel, delay, context.waker(), line);
-        kernel.emit(EventKind::Pause, kernel.running(), |event| event.amount = delay_amount(delay));
+        kernel.emit_here(EventKind::Pause, |event| event.amount = delay_amount(delay));
         Poll::Pending
     })
     .await

@@ -1,6 +1,6 @@
 //! Asking a `Resource` for units, and holding them.
 
-use super::units::Units;
+use super::units::{Manner, Units};
 use crate::Number;
 use crate::kernel::{IntoSpan, invalid};
 use crate::queue::{Balked, Claim, Evicted, Request, Worked};
@@ -48,7 +48,7 @@ impl Acquire {
     #[track_caller]
     pub fn preempt(mut self) -> Self {
         if let Some(want) = self.0.unmade() {
-            want.preempts = true;
+            want.manner = Manner::Preempting;
             let queue = self.0.queue();
             if !queue.with(|pool, _| pool.is_preempted) {
                 queue.update(|pool| pool.is_preempted = true);

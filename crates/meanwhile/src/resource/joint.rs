@@ -3,7 +3,7 @@
 //! Each part waits in its own resource's queue and lets others pass. When one part's turn comes, it
 //! looks at the others and, if the whole can be met, has them granted in the same breath.
 
-use super::units::{Units, Want};
+use super::units::{Manner, Units, Want};
 use super::{Guard, Resource};
 use crate::Number;
 use crate::kernel::{IntoSpan, Line, Ticket, invalid};
@@ -123,7 +123,8 @@ impl Joint {
     fn is_free(&self, part: usize, id: Option<u32>, priority: f64) -> bool {
         let (resource, units) = &self.demands[part];
         resource.0.foresee(id, (&Want::units(*units), priority), |pool, view| {
-            *units <= pool.available() && view.ahead().all(|other| other.request().joint.is_some())
+            *units <= pool.available()
+                && view.ahead().all(|other| other.request().joint().is_some())
         })
     }
 }
@@ -170,7 +171,7 @@ impl Parts {
         for (resource, _) in &joint.demands {
             resource.0.check_use(self.line);
             resource.0.expect_joint_requests(|pool, want| {
-                want.joint.as_ref()?.0.wants_all.then(|| want.units > pool.available())
+                want.joint()?.wants_all.then(|| want.units > pool.available())
             });
         }
         let mut parts = 0..joint.demands.len();
@@ -186,7 +187,7 @@ impl Parts {
         for part in parts {
             let (resource, units) = &joint.demands[part];
             let want =
-                Want { joint: Some(Box::new((Rc::clone(joint), part))), ..Want::units(*units) };
+                Want { units: *units, manner: Manner::Joint(Box::new((Rc::clone(joint), part))) };
             self.claims.0.push(resource.0.request(want).priority(self.priority).enter());
             self.tickets.push(Ticket::default());
         }

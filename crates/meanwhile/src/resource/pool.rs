@@ -130,7 +130,7 @@ impl Resource {
         self.0.update(|pool| {
             pool.ceiling = ceiling(pool.ceiling);
             pool.change(capacity, pool.in_use);
-            kernel.emit(EventKind::Capacity, kernel.running(), |event| {
+            kernel.emit_here(EventKind::Capacity, |event| {
                 (event.subject, event.amount) =
                     (Some(self.name().to_owned()), Some(capacity as f64));
             });

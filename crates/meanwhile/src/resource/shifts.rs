@@ -1,5 +1,6 @@
 //! A capacity that follows a repeating schedule.
 
+use super::units::Manner;
 use super::{Resource, Shrink};
 use crate::kernel::{Background, Delay, IntoSpan, Line, Span, Time, current, invalid};
 use crate::wait::Timer;
@@ -136,11 +137,11 @@ fn someone_needs(resource: &Resource, peak: usize) -> bool {
     resource.0.with(|pool, view| {
         let room = peak.saturating_sub(pool.in_use);
         for want in view.waiting().map(|waiter| waiter.request()) {
-            let room = if want.preempts { peak } else { room };
+            let room = if let Manner::Preempting = want.manner { peak } else { room };
             if pool.capacity < peak && (pool.available() + 1..=room).contains(&want.units) {
                 return true;
             }
-            if want.joint.is_none() {
+            if want.joint().is_none() {
                 break;
             }
         }

@@ -21,15 +21,24 @@ pub(super) struct Units {
 
 pub(super) struct Want {
     pub(super) units: usize,
-    pub(super) preempts: bool,
-    /// The joint request that this is part of, and which part.
-    pub(super) joint: Option<Box<(Rc<Joint>, usize)>>,
+    pub(super) manner: Manner,
+}
+
+pub(super) enum Manner {
+    Plain,
+    Preempting,
+    /// The joint request that it is part of, and which part.
+    Joint(Box<(Rc<Joint>, usize)>),
 }
 
 impl Want {
     #[inline(always)]
     pub(super) fn units(units: usize) -> Self {
-        Self { units, preempts: false, joint: None }
+        Self { units, manner: Manner::Plain }
+    }
+
+    pub(super) fn joint(&self) -> Option<&Joint> {
+        if let Manner::Joint(part) = &self.manner { Some(&part.0) } else { None }
     }
 }
 
@@ -83,16 +92,18 @@ impl Policy for Units {
     #[inline(always)]
     fn decide(&mut self, want: &Want, view: &View<'_, Self>) -> Decision<()> {
         let fits = want.units <= self.available();
-        match want.joint.as_deref() {
-            None if fits => {}
-            None if want.preempts => {
+        match &want.manner {
+            Manner::Plain | Manner::Preempting if fits => {}
+            Manner::Plain => return Decision::Block,
+            Manner::Preempting => {
                 return self.victims(want.units, view).map_or(Decision::Block, Decision::Evict);
             }
-            None => return Decision::Block,
-            Some((joint, part)) if fits && joint.can_start(*part) => {}
+            Manner::Joint(part) if fits && part.0.can_start(part.1) => {}
             // With nothing free, only a preempting request behind could go.
-            Some(_) if self.available() == 0 && !self.is_preempted => return Decision::Block,
-            Some(_) => return Decision::Pass,
+            Manner::Joint(_) if self.available() == 0 && !self.is_preempted => {
+                return Decision::Block;
+            }
+            Manner::Joint(_) => return Decision::Pass,
         }
         self.change(self.capacity, self.in_use + want.units);
         Decision::Grant(())

@@ -125,9 +125,13 @@ pub struct Pause<P: PauseOn> {
 opaque_debug!(Pause<P: PauseOn>);
 
 impl<P: PauseOn> Pause<P> {
-    #[inline(never)]
+    #[inline]
     fn begin(&mut self, waker: &Waker) {
-        current::with("pause", |kernel| self.begin_in(kernel, waker));
+        current::with(
+            "pause",
+            #[inline(always)]
+            |kernel| self.begin_in(kernel, waker),
+        );
     }
 
     #[inline(always)]
@@ -146,7 +150,7 @@ impl<P: PauseOn> Pause<P> {
         });
         wait.begin(delay, waker);
         let on = &self.on;
-        kernel.emit(EventKind::Pause, kernel.running(), move |event| {
+        kernel.emit_here(EventKind::Pause, move |event| {
             let mut names = Vec::new();
             on.signals(&mut |signal| names.push(signal.name()));
             event.subject = (!names.is_empty()).then(|| names.join(", "));
@@ -219,7 +223,7 @@ impl Future for YieldNow {
                 let mut wait = this.ticket.open(kernel, Kind::Pause, this.line);
                 wait.state.end_wait(wait.token, End::Yielded);
                 wait.begin(Delay::Never, context.waker());
-                kernel.emit(EventKind::Pause, kernel.running(), |_| ());
+                kernel.emit_here(EventKind::Pause, |_| ());
             } else if resume == this.began {
                 context.waker().wake_by_ref();
             } else {

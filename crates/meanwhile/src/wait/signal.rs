@@ -65,7 +65,7 @@ impl Signal {
 
     /// Makes every waiter ready, in the order in which they began to wait, and returns how many
     /// there were. The caller goes on.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub fn event(&self) -> usize {
         self.send(End::Event, None)
@@ -75,7 +75,7 @@ impl Signal {
     /// [`Resumed::value`](crate::Resumed::value).
     #[track_caller]
     pub fn event_with(&self, value: impl Any) -> usize {
-        self.send(End::Event, Some(&(Rc::new(value) as Value)))
+        self.send(End::Event, Some(&Rc::new(Box::new(value))))
     }
 
     /// Makes the first waiter ready, and returns whether there was one. If that waiter's pause is
@@ -91,7 +91,7 @@ impl Signal {
     fn send(&self, end: End, value: Option<&Value>) -> usize {
         let kernel = &self.0.kernel;
         kernel.check_use(|| self.description());
-        kernel.emit(EventKind::Event, kernel.running(), |event| event.subject = Some(self.name()));
+        kernel.emit_here(EventKind::Event, |event| event.subject = Some(self.name()));
         self.release(end, value)
     }
 
