@@ -11,7 +11,7 @@ mod outcome;
 pub mod table;
 pub mod workload;
 
-pub use outcome::{Measurement, Outcome};
+pub use outcome::{Measurement, Outcome, peak_mb};
 
 /// The middle value, if there are any.
 pub fn median(values: impl Iterator<Item = f64>) -> Option<f64> {

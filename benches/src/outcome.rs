@@ -81,7 +81,8 @@ impl Measurement {
     }
 }
 
-fn peak_mb() -> Option<f64> {
+/// This process's peak resident memory in millions of bytes, where the system reports it.
+pub fn peak_mb() -> Option<f64> {
     let status = fs::read_to_string("/proc/self/status").ok()?;
     let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
     let kibibytes: f64 = line.split_whitespace().next()?.parse().ok()?;

@@ -70,7 +70,7 @@ fn main() -> Result<()> {
     }
     ratios.sort_by(f64::total_cmp);
     let last = ratios.len() - 1;
-    let median = ratios[last / 2].midpoint(ratios[last.div_ceil(2)]);
+    let median = meanwhile_benches::median(ratios.iter().copied()).expect("one round or more");
     println!("median ratio {median:.2}, from {:.2} to {:.2}", ratios[0], ratios[last]);
     ensure!(cli.at_least.is_none_or(|least| median >= least), "the median ratio is too low");
     Ok(())
