@@ -57,7 +57,12 @@ fn what_is_written_today_is_what_is_stored() {
         lines[0]["plan"]["build"].take();
         lines
     };
-    assert_eq!(start(&bench.read("r.jsonl")), start(FIXTURE));
+    let mut written = start(&bench.read("r.jsonl"));
+    // The stored file has no totals, which also shows that a release can add a statistic.
+    let run = written[1].as_object_mut().unwrap();
+    assert_eq!(run["metrics"].as_object_mut().unwrap().remove("wait.total"), Some(6.0.into()));
+    run["times"].as_array_mut().unwrap().retain(|name| name != "wait.total");
+    assert_eq!(written, start(FIXTURE));
 }
 
 #[test]

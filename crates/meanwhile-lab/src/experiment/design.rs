@@ -167,7 +167,7 @@ impl Design {
         let samples: Vec<RunId> = measured.next().into_iter().chain(measured.next_back()).collect();
         let mut headway = Headway { done: 0, total: samples.len() as u64 };
         self.crew.run(&self.scenarios, &samples, |ended| match ended {
-            Some((id, record)) if runs.get(id) != Some(&record) => Err(Error::input(format!(
+            Some((id, record)) if !runs.measured(id).zip(record.measured()).is_some_and(|(old, new)| new.bears_out(old)) => Err(Error::input(format!(
                 "{} is from another version of the model: its replication {} of {} now gives other \
                  figures. It is untouched. Name another file, or delete it to start again",
                 path.display(),

@@ -4,7 +4,7 @@ use super::{Header, Shard};
 use crate::analysis::printable;
 use meanwhile::Report;
 use meanwhile::monitor::MonitorKind;
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 /// The most scenarios, and the most stretches of replications in each, that a message names.
@@ -38,6 +38,24 @@ pub(crate) struct Column {
 }
 
 impl Measured {
+    /// Whether this is the run that was stored. A later release may say more about each monitor, and
+    /// round differently.
+    pub(crate) fn bears_out(&self, stored: &Self) -> bool {
+        let now: HashMap<&str, _> =
+            self.columns.iter().map(|column| &*column.name).zip(&self.values).collect();
+        let is_unchanged =
+            |(column, then): (&Column, &Option<f64>)| match (now.get(&*column.name), then) {
+                (Some(Some(now)), Some(then)) => (now - then).abs() <= 1e-12 * then.abs(),
+                (now, then) => now == Some(&then),
+            };
+        let monitor =
+            |name: &str| name.rsplit_once('.').map_or(name, |(monitor, _)| monitor).to_owned();
+        let known: HashSet<String> =
+            stored.columns.iter().map(|column| monitor(&column.name)).collect();
+        stored.columns.iter().zip(&stored.values).all(is_unchanged)
+            && now.keys().all(|name| known.contains(&monitor(name)))
+    }
+
     pub(crate) fn of(report: Report) -> Self {
         let (mut columns, mut values, mut names) = (Vec::new(), Vec::new(), HashSet::new());
         for monitor in &report.monitors {
