@@ -39,16 +39,14 @@ fn an_interrupt_takes_the_progress_bar_off_the_screen_and_nothing_else() {
     let screen_after = |interrupt: fn(&mut Terminal)| {
         let mut terminal = Terminal::start(&specimen("--kind clock --until 1e10"));
         let mut emulator = vt100::Parser::new(40, 120, 0);
-        emulator.process(terminal.expect(" left ").as_bytes());
+        emulator.process(terminal.expect(" left").as_bytes());
         interrupt(&mut terminal);
         emulator.process(terminal.finish().1.as_bytes());
         emulator.screen().contents()
     };
     for interrupt in ways {
-        // Ctrl-C makes a terminal discard unread output, and its echo may land in the middle of a
-        // redraw. Either can leave the bar behind, so one clean screen in ten is asked for.
-        let is_clean = |_| screen_after(interrupt).starts_with("ticking\nStatistics from 0 to");
-        assert!((0..10).any(is_clean), "{}", screen_after(interrupt));
+        let screen = screen_after(interrupt);
+        assert!(screen.starts_with("ticking\nStatistics from 0 to"), "{screen}");
     }
 }
 
@@ -111,4 +109,29 @@ fn a_second_ctrl_c_ends_a_model_that_hangs() {
     terminal.expect("hanging");
     terminal.press(CTRL_C.repeat(2));
     assert_eq!((terminal.finish().0, terminal.is_restored()), (130, true));
+}
+
+#[test]
+fn a_run_ends_when_its_terminal_goes_away() {
+    use portable_pty::{CommandBuilder, PtySize, native_pty_system};
+    use std::io::{BufRead, BufReader};
+
+    let pty = native_pty_system().openpty(PtySize::default()).unwrap();
+    let mut command = CommandBuilder::new(specimen("").get_program());
+    command.args(["--kind", "keys", "--realtime", "1"]);
+    let mut child = pty.slave.spawn_command(command).unwrap();
+    let mut screen = BufReader::new(pty.master.try_clone_reader().unwrap()).lines();
+    assert!(screen.any(|line| line.unwrap().contains("listening")));
+    std::thread::sleep(std::time::Duration::from_millis(100));
+    drop((screen, pty));
+
+    let has_ended = (0..600).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(50));
+        child.try_wait().unwrap().is_some()
+    });
+    if !has_ended {
+        let id = rustix::process::Pid::from_raw(child.process_id().unwrap().cast_signed());
+        rustix::process::kill_process(id.unwrap(), Signal::KILL).unwrap();
+    }
+    assert!(has_ended);
 }

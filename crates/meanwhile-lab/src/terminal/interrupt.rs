@@ -2,13 +2,12 @@
 //! noticed, ends the process.
 
 use meanwhile::Suspender;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::thread;
 use std::time::Duration;
 
 static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
-static INTERRUPTS: AtomicUsize = AtomicUsize::new(0);
 
 const BEAT: Duration = Duration::from_millis(50);
 
@@ -17,13 +16,7 @@ pub(crate) fn catch_interrupts() {
     let _ = ctrlc::set_handler(interrupt);
 }
 
-/// How many interrupts there have been, taken or not.
-pub(super) fn interrupts() -> usize {
-    INTERRUPTS.load(Ordering::Relaxed)
-}
-
 pub(super) fn interrupt() {
-    INTERRUPTS.fetch_add(1, Ordering::Relaxed);
     if IS_INTERRUPTED.swap(true, Ordering::Relaxed) {
         super::keyboard::restore_terminal();
         std::process::exit(130);

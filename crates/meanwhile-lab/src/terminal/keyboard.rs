@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// How soon the reader notices that it is no longer wanted.
 const POLL: Duration = Duration::from_millis(20);
@@ -76,7 +76,11 @@ impl Drop for Keyboard {
     fn drop(&mut self) {
         if let Some((is_wanted, reader)) = self.terminal_reader.take() {
             is_wanted.store(false, Ordering::Relaxed);
-            let _ = reader.join();
+            // crossterm never returns from reading a terminal that has hung up, so no `join`.
+            let deadline = Instant::now() + 25 * POLL;
+            while !reader.is_finished() && Instant::now() < deadline {
+                thread::sleep(POLL / 20);
+            }
             restore_terminal();
         }
     }

@@ -1,63 +1,70 @@
 //! A progress bar on standard error, if that is a terminal and the work takes long.
+//!
+//! It leaves the end of its line empty. `indicatif` fills the line, so that a terminal's echo of
+//! Ctrl-C wraps and the bar stays on the screen.
 
-use super::interrupt::interrupts;
-use indicatif::{ProgressBar, ProgressStyle};
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
 const SHOW_AFTER: Duration = Duration::from_millis(500);
-const STEPS: u64 = 10_000;
-
-/// A bar fills its line, so the terminal's echo of Ctrl-C wraps to the next. The space wraps too
-/// where there was no echo; then that line is cleared, and the cursor goes up to the bar.
-const BACK_TO_THE_BAR: &str = " \r\x1b[2K\x1b[A";
+const REDRAW_AFTER: Duration = Duration::from_millis(40);
+const BAR_CELLS: usize = 30;
+const CLEAR_LINE: &str = "\r\x1b[K";
 
 /// Clears its line when it is dropped.
 pub(crate) struct Progress {
     began: Instant,
-    earlier_interrupts: usize,
-    bar: Option<ProgressBar>,
+    drawn: Option<Instant>,
+    is_possible: bool,
 }
 
 impl Progress {
     pub(crate) fn new() -> Self {
-        Self { began: Instant::now(), earlier_interrupts: interrupts(), bar: None }
-    }
-
-    fn is_interrupted(&self) -> bool {
-        interrupts() != self.earlier_interrupts
+        let is_dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
+        Self {
+            began: Instant::now(),
+            drawn: None,
+            is_possible: io::stderr().is_terminal() && !is_dumb,
+        }
     }
 
     /// `share` is how much is done, from 0 to 1, if that is known.
     pub(crate) fn show(&mut self, share: Option<f64>, message: impl FnOnce() -> String) {
-        if self.began.elapsed() < SHOW_AFTER || self.is_interrupted() {
+        let elapsed = self.began.elapsed();
+        let is_fresh = self.drawn.is_some_and(|drawn| drawn.elapsed() < REDRAW_AFTER);
+        if !self.is_possible || elapsed < SHOW_AFTER || is_fresh {
             return;
         }
-        let bar = self.bar.get_or_insert_with(|| {
-            let layout = if share.is_some() {
-                "{bar:30} {percent}% {msg}, {eta} left"
-            } else {
-                "{spinner} {msg}"
-            };
-            let style = ProgressStyle::with_template(layout).expect("the layouts are valid");
-            ProgressBar::new(STEPS).with_style(style).with_position(position(share))
-        });
-        bar.set_position(position(share));
-        bar.set_message(message());
-        bar.tick();
+        self.drawn = Some(Instant::now());
+        let columns = crossterm::terminal::size().map_or(80, |(columns, _)| columns.max(20));
+        let room = usize::from(columns) - "^C ".len();
+        let _ = io::stderr().write_all(
+            format!("{CLEAR_LINE}{:.room$}", line(share, elapsed, &message())).as_bytes(),
+        );
     }
 }
 
-fn position(share: Option<f64>) -> u64 {
-    (share.unwrap_or(0.0) * STEPS as f64) as u64
+fn line(share: Option<f64>, elapsed: Duration, message: &str) -> String {
+    let Some(share) = share.filter(|share| *share > 0.0).map(|share| share.min(1.0)) else {
+        return format!("{message}, after {}", rough(elapsed.as_secs_f64()));
+    };
+    let full = "█".repeat((share * BAR_CELLS as f64) as usize);
+    let left = rough(elapsed.as_secs_f64() * (1.0 - share) / share);
+    format!("{full:░<BAR_CELLS$} {:.0}% {message}, {left} left", (share * 100.0).floor())
+}
+
+fn rough(seconds: f64) -> String {
+    match seconds {
+        ..120.0 => format!("{seconds:.0} s"),
+        120.0..7_200.0 => format!("{:.0} min", seconds / 60.0),
+        _ => format!("{:.0} h", seconds / 3_600.0),
+    }
 }
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        let Some(bar) = &self.bar else { return };
-        if cfg!(unix) && self.is_interrupted() && !bar.is_hidden() {
-            let _ = io::stderr().write_all(BACK_TO_THE_BAR.as_bytes());
+        if self.drawn.is_some() {
+            let _ = io::stderr().write_all(CLEAR_LINE.as_bytes());
         }
-        bar.finish_and_clear();
     }
 }
