@@ -1,7 +1,7 @@
 //! The `Waker` that agents are polled with.
 //!
 //! Our own waits never use it, so it lives on the executor's stack and costs nothing until some
-//! other crate's future clones it. An `Arc` for each agent would add a third to its memory.
+//! other crate's future clones it. With an `Arc` for each agent, a million would not fit in 256 MB.
 #![allow(unsafe_code)]
 
 use super::inbox::Running;

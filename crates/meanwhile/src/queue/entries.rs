@@ -1,5 +1,5 @@
-//! A slab whose every operation inlines, so that an entry is built in its place. The `slab` crate
-//! copies each one in and out, at about 80 instructions a request.
+//! A slab whose every operation inlines, so that an entry is built in its place. The `slab` crate's
+//! insertion is a call that copies each one in, which showed in the profile of a busy resource.
 
 use std::ops::{Index, IndexMut};
 
