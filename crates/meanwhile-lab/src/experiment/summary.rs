@@ -139,7 +139,7 @@ fn mark_headlines(scenarios: &mut [ScenarioResult], goal: Option<&str>) {
         let is_lesser = match metric.name.rsplit_once('.') {
             Some((
                 monitor,
-                "count" | "std_dev" | "min" | "max" | "p50" | "p90" | "p95" | "p99",
+                "count" | "total" | "std_dev" | "min" | "max" | "p50" | "p90" | "p95" | "p99",
             )) => with_means.contains(monitor),
             _ => with_means.contains(&*metric.name),
         };

@@ -8,9 +8,10 @@ use meanwhile::monitor::{MonitorKind, Summary};
 const TILES: usize = 8;
 const MOST_MONITORS: usize = 600;
 /// Each statistic's heading, and how its name as a metric ends.
-const COLUMNS: [(&str, &str); 10] = [
+const COLUMNS: [(&str, &str); 11] = [
     ("Mean", ".mean"),
     ("Count", ".count"),
+    ("Total", ".total"),
     ("Std dev", ".std_dev"),
     ("Min", ".min"),
     ("Median", ".p50"),
