@@ -103,14 +103,14 @@ impl<C: Clock> Pacer<C> {
         }
         while !sim.kernel.is_idle() {
             let next = sim.kernel.next_own_time();
-            if next == Some(NEVER) {
+            if next == Some(Time::NEVER) {
                 break;
             }
             self.sleep_until(sim, next.unwrap_or(sim.now()));
             let outcome = match next.filter(|next| *next <= self.matching_time(sim)) {
                 // Leaves the clock on the instant, which may be the last.
                 Some(due) => sim.kernel.drive(Reach { through: Some(due.ticks()), ..OWN }, None)?,
-                None => self.advance(sim, next.unwrap_or(NEVER))?,
+                None => self.advance(sim, next.unwrap_or(Time::NEVER))?,
             };
             if outcome.is_early() {
                 return Ok(outcome);
@@ -135,7 +135,7 @@ impl<C: Clock> Pacer<C> {
             if outcome.is_early() || sim.now() == end {
                 return Ok(outcome);
             }
-            let due = sim.next_time().map_or(NEVER, just_after);
+            let due = sim.next_time().map_or(Time::NEVER, just_after);
             self.sleep_until(sim, due.min(end));
         }
     }
@@ -196,7 +196,7 @@ impl<C: Clock> Pacer<C> {
         let ticks = time.ticks().saturating_sub(self.matching_time(sim).ticks());
         match Duration::try_from_secs_f64(ticks as f64 / self.ticks_per_second(sim)) {
             _ if ticks == 0 => Duration::ZERO,
-            Ok(span) if time != NEVER => span.max(Duration::from_nanos(1)),
+            Ok(span) if time != Time::NEVER => span.max(Duration::from_nanos(1)),
             _ => Duration::MAX,
         }
     }
@@ -204,7 +204,6 @@ impl<C: Clock> Pacer<C> {
 
 /// Input belongs to the present, so it stays in the inbox until the clock has got there.
 const OWN: Reach = Reach { takes_input: false, ..Reach::ALL };
-const NEVER: Time = Time::from_ticks(u64::MAX);
 
 /// Running until a time runs nothing at it.
 fn just_after(time: Time) -> Time {

@@ -157,7 +157,7 @@ impl Sim {
     #[track_caller]
     pub fn run_until(&mut self, time: impl IntoTime) -> Result<Outcome, Error> {
         match self.checked_end(time)? {
-            end if end.ticks() == u64::MAX => self.run(),
+            Time::NEVER => self.run(),
             end => self.kernel.drive_until(end, Reach::ALL),
         }
     }
@@ -279,7 +279,7 @@ impl Sim {
     #[track_caller]
     fn end_after(&self, delay: Delay) -> Result<Time, Error> {
         let error = match delay {
-            Delay::Never => return Ok(Time::from_ticks(u64::MAX)),
+            Delay::Never => return Ok(Time::NEVER),
             Delay::Ticks(ticks) if ticks < u64::MAX - self.now().ticks() => {
                 return Ok(Time::from_ticks(self.now().ticks() + ticks));
             }

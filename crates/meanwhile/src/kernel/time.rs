@@ -43,6 +43,8 @@ pub struct Span(pub(super) u64);
 impl Time {
     /// The start of every simulation.
     pub const ZERO: Self = Self(0);
+    /// Past the clock's end: the time that never comes.
+    pub(crate) const NEVER: Self = Self(u64::MAX);
 
     /// The time that lies `time` after the start. A float is rounded to the nearest tick.
     ///

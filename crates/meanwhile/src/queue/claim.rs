@@ -47,9 +47,7 @@ impl<P: Policy> Claim<P> {
     #[track_caller]
     pub fn evicted(&mut self) -> impl Future<Output = Evicted> {
         let (line, mut ticket) = (Location::caller(), Ticket::default());
-        poll_fn(move |context| {
-            self.poll_evicted(Time::from_ticks(u64::MAX), &mut ticket, context.waker(), line)
-        })
+        poll_fn(move |context| self.poll_evicted(Time::NEVER, &mut ticket, context.waker(), line))
     }
 
     /// Whether this has been evicted.
