@@ -4,16 +4,16 @@ use meanwhile::{Time, TimeUnit};
 
 /// A time as it is typed.
 pub fn time(text: &str, unit: TimeUnit) -> Result<Time, String> {
-    crate::times::parse_time(text, unit)
+    crate::data::parse_time(text, unit)
 }
 
 /// Whether a line of the console holds a command.
 pub fn console_line(line: &str, unit: TimeUnit) -> Result<bool, String> {
-    crate::console::parse_line(line, unit).map(|command| command.is_some())
+    crate::cli::parse_line(line, unit).map(|command| command.is_some())
 }
 
 /// A results file's header and runs, as `Debug` shows them.
 pub fn results(bytes: &[u8]) -> Result<Option<String>, String> {
-    let contents = crate::results::parse(bytes)?;
+    let contents = crate::study::results::parse(bytes)?;
     Ok(contents.map(|it| format!("{:?}", (&it.header, Vec::from_iter(it.runs.iter())))))
 }

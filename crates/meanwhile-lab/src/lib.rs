@@ -2,36 +2,29 @@
 //!
 //! Start from [`Model`].
 
-mod analysis;
-mod check;
-mod cli;
-mod console;
-mod error;
-mod experiment;
-mod html;
-mod keys;
-mod model;
-mod params;
-mod program;
-mod record;
-mod results;
-mod run;
-mod scenario;
-mod settings;
-mod slurm;
-mod terminal;
-mod times;
+// The layers, from the bottom up. Each uses only those before it, as `tests/layers.rs` checks.
+mod base;
 
 pub mod data;
+
+mod stats;
+
+mod model;
+
+mod record;
+
+mod study;
+
+mod page;
+
+mod cli;
+
 #[cfg(fuzzing)]
 pub mod fuzzing;
 
-pub use analysis::{Estimate, LongRun, SteadyMetric, SteadyState};
-pub use error::{Error, ErrorKind};
-pub use experiment::{Experiment, Failure, Metric, Precision, ScenarioResult, Study};
-pub use keys::{Key, key};
-pub use model::{Built, Model};
-pub use params::positive;
-pub use scenario::Scenario;
-
+pub use base::{Error, ErrorKind};
+pub use model::{Built, Key, Model, Scenario, key, positive};
+pub use stats::Estimate;
+pub use study::experiment::{Experiment, Failure, Metric, Precision, ScenarioResult, Study};
+pub use study::long_run::{LongRun, SteadyMetric, SteadyState};
 pub use {clap, meanwhile};

@@ -1,10 +1,10 @@
 //! `check`: whether a run repeats, and whether the order of ties moves its results.
 
-use super::{Verb, args_of};
-use crate::Scenario;
-use crate::check::{Finding, repeat, shuffle_ties};
-use crate::error::{Error, ErrorKind, Result};
-use crate::terminal::{Diversion, print};
+use super::terminal::{Diversion, Progress, hush_panics, print, take_interrupt};
+use super::verb::{Verb, args_of};
+use crate::base::{Error, ErrorKind, Result};
+use crate::model::Scenario;
+use crate::study::check::{Finding, Watch, repeat, shuffle_ties};
 use clap::{ArgMatches, Args};
 
 pub(super) const VERB: Verb = Verb {
@@ -31,29 +31,32 @@ struct CheckArgs {
 
 fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let args: CheckArgs = args_of(matches)?;
-    hush_panics_off_this_thread();
+    // Each run would print the same panic, which the check reports once as an error.
+    let own = std::thread::current().id();
+    hush_panics(move || std::thread::current().id() != own);
     // If runs differ by themselves, nothing can be put down to the order of ties.
-    examine(|| repeat(scenario), "the model's runs do not repeat, so tie order was not checked")?;
     examine(
-        || shuffle_ties(scenario, args.replications),
+        |watch| repeat(scenario, watch),
+        "the model's runs do not repeat, so tie order was not checked",
+    )?;
+    examine(
+        |watch| shuffle_ties(scenario, args.replications, watch),
         "the model's results depend on the order of ties",
     )
 }
 
-/// Each run would print the same panic, which the check reports once as an error.
-fn hush_panics_off_this_thread() {
-    let (earlier, own) = (std::panic::take_hook(), std::thread::current().id());
-    std::panic::set_hook(Box::new(move |panic| {
-        if cfg!(panic = "abort") || std::thread::current().id() == own {
-            earlier(panic);
-        }
-    }));
-}
-
-fn examine(look: impl FnOnce() -> Result<Finding>, verdict: &str) -> Result<()> {
+fn examine(look: impl FnOnce(&mut Watch) -> Result<Finding>, verdict: &str) -> Result<()> {
     let finding = {
-        let _muted = Diversion::to_nowhere()?;
-        look()?
+        let (_muted, mut progress) = (Diversion::to_nowhere()?, Progress::new());
+        look(&mut |share, doing| {
+            progress.show(share, || doing.to_owned());
+            match take_interrupt() {
+                true => {
+                    Err(Error::new(ErrorKind::Interrupted, "interrupted before the check was done"))
+                }
+                false => Ok(()),
+            }
+        })?
     };
     let printed = print(finding.text);
     if finding.is_fault { Err(Error::new(ErrorKind::Model, verdict)) } else { printed }

@@ -1,14 +1,16 @@
 //! `experiment`: replications of scenarios, with confidence intervals.
 
 use super::study_output::StudyOutputArgs;
-use super::{Verb, args_of};
+use super::terminal::{Diversion, Progress, hush_panics, print, report_error, take_interrupt};
+use super::verb::{Verb, args_of};
+use crate::base::{Error, ErrorKind, Result};
 use crate::data::Format;
-use crate::error::{Error, ErrorKind, Result};
-use crate::experiment::{Axis, Headway, is_worker_thread, parse_axis};
-use crate::results::Shard;
-use crate::slurm::{Request, Submission, parse_sbatch_option, submit};
-use crate::terminal::{Diversion, Progress, print, report_error, take_interrupt};
-use crate::{Experiment, Precision, Scenario};
+use crate::model::Scenario;
+use crate::study::experiment::{
+    Experiment, Headway, Precision, Sweep, is_worker_thread, parse_sweep,
+};
+use crate::study::results::Shard;
+use crate::study::slurm::{Request, Submission, parse_sbatch_option, submit};
 use clap::{ArgMatches, Args};
 use std::num::NonZeroU64;
 use std::path::PathBuf;
@@ -43,8 +45,8 @@ struct ExperimentArgs {
     #[arg(default_value = "95%", value_parser = parse_confidence)]
     confidence: f64,
     /// Try each value of a parameter: servers=2,3,4. Repeat it for every combination of several
-    #[arg(id = "lab.vary", long = "vary", value_name = "NAME=VALUES", value_parser = parse_axis)]
-    axes: Vec<Axis>,
+    #[arg(id = "lab.vary", long = "vary", value_name = "NAME=VALUES", value_parser = parse_sweep)]
+    sweeps: Vec<Sweep>,
     /// A CSV file with a column for each parameter that changes and a row for each scenario
     #[arg(id = "lab.scenarios", long = "scenarios", value_name = "FILE")]
     table: Option<PathBuf>,
@@ -86,7 +88,7 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let args: ExperimentArgs = args_of(matches)?;
     let experiment = Experiment {
         base: scenario.clone(),
-        axes: args.axes,
+        sweeps: args.sweeps,
         table: args.table,
         table_format: args.table_format.unwrap_or_default(),
         replications: args.replications,
@@ -100,7 +102,8 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     };
     let others = [&experiment.out, &experiment.reuse, &experiment.table];
     let page = args.output.open_page(scenario, others.into_iter().flatten())?;
-    hush_panics_in_runs();
+    // The summary reports each panic, with the command that shows it in full.
+    hush_panics(is_worker_thread);
 
     let mut is_interrupted = false;
     let (muted, mut progress) = (Diversion::to_nowhere()?, Progress::new());
@@ -136,16 +139,6 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     };
     let message = format!("interrupted; the figures are from the runs that had ended. {next}");
     Err(Error::new(ErrorKind::Interrupted, message))
-}
-
-/// The summary reports each panic, with the command that shows it in full.
-fn hush_panics_in_runs() {
-    let earlier = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        if cfg!(panic = "abort") || !is_worker_thread() {
-            earlier(panic);
-        }
-    }));
 }
 
 fn parse_precision(text: &str) -> Result<(String, Precision), &'static str> {

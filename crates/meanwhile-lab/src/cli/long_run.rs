@@ -1,11 +1,12 @@
 //! `long-run`: batch means, and a suggested warm-up.
 
 use super::experiment::parse_confidence;
-use super::{Verb, args_of};
-use crate::error::{Error, ErrorKind, Result};
-use crate::run::Run;
-use crate::terminal::{Diversion, Heartbeat, Progress, print, take_interrupt};
-use crate::{LongRun, Scenario};
+use super::terminal::{Diversion, Progress, print, take_interrupt};
+use super::verb::{Verb, args_of};
+use super::watch::show_progress;
+use crate::base::{Error, ErrorKind, Result};
+use crate::model::{Heartbeat, Run, Scenario};
+use crate::study::long_run::LongRun;
 use clap::{ArgMatches, Args};
 
 pub(super) const VERB: Verb = Verb {
@@ -38,8 +39,7 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         let (_muted, mut progress) = (Diversion::to_nowhere()?, Progress::new());
         let watch = |run: &Run| {
             let now = run.sim.now();
-            let share = run.settings.until.map(|end| now.as_f64() / end.as_f64());
-            progress.show(share, || format!("at {now:.0} {}", run.sim.unit().symbol()));
+            show_progress(&mut progress, run);
             match take_interrupt() {
                 true => {
                     Err(Error::new(ErrorKind::Interrupted, format!("interrupted at time {now}")))

@@ -1,11 +1,11 @@
 //! `merge`: one study from its results files.
 
 use super::study_output::StudyOutputArgs;
-use super::{Verb, args_of};
-use crate::Scenario;
-use crate::error::{Error, Result};
-use crate::experiment::merge_files;
-use crate::results::Header;
+use super::verb::{Verb, args_of};
+use crate::base::{Error, Result};
+use crate::model::Scenario;
+use crate::study::experiment::merge_files;
+use crate::study::results::Header;
 use clap::{ArgMatches, Args, Command};
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! The command line that every model gets.
+//! The command line that every model gets, its console and its terminal. Nothing else prints.
 
 mod check;
 mod console;
@@ -8,38 +8,35 @@ mod merge;
 mod once;
 mod realtime;
 mod study_output;
+mod terminal;
+mod verb;
+mod watch;
 
-use crate::Scenario;
-use crate::error::{ErrorKind, Result};
-use crate::program::{Program, argument_error};
-use crate::terminal::{catch_interrupts, hush_printing_panics, report_error};
-use clap::{ArgMatches, Args, Command, FromArgMatches};
+#[cfg(fuzzing)]
+pub(crate) use console::parse_line;
+
+use crate::base::{ErrorKind, Result, Stream};
+use crate::model::{Model, Program, Scenario};
+use clap::{ArgMatches, Args, Command};
 use std::ffi::OsString;
 use std::process::ExitCode;
-use std::sync::{Arc, OnceLock};
-
-/// Something to do with a scenario, named by the first word. Each takes the model's parameters and
-/// the settings of a run, besides its own arguments.
-struct Verb {
-    name: &'static str,
-    about: &'static str,
-    add_args: fn(Command) -> Command,
-    run: fn(&Scenario, &ArgMatches) -> Result<()>,
-}
+use std::sync::Arc;
+use terminal::{as_routed, catch_interrupts, hush_printing_panics, report_error};
+use verb::Verb;
 
 const VERBS: &[Verb] = &[console::VERB, experiment::VERB, merge::VERB, long_run::VERB, check::VERB];
 
-/// How the program was called, if it was through [`main`].
-static PROGRAM_WORD: OnceLock<String> = OnceLock::new();
-
-pub(crate) fn program_word(program: &Program) -> String {
-    PROGRAM_WORD.get().unwrap_or(&program.name).clone()
+impl<P: Args + Send + Sync + 'static> Model<P> {
+    /// Does what the command line says, and returns the code for `main` to return.
+    #[must_use = "return this from `main`, so that a failure shows in the exit code"]
+    pub fn main(self) -> ExitCode {
+        let args = Vec::from_iter(std::env::args_os());
+        let word = args.first().map(|word| word.to_string_lossy().into_owned());
+        main(&self.program(word), args)
+    }
 }
 
-pub(crate) fn main(program: &Arc<Program>, mut args: Vec<OsString>) -> ExitCode {
-    if let Some(word) = args.first() {
-        PROGRAM_WORD.get_or_init(|| word.to_string_lossy().into_owned());
-    }
+fn main(program: &Arc<Program>, mut args: Vec<OsString>) -> ExitCode {
     let command = command(program);
     move_verb_to_front(&command, &mut args);
     let matches = match command.try_get_matches_from(args) {
@@ -52,6 +49,7 @@ pub(crate) fn main(program: &Arc<Program>, mut args: Vec<OsString>) -> ExitCode 
     hush_printing_panics();
     catch_interrupts();
     let Err(error) = obey(program, &matches) else { return ExitCode::SUCCESS };
+    let error = as_routed(error, Stream::Output);
     if error.kind() != ErrorKind::OutputClosed {
         report_error(&error);
     }
@@ -63,11 +61,6 @@ fn obey(program: &Arc<Program>, matches: &ArgMatches) -> Result<()> {
         VERBS.iter().find_map(|verb| Some((verb.run, matches.subcommand_matches(verb.name)?)));
     let (run, matches) = verb.unwrap_or((once::run, matches));
     run(&Scenario::from_matches(program, matches)?, matches)
-}
-
-/// A verb's own arguments.
-pub(crate) fn args_of<A: FromArgMatches>(matches: &ArgMatches) -> Result<A> {
-    A::from_arg_matches(matches).map_err(|error| argument_error(&error))
 }
 
 fn command(program: &Program) -> Command {
@@ -97,7 +90,7 @@ fn move_verb_to_front(command: &Command, args: &mut [OsString]) {
 
 #[cfg(test)]
 mod tests {
-    use crate::Model;
+    use crate::model::Model;
 
     #[derive(clap::Args)]
     struct Rival {

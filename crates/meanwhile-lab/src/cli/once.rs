@@ -1,17 +1,20 @@
 //! With no verb: run once and print the report.
 
-use super::{args_of, realtime};
-use crate::Scenario;
-use crate::error::{Error, ErrorKind, Result};
-use crate::record::{RecordArgs, Recording};
-use crate::run::Run;
-use crate::scenario::deadlock_error;
-use crate::terminal::{Diversion, Heartbeat, Progress, print, remark};
-use crate::terminal::{report_error, take_interrupt, warn};
+use super::realtime;
+use super::terminal::as_routed;
+use super::terminal::show_log_lines;
+use super::terminal::{Diversion, Progress, print, remark, report_error, warn};
+use super::verb::args_of;
+use super::watch::{check_for_interrupt, show_progress};
+use crate::base::{Error, ErrorKind, Result, Stream};
+use crate::model::{Heartbeat, Run, Scenario, deadlock_error};
+use crate::page::run_page;
+use crate::record::{OutputFile, Recording};
 use clap::ArgMatches;
 use meanwhile::monitor::{MonitorKind, Summary};
-use meanwhile::{Outcome, Report, Sim, trace, tracing_subscriber};
+use meanwhile::{Outcome, Report, Sim};
 use serde_json::{Map, Value, json};
+use std::path::PathBuf;
 
 /// The version of what `--json` prints.
 const JSON_VERSION: u32 = 1;
@@ -34,31 +37,44 @@ pub(super) struct OnceArgs {
     /// Print the report as JSON, and what the model prints on standard error
     #[arg(id = "lab.json", long = "json")]
     json: bool,
-    #[command(flatten)]
-    record: RecordArgs,
+    /// Write a page with charts and a timeline, which works offline
+    #[arg(id = "lab.html", long = "html", value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// Write the run as Chrome trace-event JSON, for Perfetto
+    #[arg(id = "lab.timeline", long = "timeline", value_name = "FILE")]
+    timeline: Option<PathBuf>,
+    /// Write every event as a row of CSV
+    #[arg(id = "lab.events", long = "events", value_name = "FILE")]
+    events: Option<PathBuf>,
 }
 
 pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let args: OnceArgs = args_of(matches)?;
     let pacer = args.realtime.map(|speed| realtime::pacer(scenario, speed)).transpose()?;
-    let recording = Recording::open(scenario, &args.record)?;
+    let [page, timeline, log] = create_files(scenario, [&args.html, &args.timeline, &args.events])?;
+    let recording = Recording::new(scenario, timeline, log, page.is_some());
     show_log_lines();
 
     let diversion = args.json.then(Diversion::to_stderr).transpose()?;
+    let routed = |error| as_routed(error, if args.json { Stream::Error } else { Stream::Output });
     let prepare = |sim: &Sim| {
         if args.trace {
             sim.observe(|event| remark(event));
         }
         recording.listen_to(sim);
     };
-    let mut run = scenario.start(|builder| recording.configure(builder), prepare)?;
+    let mut run =
+        scenario.start(|builder| recording.configure(builder), prepare).map_err(routed)?;
     let ending = match pacer {
         Some(pacer) => realtime::run(&mut run, pacer),
         None => run_at_full_speed(&mut run, !args.trace),
     };
     let mut report = Recording::plain_report(&run.sim);
-    let ending = ending.and_then(|()| deadlock_error(&report));
-    let unwritten = recording.finish(scenario, &run, ending.as_ref().err());
+    let ending = ending.map_err(routed).and_then(|()| deadlock_error(&report));
+    let failure = ending.as_ref().err();
+    let (excerpts, unwritten) = recording.finish(run.sim.now(), failure);
+    let page = page.map(|file| file.write_whole(&run_page(scenario, &run, &excerpts, failure)));
+    let unwritten = page.and_then(Result::err).into_iter().chain(unwritten);
     let warning = run.warm_up_warning();
     drop(run);
     drop(diversion);
@@ -78,6 +94,18 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     first_of(ending.err().into_iter().chain(unwritten).chain(printed.err()))
 }
 
+/// Fails now if a file could not be written later.
+fn create_files(
+    scenario: &Scenario,
+    paths: [&Option<PathBuf>; 3],
+) -> Result<[Option<OutputFile>; 3]> {
+    let create = |index: usize| {
+        let earlier = paths[..index].iter().copied().flatten();
+        paths[index].as_deref().map(|path| OutputFile::create(path, scenario, earlier)).transpose()
+    };
+    Ok([create(0)?, create(1)?, create(2)?])
+}
+
 /// Returns the first error, and reports the others so that none is lost.
 fn first_of(errors: impl Iterator<Item = Error>) -> Result<()> {
     let mut errors = errors.filter(|error| error.kind() != ErrorKind::OutputClosed);
@@ -86,30 +114,12 @@ fn first_of(errors: impl Iterator<Item = Error>) -> Result<()> {
     first.map_or(Ok(()), Err)
 }
 
-/// Shows a model's `tracing` lines on standard error, unless it has a subscriber of its own.
-pub(super) fn show_log_lines() {
-    let subscriber = tracing_subscriber::fmt().with_writer(std::io::stderr);
-    let _ = subscriber.event_format(trace::Format::new()).try_init();
-}
-
 fn run_at_full_speed(run: &mut Run, shows_progress: bool) -> Result<()> {
     let _heartbeat = Heartbeat::start(run.sim.suspender());
     let mut progress = shows_progress.then(Progress::new);
     while run.advance(None)? == Outcome::Suspended {
         check_for_interrupt(run)?;
-        let now = run.sim.now();
-        let share = run.settings.until.map(|end| now.as_f64() / end.as_f64());
-        if let Some(progress) = &mut progress {
-            progress.show(share, || format!("at {now:.0} {}", run.sim.unit().symbol()));
-        }
-    }
-    Ok(())
-}
-
-pub(super) fn check_for_interrupt(run: &Run) -> Result<()> {
-    if take_interrupt() {
-        let message = format!("interrupted at time {}; the report goes that far", run.sim.now());
-        return Err(Error::new(ErrorKind::Interrupted, message));
+        progress.iter_mut().for_each(|progress| show_progress(progress, run));
     }
     Ok(())
 }

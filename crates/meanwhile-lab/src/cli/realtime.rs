@@ -1,10 +1,9 @@
 //! A run that follows the wall clock and hears the keyboard.
 
-use super::once::check_for_interrupt;
-use crate::error::{Error, Result};
-use crate::run::Run;
-use crate::terminal::{Heartbeat, Keyboard};
-use crate::{Scenario, keys};
+use super::terminal::Keyboard;
+use super::watch::check_for_interrupt;
+use crate::base::{Error, Result};
+use crate::model::{Heartbeat, Run, Scenario, keys};
 use meanwhile::{Outcome, Pacer, Time};
 use std::time::Duration;
 

@@ -1,10 +1,11 @@
 //! How `experiment` and `merge` show a study.
 
-use crate::error::Result;
-use crate::html::study_page;
+use super::terminal::{print, warn};
+use crate::base::Result;
+use crate::model::Scenario;
+use crate::page::study_page;
 use crate::record::OutputFile;
-use crate::terminal::{print, warn};
-use crate::{Scenario, Study};
+use crate::study::experiment::Study;
 use std::path::PathBuf;
 
 #[derive(Debug, clap::Args)]

@@ -122,3 +122,9 @@ pub(super) fn quoted_list<'a>(texts: impl IntoIterator<Item = &'a str>) -> Strin
     shown.extend(texts.next().map(|_| "...".to_owned()));
     shown.join(", ")
 }
+
+impl From<DataError> for crate::base::Error {
+    fn from(error: DataError) -> Self {
+        Self::input(error)
+    }
+}

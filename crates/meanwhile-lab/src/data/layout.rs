@@ -7,8 +7,9 @@ use super::header::{Column, Header, Wanted};
 use super::number::is_number;
 use super::records::Records;
 use super::text::same_name;
-use super::{DataError, DataErrorKind, Table};
+use super::{DataError, DataErrorKind};
 
+pub(super) const MAX_ROWS: usize = 5_000_000;
 const TOTAL_LABELS: [&str; 6] = ["total", "totals", "subtotal", "grand total", "sum", "summe"];
 
 pub(super) fn is_total_label(cell: &str) -> bool {
@@ -53,9 +54,8 @@ impl Layout<'_> {
             if row <= self.header.row {
                 continue;
             }
-            if cells.row_numbers.len() == Table::MAX_ROWS {
-                let message =
-                    format!("has more than the limit of {} rows; split it", Table::MAX_ROWS);
+            if cells.row_numbers.len() == MAX_ROWS {
+                let message = format!("has more than the limit of {MAX_ROWS} rows; split it");
                 return Err(DataError::new(DataErrorKind::TooLarge, self.path, message));
             }
             cells.row_numbers.push(row);

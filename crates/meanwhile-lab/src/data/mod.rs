@@ -28,9 +28,10 @@ mod number;
 mod parameters;
 mod records;
 mod row;
+mod stamps;
 mod table;
 mod text;
-mod timeline;
+mod typed_time;
 
 pub use empirical::{Empirical, EmpiricalError};
 pub use error::{DataError, DataErrorKind};
@@ -38,3 +39,4 @@ pub use format::{Format, FormatError};
 pub(crate) use formula::defuse_formula;
 pub use row::Row;
 pub use table::Table;
+pub(crate) use typed_time::parse_time;

@@ -18,6 +18,35 @@ pub struct Row<'a> {
     pub(super) index: usize,
 }
 
+impl Table {
+    /// The rows in the file's order, without the blank ones.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> + DoubleEndedIterator {
+        (0..self.cells.row_numbers.len()).map(|index| Row { table: self, index })
+    }
+
+    /// [`Row::number`] for every row.
+    ///
+    /// # Errors
+    ///
+    /// At the first cell that is blank, wrong or ambiguous.
+    pub fn numbers(&self, column: &str) -> Result<Vec<f64>, DataError> {
+        self.rows().map(|row| row.number(column)).collect()
+    }
+
+    /// [`Row::span`] for every row.
+    ///
+    /// # Errors
+    ///
+    /// At the first cell that is blank, wrong or ambiguous.
+    ///
+    /// # Panics
+    ///
+    /// If `unit` is zero.
+    pub fn spans(&self, column: &str, unit: Duration) -> Result<Vec<f64>, DataError> {
+        self.rows().map(|row| row.span(column, unit)).collect()
+    }
+}
+
 impl<'a> Row<'a> {
     /// The row as a spreadsheet numbers it: from 1, counting titles and blank rows.
     pub fn position(&self) -> usize {

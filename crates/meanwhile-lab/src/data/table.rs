@@ -2,15 +2,13 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use super::error::{quoted, quoted_list};
 use super::format::DateOrder;
 use super::header::{Column, Header, Wanted};
-use super::layout::{Cells, Layout};
+use super::layout::{Cells, Layout, MAX_ROWS};
 use super::number::Numerals;
-use super::text;
-use super::{DataError, DataErrorKind, Format, Row};
+use super::{DataError, DataErrorKind, Format, text};
 
 /// Headings of a column that gives the days for a column of clock times.
 const DATE_HEADINGS: &str = "date|arrival date";
@@ -39,10 +37,10 @@ pub struct Table {
 
 impl Table {
     /// The size of the largest file that is read: 64 MiB.
-    pub const MAX_BYTES: u64 = 64 << 20;
+    pub const MAX_BYTES: u64 = text::MAX_BYTES;
 
     /// The greatest number of rows of data that is read.
-    pub const MAX_ROWS: usize = 5_000_000;
+    pub const MAX_ROWS: usize = MAX_ROWS;
 
     /// Reads the rows below the first row that names all of `columns`. Other columns are ignored.
     ///
@@ -82,33 +80,6 @@ impl Table {
         format: &Format,
     ) -> Result<Self, DataError> {
         Self::build(name.as_ref(), contents.as_ref(), Wanted::All(columns), format)
-    }
-
-    /// The rows in the file's order, without the blank ones.
-    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> + DoubleEndedIterator {
-        (0..self.cells.row_numbers.len()).map(|index| Row { table: self, index })
-    }
-
-    /// [`Row::number`] for every row.
-    ///
-    /// # Errors
-    ///
-    /// At the first cell that is blank, wrong or ambiguous.
-    pub fn numbers(&self, column: &str) -> Result<Vec<f64>, DataError> {
-        self.rows().map(|row| row.number(column)).collect()
-    }
-
-    /// [`Row::span`] for every row.
-    ///
-    /// # Errors
-    ///
-    /// At the first cell that is blank, wrong or ambiguous.
-    ///
-    /// # Panics
-    ///
-    /// If `unit` is zero.
-    pub fn spans(&self, column: &str, unit: Duration) -> Result<Vec<f64>, DataError> {
-        self.rows().map(|row| row.span(column, unit)).collect()
     }
 
     pub(super) fn column(&self, name: &str) -> Result<usize, DataError> {
@@ -161,6 +132,9 @@ impl Table {
 impl fmt::Debug for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut table = f.debug_struct("Table");
-        table.field("path", &self.path).field("rows", &self.rows().len()).finish_non_exhaustive()
+        table
+            .field("path", &self.path)
+            .field("rows", &self.cells.row_numbers.len())
+            .finish_non_exhaustive()
     }
 }

@@ -6,8 +6,9 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{DataError, DataErrorKind, Format, Table};
+use super::{DataError, DataErrorKind, Format};
 
+pub(super) const MAX_BYTES: u64 = 64 << 20;
 pub(super) const MAX_LINE_BYTES: usize = 1 << 20;
 
 pub(super) const NAME_THE_ENCODING: &str =
@@ -29,17 +30,17 @@ pub(super) fn load(path: &Path) -> Result<Vec<u8>, DataError> {
     check_size(path, file.metadata().map_err(failed)?.len())?;
     // A pipe states no size, so the read is bounded too.
     let mut bytes = Vec::new();
-    file.take(Table::MAX_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
+    file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
     Ok(bytes)
 }
 
 fn check_size(path: &Path, bytes: u64) -> Result<(), DataError> {
-    if bytes <= Table::MAX_BYTES {
+    if bytes <= MAX_BYTES {
         return Ok(());
     }
     let message = format!(
         "is larger than the limit of {} MiB; remove the columns that are not needed, or split it",
-        Table::MAX_BYTES >> 20
+        MAX_BYTES >> 20
     );
     Err(DataError::new(DataErrorKind::TooLarge, path, message))
 }

@@ -1,8 +1,8 @@
 //! `--events`: a row of CSV for each event.
 
 use super::OutputFile;
+use crate::base::Result;
 use crate::data::defuse_formula;
-use crate::error::Result;
 use meanwhile::trace::Event;
 
 /// Version 1 of the format. A later one may only add columns on the right.

@@ -1,8 +1,7 @@
 //! A file that takes its name only once it is whole.
 
-use crate::Scenario;
-use crate::error::{Error, Result};
-use crate::params::ParamKind;
+use crate::base::{Error, Result};
+use crate::model::{ParamKind, Scenario};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};

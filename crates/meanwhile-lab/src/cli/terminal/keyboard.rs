@@ -1,0 +1,139 @@
+//! Keys as they are pressed, or as they come down a pipe.
+
+use super::raw_mode::{enter_raw_mode, restore_terminal};
+use crate::base::{Error, ErrorKind, Result};
+use crate::model::Key;
+use crossterm::event::{self, Event, KeyCode, KeyEvent, KeyModifiers};
+use std::io::{self, IsTerminal, Read};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+/// How soon the reader notices that it is no longer wanted.
+const POLL: Duration = Duration::from_millis(20);
+const TYPE_AHEAD: usize = 4_096;
+
+/// `None` for a key that models do not get, such as Tab.
+type Press = Option<Key>;
+
+/// Reads keys until it is dropped, which restores the terminal.
+pub(crate) struct Keyboard {
+    /// `None` once the input has ended.
+    keys: Option<Receiver<Press>>,
+    terminal_reader: Option<(Arc<AtomicBool>, JoinHandle<()>)>,
+}
+
+impl Keyboard {
+    pub(crate) fn open() -> Result<Self> {
+        let (sender, keys) = sync_channel(TYPE_AHEAD);
+        if !io::stdin().is_terminal() {
+            thread::spawn(move || read_pipe(&sender));
+            return Ok(Self { keys: Some(keys), terminal_reader: None });
+        }
+        enter_raw_mode().map_err(|error| {
+            Error::new(
+                ErrorKind::System,
+                format_args!("cannot read keys from the terminal: {error}"),
+            )
+        })?;
+        let is_wanted = Arc::new(AtomicBool::new(true));
+        let reader = thread::spawn({
+            let is_wanted = Arc::clone(&is_wanted);
+            move || _ = read_terminal(&sender, &is_wanted)
+        });
+        Ok(Self { keys: Some(keys), terminal_reader: Some((is_wanted, reader)) })
+    }
+
+    /// The next key, if one comes within `patience`.
+    pub(crate) fn next_key(&mut self, patience: Duration) -> Option<Key> {
+        self.next_press(patience).flatten()
+    }
+
+    /// Whether any key at all has been pressed.
+    pub(crate) fn take_any_key(&mut self) -> bool {
+        self.next_press(Duration::ZERO).is_some()
+    }
+
+    fn next_press(&mut self, patience: Duration) -> Option<Press> {
+        match self.keys.as_ref().map(|keys| keys.recv_timeout(patience)) {
+            Some(Ok(key)) => return Some(key),
+            Some(Err(RecvTimeoutError::Timeout)) => {}
+            Some(Err(RecvTimeoutError::Disconnected)) => self.keys = None,
+            None => thread::sleep(patience),
+        }
+        None
+    }
+
+    /// Whether more keys may come.
+    pub(crate) fn is_open(&self) -> bool {
+        self.keys.is_some()
+    }
+}
+
+impl Drop for Keyboard {
+    fn drop(&mut self) {
+        if let Some((is_wanted, reader)) = self.terminal_reader.take() {
+            is_wanted.store(false, Ordering::Relaxed);
+            // crossterm never returns from reading a terminal that has hung up, so no `join`.
+            let deadline = Instant::now() + 25 * POLL;
+            while !reader.is_finished() && Instant::now() < deadline {
+                thread::sleep(POLL / 20);
+            }
+            restore_terminal();
+        }
+    }
+}
+
+fn read_terminal(keys: &SyncSender<Press>, is_wanted: &AtomicBool) -> io::Result<()> {
+    while is_wanted.load(Ordering::Relaxed) {
+        if !event::poll(POLL)? {
+            continue;
+        }
+        let Some(KeyEvent { code, modifiers, .. }) = Event::as_key_press_event(&event::read()?)
+        else {
+            continue;
+        };
+        let key = match code {
+            KeyCode::Char('c') if modifiers.contains(KeyModifiers::CONTROL) => {
+                super::interrupt::interrupt();
+                continue;
+            }
+            _ if modifiers.contains(KeyModifiers::CONTROL) => None,
+            KeyCode::Char(character) => Some(Key::Char(character)),
+            KeyCode::Enter => Some(Key::Enter),
+            KeyCode::Esc => Some(Key::Escape),
+            KeyCode::Up => Some(Key::Up),
+            KeyCode::Down => Some(Key::Down),
+            KeyCode::Left => Some(Key::Left),
+            KeyCode::Right => Some(Key::Right),
+            _ => None,
+        };
+        // Blocking on a full buffer would leave Ctrl-C unread.
+        let _ = keys.try_send(key);
+    }
+    Ok(())
+}
+
+fn read_pipe(keys: &SyncSender<Press>) {
+    let mut pending = Vec::new();
+    for byte in io::stdin().lock().bytes().map_while(Result::ok) {
+        pending.push(byte);
+        let character = match str::from_utf8(&pending) {
+            Ok(text) => text.chars().next(),
+            Err(error) if error.error_len().is_none() => continue,
+            Err(_) => None,
+        };
+        pending.clear();
+        let key = match character {
+            Some('\n') => Key::Enter,
+            Some('\x1b') => Key::Escape,
+            Some(character) if !character.is_control() => Key::Char(character),
+            _ => continue,
+        };
+        if keys.send(Some(key)).is_err() {
+            return;
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! The process's surroundings: its output, the keyboard, Ctrl-C and progress bars.
+
+mod interrupt;
+mod keyboard;
+mod output;
+mod progress;
+mod raw_mode;
+
+pub(crate) use interrupt::{catch_interrupts, exit_on_signals, take_interrupt};
+pub(crate) use keyboard::Keyboard;
+pub(crate) use output::{Diversion, as_routed, hush_panics, hush_printing_panics};
+pub(crate) use output::{print, remark, report_error, show_log_lines, warn};
+pub(crate) use progress::Progress;

@@ -1,0 +1,21 @@
+//! A model, its parameters and settings, and one run of it.
+
+mod definition;
+mod heartbeat;
+pub(crate) mod keys;
+mod params;
+mod program;
+mod run;
+mod scenario;
+mod settings;
+
+pub use definition::{Built, Model};
+pub(crate) use heartbeat::{BEAT, Heartbeat};
+pub use keys::{Key, key};
+pub use params::positive;
+pub(crate) use params::{ParamKind, Params, truth};
+pub(crate) use program::{Build, Program, argument_error};
+pub(crate) use run::{Run, STACK_BYTES};
+pub use scenario::Scenario;
+pub(crate) use scenario::deadlock_error;
+pub(crate) use settings::{Settings, SettingsArgs, until_text};

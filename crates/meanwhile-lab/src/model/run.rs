@@ -1,0 +1,68 @@
+//! One run of a scenario: a simulation, its warm-up and its end.
+
+use super::Settings;
+use crate::base::Result;
+use meanwhile::{Outcome, Report, Sim, Time};
+
+pub(crate) struct Run {
+    pub(crate) sim: Sim,
+    pub(crate) settings: Settings,
+    /// The statistics of the warm-up, once it is over.
+    pub(crate) warm_up_report: Option<Report>,
+    resumes_in_warm_up: Option<u64>,
+}
+
+impl Run {
+    pub(crate) fn new(sim: Sim, settings: Settings) -> Self {
+        Self { sim, settings, warm_up_report: None, resumes_in_warm_up: None }
+    }
+
+    /// The end of the warm-up, if that is still to come.
+    pub(crate) fn pending_warm_up(&self) -> Option<Time> {
+        Some(self.settings.warm_up).filter(|end| *end > Time::ZERO && self.warm_up_report.is_none())
+    }
+
+    /// Resets the statistics if the clock has got to the end of the warm-up.
+    pub(crate) fn end_warm_up_if_due(&mut self) {
+        if self.pending_warm_up().is_some_and(|end| end <= self.sim.now()) {
+            self.warm_up_report = Some(self.sim.report());
+            self.resumes_in_warm_up = Some(self.sim.resumes());
+            self.sim.reset_statistics();
+        }
+    }
+
+    /// Why the statistics are not those of the time after the warm-up, if they are not.
+    pub(crate) fn warm_up_warning(&self) -> Option<String> {
+        let end = self.settings.warm_up;
+        if self.pending_warm_up().is_some() {
+            return Some(format!(
+                "the run ended during its warm-up of {end}, so the statistics are of the warm-up"
+            ));
+        }
+        let was_over = self.resumes_in_warm_up == Some(self.sim.resumes()) && self.sim.is_idle();
+        was_over.then(|| format!("the model had finished before its warm-up ended at {end}, so nothing was measured. Shorten the warm-up"))
+    }
+
+    /// Runs until `limit` or, with none, to the scenario's end. It returns early if the model stops
+    /// or is suspended.
+    pub(crate) fn advance(&mut self, limit: Option<Time>) -> Result<Outcome> {
+        let limit = limit.or(self.settings.until);
+        if let Some(end) =
+            self.pending_warm_up().filter(|end| limit.is_none_or(|limit| *end <= limit))
+        {
+            let outcome = self.sim.run_until(end)?;
+            if outcome != Outcome::TimeReached {
+                return Ok(outcome);
+            }
+            self.end_warm_up_if_due();
+        }
+        Ok(match limit {
+            Some(limit) => self.sim.run_until(limit)?,
+            None => self.sim.run()?,
+        })
+    }
+}
+
+/// For a thread that makes runs: as much as a main thread has, so that a model that runs alone runs
+/// there too.
+pub(crate) const STACK_BYTES: usize = 8 << 20;

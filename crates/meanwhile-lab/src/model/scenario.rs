@@ -1,0 +1,151 @@
+//! A model with all its parameters and settings chosen.
+
+use super::{Build, Params, Program, Run, Settings, SettingsArgs, argument_error};
+use crate::base::{Error, ErrorKind, Result, shell_line};
+use clap::{ArgMatches, FromArgMatches};
+use meanwhile::{Report, Sim, SimBuilder};
+use serde_json::{Map, Value, json};
+use std::fmt;
+use std::sync::Arc;
+
+/// A [`Model`](crate::Model) with its parameters and settings chosen, ready to run on any thread.
+///
+/// ```
+/// use meanwhile::prelude::*;
+/// use meanwhile_lab::{Model, clap};
+///
+/// #[derive(clap::Args)]
+/// struct Oven {
+///     #[arg(long, default_value_t = 40)]
+///     minutes: u32,
+/// }
+///
+/// let model = Model::new("oven", |oven: &Oven| {
+///     spawn("loaf", Resource::new("oven", 1).acquire().work(oven.minutes));
+/// });
+/// let report = model.unit(TimeUnit::Minute).scenario(["--minutes=30", "--until=2h"])?.run()?;
+/// assert_eq!(report.metric("oven.utilisation"), Some(0.25));
+/// # Ok::<(), meanwhile_lab::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Scenario {
+    pub(crate) program: Arc<Program>,
+    pub(crate) params: Params,
+    pub(crate) settings: Settings,
+    model: Arc<dyn Build>,
+}
+
+impl Scenario {
+    pub(crate) fn parse(
+        program: &Arc<Program>,
+        args: impl IntoIterator<Item = String>,
+    ) -> Result<Self> {
+        let command = program.command(|command| command).no_binary_name(true);
+        Self::from_matches(
+            program,
+            &command.try_get_matches_from(args).map_err(|e| argument_error(&e))?,
+        )
+    }
+
+    pub(crate) fn from_matches(program: &Arc<Program>, matches: &ArgMatches) -> Result<Self> {
+        let settings = SettingsArgs::from_arg_matches(matches).map_err(|e| argument_error(&e))?;
+        Ok(Self {
+            program: Arc::clone(program),
+            params: Params::read(&program.declared, matches)?,
+            settings: settings.resolve(program.unit, |name| program.flag(name))?,
+            model: (program.parse)(matches).map_err(|error| argument_error(&error))?,
+        })
+    }
+
+    /// The same scenario in another replication, which has random streams of its own.
+    #[must_use]
+    pub fn replication(&self, replication: u64) -> Self {
+        Self { settings: Settings { replication, ..self.settings }, ..self.clone() }
+    }
+
+    /// Runs it once, through any warm-up, to its end.
+    ///
+    /// # Errors
+    /// If the model cannot be built, fails, or ends in a deadlock.
+    pub fn run(&self) -> Result<Report, Error> {
+        let mut run = self.start(|builder| builder, |_| ())?;
+        run.advance(None)?;
+        let report = run.sim.report();
+        deadlock_error(&report).map(|()| report)
+    }
+
+    /// A simulation with the model built in it, at time zero, for a host that drives it itself.
+    /// `--until` and `--warm-up` are then up to that host.
+    ///
+    /// # Errors
+    /// If the model cannot be built.
+    pub fn sim(&self) -> Result<Sim, Error> {
+        Ok(self.start(|builder| builder, |_| ())?.sim)
+    }
+
+    /// Builds the model. `prepare` sees the simulation first, so that observers miss nothing.
+    pub(crate) fn start(
+        &self,
+        configure: impl FnOnce(SimBuilder) -> SimBuilder,
+        prepare: impl FnOnce(&Sim),
+    ) -> Result<Run> {
+        let Settings { seed, replication, .. } = self.settings;
+        let builder = Sim::builder().seed(seed).replication(replication).unit(self.program.unit);
+        let sim = configure(builder.ties(self.settings.ties_for_run(self.model.ties()))).build();
+        prepare(&sim);
+        sim.try_enter(|| self.model.build())?.map_err(Error::input)?;
+        Ok(Run::new(sim, self.settings))
+    }
+
+    /// The same scenario with some parameters changed, each by name to a value as it would be typed.
+    pub(crate) fn with(&self, changes: &[(impl AsRef<str>, impl AsRef<str>)]) -> Result<Self> {
+        let args = self.params.args_with(changes)?.into_iter().chain(self.settings_args());
+        Self::parse(&self.program, args)
+    }
+
+    /// Whether the model has a parameter with no default, which every verb must then be given.
+    pub(crate) fn has_required_parameters(&self) -> bool {
+        Self::parse(&self.program, []).is_err()
+    }
+
+    /// The arguments that give this scenario, leaving out defaults.
+    pub(crate) fn args(&self) -> Vec<String> {
+        [self.params.args(), self.settings_args()].concat()
+    }
+
+    fn settings_args(&self) -> Vec<String> {
+        self.settings.args(self.program.defaults, |name| self.program.flag(name))
+    }
+
+    /// The shell command that repeats this run.
+    pub(crate) fn command_line(&self) -> String {
+        shell_line([self.program.word.clone()].into_iter().chain(self.args()))
+    }
+
+    /// `model`, `unit`, `params` and `settings`: how every JSON output describes a scenario.
+    pub(crate) fn json(&self) -> Map<String, Value> {
+        let fields = [
+            ("model", json!(self.program.name)),
+            ("unit", json!(self.program.unit.symbol())),
+            ("params", self.params.json().into()),
+            ("settings", self.settings.json(self.model.ties())),
+        ];
+        fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
+    }
+}
+
+/// Figures from a run with agents stuck in it are no answer.
+pub(crate) fn deadlock_error(report: &Report) -> Result<()> {
+    let error =
+        |cycle| Error::new(ErrorKind::Model, format!("at time {}: deadlock: {cycle}", report.time));
+    report.deadlocks.first().map(error).map_or(Ok(()), Err)
+}
+
+impl fmt::Debug for Scenario {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Scenario")
+            .field("model", &self.program.name)
+            .field("args", &self.args())
+            .finish()
+    }
+}

@@ -1,0 +1,16 @@
+//! Self-contained pages for people who read no Rust. All text goes through `maud` or `plotters`,
+//! which escape it, or through [`frame::data_block`].
+
+mod chart;
+mod estimates;
+mod frame;
+mod lanes;
+mod pictures;
+mod run;
+mod statistics;
+mod stuck;
+mod study;
+mod text;
+
+pub(crate) use run::run_page;
+pub(crate) use study::study_page;

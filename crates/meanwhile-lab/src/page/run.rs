@@ -1,0 +1,105 @@
+//! The page for one run.
+
+use super::frame::{data_block, notice, page, settings};
+use super::pictures::Pictures;
+use super::text::{brief, clipped};
+use super::{lanes, statistics, stuck};
+use crate::base::{Error, ErrorKind};
+use crate::model::{Run, Scenario};
+use crate::record::{Excerpt, Part};
+use maud::{Markup, html};
+use meanwhile::{Report, Time};
+use serde_json::json;
+
+const MOST_WARNINGS: usize = 20;
+const LONGEST_NOTICE: usize = 600;
+
+pub(crate) fn run_page(
+    scenario: &Scenario,
+    run: &Run,
+    excerpts: &[Excerpt],
+    failure: Option<&Error>,
+) -> String {
+    let report = run.sim.report();
+    let pictures = Pictures { report: &report, warm_up: run.warm_up_report.as_ref() };
+    let mut summary = format!("One run of {}", moment(report.time, &report));
+    if report.since > Time::ZERO {
+        summary += &format!(", measured after a warm-up of {}", moment(report.since, &report));
+    }
+    summary += ". With another seed, any figure that depends on chance will differ.";
+    // Deadlocks come first among the warnings, and have a section of their own.
+    let warnings =
+        report.warnings.iter().skip(report.deadlocks.len()).cloned().chain(run.warm_up_warning());
+    let params = scenario.params.json();
+    let parameters = Vec::from_iter(params.iter().map(|(name, value)| (&**name, vec![value])));
+    let run_settings = scenario.json()["settings"].as_object().cloned().unwrap_or_default();
+    let body = html! {
+        @if let Some(failure) = failure {
+            @let heading = if failure.kind() == ErrorKind::Interrupted { "The run was cut short:" } else { "The run failed:" };
+            (notice("error", heading, clipped(&failure.to_string(), LONGEST_NOTICE)))
+        }
+        @for warning in warnings.take(MOST_WARNINGS) { (notice("warning", "Warning:", warning)) }
+        (statistics::tiles(&report))
+        (stuck::section(&run.sim, failure.is_some()))
+        (timeline(excerpts, &report))
+        (pictures.over_time())
+        (pictures.distributions())
+        (statistics::table(&report))
+        (settings(&scenario.program, &parameters, &run_settings, &scenario.command_line()))
+    };
+    page(&scenario.program, "Simulation report", &summary, body)
+}
+
+fn moment(time: Time, report: &Report) -> String {
+    format!("{} {}", brief(time.as_f64(), 5), report.unit.symbol())
+}
+
+fn timeline(excerpts: &[Excerpt], report: &Report) -> Markup {
+    let excerpts = Vec::from_iter(
+        excerpts
+            .iter()
+            .filter(|excerpt| excerpt.from < excerpt.to && !excerpt.stretches.is_empty()),
+    );
+    let Some(first) = excerpts.first() else { return html! {} };
+    let data = json!({
+        "unit": report.unit.symbol(),
+        "warm_up": report.since.as_f64(),
+        "excerpts": Vec::from_iter(excerpts.iter().map(|excerpt| lanes::json(excerpt))),
+    });
+    let spans = excerpts
+        .iter()
+        .map(|e| format!("{} to {}", brief(e.from.as_f64(), 5), moment(e.to, report)));
+    html! {
+        section #timeline {
+            h2 { "Timeline" }
+            @if first.part != Part::Whole {
+                p.note #thinned {
+                    "The run is too long to draw in full, so the timeline keeps only "
+                    (Vec::from_iter(spans).join("; ")) ". The charts and statistics cover all of it."
+                }
+            }
+            div.card {
+                div.toolbar {
+                    ul.legend {
+                        li { i.hold {} "Holding" }
+                        li { i.wait {} "Waiting" }
+                        li { i.pause {} "Pausing" }
+                    }
+                    div.buttons #excerpts {}
+                    div.buttons {
+                        button #zoom-out aria-label="Zoom out" { "−" }
+                        button #zoom-in aria-label="Zoom in" { "+" }
+                        button #zoom-all { "Show all" }
+                    }
+                }
+                canvas tabindex="0" role="img" aria-label="What each agent and resource did, over time" {}
+                noscript { p.note { "The timeline needs JavaScript." } }
+                p.note {
+                    span #view {} " " span #lane-note {} " "
+                    span.hint { "Drag to move, pinch or Ctrl+scroll to zoom, and point at a bar for details." }
+                }
+            }
+            (data_block("timeline", data))
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! The page for an experiment.
+
+use super::estimates::{Estimates, MOST_LINES, MOST_ROWS};
+use super::frame::{Setting, notice, page, settings};
+use super::text::{clipped, number};
+use crate::base::percent;
+use crate::model::Program;
+use crate::stats::{Estimate, interval_cells, signed_cells};
+use crate::study::experiment::{Metric, Study};
+use maud::{Markup, html};
+
+const MOST_CHARTED: usize = 12;
+const MOST_TABLE_ROWS: usize = 3_000;
+const LONGEST_NOTICE: usize = 2_000;
+
+pub(crate) fn study_page(program: &Program, study: &Study) -> String {
+    let (header, scenarios) = (&study.header, study.scenarios());
+    let level = percent(header.plan.confidence);
+    let runs = format!(
+        "{} replication{}",
+        number(study.replications() as f64),
+        if study.replications() == 1 { "" } else { "s" }
+    );
+    let summary = match scenarios.len() {
+        1 => format!("{runs}, with {level} confidence intervals."),
+        count => format!("{runs} of each of {count} scenarios, with {level} confidence intervals."),
+    };
+    let metrics = scenarios[0].metrics().iter().enumerate();
+    let headlines = metrics.filter(|(_, metric)| metric.is_headline);
+    let headlines = Vec::from_iter(headlines.map(|(place, _)| Estimates { study, place }));
+    let body = html! {
+        @if let Err(error) = study.check_complete() {
+            (notice("error", "The study is incomplete:", clipped(&error.to_string(), LONGEST_NOTICE)))
+        }
+        @for warning in study.warnings() { (notice("warning", "Warning:", warning)) }
+        (charts(study, &headlines))
+        (table(study, &headlines))
+        (settings(program, &parameters(study), &header.settings, study.command()))
+    };
+    page(program, "Simulation study", &summary, body)
+}
+
+fn parameters(study: &Study) -> Vec<Setting<'_>> {
+    let scenarios = study.scenarios();
+    let values = |name: &str| scenarios.iter().filter_map(|s| s.params.get(name)).collect();
+    scenarios[0].params.keys().map(|name| (&**name, values(name))).collect()
+}
+
+fn charts(study: &Study, headlines: &[Estimates]) -> Markup {
+    let mut varying = Vec::from_iter(headlines.iter().filter(|estimates| estimates.varies()));
+    // Of what a resource measures, these mostly repeat the rest.
+    let lesser = [".in_use.mean", ".capacity.mean", ".arrived", ".done", ".in_progress"];
+    let is_main =
+        |estimates: &&Estimates| !lesser.iter().any(|end| estimates.first().name.ends_with(end));
+    if varying.iter().any(is_main) {
+        varying.retain(is_main);
+    }
+    let (charted, scenarios) = (&varying[..varying.len().min(MOST_CHARTED)], study.scenarios());
+    html! {
+        @if !charted.is_empty() {
+            @if scenarios.len() == 1 {
+                dl.tiles { @for estimates in charted { (estimates.tile()) } }
+            } @else {
+                section #estimates {
+                    h2 { "Scenarios compared" }
+                    p.note {
+                        "Each dot is a mean, and its line is the confidence interval. Differences are "
+                        "paired: each replication of a scenario less the same one of "
+                        (scenarios[0].label()) ". A hollow dot marks one that chance could explain."
+                        @if scenarios.len() > MOST_ROWS {
+                            " Only the first " (MOST_ROWS) " scenarios are drawn."
+                        }
+                    }
+                    div.grid {
+                        @for estimates in charted { (estimates.means()) (estimates.differences()) }
+                    }
+                }
+            }
+            @if study.replications() > 2 {
+                section #settling {
+                    h2 { "How the estimates settle" }
+                    p.note {
+                        "The mean and its interval as replications are added. A band that is still wide needs more."
+                        @if scenarios.len() > MOST_LINES { " Only the first " (MOST_LINES) " scenarios are drawn." }
+                    }
+                    div.grid { @for estimates in charted { (estimates.settling()) } }
+                }
+            }
+        }
+    }
+}
+
+fn table(study: &Study, headlines: &[Estimates]) -> Markup {
+    let scenarios = study.scenarios();
+    let is_comparison = scenarios.len() > 1;
+    let (most_metrics, most_scenarios) =
+        ((MOST_TABLE_ROWS / scenarios.len()).max(1), MOST_TABLE_ROWS);
+    let cells = |estimate: Option<Estimate>, [mean, width]: [String; 2]| {
+        html! {
+            td title=[estimate.map(|e| e.mean)] { (mean) }
+            td.width title=[estimate.and_then(|e| e.half_width)] { (width) }
+        }
+    };
+    let row = |label: &str, scenario: usize, metric: &Metric| {
+        html! {
+            tr data-metric=(metric.name) data-scenario=(scenario) {
+                th scope="row" { (label) }
+                (cells(metric.estimate, interval_cells(metric.estimate)))
+                @match metric.difference {
+                    Some(difference) => {
+                        (cells(Some(difference), signed_cells(Some(difference))))
+                        td { @if difference.excludes_zero() { "yes" } @else { "no" } }
+                    }
+                    None => @if is_comparison { td colspan="3" {} },
+                }
+                td { (metric.estimate.map_or(0, |estimate| estimate.n)) }
+            }
+        }
+    };
+    html! {
+        section #statistics {
+            h2 { "Statistics" }
+            @if headlines.is_empty() {
+                p.note { "Nothing was measured." }
+            } @else {
+                p.note {
+                    "Means with their intervals, including any measures that have no chart."
+                    @if headlines.len() * scenarios.len() > MOST_TABLE_ROWS {
+                        " The table is cut short at about " (number(MOST_TABLE_ROWS as f64)) " rows."
+                    }
+                }
+                div.card { div.scroll tabindex="0" { table.numbers {
+                    thead { tr {
+                        td {} th { "Mean" } td {}
+                        @if is_comparison { th { "Difference" } td {} th { "Beyond chance" } }
+                        th { "Runs" }
+                    } }
+                    @for estimates in headlines.iter().take(most_metrics) {
+                        tbody {
+                            @if is_comparison {
+                                tr.group { th colspan="7" scope="rowgroup" { div { (estimates.title_with_unit()) } } }
+                            }
+                            @for (index, (label, metric)) in estimates.each().take(most_scenarios).enumerate() {
+                                @let title = estimates.title_with_unit();
+                                (row(if is_comparison { label } else { &title }, index, metric))
+                            }
+                        }
+                    }
+                } } }
+            }
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! The listeners that a run was asked for.
+
+use super::OutputFile;
+use super::events::EventLog;
+use super::excerpts::{Excerpt, Excerpts};
+use super::stretches::Tracker;
+use super::timeline::TimelineFile;
+use crate::base::{Error, Result};
+use crate::model::Scenario;
+use meanwhile::trace::Event;
+use meanwhile::{Report, Sim, SimBuilder, Time};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+/// The files that a run was asked for. With none, it does nothing.
+pub(crate) struct Recording {
+    is_for_page: bool,
+    /// Emptied at the finish, so that taking the simulation down leaves no trace.
+    listeners: Rc<RefCell<Listeners>>,
+}
+
+#[derive(Default)]
+struct Listeners {
+    tracker: Tracker,
+    log: Option<EventLog>,
+    timeline: Option<TimelineFile>,
+    excerpts: Option<Excerpts>,
+}
+
+impl Listeners {
+    fn hear(&mut self, event: &Event) {
+        let Self { tracker, log, timeline, excerpts } = self;
+        log.iter_mut().for_each(|log| log.write(event));
+        if timeline.is_none() && excerpts.is_none() {
+            return;
+        }
+        timeline.iter_mut().for_each(|timeline| timeline.event(event));
+        tracker.hear(event, &mut |edge, stretch| {
+            timeline.iter_mut().for_each(|timeline| timeline.stretch(edge, stretch));
+            excerpts.iter_mut().for_each(|excerpts| excerpts.stretch(edge, stretch));
+        });
+        excerpts.iter_mut().for_each(|excerpts| excerpts.catch_up(tracker, event.time));
+    }
+}
+
+impl Recording {
+    /// For a page, it keeps excerpts of the timeline, and the detail of every monitor.
+    pub(crate) fn new(
+        scenario: &Scenario,
+        timeline: Option<OutputFile>,
+        log: Option<OutputFile>,
+        is_for_page: bool,
+    ) -> Self {
+        let listeners = Listeners {
+            tracker: Tracker::default(),
+            log: log.map(EventLog::new),
+            timeline: timeline.map(|file| TimelineFile::new(file, scenario)),
+            excerpts: is_for_page.then(|| Excerpts::new(scenario.settings.warm_up)),
+        };
+        Self { is_for_page, listeners: Rc::new(RefCell::new(listeners)) }
+    }
+
+    pub(crate) fn configure(&self, builder: SimBuilder) -> SimBuilder {
+        builder.detailed(self.is_for_page)
+    }
+
+    pub(crate) fn listen_to(&self, sim: &Sim) {
+        let Listeners { log, timeline, excerpts, .. } = &*self.listeners.borrow();
+        if log.is_some() || timeline.is_some() || excerpts.is_some() {
+            let listeners = Rc::clone(&self.listeners);
+            sim.observe(move |event| listeners.borrow_mut().hear(event));
+        }
+    }
+
+    /// The report as it would be with no recording.
+    pub(crate) fn plain_report(sim: &Sim) -> Report {
+        let mut report = sim.report();
+        let unasked = report.monitors.iter_mut().filter(|monitor| !monitor.wants_detail);
+        unasked.for_each(|monitor| monitor.detail = None);
+        report
+    }
+
+    /// Completes every file, however the run ended. Returns the excerpts, and what went wrong with
+    /// any file.
+    pub(crate) fn finish(self, now: Time, failure: Option<&Error>) -> (Vec<Excerpt>, Vec<Error>) {
+        let Listeners { tracker, log, timeline, excerpts } = self.listeners.take();
+        let timeline = timeline.map(|timeline| timeline.finish(&tracker, now, failure));
+        let written = [timeline, log.map(EventLog::finish)].into_iter().flatten();
+        let excerpts = excerpts.map(|excerpts| excerpts.finish(&tracker, now));
+        (excerpts.unwrap_or_default(), written.filter_map(Result::err).collect())
+    }
+}

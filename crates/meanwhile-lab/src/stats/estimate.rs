@@ -1,0 +1,131 @@
+//! Means with confidence intervals.
+
+use crate::base::{Error, Result, percent};
+use serde_json::{Value, json};
+use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
+
+/// Above this many degrees of freedom, the inverse of Student's t loses digits and a series for it
+/// is exact to twelve.
+const MANY_DEGREES: u64 = 10_000;
+
+/// A mean, and how far from the truth it may be.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The mean of the values.
+    pub mean: f64,
+    /// The confidence interval is the mean plus or minus this. One value gives no interval.
+    pub half_width: Option<f64>,
+    /// How many values there were.
+    pub n: u64,
+}
+
+impl Estimate {
+    /// From independent values, by Student's t. `None` if there are none.
+    pub(crate) fn of(values: impl IntoIterator<Item = f64>, confidence: f64) -> Option<Self> {
+        let mut moments = Moments::default();
+        values.into_iter().for_each(|value| moments.add(value));
+        moments.estimate(confidence)
+    }
+
+    /// Whether there is an interval, and `value` lies in it.
+    pub fn covers(&self, value: f64) -> bool {
+        self.half_width.is_some_and(|half_width| (value - self.mean).abs() <= half_width)
+    }
+
+    /// Whether there is an interval, and zero lies outside it.
+    pub(crate) fn excludes_zero(&self) -> bool {
+        self.half_width.is_some() && !self.covers(0.0)
+    }
+
+    pub(crate) fn json(estimate: Option<Self>) -> Value {
+        json!({
+            "mean": estimate.map(|estimate| estimate.mean),
+            "half_width": estimate.and_then(|estimate| estimate.half_width),
+            "n": estimate.map_or(0, |estimate| estimate.n),
+        })
+    }
+}
+
+/// A running mean and variance, by Welford's method.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Moments {
+    n: u64,
+    mean: f64,
+    squares: f64,
+}
+
+impl Moments {
+    pub(crate) fn add(&mut self, value: f64) {
+        self.n += 1;
+        let step = value - self.mean;
+        self.mean += step / self.n as f64;
+        self.squares += step * (value - self.mean);
+    }
+
+    /// The sum of squared distances from the mean.
+    pub(crate) fn squares(&self) -> f64 {
+        self.squares
+    }
+
+    pub(crate) fn estimate(&self, confidence: f64) -> Option<Estimate> {
+        let Self { n, mean, .. } = *self;
+        let error = || (self.squares() / (n - 1) as f64 / n as f64).sqrt();
+        let half_width = (n > 1).then(|| critical_value(confidence, n - 1) * error());
+        (n > 0).then_some(Estimate { mean, half_width, n })
+    }
+}
+
+/// The two-sided critical value of Student's t.
+fn critical_value(confidence: f64, degrees: u64) -> f64 {
+    let (share, v) = (0.5 + confidence / 2.0, degrees as f64);
+    if degrees <= MANY_DEGREES {
+        return StudentsT::new(0.0, 1.0, v).expect("there is a degree").inverse_cdf(share);
+    }
+    // Abramowitz and Stegun, 26.7.5.
+    let z = Normal::standard().inverse_cdf(share);
+    z + (z.powi(3) + z) / (4.0 * v)
+        + (5.0 * z.powi(5) + 16.0 * z.powi(3) + 3.0 * z) / (96.0 * v * v)
+}
+
+pub(crate) fn check_confidence(confidence: f64) -> Result<()> {
+    if (0.5..=0.9999).contains(&confidence) {
+        return Ok(());
+    }
+    Err(Error::input(format!(
+        "a confidence level must be from 50% to 99.99%, not {}. The usual one is 95%, or 0.95",
+        percent(confidence)
+    )))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn critical_values_are_those_of_the_printed_tables() {
+        let table = [
+            (0.95, 1, 12.706),
+            (0.95, 9, 2.262),
+            (0.99, 4, 4.604),
+            (0.90, 30, 1.697),
+            (0.999, 2, 31.599),
+            (0.95, 1_000, 1.962),
+            (0.95, 5_000_000, 1.960),
+        ];
+        for (confidence, degrees, value) in table {
+            assert!((critical_value(confidence, degrees) - value).abs() < 5e-4, "{degrees}");
+        }
+        let [below, above] = [MANY_DEGREES, MANY_DEGREES + 1].map(|v| critical_value(0.95, v));
+        assert!((below - above).abs() < 1e-7, "{below} {above}");
+    }
+
+    #[test]
+    fn an_interval_needs_two_values() {
+        assert_eq!(Estimate::of([], 0.95), None);
+        assert_eq!(Estimate::of([4.0], 0.95), Some(Estimate { mean: 4.0, half_width: None, n: 1 }));
+        let estimate = Estimate::of([1e9 + 1.0, 1e9 + 2.0, 1e9 + 3.0], 0.95).unwrap();
+        assert_eq!(estimate.mean, 1e9 + 2.0);
+        assert!((estimate.half_width.unwrap() - 4.3027 / 3_f64.sqrt()).abs() < 1e-4);
+    }
+}

@@ -1,0 +1,156 @@
+//! A study's scenarios, from a grid and a table.
+
+use super::{Experiment, Sweep};
+use crate::base::{Error, Result};
+use crate::data::{Row, Table};
+use crate::model::{ParamKind, Scenario};
+use std::fmt;
+use std::path::Path;
+
+/// The heading of a table's column of names, unless the model has a parameter called that.
+const NAMES: &str = "scenario";
+
+/// Changes to the base scenario.
+#[derive(Clone, Default)]
+struct Variant {
+    changes: Vec<(String, String)>,
+    /// The parts of its label.
+    words: Vec<String>,
+}
+
+impl Variant {
+    fn and(mut self, parameter: &str, value: &str) -> Self {
+        self.words.push(format!("{parameter}={value}"));
+        self.changes.push((parameter.to_owned(), value.to_owned()));
+        self
+    }
+}
+
+impl Experiment {
+    /// Each row of the table with each point of the grid, and its label.
+    pub(super) fn labelled_scenarios(&self) -> Result<Vec<(String, Scenario)>> {
+        let base = &self.base;
+        let table = self.table.as_deref().map(|path| self.read_table(path)).transpose()?;
+        let rows = table.as_ref().map_or(1, |table| table.rows().count());
+        let sizes = self.sweeps.iter().map(|sweep| sweep.values.len());
+        let count = sizes.fold(rows, usize::saturating_mul);
+        if count > Self::MAX_SCENARIOS {
+            return Err(Error::input(format!(
+                "that makes {count} scenarios, and the limit is {}. Try fewer values, or split the \
+                 study",
+                Self::MAX_SCENARIOS
+            )));
+        }
+
+        let mut varied: Vec<&str> = table.iter().flat_map(Table::parameters).collect();
+        let mut variants = match &table {
+            Some(table) => variants_of(base, table)?,
+            None => vec![Variant::default()],
+        };
+        for Sweep { parameter, values } in &self.sweeps {
+            let name = &*base.params.0[base.params.position(parameter)?].name;
+            if varied.contains(&name) {
+                let mend = "Give all its values in one place";
+                return Err(Error::input(format!("{name} is varied twice. {mend}")));
+            } else if values.is_empty() {
+                return Err(Error::input(format!("{name} is varied over no values. Give some")));
+            }
+            varied.push(name);
+            let spread =
+                |variant: Variant| values.iter().map(move |v| variant.clone().and(name, v));
+            variants = variants.into_iter().flat_map(spread).collect();
+        }
+
+        let scenario = |Variant { changes, words }: Variant| {
+            let label = if words.is_empty() { "base".to_owned() } else { words.join(" ") };
+            match base.with(&changes) {
+                Ok(scenario) => Ok((label, scenario)),
+                Err(error) => Err(Error::input(format!("in the scenario {label}: {error}"))),
+            }
+        };
+        variants.into_iter().map(scenario).collect()
+    }
+
+    fn read_table(&self, path: &Path) -> Result<Table> {
+        let mut known: Vec<&str> = self.base.params.0.iter().map(|param| &*param.name).collect();
+        known.extend(self.base.params.position(NAMES).is_err().then_some(NAMES));
+        Table::read_parameters(path, &known, &self.table_format)
+            .map_err(|error| table_error(&self.base, error))
+    }
+}
+
+/// The reader speaks of "the format", which here is a flag.
+fn table_error(base: &Scenario, error: impl fmt::Display) -> Error {
+    let flag = base.program.flag("scenarios-format");
+    Error::input(error.to_string().replace("set the format to", &format!("set {flag} to")))
+}
+
+fn variants_of(base: &Scenario, table: &Table) -> Result<Vec<Variant>> {
+    let checked = |(index, row): (usize, Row<'_>)| {
+        let variant = variant(base, table, row)?;
+        // The first row may be the base itself. A later one that sets nothing is likely a footnote.
+        if index > 0 && variant.changes.is_empty() {
+            let complaint = "has no values beside it; give it one, or delete the row";
+            return Err(row.error(NAMES, complaint).into());
+        }
+        Ok(variant)
+    };
+    table.rows().enumerate().map(checked).collect()
+}
+
+fn variant(base: &Scenario, table: &Table, row: Row<'_>) -> Result<Variant> {
+    let (mut variant, mut name) = (Variant::default(), None);
+    for column in table.parameters() {
+        let text = row.text(column).map_err(|error| table_error(base, error))?;
+        match base.params.position(column) {
+            _ if text.is_empty() => {}
+            Ok(place) => variant = variant.and(column, &cell_value(base, place, row, text)?),
+            Err(_) if row.marks_total(column) => {
+                let complaint = "marks a total of other rows; delete the row, or rename it";
+                return Err(row.error(column, complaint).into());
+            }
+            Err(_) => name = Some(text.to_owned()),
+        }
+    }
+    if let Err(error) = base.with(&variant.changes) {
+        // One parameter may need another, so the cell to blame is one that gives this very error.
+        let gives_it = |change: &&(String, String)| {
+            let alone = base.with(std::slice::from_ref(change));
+            alone.is_err_and(|own| own.to_string() == error.to_string())
+        };
+        if let Some((column, _)) = variant.changes.iter().find(gives_it).or(variant.changes.last())
+        {
+            return Err(row
+                .error(column, format_args!("does not fit: {error}; correct it"))
+                .into());
+        }
+    }
+    Ok(Variant { words: name.map_or(variant.words, |name| vec![name]), ..variant })
+}
+
+/// A cell as it would be typed, in one spelling however the spreadsheet had it.
+fn cell_value(base: &Scenario, place: usize, row: Row<'_>, text: &str) -> Result<String> {
+    let param = &base.params.0[place];
+    Ok(match param.kind {
+        ParamKind::Number | ParamKind::Count => {
+            let number = row.normalised(&param.name).map_err(|error| table_error(base, error))?;
+            match (number.parse::<i128>(), number.parse::<f64>()) {
+                (Ok(whole), _) => whole.to_string(),
+                (_, Ok(float)) if float.is_nan() => {
+                    return Err(row
+                        .error(&param.name, "is not a number; write one like 12.5")
+                        .into());
+                }
+                (_, Ok(float)) => float.to_string(),
+                _ => number.into_owned(),
+            }
+        }
+        ParamKind::Switch(_) | ParamKind::Boolean => text.to_lowercase(),
+        ParamKind::Path | ParamKind::Text => {
+            let arg = base.program.declared.get_arguments().nth(place);
+            let choices = arg.map(clap::Arg::get_possible_values).unwrap_or_default();
+            let named = |any_case| choices.iter().find(|choice| choice.matches(text, any_case));
+            named(false).or_else(|| named(true)).map_or(text, |c| c.get_name()).to_owned()
+        }
+    })
+}

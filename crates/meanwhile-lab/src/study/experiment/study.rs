@@ -1,0 +1,210 @@
+//! What a study found.
+
+use super::stopping::suggest_metrics;
+use crate::base::{Error, ErrorKind, Result, abridged, counted, printable};
+use crate::stats::Estimate;
+use crate::study::results::{Header, RunId, describe_runs};
+use serde_json::{Map, Value};
+use std::collections::HashSet;
+
+/// The most failures that a message spells out.
+const FAILURES_SHOWN: usize = 5;
+
+/// The answers of an [`Experiment`](crate::Experiment). `Display` gives a table of the main ones.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Study {
+    /// The model's name and unit, the settings, and the plan with its confidence level.
+    pub(crate) header: Header,
+    pub(super) replications: u64,
+    pub(super) scenarios: Vec<ScenarioResult>,
+    pub(super) failures: Vec<Failure>,
+    pub(super) missing: Vec<RunId>,
+    pub(super) warnings: Vec<String>,
+    pub(super) is_precise: Option<bool>,
+    /// How many shards it was merged from.
+    pub(super) shard_count: Option<u64>,
+}
+
+/// One scenario's part of a [`Study`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct ScenarioResult {
+    pub(super) label: String,
+    /// Every parameter, by its flag's name.
+    pub(crate) params: Map<String, Value>,
+    pub(super) replications: Vec<u64>,
+    pub(super) metrics: Vec<Metric>,
+}
+
+/// One metric in one scenario.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Metric {
+    /// Its name, as in [`Report::metrics`](meanwhile::Report::metrics).
+    pub name: String,
+    /// Whether it is in the model's unit of time.
+    pub is_time: bool,
+    /// Its value in each of [the scenario's replications](ScenarioResult::replications). A counter
+    /// that a run never used is 0; anything else that it lacks is `None`.
+    pub values: Vec<Option<f64>>,
+    /// Its mean over the replications that had data, if any did.
+    pub estimate: Option<Estimate>,
+    /// This scenario less the first, paired by replication. The first scenario has none.
+    pub difference: Option<Estimate>,
+    /// Whether a short account shows it: a mean, or a counter or ratio that is not always zero.
+    pub(crate) is_headline: bool,
+}
+
+/// A run that gave no figures.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Failure {
+    /// Its place in [`Study::scenarios`].
+    pub scenario: usize,
+    /// Its replication's number.
+    pub replication: u64,
+    /// What went wrong.
+    pub error: String,
+    /// The shell command that makes this run alone.
+    pub command: String,
+}
+
+impl Study {
+    /// In the order in which they were given. There is at least one, and all have the same metrics
+    /// in the same order.
+    pub fn scenarios(&self) -> &[ScenarioResult] {
+        &self.scenarios
+    }
+
+    /// How many replications of each scenario the study has, counting any that failed or are
+    /// missing.
+    pub fn replications(&self) -> u64 {
+        self.replications
+    }
+
+    /// The runs that failed, which the estimates leave out.
+    pub fn failures(&self) -> &[Failure] {
+        &self.failures
+    }
+
+    /// Whether no run failed and none is missing.
+    pub fn is_complete(&self) -> bool {
+        self.failures.is_empty() && self.missing.is_empty()
+    }
+
+    /// Whether the [`precision`](crate::Experiment::precision) was reached, if one was asked for.
+    pub fn is_precise(&self) -> Option<bool> {
+        self.is_precise
+    }
+
+    /// Reasons to doubt the figures, each as a sentence.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The shell command that repeats the study.
+    pub fn command(&self) -> &str {
+        &self.header.plan.command
+    }
+
+    /// How many runs neither ended nor failed.
+    pub(crate) fn missing_runs(&self) -> usize {
+        self.missing.len()
+    }
+
+    /// Keeps only the metrics that `names` choose, and makes them headlines. A name is a metric's,
+    /// or the part of one before a dot, or `all`.
+    pub(crate) fn choose_metrics(&mut self, names: &[String]) -> Result<()> {
+        let known = Vec::from_iter(self.scenarios[0].metrics.iter().map(|m| m.name.clone()));
+        let mut chosen = HashSet::new();
+        for name in names {
+            let fits = |metric: &&String| {
+                let rest = metric.strip_prefix(name);
+                name == "all" || rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+            };
+            if !known.is_empty() && !known.iter().any(|metric| fits(&metric)) {
+                let others = suggest_metrics(name, known.iter().map(String::as_str));
+                return Err(Error::input(format!("no run has a metric \"{name}\". {others}")));
+            }
+            chosen.extend(known.iter().filter(fits));
+        }
+        for scenario in self.scenarios.iter_mut().filter(|_| !names.is_empty()) {
+            scenario.metrics.retain(|metric| chosen.contains(&metric.name));
+            scenario.metrics.iter_mut().for_each(|metric| metric.is_headline = true);
+        }
+        Ok(())
+    }
+
+    /// An error that names the runs that failed or are missing, if there are any.
+    pub(crate) fn check_complete(&self) -> Result<()> {
+        let parts = [self.failures_text(), self.missing_text()];
+        let text = Vec::from_iter(parts.into_iter().flatten()).join("\n");
+        let kind = if self.failures.is_empty() { ErrorKind::System } else { ErrorKind::Model };
+        if text.is_empty() { Ok(()) } else { Err(Error::new(kind, text)) }
+    }
+
+    pub(crate) fn failures_text(&self) -> Option<String> {
+        let (shown, rest) = self.failures.split_at(self.failures.len().min(FAILURES_SHOWN));
+        let mut text =
+            format!("the figures leave out {} that failed:", counted(self.failures.len(), "run"));
+        for Failure { scenario, replication, error, command } in shown {
+            let [label, error, command] =
+                [&self.scenarios[*scenario].label, error, command].map(|text| printable(text));
+            text += &format!("\n  {label}, replication {replication}: {error}");
+            text += &format!("\n    replay it with: {command}");
+        }
+        if !rest.is_empty() {
+            let ids =
+                rest.iter().map(|f| RunId { scenario: f.scenario, replication: f.replication });
+            text += &format!("\nThe others are:{}", describe_runs(&self.header, ids));
+        }
+        (!shown.is_empty()).then_some(text)
+    }
+
+    fn missing_text(&self) -> Option<String> {
+        let runs = describe_runs(&self.header, self.missing.iter().copied());
+        let mend = match self.shard_count {
+            Some(count) => {
+                let shards = self.missing.iter().map(|id| self.header.shard_of(*id, count).index);
+                let shards = std::collections::BTreeSet::from_iter(shards);
+                let noun = if shards.len() == 1 { "shard" } else { "shards" };
+                let shards = abridged(shards.iter().map(|index| format!("{index}/{count}")), ", ");
+                format!("Run {noun} {shards} again, or submit the study again")
+            }
+            None => "Give the study's command again".to_owned(),
+        };
+        let count = self.missing.len();
+        (count > 0).then(|| format!("{} missing:{runs}\n{mend}", counted(count, "run")))
+    }
+}
+
+impl ScenarioResult {
+    /// What sets it apart, such as `servers=3`, or its name in a table.
+    pub fn label(&self) -> &str {
+        &self.label
+    }
+
+    /// The numbers of the replications that gave figures, in order.
+    pub fn replications(&self) -> &[u64] {
+        &self.replications
+    }
+
+    /// Every metric that any run of the study had, in order of first use.
+    pub fn metrics(&self) -> &[Metric] {
+        &self.metrics
+    }
+
+    /// The metric of this name, such as `barber.wait.mean`.
+    pub fn metric(&self, name: &str) -> Option<&Metric> {
+        self.metrics.iter().find(|metric| metric.name == name)
+    }
+
+    /// A metric's [`estimate`](Metric::estimate).
+    pub fn estimate(&self, name: &str) -> Option<Estimate> {
+        self.metric(name)?.estimate
+    }
+
+    /// A metric's [`difference`](Metric::difference) from the first scenario.
+    pub fn difference(&self, name: &str) -> Option<Estimate> {
+        self.metric(name)?.difference
+    }
+}

@@ -1,0 +1,55 @@
+//! What each monitor took in, slice by slice of a long run.
+
+use crate::stats::Amount;
+use meanwhile::Time;
+use meanwhile::monitor::{MonitorKind, Summary};
+
+/// One metric's course through the run.
+pub(super) struct Course {
+    pub(super) name: String,
+    pub(super) monitor: Summary,
+    pub(super) slices: Vec<Amount>,
+    so_far: Amount,
+    /// Whether the model cleared this monitor, so that differences mean nothing.
+    pub(super) was_reset: bool,
+}
+
+/// `None` for the number of requests in progress, which is a state and has no rate.
+pub(super) fn metric_name(monitor: &Summary) -> Option<String> {
+    let name = &monitor.name;
+    match monitor.kind {
+        MonitorKind::Counter if monitor.owner.is_some() && name.ends_with(".in_progress") => None,
+        MonitorKind::Counter => Some(format!("{name}.rate")),
+        MonitorKind::Ratio => Some(name.clone()),
+        _ => Some(format!("{name}.mean")),
+    }
+}
+
+impl Course {
+    /// A monitor is made at its first use, and until then it took in nothing.
+    pub(super) fn new(name: &str, monitor: &Summary, edges_so_far: &[Time]) -> Self {
+        let is_timed = monitor.kind != MonitorKind::Tally;
+        let idle = |edges: &[Time]| Amount {
+            sum: 0.0,
+            weight: if is_timed { (edges[1] - edges[0]).as_f64() } else { 0.0 },
+        };
+        let slices = Vec::from_iter(edges_so_far.windows(2).map(idle));
+        let so_far = Amount::total(&slices);
+        Self { name: name.to_owned(), monitor: monitor.clone(), slices, so_far, was_reset: false }
+    }
+
+    /// Adds the slice that ends with this reading, `elapsed` after the warm-up.
+    pub(super) fn extend(&mut self, monitor: &Summary, elapsed: f64) {
+        let (count, mean) = (monitor.count as f64, monitor.mean.unwrap_or(0.0));
+        let (sum, weight) = match monitor.kind {
+            MonitorKind::Counter => (count, elapsed),
+            MonitorKind::Tally => (mean * count, count),
+            _ => (mean * elapsed, elapsed),
+        };
+        let before = std::mem::replace(&mut self.so_far, Amount { sum, weight });
+        self.slices.push(Amount { sum: sum - before.sum, weight: weight - before.weight });
+        let has_changed_unfed = weight == before.weight && sum != before.sum;
+        self.was_reset |= monitor.count < self.monitor.count || has_changed_unfed;
+        self.monitor.clone_from(monitor);
+    }
+}

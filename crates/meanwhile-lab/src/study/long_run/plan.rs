@@ -1,0 +1,154 @@
+//! One long run, read at many moments.
+
+use super::SteadyState;
+use super::course::{Course, metric_name};
+use crate::base::{Error, ErrorKind, Result};
+use crate::model::{Run, Scenario, deadlock_error};
+use crate::stats::check_confidence;
+use meanwhile::{Outcome, Report, Time};
+use std::collections::HashMap;
+use std::ops::RangeInclusive;
+
+/// About how many slices the run is read in. Batches are made of them, and MSER-5 sees them all.
+const SLICES: usize = 1_000;
+const BATCHES: RangeInclusive<usize> = 5..=1_000;
+
+/// A steady-state analysis of one long run: the library's form of `MODEL long-run`.
+///
+/// It cuts the time from the warm-up to the end into batches of one length. The run itself is the
+/// same as if it were not watched.
+///
+/// ```
+/// use meanwhile::prelude::*;
+/// use meanwhile_lab::{LongRun, Model, clap};
+///
+/// #[derive(clap::Args)]
+/// struct NoParameters {}
+///
+/// let model = Model::new("barber", |_: &NoParameters| {
+///     let barber = Resource::new("barber", 1);
+///     spawn("door", async move {
+///         loop {
+///             pause(stream("arrivals").exponential(2)).await;
+///             spawn("customer", barber.acquire().work(stream("haircuts").exponential(1)));
+///         }
+///     });
+/// });
+/// let steady = LongRun::new(model.scenario(["--until=100000", "--warm-up=100"])?).run()?;
+/// assert!(steady.metric("barber.wait.mean").unwrap().estimate.covers(1.0));
+/// # Ok::<(), meanwhile_lab::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use = "it does nothing until `run` is called"]
+pub struct LongRun {
+    scenario: Scenario,
+    batches: usize,
+    confidence: f64,
+}
+
+impl LongRun {
+    /// Twenty batches, and 95% intervals. The scenario needs an end: `--until`.
+    pub fn new(scenario: Scenario) -> Self {
+        Self { scenario, batches: 20, confidence: 0.95 }
+    }
+
+    /// How many batches to make, from 5 to 1,000. Fewer are longer, and so less correlated.
+    pub fn batches(self, batches: usize) -> Self {
+        Self { batches, ..self }
+    }
+
+    /// The level of every interval, from 0.5 to 0.9999.
+    pub fn confidence(self, confidence: f64) -> Self {
+        Self { confidence, ..self }
+    }
+
+    /// Makes the run.
+    ///
+    /// # Errors
+    /// If a setting is wrong, or if the model fails, stops early or resets the statistics itself.
+    pub fn run(&self) -> Result<SteadyState, Error> {
+        self.run_watched(|_| (), |_| Ok(()))
+    }
+
+    /// `prepare` sees the run once it is built, and `watch` whenever it is suspended or read.
+    pub(crate) fn run_watched<Guard>(
+        &self,
+        prepare: impl FnOnce(&Run) -> Guard,
+        mut watch: impl FnMut(&Run) -> Result<()>,
+    ) -> Result<SteadyState> {
+        let edges = self.edges()?;
+        let mut run = self.scenario.start(|builder| builder, |_| ())?;
+        let _guard = prepare(&run);
+        let (mut courses, mut places) = (Vec::<Course>::new(), HashMap::new());
+        let mut warnings = Vec::new();
+        for (index, end) in edges[1..].iter().enumerate() {
+            let report = self.report_at(&mut run, *end, &mut watch)?;
+            for monitor in &report.monitors {
+                let Some(name) = metric_name(monitor) else { continue };
+                let place = *places.entry(name).or_insert_with_key(|name| {
+                    courses.push(Course::new(name, monitor, &edges[..=index]));
+                    courses.len() - 1
+                });
+                courses[place].extend(monitor, (*end - edges[0]).as_f64());
+            }
+            warnings = report.warnings;
+        }
+        Ok(SteadyState::new(
+            &self.scenario,
+            self.batches,
+            self.confidence,
+            &edges,
+            courses,
+            warnings,
+        ))
+    }
+
+    /// The start of each slice, and the end of the last.
+    fn edges(&self) -> Result<Vec<Time>> {
+        check_confidence(self.confidence)?;
+        let (settings, until) = (self.scenario.settings, self.scenario.program.flag("until"));
+        if !BATCHES.contains(&self.batches) {
+            let (least, most) = BATCHES.into_inner();
+            let message = format!("use from {least} to {most} batches, not {}", self.batches);
+            return Err(Error::input(message));
+        }
+        let count = (SLICES.div_ceil(self.batches) * self.batches) as u128;
+        let start = settings.warm_up.ticks();
+        let length = settings.until.map(|end| u128::from(end.ticks() - start));
+        let length = length.filter(|length| *length >= count).ok_or_else(|| {
+            Error::input(format!("batches need a run of a known length. Give one with {until}"))
+        })?;
+        Ok((0..=count).map(|i| Time::from_ticks(start + (length * i / count) as u64)).collect())
+    }
+
+    fn report_at(
+        &self,
+        run: &mut Run,
+        time: Time,
+        mut watch: impl FnMut(&Run) -> Result<()>,
+    ) -> Result<Report> {
+        let flag = |name| self.scenario.program.flag(name);
+        loop {
+            let outcome = run.advance(Some(time))?;
+            watch(run)?;
+            match outcome {
+                Outcome::Suspended => {}
+                Outcome::Stopped => {
+                    let mend = format!("Set {} before that, or use `experiment`", flag("until"));
+                    let message = format!("the model stopped at time {}. {mend}", run.sim.now());
+                    return Err(Error::new(ErrorKind::Model, message));
+                }
+                _ => break,
+            }
+        }
+        let report = run.sim.report();
+        deadlock_error(&report)?;
+        if report.since != run.settings.warm_up {
+            let mend = format!("Give that time as {}", flag("warm-up"));
+            let message =
+                format!("the model reset its statistics at time {}. {mend}", report.since);
+            return Err(Error::new(ErrorKind::Model, message));
+        }
+        Ok(report)
+    }
+}

@@ -1,0 +1,39 @@
+//! Digests of the files that a study's answers depend on.
+
+use crate::base::{Error, Result};
+use crate::model::{ParamKind, Scenario};
+use sha2::{Digest, Sha256};
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader};
+use std::path::Path;
+
+/// Of each path that a parameter names; `None` for what is not a plain file.
+pub(crate) fn file_fingerprints(
+    scenarios: &[Scenario],
+) -> Result<BTreeMap<String, Option<String>>> {
+    let params = scenarios.iter().flat_map(|scenario| &scenario.params.0);
+    let paths: BTreeSet<&String> =
+        params.filter(|param| param.kind == ParamKind::Path).flat_map(|p| &p.values).collect();
+    let entry = |name: &String| {
+        let path = Path::new(name);
+        let sum = path.is_file().then(|| digest(path)).transpose();
+        Ok((name.clone(), sum.map_err(|error| Error::file("read", path, &error))?))
+    };
+    paths.into_iter().map(entry).collect()
+}
+
+/// Of the running program, if that can be read.
+pub(crate) fn build_fingerprint() -> Option<String> {
+    digest(&std::env::current_exe().ok()?).ok()
+}
+
+fn digest(path: &Path) -> io::Result<String> {
+    let (mut file, mut sum) = (BufReader::with_capacity(1 << 16, File::open(path)?), Sha256::new());
+    while let chunk @ [_, ..] = file.fill_buf()? {
+        sum.update(chunk);
+        let length = chunk.len();
+        file.consume(length);
+    }
+    Ok(sum.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
+}
