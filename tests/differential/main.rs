@@ -3,6 +3,7 @@
 
 mod compare;
 mod corrections;
+mod draws;
 mod generate;
 mod log;
 mod model;
@@ -30,6 +31,7 @@ use std::process::ExitCode;
 const KINDS_OF_EVENT: usize = 17;
 
 fn main() -> ExitCode {
+    draws::compare();
     // An agent's panic comes back as an error, and shrinking would print it hundreds of times.
     set_hook(Box::new(|_| {}));
     let (mut uses, mut events) = (BTreeMap::<_, u64>::new(), BTreeMap::new());

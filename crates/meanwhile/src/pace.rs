@@ -4,7 +4,7 @@ use crate::kernel::{Reach, TICKS_PER_UNIT};
 use crate::{Error, ErrorKind, IntoTime, Outcome, Sim, Time};
 use std::time::{Duration, Instant};
 
-/// The wall clock, as a [`Pacer`] sees it. Tests put in their own.
+/// The wall clock, as a [`Pacer`] sees it. Tests, and hosts on WebAssembly, put in their own.
 pub trait Clock {
     /// The time since any fixed moment. It never goes back.
     fn now(&self) -> Duration;
@@ -55,8 +55,15 @@ impl Pacer {
     /// Paces by the real clock. At speed 1, a simulated second takes a second; at 2, half of one.
     ///
     /// # Errors
-    /// Unless `speed` is finite and above zero.
+    /// Unless `speed` is finite and above zero, and the system has a clock. WebAssembly without WASI
+    /// has none, so there use [`with_clock`](Self::with_clock).
     pub fn new(speed: f64) -> Result<Self, Error> {
+        // There, `Instant::now` traps.
+        if cfg!(all(target_family = "wasm", target_os = "unknown")) {
+            let message = "WebAssembly has no clock of its own. Give `Pacer::with_clock` one that \
+                           reads the host's, such as `performance.now()`, and call `catch_up` each frame";
+            return Err(Error::new(ErrorKind::InvalidInput, message));
+        }
         Self::with_clock(speed, SystemClock(Instant::now()))
     }
 }

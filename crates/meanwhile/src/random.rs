@@ -1,11 +1,16 @@
 //! Named streams of random numbers.
 
+mod layers;
+mod portable;
+mod ziggurat;
+
 use crate::Number;
 use crate::kernel::{Kernel, current, invalid};
+use portable::Portable;
 use rand::distr::Distribution;
 use rand::distr::uniform::{SampleRange, SampleUniform};
 use rand::{Rng, RngExt, SeedableRng, TryRng};
-use rand_distr::{Exp1, Gamma, Poisson, StandardNormal, Triangular, Weibull};
+use rand_distr::{Gamma, Poisson, Triangular, Weibull};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 use std::cell::RefCell;
 use std::convert::Infallible;
@@ -68,6 +73,9 @@ impl Source {
 
 impl Stream {
     /// One draw from any distribution of [`rand`] or [`rand_distr`].
+    ///
+    /// The other methods give the same bits on every system. Those of `rand_distr`'s own distributions
+    /// can vary in the last place, with the system and with the other crates in the build.
     #[inline(always)]
     #[track_caller]
     pub fn sample<T>(&self, distribution: impl Distribution<T>) -> T {
@@ -133,7 +141,7 @@ impl Stream {
     pub fn exponential(&self, mean: impl Number) -> f64 {
         let mean = mean.to_f64();
         self.require(is_non_negative(mean), "exponential", &[mean], "a finite mean, zero or more");
-        mean * self.sample::<f64>(Exp1)
+        mean * self.sample(ziggurat::Exponential)
     }
 
     /// Normal. It can be negative, so as a delay it needs `.max(0.0)`.
@@ -147,7 +155,7 @@ impl Stream {
             &[mean, std_dev],
             needs,
         );
-        mean + std_dev * self.sample::<f64>(StandardNormal)
+        mean + std_dev * self.sample(ziggurat::Normal)
     }
 
     /// Log-normal, with the mean and standard deviation of the draws, not of their logarithms.
@@ -157,15 +165,16 @@ impl Stream {
         let needs = "a mean above zero and a standard deviation of zero or more";
         let is_sound = is_positive(mean) && is_non_negative(std_dev);
         self.require(is_sound, "log_normal", &[mean, std_dev], needs);
-        let variance = (std_dev / mean).powi(2).ln_1p();
-        mean * self.normal(-variance / 2.0, variance.sqrt()).exp()
+        let variation = std_dev / mean;
+        let variance = libm::log1p(variation * variation);
+        mean * libm::exp(self.normal(-variance / 2.0, variance.sqrt()))
     }
 
     /// Triangular from `min` to `max`, most likely at `mode`.
     #[track_caller]
     pub fn triangular(&self, min: impl Number, mode: impl Number, max: impl Number) -> f64 {
         let [min, mode, max] = [min.to_f64(), mode.to_f64(), max.to_f64()];
-        let shape = Triangular::new(min, max, mode).ok();
+        let shape = Triangular::new(Portable(min), Portable(max), Portable(mode)).ok();
         self.sample_valid(shape, "triangular", &[min, mode, max], "finite min <= mode <= max")
     }
 
@@ -173,19 +182,16 @@ impl Stream {
     #[track_caller]
     pub fn gamma(&self, shape: impl Number, scale: impl Number) -> f64 {
         let [shape, scale] = [shape.to_f64(), scale.to_f64()];
-        self.sample_valid(Gamma::new(shape, scale).ok(), "gamma", &[shape, scale], SHAPE_AND_SCALE)
+        let gamma = Gamma::new(Portable(shape), Portable(scale)).ok();
+        self.sample_valid(gamma, "gamma", &[shape, scale], SHAPE_AND_SCALE)
     }
 
     /// Weibull, as for times to failure.
     #[track_caller]
     pub fn weibull(&self, shape: impl Number, scale: impl Number) -> f64 {
         let [shape, scale] = [shape.to_f64(), scale.to_f64()];
-        self.sample_valid(
-            Weibull::new(scale, shape).ok(),
-            "weibull",
-            &[shape, scale],
-            SHAPE_AND_SCALE,
-        )
+        let weibull = Weibull::new(Portable(scale), Portable(shape)).ok();
+        self.sample_valid(weibull, "weibull", &[shape, scale], SHAPE_AND_SCALE)
     }
 
     /// A Poisson count with this mean.
@@ -195,8 +201,8 @@ impl Stream {
         if mean == 0.0 {
             return 0;
         }
-        self.sample_valid(Poisson::new(mean).ok(), "poisson", &[mean], "a mean from 0 to 1e19")
-            as u64
+        let poisson = Poisson::new(Portable(mean)).ok();
+        self.sample_valid(poisson, "poisson", &[mean], "a mean from 0 to 1e19") as u64
     }
 
     #[inline(always)]
@@ -209,13 +215,13 @@ impl Stream {
     #[track_caller]
     fn sample_valid(
         &self,
-        distribution: Option<impl Distribution<f64>>,
+        distribution: Option<impl Distribution<Portable>>,
         method: &str,
         parameters: &[f64],
         needs: &str,
     ) -> f64 {
         match distribution.filter(|_| parameters.iter().all(|value| value.is_finite())) {
-            Some(distribution) => self.sample(distribution),
+            Some(distribution) => self.sample(distribution).0,
             None => self.reject_call(method, parameters, needs),
         }
     }
