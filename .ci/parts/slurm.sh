@@ -5,7 +5,7 @@ set -euo pipefail
 source .ci/install.sh
 
 if [ $# -eq 0 ]; then
-  install slurmctld slurmd slurm-client munge iproute2 jq
+  install slurmctld slurmd slurm-client munge iproute2 jq procps
   program=$(cargo build -p meanwhile-tests --bin subject --message-format=json | jq -r '.executable // empty')
   [ "$(id -u)" -eq 0 ] || as_root=(sudo)
   exec ${as_root:+"${as_root[@]}"} timeout --kill-after=30 420 bash "$0" "$program"
@@ -124,4 +124,26 @@ echo "-- submitting again"
 wait_for 90 queue_is_empty
 cmp local.json $folder/summary.json
 [ "$(wc -l <results.jsonl)" -eq 61 ]
+
+echo "-- options that sbatch would misread are refused, and one without a value swallows nothing"
+for option in --comment --part --test --job=mine --arr=1-2; do
+  if "${study[@]}" --out refused.jsonl --slurm --sbatch=$option 2>refusal; then exit 1; fi
+  grep -E "needs a value|cannot take|picks the tasks" refusal
+done
+queue_is_empty
+
+echo "-- a task with a node to itself uses all of it"
+touch "$scratch/gate"
+whole_node=("${study[@]}" --out node.jsonl --slurm 1 --sbatch=--exclusive)
+array=$(SBATCH_ARRAY_INX=0-1 SUBJECT_GATE=$scratch/gate "${whole_node[@]}" | grep -oP 'job array \K\d+')
+wait_for 60 has_lines 2 node.jsonl.slurm/shard-1-of-1.jsonl
+[ "$(squeue --noheader --array | wc -l)" -eq 2 ]
+[ "$(squeue --noheader --jobs="$array" --format=%C)" -eq 4 ]
+task=$(pgrep -f "^$scratch/.*node.jsonl.slurm/program experiment")
+[ "$(cat /proc/"$task"/task/*/comm | grep -c meanwhile-study)" -eq 4 ]
+if "${whole_node[@]}" 2>refusal; then exit 1; fi
+grep "scancel $array $((array + 1))$" refusal
+rm "$scratch/gate"
+wait_for 90 queue_is_empty
+cmp local.json node.jsonl.slurm/summary.json
 echo "the merged studies equal the local one"

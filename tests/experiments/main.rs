@@ -1,9 +1,13 @@
 //! Studies: their statistics, their files, and their command line.
 
 mod answers;
+#[cfg(unix)]
+mod clusters;
+mod crashes;
 mod failures;
 mod format;
 mod long_run;
+mod released;
 mod resume;
 mod scenarios;
 mod shards;
@@ -12,6 +16,9 @@ mod slurm;
 #[allow(dead_code, reason = "it is also a program")]
 #[path = "../models/subject.rs"]
 mod subject;
+#[allow(dead_code, reason = "it is also a program")]
+#[path = "../models/workshop.rs"]
+mod workshop;
 
 use meanwhile_lab::Experiment;
 use serde_json::Value;

@@ -79,3 +79,17 @@ fn mistakes_are_refused() {
     bench.refuses("experiment --shard 1/3", &["Add --out"]);
     bench.refuses("experiment --shard 1/3 --out x --precision rare=1", &["number of replications"]);
 }
+
+#[test]
+fn every_shard_has_its_share_of_each_scenario() {
+    let bench = Bench::new();
+    let whole = experiment("--until=10").vary("servers", [1, 2, 3]).replications(12);
+    for index in 1..=6 {
+        let shard = whole.clone().shard(index, 6).out(bench.path(&format!("{index}.jsonl")));
+        let part = shard.run().unwrap();
+        assert!(part.scenarios().iter().all(|it| it.replications().len() == 2), "{part}");
+    }
+    assert_eq!(Study::merge([bench.0.path()]).unwrap(), whole.run().unwrap());
+    std::fs::remove_file(bench.path("5.jsonl")).unwrap();
+    bench.run("merge .").is(1, &["6 runs missing", "Run shard 5/6 again"]);
+}

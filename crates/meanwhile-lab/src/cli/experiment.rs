@@ -1,6 +1,7 @@
 //! `experiment`: replications of scenarios, with confidence intervals.
 
 use super::study_output::StudyOutputArgs;
+use super::terminal::remark;
 use super::terminal::{Diversion, Progress, hush_panics, print, report_error, take_interrupt};
 use super::verb::{Verb, args_of};
 use crate::base::{Error, ErrorKind, Result};
@@ -125,7 +126,10 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     };
     drop((muted, progress));
     let mut study = match outcome {
-        Submission::Submitted(receipt) => return print(receipt),
+        Submission::Submitted(receipt) => {
+            receipt.remarks().for_each(remark);
+            return print(receipt);
+        }
         Submission::Done(study) => *study,
     };
     let shown = args.output.show(&mut study, page);

@@ -126,8 +126,7 @@ fn run_at_full_speed(run: &mut Run, shows_progress: bool) -> Result<()> {
 
 fn report_json(scenario: &Scenario, report: &Report, is_complete: bool) -> Value {
     let metrics: Map<_, _> = report.monitors.iter().flat_map(metrics_json).collect();
-    let mut json = json!({ "format": "meanwhile-run", "version": JSON_VERSION });
-    scenario.json().into_iter().for_each(|(name, value)| json[name] = value);
+    let mut json = scenario.document("meanwhile-run", JSON_VERSION);
     json["command"] = json!(scenario.command_line());
     json["complete"] = json!(is_complete);
     json["since"] = json!(report.since.as_f64());

@@ -122,15 +122,20 @@ impl Scenario {
         shell_line([self.program.word.clone()].into_iter().chain(self.args()))
     }
 
-    /// `model`, `unit`, `params` and `settings`: how every JSON output describes a scenario.
-    pub(crate) fn json(&self) -> Map<String, Value> {
-        let fields = [
-            ("model", json!(self.program.name)),
-            ("unit", json!(self.program.unit.symbol())),
-            ("params", self.params.json().into()),
-            ("settings", self.settings.json(self.model.ties())),
-        ];
-        fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
+    /// How every JSON output about one scenario starts.
+    pub(crate) fn document(&self, format: &str, version: u32) -> Value {
+        json!({
+            "format": format,
+            "version": version,
+            "model": self.program.name,
+            "unit": self.program.unit.symbol(),
+            "params": self.params.json(),
+            "settings": self.settings_json(),
+        })
+    }
+
+    pub(crate) fn settings_json(&self) -> Map<String, Value> {
+        self.settings.json(self.model.ties()).as_object().cloned().unwrap_or_default()
     }
 }
 

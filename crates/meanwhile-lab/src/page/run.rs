@@ -32,7 +32,7 @@ pub(crate) fn run_page(
         report.warnings.iter().skip(report.deadlocks.len()).cloned().chain(run.warm_up_warning());
     let params = scenario.params.json();
     let parameters = Vec::from_iter(params.iter().map(|(name, value)| (&**name, vec![value])));
-    let run_settings = scenario.json()["settings"].as_object().cloned().unwrap_or_default();
+    let run_settings = scenario.settings_json();
     let body = html! {
         @if let Some(failure) = failure {
             @let heading = if failure.kind() == ErrorKind::Interrupted { "The run was cut short:" } else { "The run failed:" };

@@ -81,6 +81,18 @@ impl OutputFile {
         }
     }
 
+    /// A nameless file for work in hand, on the same disk if this is on one.
+    pub(super) fn scratch(&self) -> io::Result<File> {
+        match &self.draft {
+            Some((_, target)) => tempfile::tempfile_in(target.with_file_name("")),
+            None => tempfile::tempfile(),
+        }
+    }
+
+    pub(super) fn fail(&mut self, error: io::Error) {
+        self.error.get_or_insert(error);
+    }
+
     pub(super) fn finish(self) -> Result<()> {
         let Self { path, mut writer, draft, error } = self;
         let flushed = error.map_or_else(|| writer.flush(), Err);

@@ -6,6 +6,8 @@ mod file;
 mod recording;
 mod stretches;
 mod timeline;
+mod trace_clock;
+mod trace_file;
 
 pub(crate) use excerpts::{Excerpt, Part};
 pub(crate) use file::OutputFile;

@@ -4,7 +4,7 @@ use super::OutputFile;
 use super::events::EventLog;
 use super::excerpts::{Excerpt, Excerpts};
 use super::stretches::Tracker;
-use super::timeline::TimelineFile;
+use super::timeline::Timeline;
 use crate::base::{Error, Result};
 use crate::model::Scenario;
 use meanwhile::trace::Event;
@@ -23,7 +23,7 @@ pub(crate) struct Recording {
 struct Listeners {
     tracker: Tracker,
     log: Option<EventLog>,
-    timeline: Option<TimelineFile>,
+    timeline: Option<Timeline>,
     excerpts: Option<Excerpts>,
 }
 
@@ -54,7 +54,7 @@ impl Recording {
         let listeners = Listeners {
             tracker: Tracker::default(),
             log: log.map(EventLog::new),
-            timeline: timeline.map(|file| TimelineFile::new(file, scenario)),
+            timeline: timeline.map(|file| Timeline::new(file, scenario)),
             excerpts: is_for_page.then(|| Excerpts::new(scenario.settings.warm_up)),
         };
         Self { is_for_page, listeners: Rc::new(RefCell::new(listeners)) }

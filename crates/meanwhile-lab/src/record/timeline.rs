@@ -5,6 +5,7 @@
 
 use super::OutputFile;
 use super::stretches::{Activity, Edge, Ending, Stretch, Tracker};
+use super::trace_file::TraceFile;
 use crate::base::{Error, Result};
 use crate::model::Scenario;
 use meanwhile::Time;
@@ -12,20 +13,15 @@ use meanwhile::trace::{Event, EventKind};
 use serde_json::{Number, Value, json};
 use std::collections::HashMap;
 use std::rc::Rc;
-use std::time::Duration;
 
 const VERSION: u32 = 1;
 /// Process ids.
 const AGENTS: u32 = 1;
 const RESOURCES: u32 = 2;
-/// Perfetto counts nanoseconds in 63 bits.
-const LONGEST_TRACE: Duration = Duration::from_nanos(i64::MAX as u64);
 
-pub(super) struct TimelineFile {
-    file: OutputFile,
+pub(super) struct Timeline {
+    file: TraceFile,
     about: Value,
-    microseconds_per_unit: f64,
-    is_empty: bool,
     async_pairs: u64,
     threads: HashMap<u64, Thread>,
     /// The agent that has just ended, whose last stretches are still to come.
@@ -40,45 +36,22 @@ struct Thread {
     holds: Vec<Rc<str>>,
 }
 
-impl TimelineFile {
-    pub(super) fn new(mut file: OutputFile, scenario: &Scenario) -> Self {
-        let unit = scenario.program.unit.duration().as_secs_f64();
-        let length = scenario.settings.until.map_or(0.0, Time::as_f64) * unit;
-        let microseconds_per_unit =
-            if length < LONGEST_TRACE.as_secs_f64() { unit * 1e6 } else { 1e3 };
-        let mut about = json!({ "format": "meanwhile-timeline", "version": VERSION });
-        scenario.json().into_iter().for_each(|(name, value)| about[name] = value);
-        about["microseconds_per_unit"] = json!(microseconds_per_unit);
-        file.put(b"{\"traceEvents\":[");
-        let mut trace = Self {
-            file,
-            about,
-            microseconds_per_unit,
-            is_empty: true,
-            async_pairs: 0,
-            threads: HashMap::new(),
-            ended: None,
-            counters: HashMap::new(),
-        };
+impl Timeline {
+    pub(super) fn new(file: OutputFile, scenario: &Scenario) -> Self {
+        let mut file = TraceFile::new(file, scenario.program.unit, scenario.settings.until);
         for (pid, name) in [(AGENTS, "Agents"), (RESOURCES, "Resources")] {
-            trace.put(&json!({ "ph": "M", "name": "process_name", "pid": pid, "tid": 0, "args": { "name": name } }));
+            let event = json!({
+                "ph": "M", "name": "process_name", "pid": pid, "tid": 0, "args": { "name": name },
+            });
+            file.put((None, None), &event);
         }
-        trace
+        let about = scenario.document("meanwhile-timeline", VERSION);
+        let (threads, counters) = Default::default();
+        Self { file, about, async_pairs: 0, threads, ended: None, counters }
     }
 
-    /// Whole microseconds where those are fine enough, so that neighbours meet exactly.
-    fn microseconds(&self, time: Time) -> f64 {
-        let exact = time.as_f64() * self.microseconds_per_unit;
-        if self.microseconds_per_unit >= 1e6 { exact.round() } else { (exact * 1e3).round() / 1e3 }
-    }
-
-    fn stamp(&self, time: Time) -> Value {
-        number(self.microseconds(time))
-    }
-
-    fn put(&mut self, event: &Value) {
-        self.file.put(if std::mem::take(&mut self.is_empty) { b"\n" } else { b",\n" });
-        serde_json::to_writer(&mut self.file, event).expect("the file keeps its errors");
+    fn put(&mut self, time: Time, event: &Value) {
+        self.file.put((Some(time), None), event);
     }
 
     pub(super) fn event(&mut self, event: &Event) {
@@ -89,7 +62,7 @@ impl TimelineFile {
         match (event.kind, &event.agent) {
             (EventKind::Spawn, Some(agent)) => {
                 self.threads.insert(tid, Thread::default());
-                self.put(&json!({
+                self.file.put((None, None), &json!({
                     "ph": "M", "name": "thread_name", "pid": AGENTS, "tid": tid,
                     "args": { "name": agent.name },
                 }));
@@ -98,10 +71,10 @@ impl TimelineFile {
             // These show as the edges of slices.
             (EventKind::Resume | EventKind::Pause | EventKind::Queue, _) => {}
             (EventKind::Acquire | EventKind::Release, _) => {}
-            (kind, _) => self.put(&json!({
+            (kind, _) => self.put(event.time, &json!({
                 "ph": "i", "s": "t", "cat": kind.to_string(),
                 "name": format!("{kind} {}", event.subject.as_deref().unwrap_or_default()),
-                "pid": AGENTS, "tid": tid, "ts": self.stamp(event.time),
+                "pid": AGENTS, "tid": tid,
                 "args": event.amount.map_or_else(|| json!({}), |amount| json!({ "amount": number(amount) })),
             })),
         }
@@ -130,8 +103,8 @@ impl TimelineFile {
         let total = self.counters.entry((Rc::clone(name), what)).or_default();
         *total += change;
         let args = json!({ what: number(*total) });
-        let ts = self.stamp(now);
-        self.put(&json!({ "ph": "C", "name": &**name, "pid": RESOURCES, "tid": 0, "ts": ts, "args": args }));
+        let event = json!({ "ph": "C", "name": &**name, "pid": RESOURCES, "tid": 0, "args": args });
+        self.put(now, &event);
     }
 
     fn slice(&mut self, stretch: &Stretch) {
@@ -162,15 +135,13 @@ impl TimelineFile {
         };
         let mut event = json!({
             "ph": "X", "cat": category, "name": name, "pid": AGENTS, "tid": tid,
-            "ts": self.stamp(*start), "args": { "ending": ending },
+            "args": { "ending": ending },
         });
         if let Some(amount) = stretch.amount.filter(|amount| amount.is_finite()) {
             event["args"]["amount"] = number(amount);
         }
         if fits_thread {
-            let length = self.microseconds(*end) - self.microseconds(*start);
-            event["dur"] = number((length * 1e3).round() / 1e3);
-            return self.put(&event);
+            return self.file.put((Some(*start), Some(*end)), &event);
         }
         self.async_pairs += 1;
         if *activity == Activity::Hold {
@@ -178,9 +149,9 @@ impl TimelineFile {
         }
         event["id2"] = json!({ "local": format!("{:#x}", self.async_pairs) });
         (event["ph"], event["args"]["agent"]) = (json!("b"), json!(agent.to_string()));
-        self.put(&event);
-        (event["ph"], event["ts"], event["args"]) = (json!("e"), self.stamp(*end), json!({}));
-        self.put(&event);
+        self.put(*start, &event);
+        (event["ph"], event["args"]) = (json!("e"), json!({}));
+        self.put(*end, &event);
     }
 
     pub(super) fn finish(
@@ -191,12 +162,15 @@ impl TimelineFile {
     ) -> Result<()> {
         tracker.open(now).for_each(|stretch| self.slice(&stretch));
         if let Some(failure) = failure {
-            self.put(&json!({
-                "ph": "i", "s": "g", "cat": "error", "name": "error", "pid": AGENTS, "tid": 0,
-                "ts": self.stamp(now), "args": { "message": failure.to_string() },
-            }));
+            self.put(
+                now,
+                &json!({
+                    "ph": "i", "s": "g", "cat": "error", "name": "error", "pid": AGENTS, "tid": 0,
+                    "args": { "message": failure.to_string() },
+                }),
+            );
         }
-        self.file.write_whole(&format!("\n],\"otherData\":{}}}\n", self.about))
+        self.file.finish(now, self.about)
     }
 }
 

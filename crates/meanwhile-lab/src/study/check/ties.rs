@@ -101,7 +101,7 @@ pub(crate) fn shuffle_ties(
 ) -> Result<Finding> {
     let mut shuffled = scenario.clone();
     // A model that shuffles already does so from 0, unless it is told otherwise.
-    let is_first_shuffle = scenario.json()["settings"]["ties"] == "shuffled:1";
+    let is_first_shuffle = scenario.settings_json()["ties"] == "shuffled:1";
     shuffled.settings.ties = Some(Ties::Shuffled(if is_first_shuffle { 2 } else { 1 }));
     let usual_study = study(scenario, replications, 0.0, watch)?;
     usual_study.check_complete()?;

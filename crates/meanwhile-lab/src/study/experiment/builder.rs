@@ -153,7 +153,7 @@ impl Experiment {
     /// Makes only one of `count` parts of the study, numbered from 1. It needs an
     /// [`out`](Self::out) of its own, for [`Study::merge`](crate::Study::merge) to read.
     pub fn shard(self, index: u64, count: u64) -> Self {
-        Self { shard: Some(Shard { index, count }), ..self }
+        Self { shard: Some(Shard::new(index, count)), ..self }
     }
 
     /// The arguments that give the same answer, starting with the verb.

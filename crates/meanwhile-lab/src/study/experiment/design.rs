@@ -47,7 +47,7 @@ impl Experiment {
         let mut header = Header {
             model: self.base.program.name.clone(),
             unit: self.base.program.unit.symbol().to_owned(),
-            settings: scenarios[0].json()["settings"].as_object().cloned().unwrap_or_default(),
+            settings: scenarios[0].settings_json(),
             scenarios: labels.into_iter().zip(&scenarios).map(describe).collect(),
             files: Default::default(),
             plan: self.plan(),
@@ -56,6 +56,9 @@ impl Experiment {
         if self.out.is_some() || self.reuse.is_some() {
             header.files = results::file_fingerprints(&scenarios)?;
             header.plan.build = results::build_fingerprint();
+        }
+        if let Some((shard, out)) = self.shard.zip(self.out.as_deref()) {
+            header.plan.shard = Some(results::deal_in_use(&header, shard, out));
         }
         let runs = header.plan.most_replications() * scenarios.len() as u64;
         Ok(Design { header, scenarios, crew: Crew::new(self.threads, runs)? })
@@ -173,20 +176,30 @@ impl Design {
             runs.iter().filter(|(_, run)| run.measured().is_some()).map(|(id, _)| id);
         let samples: Vec<RunId> = measured.next().into_iter().chain(measured.next_back()).collect();
         let mut headway = Headway { done: 0, total: samples.len() as u64 };
-        self.crew.run(&self.scenarios, &samples, |ended| match ended {
-            Some((id, record)) if !runs.measured(id).zip(record.measured()).is_some_and(|(old, new)| new.bears_out(old)) => Err(Error::input(format!(
-                "{} is from another version of the model: its replication {} of {} now gives other \
-                 figures. It is untouched. Name another file, or delete it to start again",
-                path.display(),
-                id.replication,
-                printable(&self.header.scenarios[id.scenario].label),
-            ))),
-            _ => {
-                headway.done += u64::from(ended.is_some());
-                watch(headway).then_some(true).ok_or_else(|| {
-                    Error::new(ErrorKind::Interrupted, "interrupted before any run was added")
-                })
+        self.crew.run(&self.scenarios, &samples, |ended| {
+            if let Some((id, record)) = ended {
+                let departure = match record.measured().zip(runs.measured(id)) {
+                    Some((now, stored)) => {
+                        now.departure_from(stored).map(|it| format!("gives another {it}"))
+                    }
+                    None => Some("fails".to_owned()),
+                };
+                if let Some(departure) = departure {
+                    return Err(Error::input(format!(
+                        "{} is from another version of the model, or of what it is built on: its \
+                         replication {} of {} now {}. It is untouched, and `merge` still reads it. \
+                         Name another file, or delete it to start again",
+                        path.display(),
+                        id.replication,
+                        printable(&self.header.scenarios[id.scenario].label),
+                        printable(&departure),
+                    )));
+                }
+                headway.done += 1;
             }
+            let interrupted =
+                || Error::new(ErrorKind::Interrupted, "interrupted before any run was added");
+            watch(headway).then_some(true).ok_or_else(interrupted)
         })
     }
 }

@@ -33,7 +33,7 @@ pub(crate) fn merge_files(
         None => results::merge(target.as_slice())?,
         merged => merged,
     };
-    let Some(Merged { mut header, mut runs, shard_count, warnings }) = merged else {
+    let Some(Merged { mut header, mut runs, deal, warnings }) = merged else {
         let names = abridged(paths.iter().map(|path| path.display().to_string()), ", ");
         let mend = "Name the files that a study wrote, or their folder";
         return Err(Error::input(format!("there are no results in [{names}]. {mend}")));
@@ -53,7 +53,7 @@ pub(crate) fn merge_files(
         runs = own;
     }
     let mut study = Study::new(header, &runs)?;
-    study.shard_count = shard_count.filter(|_| !study.missing.is_empty());
+    study.deal = deal.filter(|_| !study.missing.is_empty());
     study.warnings.extend(warnings);
     Ok(study)
 }

@@ -5,7 +5,7 @@
 
 use crate::base::{Error, Result, abridged};
 use crate::stats::{Estimate, Moments};
-use crate::study::results::{Goal, Header, RunId, Runs};
+use crate::study::results::{Goal, Header, RunId, Runs, is_comparable};
 
 pub(super) struct StoppingRule<'a> {
     header: &'a Header,
@@ -16,7 +16,10 @@ pub(super) struct StoppingRule<'a> {
     samples: Vec<Sample>,
     /// Whether the metric is a counter, once any run has had it.
     is_counter: Option<bool>,
-    has_any_run: bool,
+    /// The latest edition of the metrics' meanings that a run has had, or 0 before any run.
+    newest: u32,
+    /// How many replications were taken in and then dropped, for the metric's old meaning.
+    outdated: u64,
     is_met: bool,
     /// The greatest of the half-widths, as a multiple of what is wanted.
     excess: Option<f64>,
@@ -37,7 +40,8 @@ impl<'a> StoppingRule<'a> {
             ended: 0,
             samples: vec![Sample::default(); header.scenarios.len()],
             is_counter: None,
-            has_any_run: false,
+            newest: 0,
+            outdated: 0,
             is_met: false,
             excess: None,
         }
@@ -58,7 +62,7 @@ impl<'a> StoppingRule<'a> {
             }
             (0..self.samples.len()).for_each(|scenario| self.take(goal, runs, id(scenario)));
             (self.taken, self.ended) = (self.taken + 1, 0);
-            if self.taken >= plan.replications {
+            if self.taken - self.outdated >= plan.replications {
                 self.judge(goal, runs)?;
             }
         }
@@ -79,7 +83,14 @@ impl<'a> StoppingRule<'a> {
 
     fn take(&mut self, goal: &Goal, runs: &Runs, id: RunId) {
         let Some(run) = runs.measured(id) else { return };
-        self.has_any_run = true;
+        if self.newest > 0 && !is_comparable(&goal.metric, self.newest, run.meanings) {
+            self.samples.fill(Sample::default());
+            self.outdated = self.taken;
+        }
+        self.newest = self.newest.max(run.meanings);
+        if !is_comparable(&goal.metric, run.meanings, self.newest) {
+            return;
+        }
         let metric = run.metrics().find(|(column, _)| column.name == goal.metric);
         if let Some((column, _)) = metric {
             *self.is_counter.get_or_insert(true) &= column.is_counter;
@@ -90,7 +101,7 @@ impl<'a> StoppingRule<'a> {
     }
 
     fn judge(&mut self, goal: &Goal, runs: &Runs) -> Result<()> {
-        if self.has_any_run && self.is_counter.is_none() {
+        if self.newest > 0 && self.is_counter.is_none() {
             return Err(self.unknown_metric(goal, runs));
         }
         let excess = |sample: &Sample| {

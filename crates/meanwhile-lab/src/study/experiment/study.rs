@@ -3,7 +3,7 @@
 use super::stopping::suggest_metrics;
 use crate::base::{Error, ErrorKind, Result, abridged, counted, printable};
 use crate::stats::Estimate;
-use crate::study::results::{Header, RunId, describe_runs};
+use crate::study::results::{Header, RunId, Shard, describe_runs};
 use serde_json::{Map, Value};
 use std::collections::HashSet;
 
@@ -21,8 +21,8 @@ pub struct Study {
     pub(super) missing: Vec<RunId>,
     pub(super) warnings: Vec<String>,
     pub(super) is_precise: Option<bool>,
-    /// How many shards it was merged from.
-    pub(super) shard_count: Option<u64>,
+    /// One of the shards that it was merged from, if they were all dealt alike.
+    pub(super) deal: Option<Shard>,
 }
 
 /// One scenario's part of a [`Study`].
@@ -44,7 +44,8 @@ pub struct Metric {
     /// Whether it is in the model's unit of time.
     pub is_time: bool,
     /// Its value in each of [the scenario's replications](ScenarioResult::replications). A counter
-    /// that a run never used is 0; anything else that it lacks is `None`.
+    /// that a run never used is 0; anything else that it lacks is `None`. So is the figure of a
+    /// stored run whose meaning has since been corrected, where the study has newer runs too.
     pub values: Vec<Option<f64>>,
     /// Its mean over the replications that had data, if any did.
     pub estimate: Option<Estimate>,
@@ -162,15 +163,17 @@ impl Study {
 
     fn missing_text(&self) -> Option<String> {
         let runs = describe_runs(&self.header, self.missing.iter().copied());
-        let mend = match self.shard_count {
-            Some(count) => {
-                let shards = self.missing.iter().map(|id| self.header.shard_of(*id, count).index);
+        let mend = match self.deal {
+            Some(deal) => {
+                let shards = self.missing.iter().map(|id| self.header.shard_of(*id, deal));
                 let shards = std::collections::BTreeSet::from_iter(shards);
                 let noun = if shards.len() == 1 { "shard" } else { "shards" };
-                let shards = abridged(shards.iter().map(|index| format!("{index}/{count}")), ", ");
+                let shards = abridged(shards.iter().map(Shard::to_string), ", ");
                 format!("Run {noun} {shards} again, or submit the study again")
             }
-            None => "Give the study's command again".to_owned(),
+            None => "Give the study's command again. It goes on from one results file, in which \
+                     `merge` can gather several"
+                .to_owned(),
         };
         let count = self.missing.len();
         (count > 0).then(|| format!("{} missing:{runs}\n{mend}", counted(count, "run")))

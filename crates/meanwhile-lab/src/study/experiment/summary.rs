@@ -5,6 +5,7 @@ use super::{Failure, Metric, ScenarioResult, Study};
 use crate::base::{Result, counted, percent, printable};
 use crate::stats::Estimate;
 use crate::study::results::{Column, Header, Measured, Record, RunId, Runs};
+use crate::study::results::{is_comparable, meanings_warnings};
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -31,7 +32,12 @@ impl Study {
                 None => missing.push(id),
             }
         }
-        let mut scenarios = tabulate(&header, &samples);
+        let editions = Vec::from_iter(samples.iter().flatten().map(|(_, run)| run.meanings));
+        let mut scenarios =
+            tabulate(&header, &samples, editions.iter().copied().max().unwrap_or(0));
+        let names = Vec::from_iter(scenarios[0].metrics.iter().map(|metric| &*metric.name));
+        let warnings =
+            [models_warnings(&header, &samples), meanings_warnings(&names, &editions)].concat();
         compare(&mut scenarios, header.plan.confidence);
         mark_headlines(&mut scenarios, header.plan.precision.as_ref().map(|goal| &*goal.metric));
 
@@ -39,8 +45,8 @@ impl Study {
         (header.files, header.plan.build) = Default::default();
         let mut study = Self {
             is_precise: header.plan.precision.as_ref().map(|_| is_met),
-            warnings: models_warnings(&header, &samples),
-            shard_count: None,
+            warnings,
+            deal: None,
             header,
             replications,
             scenarios,
@@ -75,7 +81,8 @@ impl Study {
     }
 }
 
-fn tabulate(header: &Header, samples: &[Sample<'_>]) -> Vec<ScenarioResult> {
+/// `newest` is the latest edition of the metrics' meanings that any run has.
+fn tabulate(header: &Header, samples: &[Sample<'_>], newest: u32) -> Vec<ScenarioResult> {
     let mut columns: Vec<Column> = Vec::new();
     let mut by_name: HashMap<&str, usize> = HashMap::new();
     // For each list of metrics that runs share, where each of them goes.
@@ -98,6 +105,10 @@ fn tabulate(header: &Header, samples: &[Sample<'_>]) -> Vec<ScenarioResult> {
         for (row, (_, run)) in sample.iter().enumerate() {
             for (place, value) in places[&Arc::as_ptr(&run.columns)].iter().zip(&run.values) {
                 table[*place][row] = *value;
+            }
+            for (column, values) in columns.iter().zip(&mut table).filter(|_| run.meanings < newest)
+            {
+                values[row].take_if(|_| !is_comparable(&column.name, run.meanings, newest));
             }
         }
         let metrics = columns.iter().zip(table).map(|(column, values)| Metric {

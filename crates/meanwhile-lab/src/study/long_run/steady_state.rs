@@ -127,8 +127,7 @@ impl SteadyState {
             json["warm_up"] = json!(metric.warm_up.map(Time::as_f64));
             (metric.name.clone(), json)
         });
-        let mut json = json!({ "format": "meanwhile-long-run", "version": JSON_VERSION });
-        self.scenario.json().into_iter().for_each(|(name, value)| json[name] = value);
+        let mut json = self.scenario.document("meanwhile-long-run", JSON_VERSION);
         json["confidence"] = json!(self.confidence);
         json["batches"] = json!(self.batches);
         json["suggested_warm_up"] = json!(self.suggested_warm_up().map(Time::as_f64));

@@ -4,7 +4,7 @@ use super::lines::{self, Contents};
 use super::{Header, Record, RunId, Runs};
 use crate::base::{Error, ErrorKind, Result, printable};
 use std::fs::{File, TryLockError};
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -70,7 +70,7 @@ impl Journal {
     }
 
     pub(crate) fn sync(&mut self) -> Result<()> {
-        self.file.sync_data().map_err(|error| self.write_error(&error))?;
+        sync(&self.file).map_err(|error| self.write_error(&error))?;
         self.synced = Instant::now();
         Ok(())
     }
@@ -96,6 +96,29 @@ impl Journal {
         let mend = "What it holds is kept. Mend that, and the same command goes on from there";
         Error::new(ErrorKind::System, format_args!("{error}. {mend}"))
     }
+}
+
+/// As much of a sync as the file system has. A network share may have none, which is no reason to
+/// stop.
+fn sync(file: &File) -> io::Result<()> {
+    let synced = file.sync_data();
+    // On macOS that asks for more than `fsync` does, and SMB has only the lesser.
+    #[cfg(unix)]
+    let synced = synced.or_else(|error| match is_unsupported(&error) {
+        true => Ok(rustix::fs::fsync(file)?),
+        false => Err(error),
+    });
+    synced.or_else(|error| if is_unsupported(&error) { Ok(()) } else { Err(error) })
+}
+
+fn is_unsupported(error: &io::Error) -> bool {
+    #[cfg(unix)]
+    let codes = [rustix::io::Errno::NOTSUP, rustix::io::Errno::NOTTY].map(|it| it.raw_os_error());
+    // Windows's ERROR_INVALID_FUNCTION and ERROR_NOT_SUPPORTED.
+    #[cfg(not(unix))]
+    let codes = [1, 50];
+    matches!(error.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput)
+        || error.raw_os_error().is_some_and(|code| codes.contains(&code))
 }
 
 impl Drop for Journal {
@@ -130,6 +153,14 @@ pub(crate) fn read(path: &Path) -> Result<Option<Contents>> {
 /// Reads as much as a file has so far.
 pub(crate) fn read_unlocked(path: &Path) -> Result<Option<Contents>> {
     load(&mut open_to_read(path)?, path)
+}
+
+/// The first line of a results file, with its first plan. `None` for anything else.
+pub(super) fn read_header(path: &Path) -> Option<Header> {
+    let (mut file, mut line) = (BufReader::new(open_to_read(path).ok()?), Vec::new());
+    file.fill_buf().ok().filter(|start| start.starts_with(lines::MAGIC))?;
+    file.read_until(b'\n', &mut line).ok()?;
+    Some(lines::parse(&line).ok()??.header)
 }
 
 fn open_to_read(path: &Path) -> Result<File> {

@@ -1,12 +1,11 @@
 //! What a study is, and how much of it is wanted.
 
+use super::Shard;
 use crate::base::counted;
 use crate::stats::check_confidence;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use std::collections::BTreeMap;
-use std::fmt;
-use std::str::FromStr;
 
 pub(crate) const MAX_SCENARIOS: usize = 10_000;
 pub(crate) const MAX_RUNS: u64 = 5_000_000;
@@ -49,13 +48,6 @@ pub(crate) struct Goal {
     /// Whether `half_width` is a share of the mean.
     pub(crate) relative: bool,
     pub(crate) max_replications: u64,
-}
-
-/// One of `count` parts of a study, numbered from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Shard {
-    pub(crate) index: u64,
-    pub(crate) count: u64,
 }
 
 impl Header {
@@ -134,20 +126,5 @@ fn first_difference(own: &Map<String, Value>, wanted: &Map<String, Value>) -> Op
 impl Plan {
     pub(crate) fn most_replications(&self) -> u64 {
         self.precision.as_ref().map_or(self.replications, |goal| goal.max_replications)
-    }
-}
-
-impl fmt::Display for Shard {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}/{}", self.index, self.count)
-    }
-}
-
-impl FromStr for Shard {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let numbers = text.split_once('/').and_then(|(i, n)| i.parse().ok().zip(n.parse().ok()));
-        numbers.map(|(index, count)| Self { index, count }).ok_or("write it like 3/8")
     }
 }

@@ -1,11 +1,12 @@
 //! The bytes of a results file. Nothing here touches a disk.
 
-use super::{Column, Header, Measured, Plan, Record, RunId, Runs};
+use super::{Column, Header, MEANINGS, Measured, Plan, Record, RunId, Runs};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 use std::collections::HashSet;
 
 const VERSION: u64 = 1;
+const UPGRADE: &str = "Build the program with a newer meanwhile-lab";
 
 /// How every results file starts.
 pub(super) const MAGIC: &[u8] = br#"{"format":"meanwhile-results","#;
@@ -41,6 +42,8 @@ struct Line {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     warnings: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    meanings: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     command: Option<String>,
@@ -70,6 +73,7 @@ pub(super) fn run_line(id: RunId, record: &Record) -> Vec<u8> {
             line.counters = names(|column| column.is_counter);
             line.times = names(|column| column.is_time);
             line.warnings.clone_from(&run.warnings);
+            line.meanings = Some(run.meanings).filter(|it| *it > 1 && run.has_changed_since(1));
         }
     }
     to_line(&line)
@@ -81,19 +85,40 @@ fn to_line(value: &impl Serialize) -> Vec<u8> {
     line
 }
 
-/// Whether `bytes` could be the start of a results file.
+/// Whether `bytes` could be the start of a results file, or of what a crash left of one.
 pub(super) fn starts_well(bytes: &[u8]) -> bool {
-    without_bom(bytes).iter().zip(MAGIC).all(|(byte, wanted)| byte == wanted)
+    let mut start =
+        without_bom(bytes).iter().zip(MAGIC).skip_while(|(byte, wanted)| byte == wanted);
+    start.all(|(byte, _)| *byte == 0)
+}
+
+/// Whether the header has a hole in it, and all the rest is from a results file. A crash leaves
+/// zeros where a file had grown but its bytes had not reached the disk.
+fn has_lost_its_header(bytes: &[u8]) -> bool {
+    let mut lines = bytes.split_inclusive(|byte| *byte == b'\n');
+    let first = lines.next().unwrap_or_default();
+    let Some(hole) = first.iter().position(|byte| *byte == 0) else { return false };
+    let is_text = |line: &[u8]| line.iter().all(|byte| *byte >= b' ' || b"\0\n".contains(byte));
+    let is_ours = |line: &[u8]| {
+        let is_like = |start: &[u8]| line.iter().zip(start).all(|(a, b)| a == b || *a == 0);
+        is_text(line) && (is_like(br#"{"scenario":"#) || is_like(br#"{"plan":"#))
+    };
+    let rest = &first[hole..];
+    let ends_well =
+        rest.ends_with(b"}\n") || rest.ends_with(b"\0\n") || rest.iter().all(|b| *b == 0);
+    is_text(first) && ends_well && lines.all(is_ours)
 }
 
 fn without_bom(bytes: &[u8]) -> &[u8] {
     bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)
 }
 
-/// Reads a file. `None` is one that was cut off before its header was whole. An error is worded to
+/// Reads a file. `None` is one whose header never reached the disk whole. An error is worded to
 /// follow the file's name.
 pub(crate) fn parse(bytes: &[u8]) -> Result<Option<Contents>, String> {
-    if !starts_well(bytes) {
+    if starts_well(bytes) && has_lost_its_header(bytes) {
+        return Ok(None);
+    } else if !starts_well(bytes) || bytes.iter().take(MAGIC.len()).any(|byte| *byte == 0) {
         let is_utf16 = matches!(bytes, [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [b'{', 0, ..]);
         return Err(match is_utf16 {
             true => "is in UTF-16, which no results file is. If it was one, save it as UTF-8",
@@ -111,12 +136,25 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Option<Contents>, String> {
     };
     let header = parse_header(first)?;
     let mut contents = Contents { header, runs: Runs::default(), doubled: Vec::new(), length };
-    for (line, number) in lines.zip(2_u64..).filter(|(line, _)| !line.trim_ascii().is_empty()) {
-        contents.add(line).map_err(|why| {
+    for (line, number) in lines.zip(2_u64..) {
+        let damaged = |why| {
             format!(
                 "is damaged at line {number}: {why}. Delete that line to have its run made again"
             )
-        })?;
+        };
+        // The runs that fell in a hole are missing, and one may start where it ends.
+        let after_hole = line.rsplit(|byte| *byte == 0).next().unwrap_or_default();
+        let line: Line = match from_line(after_hole) {
+            Err(_) if after_hole.len() < line.len() || line.trim_ascii().is_empty() => continue,
+            parsed => parsed.map_err(damaged)?,
+        };
+        if line.meanings > Some(MEANINGS) {
+            return Err(format!(
+                "has a run from a later release at line {number}, whose metrics mean other \
+                 things. {UPGRADE}"
+            ));
+        }
+        contents.add(line).map_err(damaged)?;
     }
     Ok(Some(contents))
 }
@@ -131,7 +169,7 @@ fn parse_header(line: &[u8]) -> Result<Header, String> {
     if version != VERSION {
         return Err(format!(
             "is in version {version} of the format, and this program reads version {VERSION}. \
-             Build it with a newer meanwhile-lab"
+             {UPGRADE}"
         ));
     }
     let header: Header = from_line(line).map_err(damaged)?;
@@ -145,8 +183,7 @@ fn from_line<'a, T: Deserialize<'a>>(line: &'a [u8]) -> Result<T, String> {
 }
 
 impl Contents {
-    fn add(&mut self, line: &[u8]) -> Result<(), String> {
-        let mut line: Line = from_line(line)?;
+    fn add(&mut self, mut line: Line) -> Result<(), String> {
         if let Some(plan) = line.plan.take() {
             self.header.plan = plan;
             return self.header.check();
@@ -159,9 +196,11 @@ impl Contents {
         }
         let (id, record) = (RunId { scenario, replication }, line.into_record()?);
         match self.runs.measured(id).zip(record.measured()) {
-            Some((old, new)) if old == new => self.doubled.push(id),
-            Some(_) => return Err("an earlier line has other figures for its run".to_owned()),
-            None => self.runs.insert(id, record),
+            Some((old, new)) if !old.agrees_with(new) => {
+                return Err("an earlier line has other figures for its run".to_owned());
+            }
+            Some((old, new)) if old.meanings == new.meanings => self.doubled.push(id),
+            _ => self.runs.insert(id, record),
         }
         Ok(())
     }
@@ -188,6 +227,11 @@ impl Line {
             name,
         });
         let columns = columns.collect();
-        Ok(Record::Measured(Measured { columns, values, warnings: self.warnings }))
+        let meanings = self.meanings.unwrap_or(1);
+        let mut run = Measured { columns, values, warnings: self.warnings, meanings };
+        if !run.has_changed_since(meanings) {
+            run.meanings = MEANINGS;
+        }
+        Ok(Record::Measured(run))
     }
 }

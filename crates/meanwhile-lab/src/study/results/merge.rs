@@ -1,6 +1,7 @@
 //! Pooling the runs of several results files.
 
-use super::{Contents, Header, RunId, Runs, describe_runs, read};
+use super::file::read_header;
+use super::{Contents, Header, RunId, Runs, Shard, describe_runs, read, read_unlocked};
 use crate::base::{Error, Result};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -9,8 +10,8 @@ pub(crate) struct Merged {
     /// With the longest of the files' plans, and no shard.
     pub(crate) header: Header,
     pub(crate) runs: Runs,
-    /// How many shards the study was cut into, if the files agree on that.
-    pub(crate) shard_count: Option<u64>,
+    /// A shard of the deal that the files are from, if they agree on that.
+    pub(crate) deal: Option<Shard>,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -21,16 +22,36 @@ pub(crate) fn files_in(path: &Path) -> Result<Vec<PathBuf>> {
     }
     let entries = path.read_dir().and_then(|entries| entries.map(|e| Ok(e?.path())).collect());
     let mut files: Vec<PathBuf> = entries.map_err(|error| Error::file("read", path, &error))?;
-    files.retain(|file| file.extension().is_some_and(|extension| extension == "jsonl"));
+    files.retain(|file| {
+        // On a share or a stick, macOS keeps each file's attributes in one of almost the same name.
+        let name = file.file_name().unwrap_or_default().as_encoded_bytes();
+        name.ends_with(b".jsonl") && !name.starts_with(b"._")
+    });
     files.sort();
     Ok(files)
+}
+
+/// `shard` as its study is being dealt. All a study's shards must be dealt alike, and it may have
+/// been begun by a release that did not stagger them. The file `out`, or one beside it, tells.
+pub(crate) fn deal_in_use(header: &Header, shard: Shard, out: &Path) -> Shard {
+    let balanced = shard.balanced(header.scenarios.len());
+    let deal_of = |stored: Header| {
+        let deal = stored.plan.shard.filter(|deal| deal.count == shard.count)?;
+        stored.difference_from(header).is_none().then_some(Shard { index: shard.index, ..deal })
+    };
+    let own = || deal_of(read_unlocked(out).ok()??.header);
+    let beside = || {
+        let files = files_in(&Path::new(".").join(out).with_file_name("")).ok()?;
+        files.iter().filter_map(|file| read_header(file)).find_map(deal_of)
+    };
+    if balanced.staggered { own().or_else(beside).unwrap_or(balanced) } else { balanced }
 }
 
 /// `None` if no file has so much as a header.
 pub(crate) fn merge(files: &[PathBuf]) -> Result<Option<Merged>> {
     let mut first: Option<(&Path, Header)> = None;
     let (mut runs, mut doubled, mut warnings) = (Runs::default(), Vec::new(), Vec::new());
-    let (mut shard_counts, mut builds) = (BTreeSet::new(), BTreeSet::new());
+    let (mut deals, mut builds) = (BTreeSet::new(), BTreeSet::new());
     for path in files {
         let Some(Contents { header, runs: theirs, doubled: twice, .. }) = read(path)? else {
             warnings.push(format!("{} holds no results", path.display()));
@@ -44,7 +65,7 @@ pub(crate) fn merge(files: &[PathBuf]) -> Result<Option<Merged>> {
                 first_path.display()
             )));
         }
-        shard_counts.extend(header.plan.shard.map(|shard| shard.count));
+        deals.extend(header.plan.shard.map(|shard| Shard { index: 1, ..shard }));
         builds.insert(header.plan.build.clone());
         if header.plan.most_replications() > pooled.plan.most_replications() {
             pooled.plan = header.plan;
@@ -65,8 +86,8 @@ pub(crate) fn merge(files: &[PathBuf]) -> Result<Option<Merged>> {
                 .to_owned(),
         );
     }
-    let shard_count = shard_counts.first().copied().filter(|_| shard_counts.len() == 1);
-    Ok(Some(Merged { header, runs, shard_count, warnings }))
+    let deal = deals.first().copied().filter(|_| deals.len() == 1);
+    Ok(Some(Merged { header, runs, deal, warnings }))
 }
 
 /// The runs that both have, which must agree. `theirs` are from the file at `path`.
@@ -76,9 +97,14 @@ pub(crate) fn overlap(
     theirs: &Runs,
     path: &Path,
 ) -> Result<Vec<RunId>> {
-    let both = theirs.iter().filter(|(id, run)| run.measured().and(ours.measured(*id)).is_some());
-    let (same, other): (Vec<RunId>, Vec<RunId>) =
-        both.map(|(id, _)| id).partition(|id| ours.get(*id) == theirs.get(*id));
+    let (mut same, mut other) = (Vec::new(), Vec::new());
+    for (id, record) in theirs.iter() {
+        match ours.measured(id).zip(record.measured()) {
+            Some((ours, theirs)) if ours.agrees_with(theirs) => same.push(id),
+            Some(_) => other.push(id),
+            None => {}
+        }
+    }
     if other.is_empty() {
         return Ok(same);
     }

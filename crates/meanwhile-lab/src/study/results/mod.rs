@@ -4,14 +4,20 @@ mod file;
 mod fingerprint;
 mod header;
 mod lines;
+mod meanings;
+mod measured;
 mod merge;
 mod runs;
+mod shard;
 
 pub(crate) use file::{Journal, read, read_unlocked};
 pub(crate) use fingerprint::{build_fingerprint, file_fingerprints};
-pub(crate) use header::{Goal, Header, MAX_RUNS, MAX_SCENARIOS, Plan, ScenarioHeader, Shard};
+pub(crate) use header::{Goal, Header, MAX_RUNS, MAX_SCENARIOS, Plan, ScenarioHeader};
 pub(crate) use lines::Contents;
 #[cfg(fuzzing)]
 pub(crate) use lines::parse;
-pub(crate) use merge::{Merged, files_in, merge, overlap};
-pub(crate) use runs::{Column, Measured, Record, RunId, Runs, describe_runs};
+pub(crate) use meanings::{MEANINGS, is_comparable, meanings_warnings};
+pub(crate) use measured::{Column, Measured};
+pub(crate) use merge::{Merged, deal_in_use, files_in, merge, overlap};
+pub(crate) use runs::{Record, RunId, Runs, describe_runs};
+pub(crate) use shard::Shard;

@@ -1,10 +1,8 @@
 //! What runs gave, kept in an order that does not depend on which ended first.
 
-use super::{Header, Shard};
+use super::{Column, Header, Measured, Shard};
 use crate::base::{abridged, printable};
-use meanwhile::Report;
-use meanwhile::monitor::MonitorKind;
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,62 +15,6 @@ pub(crate) struct RunId {
 pub(crate) enum Record {
     Measured(Measured),
     Failed { error: String, command: String },
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Measured {
-    pub(crate) columns: Arc<[Column]>,
-    /// One for each column; finite, or `None` for no data.
-    pub(crate) values: Vec<Option<f64>>,
-    pub(crate) warnings: Vec<String>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Column {
-    pub(crate) name: String,
-    pub(crate) is_counter: bool,
-    pub(crate) is_time: bool,
-}
-
-impl Measured {
-    /// Whether this is the run that was stored. A later release may say more about each monitor, and
-    /// round differently.
-    pub(crate) fn bears_out(&self, stored: &Self) -> bool {
-        let now: HashMap<&str, _> =
-            self.columns.iter().map(|column| &*column.name).zip(&self.values).collect();
-        let is_unchanged =
-            |(column, then): (&Column, &Option<f64>)| match (now.get(&*column.name), then) {
-                (Some(Some(now)), Some(then)) => (now - then).abs() <= 1e-12 * then.abs(),
-                (now, then) => now == Some(&then),
-            };
-        let monitor =
-            |name: &str| name.rsplit_once('.').map_or(name, |(monitor, _)| monitor).to_owned();
-        let known: HashSet<String> =
-            stored.columns.iter().map(|column| monitor(&column.name)).collect();
-        stored.columns.iter().zip(&stored.values).all(is_unchanged)
-            && now.keys().all(|name| known.contains(&monitor(name)))
-    }
-
-    pub(crate) fn of(report: Report) -> Self {
-        let (mut columns, mut values, mut names) = (Vec::new(), Vec::new(), HashSet::new());
-        for monitor in &report.monitors {
-            let is_counter = monitor.kind == MonitorKind::Counter;
-            for (mut name, value) in monitor.metrics() {
-                let is_time = monitor.is_time && &name[monitor.name.len()..] != ".count";
-                // A counter called `wait.count` and a tally called `wait` would share a name.
-                while !names.insert(name.clone()) {
-                    name += "#2";
-                }
-                columns.push(Column { name, is_counter, is_time });
-                values.push(value.filter(|value| value.is_finite()));
-            }
-        }
-        Self { columns: columns.into(), values, warnings: report.warnings }
-    }
-
-    pub(crate) fn metrics(&self) -> impl Iterator<Item = (&Column, Option<f64>)> {
-        self.columns.iter().zip(self.values.iter().copied())
-    }
 }
 
 impl Record {
@@ -100,9 +42,13 @@ impl Runs {
         self.get(id)?.measured()
     }
 
-    /// Whether `record` is news: a success stands for good, and a failure until anything else.
+    /// Whether `record` is news. A success stands until one has newer meanings, and a failure until
+    /// anything else.
     pub(crate) fn lacks(&self, id: RunId, record: &Record) -> bool {
-        self.get(id).is_none_or(|old| old.measured().is_none() && old != record)
+        self.get(id).is_none_or(|old| match old.measured() {
+            Some(old) => record.measured().is_some_and(|new| new.meanings > old.meanings),
+            None => old != record,
+        })
     }
 
     pub(crate) fn insert(&mut self, id: RunId, mut record: Record) {
@@ -136,14 +82,12 @@ impl Header {
             .flat_map(move |replication| {
                 (0..scenarios).map(move |scenario| RunId { scenario, replication })
             })
-            .filter(|id| self.plan.shard.is_none_or(|own| own == self.shard_of(*id, own.count)))
+            .filter(|id| self.plan.shard.is_none_or(|own| own == self.shard_of(*id, own)))
     }
 
-    /// Runs are dealt out in turn, so none moves when a study is given more replications.
-    pub(crate) fn shard_of(&self, id: RunId, count: u64) -> Shard {
-        let rounds = id.replication - self.first_replication();
-        let place = rounds * self.scenarios.len() as u64 + id.scenario as u64;
-        Shard { index: place % count + 1, count }
+    /// The shard that has this run, in the deal that `any` is from.
+    pub(crate) fn shard_of(&self, id: RunId, any: Shard) -> Shard {
+        any.with_run(id.replication - self.first_replication(), id.scenario, self.scenarios.len())
     }
 }
 

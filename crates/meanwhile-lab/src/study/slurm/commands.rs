@@ -1,86 +1,105 @@
 //! Slurm's own programs. None is started through a shell.
 
-use crate::base::{Error, ErrorKind, Result};
-use std::io;
+use crate::base::{Error, ErrorKind, Result, printable, shell_line};
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
+use std::{fmt, io};
 
 /// Slurm's default `MaxArraySize`.
 const USUAL_ARRAY_LIMIT: u64 = 1_001;
 
-/// The start of an option that only limits how many tasks run at once, as in `--array=%4`.
-pub(super) const THROTTLE: &str = "--array=%";
+/// A cluster's name or a list of them, as `--clusters` takes it. `None` is the login node's own.
+pub(super) type Clusters<'a> = Option<&'a str>;
 
-/// Options that would break the jobs, or hide them from the next submission.
-const RESERVED: [&str; 6] = ["array", "chdir", "job-name", "quiet", "test-only", "wrap"];
+/// A job's number means something only on its own cluster.
+pub(super) struct Job {
+    pub(super) id: u64,
+    pub(super) cluster: Option<String>,
+    /// What `sbatch` had to say besides.
+    pub(super) remarks: String,
+}
 
-/// Checks one of the user's options for `sbatch`.
-pub(crate) fn parse_sbatch_option(option: &str) -> Result<String, String> {
-    let name = option.strip_prefix("--").and_then(|rest| rest.split('=').next());
-    let is_name = |name: &&str| {
-        !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '-')
-    };
-    let is_throttle = option.strip_prefix(THROTTLE).is_some_and(|n| n.parse::<u32>().is_ok());
-    match name.filter(is_name) {
-        None => Err("give one option at a time, in its long form, like --partition=short".into()),
-        Some("array") if is_throttle => Ok(option.to_owned()),
-        Some("array") => {
-            Err(format!("the study picks the tasks. To run 4 at a time, use {THROTTLE}4"))
-        }
-        Some(name) if RESERVED.contains(&name) => {
-            Err(format!("the study's jobs cannot take --{name}. Leave it out"))
-        }
-        Some(_) => Ok(option.to_owned()),
+/// The names in a list, since some of Slurm's programs take only one.
+pub(super) fn each(clusters: Clusters<'_>) -> Vec<Clusters<'_>> {
+    clusters.map_or(vec![None], |list| list.split(',').map(Some).collect())
+}
+
+/// The commands that would end the jobs of this name. There are none if all have ended.
+pub(super) fn cancellations(name: &str, cluster: Clusters<'_>) -> Result<BTreeSet<String>> {
+    let mut squeue = command("squeue", cluster);
+    squeue.args(["--all", "--format=%F", &format!("--name={name}")]);
+    let listing = succeeded("squeue", &output_of(&mut squeue)?)?;
+    let (mut jobs, mut cluster) = (BTreeMap::<_, BTreeSet<u64>>::new(), cluster);
+    for line in listing.lines().map(str::trim) {
+        cluster = line.strip_prefix("CLUSTER: ").or(cluster);
+        line.parse().into_iter().for_each(|id| _ = jobs.entry(cluster).or_default().insert(id));
     }
-}
-
-/// Asks about the cluster that the user's options choose.
-pub(super) struct Cluster<'a> {
-    pub(super) options: &'a [String],
-}
-
-impl Cluster<'_> {
-    /// The ids of the jobs of this name that have not ended.
-    pub(super) fn jobs_named(&self, name: &str) -> Result<Vec<String>> {
-        let mut squeue = self.command("squeue");
-        squeue.args(["--noheader", "--all", "--format=%F", &format!("--name={name}")]);
-        // A user's standing filters would hide jobs.
-        for (variable, _) in std::env::vars_os() {
-            if variable.as_encoded_bytes().starts_with(b"SQUEUE_") {
-                squeue.env_remove(variable);
+    let cancellation = |(cluster, ids): (Clusters<'_>, BTreeSet<u64>)| {
+        let start = match cluster {
+            Some("all") => {
+                vec!["scancel".into(), "--clusters=all".into(), format!("--name={name}")]
             }
+            Some(cluster) => vec!["scancel".into(), format!("--clusters={cluster}")],
+            None if std::env::var_os("SLURM_CLUSTERS").is_none() => vec!["scancel".into()],
+            None => ["env", "-u", "SLURM_CLUSTERS", "scancel"].map(str::to_owned).into(),
+        };
+        shell_line(start.into_iter().chain(ids.iter().map(u64::to_string)))
+    };
+    Ok(jobs.into_iter().map(cancellation).collect())
+}
+
+/// The most tasks in an array that is numbered from zero, on whichever cluster it lands.
+pub(super) fn most_tasks(clusters: Clusters<'_>) -> u64 {
+    let limit = |cluster| {
+        let config = output_of(command("scontrol", cluster).args(["show", "config"])).ok()?;
+        array_limit(&String::from_utf8_lossy(&config.stdout))
+    };
+    each(clusters).into_iter().filter_map(limit).min().unwrap_or(USUAL_ARRAY_LIMIT)
+}
+
+/// Submits a script. Of two options of one name, the later counts.
+pub(super) fn sbatch(clusters: Clusters<'_>, options: &[String], script: &Path) -> Result<Job> {
+    let output =
+        output_of(command("sbatch", clusters).args(options).arg("--parsable").arg(script))?;
+    // With `--wait`, its exit code is the job's, so only the lack of an id is a refusal.
+    let job = String::from_utf8_lossy(&output.stdout).lines().rev().find_map(|line| {
+        let mut parts = line.trim().split(';');
+        let id = parts.next()?.parse().ok()?;
+        let cluster = parts.next().filter(|name| !name.is_empty()).or(clusters);
+        Some(Job { id, cluster: cluster.map(str::to_owned), remarks: remarks(&output) })
+    });
+    let Some(job) = job else {
+        let said = succeeded("sbatch", &output)?;
+        let message = format!("sbatch gave no job id, but {said:?}. See what squeue shows");
+        return Err(Error::new(ErrorKind::System, message));
+    };
+    Ok(job)
+}
+
+/// Whether `sbatch` may have refused for the number of jobs that a user or an account can have.
+pub(super) fn is_over_job_limit(error: &Error) -> bool {
+    let text = error.to_string();
+    text.contains("SubmitJob") || text.contains("job submit limit")
+}
+
+pub(super) fn cancel(job: &Job) -> Result<()> {
+    let output = output_of(command("scancel", job.cluster.as_deref()).arg(job.id.to_string()))?;
+    succeeded("scancel", &output).map(drop)
+}
+
+fn command(program: &str, clusters: Clusters<'_>) -> Command {
+    // Standing settings would hide jobs, choose another cluster, or make the merge job an array.
+    const OVERRULED: [&str; 5] =
+        ["SQUEUE_", "SCANCEL_", "SLURM_CLUSTERS", "SBATCH_CLUSTERS", "SBATCH_ARRAY_INX"];
+    let mut command = Command::new(program);
+    for (variable, _) in std::env::vars_os() {
+        if OVERRULED.iter().any(|start| variable.as_encoded_bytes().starts_with(start.as_bytes())) {
+            command.env_remove(variable);
         }
-        let mut ids = Vec::from_iter(output_of(&mut squeue)?.lines().filter_map(job_id));
-        ids.sort();
-        ids.dedup();
-        Ok(ids)
     }
-
-    /// The most tasks in an array that is numbered from zero.
-    pub(super) fn array_limit(&self) -> u64 {
-        let config = output_of(self.command("scontrol").args(["show", "config"]));
-        config.ok().as_deref().and_then(array_limit).unwrap_or(USUAL_ARRAY_LIMIT)
-    }
-
-    fn command(&self, program: &str) -> Command {
-        let mut command = Command::new(program);
-        command.args(self.options.iter().filter(|option| option.starts_with("--clusters=")));
-        command
-    }
-}
-
-/// Submits a script, and gives the job's id. Of two options of one name, the later counts.
-pub(super) fn sbatch(options: &[String], script: &Path) -> Result<String> {
-    let output = output_of(Command::new("sbatch").args(options).arg("--parsable").arg(script))?;
-    output.lines().rev().find_map(job_id).ok_or_else(|| {
-        let message = format!("sbatch gave no job id, but {output:?}. See what squeue shows");
-        Error::new(ErrorKind::System, message)
-    })
-}
-
-/// A line such as `123` or `123;cluster`.
-fn job_id(line: &str) -> Option<String> {
-    line.trim().split(';').next()?.parse::<u64>().ok().map(|id| id.to_string())
+    command.args(clusters.map(|list| format!("--clusters={list}")));
+    command
 }
 
 fn array_limit(config: &str) -> Option<u64> {
@@ -91,24 +110,37 @@ fn array_limit(config: &str) -> Option<u64> {
     ["MaxArraySize", "max_array_tasks"].into_iter().filter_map(number_after).min()
 }
 
-fn output_of(command: &mut Command) -> Result<String> {
-    let output = command.stdin(Stdio::null()).output();
-    let program = command.get_program().display();
-    let message = match output {
-        Ok(output) if output.status.success() => {
-            return Ok(String::from_utf8_lossy(&output.stdout).into_owned());
-        }
-        Ok(output) => format!(
-            "{program} failed ({}): {}",
-            output.status,
-            String::from_utf8_lossy(&output.stderr).trim()
-        ),
-        Err(error) if error.kind() == io::ErrorKind::NotFound => format!(
-            "there is no {program} on the PATH. Submit from a login node of a Slurm cluster"
-        ),
-        Err(error) => format!("cannot start {program}: {error}"),
-    };
+fn output_of(command: &mut Command) -> Result<Output> {
+    command.stdin(Stdio::null()).output().map_err(|error| {
+        let program = command.get_program().display();
+        let message = match error.kind() {
+            io::ErrorKind::NotFound => format!(
+                "there is no {program} on the PATH. Submit from a login node of a Slurm cluster"
+            ),
+            _ => format!("cannot start {program}: {error}"),
+        };
+        Error::new(ErrorKind::System, message)
+    })
+}
+
+/// What the program printed, or its reason for failing.
+fn succeeded(program: &str, output: &Output) -> Result<String> {
+    if output.status.success() {
+        return Ok(String::from_utf8_lossy(&output.stdout).into_owned());
+    }
+    let message = format!("{program} failed ({}): {}", output.status, remarks(output));
     Err(Error::new(ErrorKind::System, message))
+}
+
+fn remarks(output: &Output) -> String {
+    Vec::from_iter(String::from_utf8_lossy(&output.stderr).trim().lines().map(printable)).join("\n")
+}
+
+impl fmt::Display for Job {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.id)?;
+        self.cluster.iter().try_for_each(|name| write!(f, " on {}", printable(name)))
+    }
 }
 
 #[cfg(test)]
@@ -122,15 +154,5 @@ mod tests {
         let tuned =
             format!("{config}SchedulerParameters     = defer,max_array_tasks=50,bf_continue");
         assert_eq!((array_limit(&tuned), array_limit("")), (Some(50), None));
-    }
-
-    #[test]
-    fn only_single_long_options_pass() {
-        for option in ["--time=1:00", "--exclusive", "--comment=a b; c", "--array=%4"] {
-            assert_eq!(parse_sbatch_option(option).as_deref(), Ok(option));
-        }
-        for option in ["", "--", "job.sh", "-p short", "--time 5", "--array=1-4", "--wrap=ls"] {
-            assert!(parse_sbatch_option(option).is_err(), "{option}");
-        }
     }
 }

@@ -1,6 +1,6 @@
 //! The scripts and options of a study's two jobs.
 
-use super::commands::THROTTLE;
+use super::options::{passed_on, throttle};
 use crate::base::{Error, Result, shell_line};
 use crate::study::experiment::Experiment;
 use sha2::{Digest, Sha256};
@@ -73,7 +73,8 @@ impl<'a> Jobs<'a> {
         let words = [self.program()].into_iter().chain(self.experiment.args()).chain([reuse]);
         let threads = match self.experiment.threads {
             Some(threads) => threads.to_string(),
-            None => "\"${SLURM_CPUS_PER_TASK:-1}\"".to_owned(),
+            // The task is the only process of its job, so all that the job was given is its own.
+            None => "\"${SLURM_CPUS_ON_NODE:-${SLURM_CPUS_PER_TASK:-1}}\"".to_owned(),
         };
         format!(
             "#!/bin/sh\nshard=$((SLURM_ARRAY_TASK_ID + 1))\n\
@@ -108,8 +109,7 @@ impl<'a> Jobs<'a> {
             [first, .., last] => format!("{first}-{last}"),
             _ => stretch[0].to_string(),
         });
-        let limit = self.request.options.iter().rev().find_map(|o| o.strip_prefix(THROTTLE));
-        let limit = limit.map(|limit| format!("%{limit}")).unwrap_or_default();
+        let limit = throttle(&self.request.options);
         self.options(
             "task-%a.log",
             format!("--array={}{limit}", Vec::from_iter(stretches).join(",")),
@@ -118,17 +118,17 @@ impl<'a> Jobs<'a> {
 
     /// With `afterok`, one lost task would leave the merge waiting for good. This way it runs, and
     /// names what is missing.
-    pub(super) fn merge_options(&self, array: &str) -> Vec<String> {
+    pub(super) fn merge_options(&self, array: u64) -> Vec<String> {
         self.options("merge.log", format!("--dependency=afterany:{array}"))
     }
 
     /// Defaults, then the user's options, then what must not be overridden.
     fn options(&self, log: &str, own: String) -> Vec<String> {
         let log = format!("--output={}/{log}", self.folder.replace('%', "%%"));
-        let defaults = [log, "--open-mode=append".to_owned(), "--requeue".to_owned()];
-        let users = self.request.options.iter().filter(|option| !option.starts_with(THROTTLE));
+        let defaults = [&log, "--open-mode=append", "--requeue", "--nodes=1"].map(str::to_owned);
+        let users = passed_on(&self.request.options);
         let fixed = [format!("--job-name={}", self.name()), format!("--chdir={}", self.here), own];
-        defaults.into_iter().chain(users.cloned()).chain(fixed).collect()
+        defaults.into_iter().chain(users).chain(fixed).collect()
     }
 }
 

@@ -1,30 +1,34 @@
 //! Working out what a study still lacks, and submitting that.
 
-use super::commands::{Cluster, sbatch};
+use super::commands::{self, Clusters, Job, is_over_job_limit, sbatch};
 use super::jobs::{Jobs, Request};
+use super::options;
 use crate::base::{Error, ErrorKind, Result, counted};
 use crate::study::experiment::{Design, Experiment, Headway, Study};
-use crate::study::results::{self, Runs};
+use crate::study::results::{self, Runs, Shard};
 use std::collections::BTreeSet;
 use std::fmt;
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
 pub(crate) enum Submission {
-    Submitted(Receipt),
+    Submitted(Box<Receipt>),
     /// Every run was there already.
     Done(Box<Study>),
 }
 
 pub(crate) struct Receipt {
-    array: String,
-    merge: String,
+    array: Job,
+    merge: Job,
     tasks: usize,
     runs: usize,
-    /// The cluster's limit on tasks, if more were asked for.
-    limit: Option<u64>,
+    /// Why there are fewer tasks than were asked for, if there are.
+    limit: Option<String>,
     summary: String,
 }
+
+/// The file that names where the last submission went. It is empty for the login node's own cluster.
+const WHERE: &str = "clusters";
 
 /// The study's results file is `out`. `watch` is as in `Experiment::run_watched`.
 pub(crate) fn submit(
@@ -44,15 +48,17 @@ pub(crate) fn submit(
     let design = experiment.design()?;
     design.check_scenarios()?;
     let (jobs, header) = (Jobs::new(experiment, request, out)?, &design.header);
-    let cluster = Cluster { options: &request.options };
-    let (_lock, runs) = gather(&design, &jobs, &cluster, out, watch)?;
+    let clusters = options::clusters(&request.options);
+    let clusters = clusters.as_deref();
+    let (_lock, runs) = gather(&design, &jobs, clusters, out, watch)?;
 
     let wanted = || header.run_ids(header.plan.replications);
     let missing = Vec::from_iter(wanted().filter(|id| runs.measured(*id).is_none()));
     if missing.is_empty() {
         return Ok(Submission::Done(Box::new(Study::new(header.clone(), &runs)?)));
     }
-    let (asked, limit) = (request.tasks.min(wanted().count() as u64), cluster.array_limit());
+    let (asked, limit) =
+        (request.tasks.min(wanted().count() as u64), commands::most_tasks(clusters));
     if limit == 0 {
         let mend = format!("Submit a job for each {} yourself", experiment.flag("shard"));
         return Err(Error::new(
@@ -60,29 +66,60 @@ pub(crate) fn submit(
             format!("this cluster has no job arrays. {mend}"),
         ));
     }
-    let count = asked.min(limit);
-    let shards = BTreeSet::from_iter(missing.iter().map(|id| header.shard_of(*id, count).index));
-
     copy_program(&jobs)?;
     let _ = fs::remove_file(jobs.summary());
+    let mut count = asked.min(limit);
+    let mut limit =
+        (asked > limit).then(|| format!("This cluster allows {limit} tasks in an array"));
+    loop {
+        let deal = Shard::new(1, count).balanced(header.scenarios.len());
+        let shards = BTreeSet::from_iter(missing.iter().map(|id| header.shard_of(*id, deal).index));
+        match attempt(&jobs, clusters, count, &shards)? {
+            Attempt::Accepted { array, merge } => {
+                let (tasks, runs, summary) = (shards.len(), missing.len(), jobs.summary());
+                let receipt = Receipt { array, merge, tasks, runs, limit, summary };
+                return Ok(Submission::Submitted(Box::new(receipt)));
+            }
+            Attempt::TooMany { try_next } => count = try_next,
+        }
+        limit = Some("Slurm limits how many jobs you can have, counting the merge job".to_owned());
+    }
+}
+
+enum Attempt {
+    Accepted { array: Job, merge: Job },
+    TooMany { try_next: u64 },
+}
+
+/// Submits these of `count` shards, and their merge. Slurm tells of a limit on jobs by refusing one.
+fn attempt(
+    jobs: &Jobs<'_>,
+    clusters: Clusters<'_>,
+    count: u64,
+    shards: &BTreeSet<u64>,
+) -> Result<Attempt> {
     let task_script = write(jobs.file("task.sh"), &jobs.task_script(count))?;
     let merge_script = write(jobs.file("merge.sh"), &jobs.merge_script())?;
-    let array = sbatch(&jobs.task_options(&shards), &task_script)?;
-    let merge = sbatch(&jobs.merge_options(&array), &merge_script).map_err(|error| {
-        let mend = format!("When it has ended, merge it with:\n  {}", jobs.merge_command());
-        Error::new(
-            error.kind(),
-            format!("{error}. The array is job {array}, but has no merge job. {mend}"),
-        )
-    })?;
-    Ok(Submission::Submitted(Receipt {
-        array,
-        merge,
-        tasks: shards.len(),
-        runs: missing.len(),
-        limit: (asked > limit).then_some(limit),
-        summary: jobs.summary(),
-    }))
+    let tasks = shards.len() as u64;
+    let could_shrink = |error: &Error| tasks > 1 && is_over_job_limit(error);
+    let array = match sbatch(clusters, &jobs.task_options(shards), &task_script) {
+        Err(error) if could_shrink(&error) => return Ok(Attempt::TooMany { try_next: tasks / 2 }),
+        array => array?,
+    };
+    let cluster = array.cluster.as_deref();
+    let noted = write(jobs.file(WHERE), cluster.unwrap_or_default());
+    match noted.and_then(|_| sbatch(cluster, &jobs.merge_options(array.id), &merge_script)) {
+        Ok(merge) => Ok(Attempt::Accepted { array, merge }),
+        Err(error) if could_shrink(&error) && commands::cancel(&array).is_ok() => {
+            Ok(Attempt::TooMany { try_next: tasks - 1 })
+        }
+        Err(error) => {
+            let mend = format!("When it has ended, merge it with:\n  {}", jobs.merge_command());
+            let message =
+                format!("{error}\nThe array is job {array}, but has no merge job. {mend}");
+            Err(Error::new(error.kind(), message))
+        }
+    }
 }
 
 /// Moves the runs of earlier shards into the results file, so that what is left can be cut up anew.
@@ -90,14 +127,14 @@ pub(crate) fn submit(
 fn gather(
     design: &Design,
     jobs: &Jobs<'_>,
-    cluster: &Cluster<'_>,
+    clusters: Clusters<'_>,
     out: &Path,
     mut watch: impl FnMut(Headway) -> bool,
 ) -> Result<(File, Runs)> {
     let folder = Path::new(&jobs.folder);
     // Where there is no folder yet, none is made for a submission that would be refused.
     if !folder.exists() {
-        refuse_if_queued(jobs, cluster, out)?;
+        refuse_if_queued(jobs, clusters, out)?;
         design.open(out, &mut watch)?;
     }
     fs::create_dir_all(folder).map_err(|error| Error::file("make", folder, &error))?;
@@ -106,7 +143,7 @@ fn gather(
         let message = format!("another process is submitting {}. Wait for it", out.display());
         return Err(Error::input(message));
     }
-    refuse_if_queued(jobs, cluster, out)?;
+    refuse_if_queued(jobs, clusters, out)?;
 
     let shard_files = results::files_in(folder)?;
     let shards = results::merge(&shard_files)?;
@@ -124,14 +161,30 @@ fn gather(
     Ok((lock, runs))
 }
 
-fn refuse_if_queued(jobs: &Jobs<'_>, cluster: &Cluster<'_>, out: &Path) -> Result<()> {
-    let ids = cluster.jobs_named(&jobs.name())?.join(" ");
-    if ids.is_empty() {
+/// Looks where this submission would go, and where the last one went.
+fn refuse_if_queued(jobs: &Jobs<'_>, clusters: Clusters<'_>, out: &Path) -> Result<()> {
+    let mut cancellations = BTreeSet::new();
+    let chosen = commands::each(clusters);
+    for cluster in &chosen {
+        cancellations.extend(commands::cancellations(&jobs.name(), *cluster)?);
+    }
+    let last = fs::read_to_string(jobs.file(WHERE)).ok();
+    let last =
+        last.iter().flat_map(|list| commands::each(Some(list.trim()).filter(|it| !it.is_empty())));
+    for cluster in last.filter(|cluster| !chosen.contains(cluster)) {
+        cancellations.extend(commands::cancellations(&jobs.name(), cluster).map_err(|error| {
+            let file = jobs.file(WHERE);
+            let mend = format!("If its jobs have ended, delete {}", file.display());
+            Error::new(error.kind(), format!("{error}\nThe study was last sent there. {mend}"))
+        })?);
+    }
+    if cancellations.is_empty() {
         return Ok(());
     }
     Err(Error::input(format!(
-        "Slurm still has jobs for {}. Wait for them, or end them with: scancel {ids}",
-        out.display()
+        "Slurm still has jobs for {}. Wait for them, or end them with: {}",
+        out.display(),
+        Vec::from_iter(cancellations).join("; ")
     )))
 }
 
@@ -149,11 +202,19 @@ fn write(path: PathBuf, text: &str) -> Result<PathBuf> {
     Ok(path)
 }
 
+impl Receipt {
+    /// What `sbatch` said as it accepted the jobs, each thing once.
+    pub(crate) fn remarks(&self) -> impl Iterator<Item = &str> {
+        let (first, second) = (&self.array.remarks, &self.merge.remarks);
+        first.lines().chain(second.lines().filter(|line| !first.contains(line)))
+    }
+}
+
 impl fmt::Display for Receipt {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { array, merge, tasks, runs, limit, summary } = self;
         if let Some(limit) = limit {
-            writeln!(f, "This cluster allows {limit} tasks in an array, so each makes more runs.")?;
+            writeln!(f, "{limit}, so each task makes more runs.")?;
         }
         let (runs, tasks) = (counted(runs, "run"), counted(tasks, "task"));
         writeln!(f, "Submitted {runs} in {tasks} as job array {array}.")?;

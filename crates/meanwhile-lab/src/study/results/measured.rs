@@ -1,0 +1,125 @@
+//! The figures of one run, and whether two sets of them are of the same run.
+
+use super::meanings::{Change, MEANINGS, changed_since, visited};
+use meanwhile::Report;
+use meanwhile::monitor::MonitorKind;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+/// How far rounding may move a figure, as a share of the values that its monitor saw. A standard
+/// deviation of almost nothing is the worst, with half a float's digits.
+const ROUNDING: f64 = 1e-7;
+/// How far a time may move, in the model's unit: a draw's last bit can be worth a tick.
+const TICKS: f64 = 1e-8;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Measured {
+    pub(crate) columns: Arc<[Column]>,
+    /// One for each column; finite, or `None` for no data.
+    pub(crate) values: Vec<Option<f64>>,
+    pub(crate) warnings: Vec<String>,
+    /// The latest edition of the metrics' meanings that these figures are true to.
+    pub(crate) meanings: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Column {
+    pub(crate) name: String,
+    pub(crate) is_counter: bool,
+    pub(crate) is_time: bool,
+}
+
+impl Measured {
+    pub(crate) fn of(report: Report) -> Self {
+        let (mut columns, mut values, mut names) = (Vec::new(), Vec::new(), HashSet::new());
+        for monitor in &report.monitors {
+            let is_counter = monitor.kind == MonitorKind::Counter;
+            for (mut name, value) in monitor.metrics() {
+                let is_time = monitor.is_time && &name[monitor.name.len()..] != ".count";
+                // A counter called `wait.count` and a tally called `wait` would share a name.
+                while !names.insert(name.clone()) {
+                    name += "#2";
+                }
+                columns.push(Column { name, is_counter, is_time });
+                values.push(value.filter(|value| value.is_finite()));
+            }
+        }
+        Self { columns: columns.into(), values, warnings: report.warnings, meanings: MEANINGS }
+    }
+
+    pub(crate) fn metrics(&self) -> impl Iterator<Item = (&Column, Option<f64>)> {
+        self.columns.iter().zip(self.values.iter().copied())
+    }
+
+    pub(super) fn has_changed_since(&self, meanings: u32) -> bool {
+        self.columns.iter().any(|column| changed_since(meanings, &column.name).is_some())
+    }
+
+    /// Whether these are one run, whichever was made first.
+    pub(super) fn agrees_with(&self, other: &Self) -> bool {
+        self == other
+            || self.departure_from(other).is_none()
+            || other.departure_from(self).is_none()
+    }
+
+    /// A metric which shows that this is not the run that was `stored`. A later release or another
+    /// machine may round differently, say more about each monitor, and correct a meaning.
+    pub(crate) fn departure_from<'a>(&'a self, stored: &'a Self) -> Option<&'a str> {
+        let [now, then] = [self, stored].map(Figures::of);
+        let is_excused = |name: &str| match changed_since(stored.meanings, name) {
+            _ if self.meanings <= stored.meanings => false,
+            Some(Change::Recounted) => visited(name).is_some_and(|it| now.may_recount(&then, it)),
+            change => change.is_some(),
+        };
+        let changed = stored.metrics().find(|(column, value)| {
+            let is_same = match (now.0.get(&*column.name), value) {
+                (Some(Some(now)), Some(value)) => (now - value).abs() <= then.slack(column),
+                (now, value) => now == Some(value),
+            };
+            !is_same && !is_excused(&column.name)
+        });
+        let known: HashSet<&str> = then.0.keys().map(|name| monitor_of(name)).collect();
+        let new = || self.columns.iter().find(|column| !known.contains(monitor_of(&column.name)));
+        changed.map(|(column, _)| column).or_else(new).map(|column| &*column.name)
+    }
+}
+
+fn monitor_of(metric: &str) -> &str {
+    metric.rsplit_once('.').map_or(metric, |(monitor, _)| monitor)
+}
+
+/// A run's metrics by name.
+struct Figures<'a>(HashMap<&'a str, Option<f64>>);
+
+impl<'a> Figures<'a> {
+    fn of(run: &'a Measured) -> Self {
+        Self(run.metrics().map(|(column, value)| (&*column.name, value)).collect())
+    }
+
+    fn size(&self, name: &str) -> f64 {
+        self.0.get(name).copied().flatten().map_or(0.0, f64::abs)
+    }
+
+    /// How far this metric can move by rounding alone.
+    fn slack(&self, Column { name, is_counter, is_time }: &Column) -> f64 {
+        if *is_counter || name.ends_with(".count") {
+            return 0.0;
+        }
+        // A level's present value has the monitor's own name.
+        let is_level = self.0.contains_key(&*format!("{name}.mean"));
+        let monitor = if is_level { name } else { monitor_of(name) };
+        let of_monitor = |statistic| self.size(&format!("{monitor}.{statistic}"));
+        let size = self.size(name).max(of_monitor("min")).max(of_monitor("max"));
+        let terms = if name.ends_with(".total") { of_monitor("count") } else { 1.0 };
+        ROUNDING * size + if *is_time { TICKS * terms } else { 0.0 }
+    }
+
+    /// Whether the run shows signs of the requests that `earlier` counted differently at `queue`.
+    /// Without them, other waits mean another model.
+    fn may_recount(&self, earlier: &Self, queue: &str) -> bool {
+        let counts = |name| [self, earlier].map(|run| run.size(&format!("{queue}.{name}")));
+        let [arrived, arrived_earlier] = counts("arrived");
+        let mishaps = ["gave_up", "evicted", "served_elsewhere"];
+        arrived < arrived_earlier || mishaps.into_iter().flat_map(counts).any(|count| count > 0.0)
+    }
+}
