@@ -47,7 +47,19 @@ pub(crate) fn aligned(layout: &str, rows: &[Vec<String>]) -> String {
 
 /// The first few of `items`, and how many more there are.
 pub(crate) fn abridged(mut items: impl Iterator<Item = String>, between: &str) -> String {
-    let mut shown: Vec<String> = items.by_ref().take(MOST_NAMED).collect();
-    shown.extend(Some(items.count()).filter(|more| *more > 0).map(|n| format!("and {n} more")));
-    shown.join(between)
+    first_few(&mut items, MOST_NAMED, between, between)
+}
+
+/// At most `most` of `items`, with `before_rest` before the number of any others.
+pub(crate) fn first_few(
+    items: &mut dyn Iterator<Item = String>,
+    most: usize,
+    between: &str,
+    before_rest: &str,
+) -> String {
+    let shown = Vec::from_iter(items.take(most)).join(between);
+    match items.count() {
+        0 => shown,
+        more => format!("{shown}{before_rest}and {more} more"),
+    }
 }

@@ -108,7 +108,7 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
 
     let mut is_interrupted = false;
     let (muted, mut progress) = (Diversion::to_nowhere()?, Progress::new());
-    let watch = |Headway { done, total }| {
+    let watch = &mut |Headway { done, total }| {
         progress.show(Some(done as f64 / total as f64), || format!("{done} of {total} runs"));
         // A second interrupt means that a run will not stop, and all that has ended is recorded.
         if take_interrupt() && std::mem::replace(&mut is_interrupted, true) {

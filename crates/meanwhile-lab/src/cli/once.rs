@@ -63,8 +63,7 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         }
         recording.listen_to(sim);
     };
-    let mut run =
-        scenario.start(|builder| recording.configure(builder), prepare).map_err(routed)?;
+    let mut run = scenario.start_with(page.is_some(), &prepare).map_err(routed)?;
     let ending = match pacer {
         Some(pacer) => realtime::run(&mut run, pacer),
         None => run_at_full_speed(&mut run, !args.trace),

@@ -39,7 +39,7 @@ impl Empirical {
         if let Some(index) = samples.iter().position(|sample| !sample.is_finite()) {
             return Err(EmpiricalError::NotFinite(index));
         }
-        samples.sort_by(f64::total_cmp);
+        samples.sort_unstable_by(f64::total_cmp);
         Ok(Self { sorted: samples.into() })
     }
 

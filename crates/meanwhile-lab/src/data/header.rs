@@ -7,6 +7,7 @@ use super::error::{quoted, quoted_list};
 use super::records::Records;
 use super::text::{MAX_LINE_BYTES, NAME_THE_ENCODING, Text, same_name};
 use super::{DataError, DataErrorKind};
+use crate::base::sort_by;
 
 /// The first wins a tie, so that a lone column of decimal commas is not split.
 const SEPARATORS: [u8; 4] = *b";,\t|";
@@ -113,7 +114,7 @@ impl Header {
                 let message = format!("is not a parameter; remove it, or name it one of {names}");
                 return Err(refuse(message).in_column(heading));
             }
-            columns.sort_by_key(|column| column.position);
+            sort_by(&mut columns, |a, b| a.position.cmp(&b.position));
         }
         Ok(columns)
     }

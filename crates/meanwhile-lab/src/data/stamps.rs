@@ -10,6 +10,7 @@ use super::error::Fault;
 use super::moment::{Calendar, Moment};
 use super::row::{in_units, not_negative};
 use super::{DataError, Row, Table};
+use crate::base::sort_by;
 
 /// The numbers that a spreadsheet shows for unformatted dates from 2009 to 2050.
 const SERIAL_DATES: Range<f64> = 40_000.0..55_000.0;
@@ -84,7 +85,7 @@ impl Table {
             (_, (day, clock)) => in_units(day + clock - zero, unit),
         });
         let mut rows: Vec<_> = times.zip(self.rows()).collect();
-        rows.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+        sort_by(&mut rows, |(a, _), (b, _)| a.total_cmp(b));
         Ok(rows)
     }
 

@@ -36,7 +36,7 @@ impl Program {
     }
 
     /// A command with the model's parameters, the settings of a run, and whatever `extend` adds.
-    pub(crate) fn command(&self, extend: impl FnOnce(Command) -> Command) -> Command {
+    pub(crate) fn command(&self, extend: fn(Command) -> Command) -> Command {
         let command = SettingsArgs::augment_args(self.declared.clone())
             .mut_arg("lab.until", |arg| arg.default_value(until_text(self.defaults.until)))
             .mut_arg("lab.warm-up", |arg| arg.default_value(self.defaults.warm_up.to_string()));

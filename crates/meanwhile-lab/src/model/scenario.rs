@@ -3,7 +3,7 @@
 use super::{Build, Params, Program, Run, Settings, SettingsArgs, argument_error};
 use crate::base::{Error, ErrorKind, Result, shell_line};
 use clap::{ArgMatches, FromArgMatches};
-use meanwhile::{Report, Sim, SimBuilder};
+use meanwhile::{Report, Sim};
 use serde_json::{Map, Value, json};
 use std::fmt;
 use std::sync::Arc;
@@ -68,7 +68,7 @@ impl Scenario {
     /// # Errors
     /// If the model cannot be built, fails, or ends in a deadlock.
     pub fn run(&self) -> Result<Report, Error> {
-        let mut run = self.start(|builder| builder, |_| ())?;
+        let mut run = self.start()?;
         run.advance(None)?;
         let report = run.sim.report();
         deadlock_error(&report).map(|()| report)
@@ -80,18 +80,19 @@ impl Scenario {
     /// # Errors
     /// If the model cannot be built.
     pub fn sim(&self) -> Result<Sim, Error> {
-        Ok(self.start(|builder| builder, |_| ())?.sim)
+        Ok(self.start()?.sim)
+    }
+
+    pub(crate) fn start(&self) -> Result<Run> {
+        self.start_with(false, &|_| ())
     }
 
     /// Builds the model. `prepare` sees the simulation first, so that observers miss nothing.
-    pub(crate) fn start(
-        &self,
-        configure: impl FnOnce(SimBuilder) -> SimBuilder,
-        prepare: impl FnOnce(&Sim),
-    ) -> Result<Run> {
+    pub(crate) fn start_with(&self, is_detailed: bool, prepare: &dyn Fn(&Sim)) -> Result<Run> {
         let Settings { seed, replication, .. } = self.settings;
         let builder = Sim::builder().seed(seed).replication(replication).unit(self.program.unit);
-        let sim = configure(builder.ties(self.settings.ties_for_run(self.model.ties()))).build();
+        let ties = self.settings.ties_for_run(self.model.ties());
+        let sim = builder.ties(ties).detailed(is_detailed).build();
         prepare(&sim);
         sim.try_enter(|| self.model.build())?.map_err(Error::input)?;
         Ok(Run::new(sim, self.settings))

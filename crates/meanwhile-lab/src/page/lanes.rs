@@ -1,10 +1,11 @@
 //! Lays an excerpt of the timeline out in lanes, for the page's script to draw.
 
 use super::text::{clipped, number};
+use crate::base::sort_by;
 use crate::record::{Activity, Ending, Excerpt, Part, Stretch};
 use meanwhile::Time;
 use serde_json::{Value, json};
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 /// With more agents than this, those of one kind share a lane.
 const OWN_LANES: usize = 30;
@@ -75,25 +76,24 @@ fn kind_of(name: &str) -> &str {
 
 fn agent_lanes(excerpt: &Excerpt) -> (Lanes, bool) {
     let stretches = &excerpt.stretches;
-    let mut agents = BTreeMap::<_, Vec<usize>>::new();
-    stretches
-        .iter()
-        .enumerate()
-        .for_each(|(index, stretch)| agents.entry(stretch.agent.id).or_default().push(index));
+    let mut by_agent = Vec::from_iter(0..stretches.len());
+    sort_by(&mut by_agent, |a, b| stretches[*a].agent.id.cmp(&stretches[*b].agent.id));
+    let agents = by_agent.chunk_by(|a, b| stretches[*a].agent.id == stretches[*b].agent.id);
+    let mut agents = Vec::from_iter(agents);
     // One that only ever listens, as for a key, would be the boldest bar on the page.
-    agents.retain(|_, own| {
+    agents.retain(|own| {
         let Stretch { activity, start, ending, .. } = stretches[own[0]];
         own.len() > 1 || (activity, start, ending) != (Activity::Listen, Time::ZERO, Ending::Open)
     });
     let mut namesakes = HashMap::<&str, usize>::new();
     let mut kinds = HashMap::<&str, usize>::new();
-    for own in agents.values() {
+    for own in &agents {
         let name = &stretches[own[0]].agent.name;
         *namesakes.entry(name).or_default() += 1;
         *kinds.entry(kind_of(name)).or_default() += 1;
     }
     let (mut lanes, mut is_shared) = (Lanes::default(), false);
-    for own in agents.values() {
+    for own in &agents {
         let agent = &stretches[own[0]].agent;
         let times = own.iter().map(|index| (stretches[*index].start, stretches[*index].end));
         let life = times.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
@@ -115,9 +115,8 @@ fn resource_lanes(excerpt: &Excerpt) -> Lanes {
         matches!(stretch.activity, Activity::Hold | Activity::Queue)
     };
     let mut visits = Vec::from_iter(excerpt.stretches.iter().enumerate().filter(is_at_resource));
-    visits.sort_by_key(|(_, stretch)| {
-        (stretch.subject.clone(), stretch.activity != Activity::Hold, stretch.start)
-    });
+    let key = |it: &Stretch| (it.subject.clone(), it.activity != Activity::Hold, it.start);
+    sort_by(&mut visits, |a, b| key(a.1).cmp(&key(b.1)));
     let mut lanes = Lanes::default();
     for (index, stretch) in visits {
         let subject = stretch.subject.as_deref().unwrap_or_default();

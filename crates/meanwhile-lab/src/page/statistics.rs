@@ -1,6 +1,7 @@
 //! A run's numbers: a few at a glance, and all in a table.
 
 use super::text::{number, part, part_in_words, percent, rounded, title};
+use crate::base::sort_by;
 use maud::{Markup, html};
 use meanwhile::Report;
 use meanwhile::monitor::{MonitorKind, Summary};
@@ -34,7 +35,7 @@ pub(super) fn tiles(report: &Report) -> Markup {
     };
     let mut monitors =
         Vec::from_iter(report.monitors.iter().filter(|monitor| rank(monitor).is_some()));
-    monitors.sort_by_key(|monitor| rank(monitor));
+    sort_by(&mut monitors, |a, b| rank(a).cmp(&rank(b)));
     let tiles = monitors.into_iter().filter_map(|monitor| {
         Some(match monitor.kind {
             MonitorKind::Counter => (monitor, number(monitor.count as f64), "in all".to_owned()),

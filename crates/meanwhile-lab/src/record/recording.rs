@@ -8,13 +8,12 @@ use super::timeline::Timeline;
 use crate::base::{Error, Result};
 use crate::model::Scenario;
 use meanwhile::trace::Event;
-use meanwhile::{Report, Sim, SimBuilder, Time};
+use meanwhile::{Report, Sim, Time};
 use std::cell::RefCell;
 use std::rc::Rc;
 
 /// The files that a run was asked for. With none, it does nothing.
 pub(crate) struct Recording {
-    is_for_page: bool,
     /// Emptied at the finish, so that taking the simulation down leaves no trace.
     listeners: Rc<RefCell<Listeners>>,
 }
@@ -44,7 +43,7 @@ impl Listeners {
 }
 
 impl Recording {
-    /// For a page, it keeps excerpts of the timeline, and the detail of every monitor.
+    /// For a page, it keeps excerpts of the timeline.
     pub(crate) fn new(
         scenario: &Scenario,
         timeline: Option<OutputFile>,
@@ -57,11 +56,7 @@ impl Recording {
             timeline: timeline.map(|file| Timeline::new(file, scenario)),
             excerpts: is_for_page.then(|| Excerpts::new(scenario.settings.warm_up)),
         };
-        Self { is_for_page, listeners: Rc::new(RefCell::new(listeners)) }
-    }
-
-    pub(crate) fn configure(&self, builder: SimBuilder) -> SimBuilder {
-        builder.detailed(self.is_for_page)
+        Self { listeners: Rc::new(RefCell::new(listeners)) }
     }
 
     pub(crate) fn listen_to(&self, sim: &Sim) {

@@ -92,7 +92,7 @@ impl History {
 }
 
 fn endless_run(scenario: &Scenario) -> Result<Run> {
-    let mut run = scenario.start(|builder| builder, |_| ())?;
+    let mut run = scenario.start()?;
     run.settings.until = None;
     Ok(run)
 }

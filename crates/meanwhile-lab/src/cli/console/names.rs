@@ -1,5 +1,6 @@
 //! Finding the model's things by the names that people type.
 
+use crate::base::{distinct, first_few};
 use meanwhile::{Agent, Resource, Signal, Sim};
 use std::collections::HashMap;
 use std::fmt::Display;
@@ -86,7 +87,7 @@ pub(super) fn find_agent(sim: &Sim, typed: &str) -> Result<(String, Agent), Stri
 
 /// Sorted, each once.
 pub(super) fn agent_names(agents: &[Agent]) -> Vec<String> {
-    Vec::from_iter(std::collections::BTreeSet::from_iter(agents.iter().map(Agent::name)))
+    distinct(agents.iter().map(Agent::name).collect())
 }
 
 fn only<T>(
@@ -126,9 +127,6 @@ pub(super) fn nearest<'a>(typed: &str, names: impl Iterator<Item = &'a str>) -> 
     close.min_by(|a, b| b.0.total_cmp(&a.0)).map(|(_, name)| name)
 }
 
-/// The first few, and how many more there are.
-pub(super) fn some_of(names: impl ExactSizeIterator<Item = impl Display>) -> String {
-    let more = names.len().saturating_sub(NAMES_IN_A_LINE);
-    let shown = Vec::from_iter(names.take(NAMES_IN_A_LINE).map(|name| name.to_string())).join(", ");
-    if more == 0 { shown } else { format!("{shown} and {more} more") }
+pub(super) fn some_of(names: impl Iterator<Item = impl Display>) -> String {
+    first_few(&mut names.map(|name| name.to_string()), NAMES_IN_A_LINE, ", ", " ")
 }

@@ -1,6 +1,7 @@
 //! Live parameters: the numbers and truth values that a model keeps in a `Watched`.
 
 use super::names::{Named, numbered};
+use crate::base::sort_by;
 use meanwhile::{Sim, Watched};
 
 pub(super) trait Parameter {
@@ -50,7 +51,7 @@ macro_rules! parameters {
         pub(super) fn all(sim: &Sim) -> Named<Box<dyn Parameter>> {
             let mut all = of_type::<bool>(sim);
             $(all.extend(of_type::<$type>(sim));)*
-            all.sort_by(|a, b| a.0.cmp(&b.0));
+            sort_by(&mut all, |a, b| a.0.cmp(&b.0));
             numbered(all)
         }
     };

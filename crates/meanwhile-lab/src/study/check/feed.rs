@@ -92,7 +92,7 @@ fn run(scenario: &Scenario, sender: &SyncSender<Message>) {
         let _ = sender.send(Message::Events(batch.take()));
         let _ = sender.send(Message::End(end));
     };
-    match scenario.start(|builder| builder, listen) {
+    match scenario.start_with(false, &listen) {
         // Sent before the simulation is dropped, since what that causes is no part of the run.
         Ok(mut run) => {
             let (outcome, report) = (run.advance(None), run.sim.report());

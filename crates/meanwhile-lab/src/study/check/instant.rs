@@ -3,7 +3,7 @@
 use super::Watch;
 use super::feed::Feed;
 use super::finding::differ;
-use crate::base::{Result, printable};
+use crate::base::{Result, first_few, printable};
 use crate::model::{Heartbeat, Scenario};
 use meanwhile::trace::{Event, EventKind};
 use meanwhile::{Outcome, Time};
@@ -86,11 +86,8 @@ fn outcome(event: &Event) -> Option<Deed<'_>> {
 }
 
 fn list(mut items: impl Iterator<Item = String>, between: &str) -> String {
-    let mut shown = Vec::from_iter(items.by_ref().take(MOST_NAMED));
-    shown.extend(
-        Some(items.count()).filter(|more| *more > 0).map(|more| format!("and {more} more")),
-    );
-    if shown.is_empty() { "nothing".to_owned() } else { printable(&shown.join(between)) }
+    let shown = first_few(&mut items, MOST_NAMED, between, between);
+    if shown.is_empty() { "nothing".to_owned() } else { printable(&shown) }
 }
 
 /// `runs` are one replication in the usual order and shuffled. `metric` is one that they disagree on,
@@ -169,7 +166,7 @@ fn first_disagreement(
     let mut disagree_through = |ticks: u64| -> Result<bool> {
         let mut figures = [None; 2];
         for (scenario, figure) in runs.iter().zip(&mut figures) {
-            let mut run = scenario.start(|builder| builder, |_| ())?;
+            let mut run = scenario.start()?;
             let _heartbeat = Heartbeat::start(run.sim.suspender());
             while run
                 .advance(Some(Time::from_ticks(ticks + 1)))

@@ -3,7 +3,7 @@
 use super::finding::differ;
 use super::instant::first_that_mattered;
 use super::{Finding, Watch};
-use crate::base::{Result, aligned, printable};
+use crate::base::{Result, aligned, printable, sort_by};
 use crate::model::Scenario;
 use crate::stats::{Estimate, Moments, interval_cells, signed_cells};
 use crate::study::experiment::{Experiment, Headway, Metric, ScenarioResult, Study};
@@ -113,7 +113,8 @@ pub(crate) fn shuffle_ties(
     let metrics = Vec::from_iter(results[0].metrics().iter().chain(new));
     let movements = metrics.iter().map(|metric| Movement::of(metric, results));
     let mut moved = Vec::from_iter(movements.filter(|movement| !movement.moved_in.is_empty()));
-    moved.sort_by_key(|movement| (!movement.metric.is_headline, !movement.is_biased()));
+    let interest = |movement: &Movement| (movement.metric.is_headline, movement.is_biased());
+    sort_by(&mut moved, |a, b| interest(b).cmp(&interest(a)));
 
     let failed = shuffled_study.failures().first().map(|failure| (failure.replication, None));
     let first_moved = moved.first().map(|first| (first.moved_in[0], Some(&*first.metric.name)));
@@ -168,7 +169,7 @@ fn study(
 ) -> Result<Study> {
     let mut interrupt = Ok(());
     let study = Experiment::new(scenario.clone()).replications(replications).run_watched(
-        |Headway { done, total }| {
+        &mut |Headway { done, total }| {
             if interrupt.is_ok() {
                 interrupt =
                     watch(Some(done_before + done as f64 / total as f64 / 2.0), "shuffling ties");

@@ -1,12 +1,12 @@
 //! From a request to a study: checking it, taking up earlier results, and running the rest.
 
-use super::runner::{Crew, Headway};
+use super::runner::{Crew, Headway, Listener};
 use super::stopping::StoppingRule;
 use super::{Experiment, Precision, Study};
-use crate::base::{Error, ErrorKind, Result, printable, shell_line};
+use crate::base::{Error, ErrorKind, Result, distinct, printable, shell_line};
 use crate::model::Scenario;
 use crate::study::results::{self, Goal, Header, Journal, Plan, RunId, Runs, ScenarioHeader};
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::path::Path;
 
 /// A study that has been checked and laid out.
@@ -24,7 +24,7 @@ impl Experiment {
     /// If a setting or a scenario is wrong or past a limit, or if the results file is from another
     /// study, is in use or cannot be written.
     pub fn run(&self) -> Result<Study, Error> {
-        self.run_watched(|_| true)
+        self.run_watched(&mut |_| true)
     }
 
     pub(crate) fn design(&self) -> Result<Design> {
@@ -79,14 +79,12 @@ impl Experiment {
         Plan { replications, precision, confidence, shard, command, build: None }
     }
 
-    /// Calls `watch` often. Once that returns false, it ends with the runs that are done.
-    pub(crate) fn run_watched(&self, mut watch: impl FnMut(Headway) -> bool) -> Result<Study> {
+    pub(crate) fn run_watched(&self, watch: &mut Listener) -> Result<Study> {
         let design = self.design()?;
         let header = &design.header;
         design.check_scenarios()?;
-        let reused =
-            self.reuse.as_deref().map(|path| design.reuse(path, &mut watch)).transpose()?;
-        let opened = self.out.as_deref().map(|path| design.open(path, &mut watch)).transpose()?;
+        let reused = self.reuse.as_deref().map(|path| design.reuse(path, watch)).transpose()?;
+        let opened = self.out.as_deref().map(|path| design.open(path, watch)).transpose()?;
         let (mut journal, runs) = opened.unzip();
         let mut runs = runs.unwrap_or_default();
         let reused = reused.into_iter().flat_map(Runs::into_records);
@@ -97,13 +95,14 @@ impl Experiment {
         // Failures are tried again, so until then the rule must not count them.
         let wanted = || header.run_ids(header.plan.most_replications());
         let to_do: Vec<RunId> = wanted().filter(|id| runs.measured(*id).is_none()).collect();
-        let mut pending = BTreeSet::from_iter(to_do.iter().filter(|id| runs.get(**id).is_some()));
+        let mut pending: HashSet<&RunId> =
+            to_do.iter().filter(|id| runs.get(**id).is_some()).collect();
         let mut rule = StoppingRule::new(header);
         let total = wanted().count() as u64;
         let mut done = total - to_do.len() as u64;
         let mut is_interrupted = false;
         if !rule.is_met(&runs, |id| pending.contains(&id))? {
-            design.crew.run(&design.scenarios, &to_do, |ended| {
+            design.crew.run(&design.scenarios, &to_do, &mut |ended| {
                 if let Some((id, record)) = ended {
                     if let Some(journal) = journal.as_mut().filter(|_| runs.lacks(id, &record)) {
                         journal.record(id, &record)?;
@@ -127,24 +126,19 @@ impl Design {
     /// A mistake in the parameters is no failure of one replication, and is best known at once.
     pub(crate) fn check_scenarios(&self) -> Result<()> {
         let ids = self.header.run_ids(self.header.plan.replications);
-        let own = BTreeSet::from_iter(ids.map(|id| id.scenario));
-        let fault = self.crew.find_first(&Vec::from_iter(own), |&index| {
-            let error = self.scenarios[index].start(|builder| builder, |_| ()).err()?;
+        let own = distinct(ids.map(|id| id.scenario).collect());
+        self.crew.first_error(&own, &|index| {
+            let error = self.scenarios[index].start().err()?;
             let label = printable(&self.header.scenarios[index].label);
             (error.kind() == ErrorKind::Input).then(|| match self.scenarios.len() {
                 1 => error,
                 _ => Error::input(format!("in the scenario {label}: {error}")),
             })
-        });
-        fault.map_or(Ok(()), Err)
+        })
     }
 
     /// The results file, ready for more, and what it has.
-    pub(crate) fn open(
-        &self,
-        path: &Path,
-        watch: impl FnMut(Headway) -> bool,
-    ) -> Result<(Journal, Runs)> {
+    pub(crate) fn open(&self, path: &Path, watch: &mut Listener) -> Result<(Journal, Runs)> {
         let (mut journal, runs) = Journal::open(path, &self.header)?;
         if let Some(stored) = journal.stored() {
             self.check_build(stored, &runs, path, watch)?;
@@ -153,7 +147,7 @@ impl Design {
         Ok((journal, runs))
     }
 
-    fn reuse(&self, path: &Path, watch: impl FnMut(Headway) -> bool) -> Result<Runs> {
+    fn reuse(&self, path: &Path, watch: &mut Listener) -> Result<Runs> {
         let Some(contents) = results::read_unlocked(path)? else { return Ok(Runs::default()) };
         contents.header.check_against(&self.header, path)?;
         self.check_build(&contents.header, &contents.runs, path, watch)?;
@@ -167,7 +161,7 @@ impl Design {
         stored: &Header,
         runs: &Runs,
         path: &Path,
-        mut watch: impl FnMut(Headway) -> bool,
+        watch: &mut Listener,
     ) -> Result<()> {
         if stored.plan.build.is_some() && stored.plan.build == self.header.plan.build {
             return Ok(());
@@ -176,7 +170,7 @@ impl Design {
             runs.iter().filter(|(_, run)| run.measured().is_some()).map(|(id, _)| id);
         let samples: Vec<RunId> = measured.next().into_iter().chain(measured.next_back()).collect();
         let mut headway = Headway { done: 0, total: samples.len() as u64 };
-        self.crew.run(&self.scenarios, &samples, |ended| {
+        self.crew.run(&self.scenarios, &samples, &mut |ended| {
             if let Some((id, record)) = ended {
                 let departure = match record.measured().zip(runs.measured(id)) {
                     Some((now, stored)) => {

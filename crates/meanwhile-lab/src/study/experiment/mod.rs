@@ -15,6 +15,6 @@ mod table;
 pub use builder::{Experiment, Precision};
 pub(crate) use design::Design;
 pub(crate) use merge::merge_files;
-pub(crate) use runner::{Headway, is_worker_thread};
+pub(crate) use runner::{Headway, Listener, is_worker_thread};
 pub use study::{Failure, Metric, ScenarioResult, Study};
 pub(crate) use sweep::{Sweep, parse_sweep};

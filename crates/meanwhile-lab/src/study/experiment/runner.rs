@@ -4,12 +4,11 @@ use crate::base::{Error, ErrorKind, Result};
 use crate::model::{BEAT, STACK_BYTES, Scenario, deadlock_error};
 use crate::study::results::{Measured, Record, RunId};
 use meanwhile::{Outcome, Suspender};
-use rayon::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::mpsc::{RecvTimeoutError, sync_channel};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread::{self, Scope};
 
 const THREAD_NAME: &str = "meanwhile-study";
 const MAX_THREADS: usize = 4_096;
@@ -24,37 +23,66 @@ pub(crate) struct Headway {
     pub(crate) total: u64,
 }
 
+/// Called often while a study runs. Once it returns false, the study ends with the runs that are done.
+pub(crate) type Listener<'a> = dyn FnMut(Headway) -> bool + 'a;
+
+/// A run that has ended.
+type Ended = (RunId, Record);
+
 pub(crate) fn is_worker_thread() -> bool {
-    std::thread::current().name() == Some(THREAD_NAME)
+    thread::current().name() == Some(THREAD_NAME)
 }
 
-pub(super) struct Crew(ThreadPool);
+pub(super) struct Crew {
+    threads: usize,
+}
 
 impl Crew {
     /// Has no more threads than `runs`.
     pub(super) fn new(threads: Option<usize>, runs: u64) -> Result<Self> {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let cores = || thread::available_parallelism().map_or(1, usize::from);
         let threads = threads.unwrap_or_else(|| cores().min(MAX_THREADS));
         if !(1..=MAX_THREADS).contains(&threads) {
             let message = format!("a study takes from 1 to {MAX_THREADS} threads, not {threads}");
             return Err(Error::input(message));
         }
-        let builder = ThreadPoolBuilder::new().num_threads(threads.min(runs as usize));
-        let pool = builder.stack_size(STACK_BYTES).thread_name(|_| THREAD_NAME.to_owned()).build();
-        pool.map(Self).map_err(|error| {
-            let message = format!("cannot start {threads} threads: {error}. Ask for fewer");
+        Ok(Self { threads: threads.min(runs as usize) })
+    }
+
+    fn start<'scope>(
+        &self,
+        scope: &'scope Scope<'scope, '_>,
+        work: Box<dyn FnOnce() + Send + 'scope>,
+    ) -> Result<()> {
+        let builder = thread::Builder::new().name(THREAD_NAME.to_owned()).stack_size(STACK_BYTES);
+        builder.spawn_scoped(scope, work).map(drop).map_err(|error| {
+            let message = format!("cannot start {} threads: {error}. Ask for fewer", self.threads);
             Error::new(ErrorKind::System, message)
         })
     }
 
-    /// An item whose test panics is passed over.
-    pub(super) fn find_first<T: Sync, R: Send>(
+    /// The error of the earliest item that has one. An item whose test panics is passed over.
+    pub(super) fn first_error(
         &self,
-        items: &[T],
-        test: impl Fn(&T) -> Option<R> + Sync,
-    ) -> Option<R> {
-        let test = |item| catch_unwind(AssertUnwindSafe(|| test(item))).ok().flatten();
-        self.0.install(|| items.par_iter().find_map_first(test))
+        items: &[usize],
+        test: &(dyn Fn(usize) -> Option<Error> + Sync),
+    ) -> Result<()> {
+        let (next, found) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
+        let work = || {
+            while let place = next.fetch_add(1, SeqCst)
+                && let Some(&item) = items.get(place)
+            {
+                if let Ok(Some(error)) = catch_unwind(AssertUnwindSafe(|| test(item))) {
+                    // Every earlier item has been taken already.
+                    next.store(items.len(), SeqCst);
+                    found.lock().unwrap_or_else(PoisonError::into_inner).push((place, error));
+                }
+            }
+        };
+        let threads = self.threads.min(items.len());
+        thread::scope(|scope| (0..threads).try_for_each(|_| self.start(scope, Box::new(work))))?;
+        let found = found.into_inner().unwrap_or_else(PoisonError::into_inner);
+        found.into_iter().min_by_key(|(place, _)| *place).map_or(Ok(()), |(_, error)| Err(error))
     }
 
     /// Starts the runs in order. `hear` gets each as it ends, and `None` now and then. Once it
@@ -63,25 +91,25 @@ impl Crew {
         &self,
         scenarios: &[Scenario],
         ids: &[RunId],
-        mut hear: impl FnMut(Option<(RunId, Record)>) -> Result<bool>,
+        hear: &mut dyn FnMut(Option<Ended>) -> Result<bool>,
     ) -> Result<()> {
         let next = AtomicUsize::new(0);
-        let brakes = Vec::from_iter((0..self.0.current_num_threads()).map(|_| Brake::default()));
-        let (sender, receiver) = sync_channel(BACKLOG);
-        self.0.in_place_scope(|scope| {
+        let brakes = Vec::from_iter((0..self.threads.min(ids.len())).map(|_| Brake::default()));
+        let halt = || brakes.iter().for_each(Brake::apply);
+        thread::scope(|scope| {
+            // Made here, so that an early return frees the workers that are waiting to send.
+            let (sender, receiver) = sync_channel(BACKLOG);
             for brake in &brakes {
                 let (sender, next) = (sender.clone(), &next);
-                scope.spawn(move |_| {
+                let work = move || {
                     while let Some(&id) = ids.get(next.fetch_add(1, SeqCst))
                         && let Some(record) = replicate(&scenarios[id.scenario], id, brake)
                         && sender.send((id, record)).is_ok()
                     {}
-                });
+                };
+                self.start(scope, Box::new(work)).inspect_err(|_| halt())?;
             }
             drop(sender);
-            let halt = || brakes.iter().for_each(Brake::apply);
-            // Owned here, so that an early return frees the workers that are waiting to send.
-            let receiver = receiver;
             loop {
                 let ended = match receiver.recv_timeout(BEAT) {
                     Err(RecvTimeoutError::Disconnected) => return Ok(()),
@@ -128,7 +156,7 @@ fn measure(scenario: &Scenario, brake: &Brake) -> Result<Option<Measured>> {
     if brake.is_on.load(SeqCst) {
         return Ok(None);
     }
-    let mut run = scenario.start(|b| b, |sim| *brake.suspender() = Some(sim.suspender()))?;
+    let mut run = scenario.start_with(false, &|sim| *brake.suspender() = Some(sim.suspender()))?;
     while !brake.is_on.load(SeqCst) {
         if run.advance(None)? != Outcome::Suspended {
             let mut report = run.sim.report();

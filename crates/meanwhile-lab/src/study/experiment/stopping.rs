@@ -3,7 +3,7 @@
 //! The rule takes whole replications in their own order and stops at the first that is enough. Runs
 //! that threads or earlier sittings made beyond that are left out, so neither changes the answer.
 
-use crate::base::{Error, Result, abridged};
+use crate::base::{Error, Result, abridged, sort_by};
 use crate::stats::{Estimate, Moments};
 use crate::study::results::{Goal, Header, RunId, Runs, is_comparable};
 
@@ -133,7 +133,8 @@ impl<'a> StoppingRule<'a> {
 pub(super) fn suggest_metrics<'a>(wanted: &str, known: impl Iterator<Item = &'a str>) -> String {
     let shared = |name: &str| name.chars().zip(wanted.chars()).take_while(|(a, b)| a == b).count();
     let mut known = Vec::from_iter(known);
-    known.sort_by_key(|name| std::cmp::Reverse((name.contains(wanted), shared(name))));
+    let likeness = |name: &str| (name.contains(wanted), shared(name));
+    sort_by(&mut known, |a, b| likeness(b).cmp(&likeness(a)));
     match known.is_empty() {
         true => "The model measures nothing".to_owned(),
         false => format!("There are: {}", abridged(known.into_iter().map(str::to_owned), ", ")),

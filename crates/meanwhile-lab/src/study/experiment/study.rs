@@ -1,7 +1,7 @@
 //! What a study found.
 
 use super::stopping::suggest_metrics;
-use crate::base::{Error, ErrorKind, Result, abridged, counted, printable};
+use crate::base::{Error, ErrorKind, Result, abridged, counted, distinct, printable};
 use crate::stats::Estimate;
 use crate::study::results::{Header, RunId, Shard, describe_runs};
 use serde_json::{Map, Value};
@@ -156,17 +156,17 @@ impl Study {
         if !rest.is_empty() {
             let ids =
                 rest.iter().map(|f| RunId { scenario: f.scenario, replication: f.replication });
-            text += &format!("\nThe others are:{}", describe_runs(&self.header, ids));
+            text += &format!("\nThe others are:{}", describe_runs(&self.header, ids.collect()));
         }
         (!shown.is_empty()).then_some(text)
     }
 
     fn missing_text(&self) -> Option<String> {
-        let runs = describe_runs(&self.header, self.missing.iter().copied());
+        let runs = describe_runs(&self.header, self.missing.clone());
         let mend = match self.deal {
             Some(deal) => {
                 let shards = self.missing.iter().map(|id| self.header.shard_of(*id, deal));
-                let shards = std::collections::BTreeSet::from_iter(shards);
+                let shards = distinct(shards.collect());
                 let noun = if shards.len() == 1 { "shard" } else { "shards" };
                 let shards = abridged(shards.iter().map(Shard::to_string), ", ");
                 format!("Run {noun} {shards} again, or submit the study again")

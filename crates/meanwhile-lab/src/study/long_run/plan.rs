@@ -77,7 +77,7 @@ impl LongRun {
         mut watch: impl FnMut(&Run) -> Result<()>,
     ) -> Result<SteadyState> {
         let edges = self.edges()?;
-        let mut run = self.scenario.start(|builder| builder, |_| ())?;
+        let mut run = self.scenario.start()?;
         let _guard = prepare(&run);
         let (mut courses, mut places) = (Vec::<Course>::new(), HashMap::new());
         let mut warnings = Vec::new();

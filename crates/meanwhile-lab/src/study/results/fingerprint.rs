@@ -1,26 +1,24 @@
 //! Digests of the files that a study's answers depend on.
 
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, distinct};
 use crate::model::{ParamKind, Scenario};
+use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
-use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader};
 use std::path::Path;
 
-/// Of each path that a parameter names; `None` for what is not a plain file.
-pub(crate) fn file_fingerprints(
-    scenarios: &[Scenario],
-) -> Result<BTreeMap<String, Option<String>>> {
+/// Of each path that a parameter names; null for what is not a plain file.
+pub(crate) fn file_fingerprints(scenarios: &[Scenario]) -> Result<Map<String, Value>> {
     let params = scenarios.iter().flat_map(|scenario| &scenario.params.0);
-    let paths: BTreeSet<&String> =
+    let paths: Vec<&String> =
         params.filter(|param| param.kind == ParamKind::Path).flat_map(|p| &p.values).collect();
     let entry = |name: &String| {
         let path = Path::new(name);
         let sum = path.is_file().then(|| digest(path)).transpose();
-        Ok((name.clone(), sum.map_err(|error| Error::file("read", path, &error))?))
+        Ok((name.clone(), sum.map_err(|error| Error::file("read", path, &error))?.into()))
     };
-    paths.into_iter().map(entry).collect()
+    distinct(paths).into_iter().map(entry).collect()
 }
 
 /// Of the running program, if that can be read.
@@ -35,5 +33,14 @@ fn digest(path: &Path) -> io::Result<String> {
         let length = chunk.len();
         file.consume(length);
     }
-    Ok(sum.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
+    Ok(hex(&sum.finalize()))
+}
+
+/// A short name that stands for `text`.
+pub(crate) fn text_fingerprint(text: &str) -> String {
+    hex(&Sha256::digest(text)[..6])
+}
+
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -5,7 +5,6 @@ use crate::base::counted;
 use crate::stats::check_confidence;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
-use std::collections::BTreeMap;
 
 pub(crate) const MAX_SCENARIOS: usize = 10_000;
 pub(crate) const MAX_RUNS: u64 = 5_000_000;
@@ -18,7 +17,7 @@ pub(crate) struct Header {
     pub(crate) settings: Map<String, Value>,
     pub(crate) scenarios: Vec<ScenarioHeader>,
     /// The digest of each file that a parameter names.
-    pub(crate) files: BTreeMap<String, Option<String>>,
+    pub(crate) files: Map<String, Value>,
     pub(crate) plan: Plan,
 }
 

@@ -1,8 +1,7 @@
 //! The metrics that a release has corrected or added, so that a study never mixes an old meaning
 //! with a new one in silence. Stored runs have only names, so these are known by how they end.
 
-use crate::base::{counted, printable};
-use std::collections::BTreeSet;
+use crate::base::{counted, distinct, printable};
 
 /// The edition of the meanings that runs have today. The first release's is 1.
 pub(crate) const MEANINGS: u32 = 2;
@@ -100,8 +99,7 @@ pub(crate) fn meanings_warnings(metrics: &[&str], editions: &[u32]) -> Vec<Strin
         let old = editions.iter().filter(|edition| **edition < revision.edition).count();
         let names = match revision.change {
             Change::Recounted => {
-                let owners =
-                    BTreeSet::from_iter(metrics.iter().filter_map(|it| revision.owner(it)));
+                let owners = distinct(metrics.iter().filter_map(|it| revision.owner(it)).collect());
                 let each = |owner| format!("{owner}.wait, {owner}.queue and the counts of {owner}");
                 Vec::from_iter(owners.into_iter().map(each)).join("; ")
             }

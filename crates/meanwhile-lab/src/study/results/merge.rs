@@ -2,8 +2,7 @@
 
 use super::file::read_header;
 use super::{Contents, Header, RunId, Runs, Shard, describe_runs, read, read_unlocked};
-use crate::base::{Error, Result};
-use std::collections::BTreeSet;
+use crate::base::{Error, Result, distinct};
 use std::path::{Path, PathBuf};
 
 pub(crate) struct Merged {
@@ -27,8 +26,7 @@ pub(crate) fn files_in(path: &Path) -> Result<Vec<PathBuf>> {
         let name = file.file_name().unwrap_or_default().as_encoded_bytes();
         name.ends_with(b".jsonl") && !name.starts_with(b"._")
     });
-    files.sort();
-    Ok(files)
+    Ok(distinct(files))
 }
 
 /// `shard` as its study is being dealt. All a study's shards must be dealt alike, and it may have
@@ -51,7 +49,7 @@ pub(crate) fn deal_in_use(header: &Header, shard: Shard, out: &Path) -> Shard {
 pub(crate) fn merge(files: &[PathBuf]) -> Result<Option<Merged>> {
     let mut first: Option<(&Path, Header)> = None;
     let (mut runs, mut doubled, mut warnings) = (Runs::default(), Vec::new(), Vec::new());
-    let (mut deals, mut builds) = (BTreeSet::new(), BTreeSet::new());
+    let (mut deals, mut builds) = (Vec::new(), Vec::new());
     for path in files {
         let Some(Contents { header, runs: theirs, doubled: twice, .. }) = read(path)? else {
             warnings.push(format!("{} holds no results", path.display()));
@@ -66,7 +64,7 @@ pub(crate) fn merge(files: &[PathBuf]) -> Result<Option<Merged>> {
             )));
         }
         deals.extend(header.plan.shard.map(|shard| Shard { index: 1, ..shard }));
-        builds.insert(header.plan.build.clone());
+        builds.push(header.plan.build.clone());
         if header.plan.most_replications() > pooled.plan.most_replications() {
             pooled.plan = header.plan;
         }
@@ -79,14 +77,14 @@ pub(crate) fn merge(files: &[PathBuf]) -> Result<Option<Merged>> {
         let runs = describe_runs(&header, doubled);
         warnings.push(format!("these runs are doubled, and each is counted once:{runs}"));
     }
-    if builds.len() > 1 {
+    if builds.iter().any(|build| *build != builds[0]) {
         warnings.push(
             "the files come from different builds of the program. Make sure that the model was \
              the same in each"
                 .to_owned(),
         );
     }
-    let deal = deals.first().copied().filter(|_| deals.len() == 1);
+    let deal = deals.first().copied().filter(|first| deals.iter().all(|deal| deal == first));
     Ok(Some(Merged { header, runs, deal, warnings }))
 }
 

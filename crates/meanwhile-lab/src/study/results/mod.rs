@@ -11,7 +11,7 @@ mod runs;
 mod shard;
 
 pub(crate) use file::{Journal, read, read_unlocked};
-pub(crate) use fingerprint::{build_fingerprint, file_fingerprints};
+pub(crate) use fingerprint::{build_fingerprint, file_fingerprints, text_fingerprint};
 pub(crate) use header::{Goal, Header, MAX_RUNS, MAX_SCENARIOS, Plan, ScenarioHeader};
 pub(crate) use lines::Contents;
 #[cfg(fuzzing)]

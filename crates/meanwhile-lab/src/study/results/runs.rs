@@ -1,11 +1,11 @@
 //! What runs gave, kept in an order that does not depend on which ended first.
 
 use super::{Column, Header, Measured, Shard};
-use crate::base::{abridged, printable};
+use crate::base::{abridged, distinct, printable};
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct RunId {
     pub(crate) scenario: usize,
     pub(crate) replication: u64,
@@ -92,10 +92,8 @@ impl Header {
 }
 
 /// An indented line for each scenario, such as `servers=2: replications 0-3, 7`.
-pub(crate) fn describe_runs(header: &Header, ids: impl IntoIterator<Item = RunId>) -> String {
-    let mut ids = Vec::from_iter(ids);
-    ids.sort();
-    ids.dedup();
+pub(crate) fn describe_runs(header: &Header, ids: Vec<RunId>) -> String {
+    let ids = distinct(ids);
     let line = |ids: &[RunId]| {
         let stretches = ids.chunk_by(|a, b| a.replication + 1 == b.replication);
         let stretches = stretches.map(|stretch| match stretch {

@@ -1,7 +1,6 @@
 //! Slurm's own programs. None is started through a shell.
 
-use crate::base::{Error, ErrorKind, Result, printable, shell_line};
-use std::collections::{BTreeMap, BTreeSet};
+use crate::base::{Error, ErrorKind, Result, distinct, printable, shell_line};
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
 use std::{fmt, io};
@@ -26,17 +25,17 @@ pub(super) fn each(clusters: Clusters<'_>) -> Vec<Clusters<'_>> {
 }
 
 /// The commands that would end the jobs of this name. There are none if all have ended.
-pub(super) fn cancellations(name: &str, cluster: Clusters<'_>) -> Result<BTreeSet<String>> {
+pub(super) fn cancellations(name: &str, cluster: Clusters<'_>) -> Result<Vec<String>> {
     let mut squeue = command("squeue", cluster);
     squeue.args(["--all", "--format=%F", &format!("--name={name}")]);
     let listing = succeeded("squeue", &output_of(&mut squeue)?)?;
-    let (mut jobs, mut cluster) = (BTreeMap::<_, BTreeSet<u64>>::new(), cluster);
+    let (mut jobs, mut cluster) = (Vec::new(), cluster);
     for line in listing.lines().map(str::trim) {
         cluster = line.strip_prefix("CLUSTER: ").or(cluster);
-        line.parse().into_iter().for_each(|id| _ = jobs.entry(cluster).or_default().insert(id));
+        jobs.extend(line.parse().map(|id| (cluster, id)));
     }
-    let cancellation = |(cluster, ids): (Clusters<'_>, BTreeSet<u64>)| {
-        let start = match cluster {
+    let cancellation = |jobs: &[(Clusters<'_>, u64)]| {
+        let start = match jobs[0].0 {
             Some("all") => {
                 vec!["scancel".into(), "--clusters=all".into(), format!("--name={name}")]
             }
@@ -44,9 +43,9 @@ pub(super) fn cancellations(name: &str, cluster: Clusters<'_>) -> Result<BTreeSe
             None if std::env::var_os("SLURM_CLUSTERS").is_none() => vec!["scancel".into()],
             None => ["env", "-u", "SLURM_CLUSTERS", "scancel"].map(str::to_owned).into(),
         };
-        shell_line(start.into_iter().chain(ids.iter().map(u64::to_string)))
+        shell_line(start.into_iter().chain(jobs.iter().map(|(_, id)| id.to_string())))
     };
-    Ok(jobs.into_iter().map(cancellation).collect())
+    Ok(distinct(jobs).chunk_by(|a, b| a.0 == b.0).map(cancellation).collect())
 }
 
 /// The most tasks in an array that is numbered from zero, on whichever cluster it lands.

@@ -3,8 +3,7 @@
 use super::options::{passed_on, throttle};
 use crate::base::{Error, Result, shell_line};
 use crate::study::experiment::Experiment;
-use sha2::{Digest, Sha256};
-use std::collections::BTreeSet;
+use crate::study::results::text_fingerprint;
 use std::path::{Path, PathBuf};
 
 pub(crate) struct Request {
@@ -47,8 +46,7 @@ impl<'a> Jobs<'a> {
     pub(super) fn name(&self) -> String {
         let model = &self.experiment.base.program.name;
         let model = String::from_iter(model.chars().filter(char::is_ascii_alphanumeric).take(20));
-        let digest = Sha256::digest(&self.out);
-        format!("{model}-{}", String::from_iter(digest[..6].iter().map(|b| format!("{b:02x}"))))
+        format!("{model}-{}", text_fingerprint(&self.out))
     }
 
     pub(super) fn file(&self, name: &str) -> PathBuf {
@@ -102,8 +100,8 @@ impl<'a> Jobs<'a> {
         format!("#!/bin/sh\nexec {} >{}\n", self.merge_command(), shell_line([self.summary()]))
     }
 
-    /// `shards` are numbered from 1.
-    pub(super) fn task_options(&self, shards: &BTreeSet<u64>) -> Vec<String> {
+    /// `shards` are numbered from 1, and in order.
+    pub(super) fn task_options(&self, shards: &[u64]) -> Vec<String> {
         let tasks = Vec::from_iter(shards.iter().map(|shard| shard - 1));
         let stretches = tasks.chunk_by(|a, b| a + 1 == *b).map(|stretch| match stretch {
             [first, .., last] => format!("{first}-{last}"),

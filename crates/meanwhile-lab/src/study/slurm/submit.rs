@@ -3,10 +3,9 @@
 use super::commands::{self, Clusters, Job, is_over_job_limit, sbatch};
 use super::jobs::{Jobs, Request};
 use super::options;
-use crate::base::{Error, ErrorKind, Result, counted};
-use crate::study::experiment::{Design, Experiment, Headway, Study};
+use crate::base::{Error, ErrorKind, Result, counted, distinct};
+use crate::study::experiment::{Design, Experiment, Listener, Study};
 use crate::study::results::{self, Runs, Shard};
-use std::collections::BTreeSet;
 use std::fmt;
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
@@ -35,7 +34,7 @@ pub(crate) fn submit(
     experiment: &Experiment,
     out: &Path,
     request: &Request,
-    watch: impl FnMut(Headway) -> bool,
+    watch: &mut Listener,
 ) -> Result<Submission> {
     if experiment.precision.is_some() {
         return Err(Error::input(format!(
@@ -73,7 +72,7 @@ pub(crate) fn submit(
         (asked > limit).then(|| format!("This cluster allows {limit} tasks in an array"));
     loop {
         let deal = Shard::new(1, count).balanced(header.scenarios.len());
-        let shards = BTreeSet::from_iter(missing.iter().map(|id| header.shard_of(*id, deal).index));
+        let shards = distinct(missing.iter().map(|id| header.shard_of(*id, deal).index).collect());
         match attempt(&jobs, clusters, count, &shards)? {
             Attempt::Accepted { array, merge } => {
                 let (tasks, runs, summary) = (shards.len(), missing.len(), jobs.summary());
@@ -92,12 +91,7 @@ enum Attempt {
 }
 
 /// Submits these of `count` shards, and their merge. Slurm tells of a limit on jobs by refusing one.
-fn attempt(
-    jobs: &Jobs<'_>,
-    clusters: Clusters<'_>,
-    count: u64,
-    shards: &BTreeSet<u64>,
-) -> Result<Attempt> {
+fn attempt(jobs: &Jobs<'_>, clusters: Clusters<'_>, count: u64, shards: &[u64]) -> Result<Attempt> {
     let task_script = write(jobs.file("task.sh"), &jobs.task_script(count))?;
     let merge_script = write(jobs.file("merge.sh"), &jobs.merge_script())?;
     let tasks = shards.len() as u64;
@@ -129,13 +123,13 @@ fn gather(
     jobs: &Jobs<'_>,
     clusters: Clusters<'_>,
     out: &Path,
-    mut watch: impl FnMut(Headway) -> bool,
+    watch: &mut Listener,
 ) -> Result<(File, Runs)> {
     let folder = Path::new(&jobs.folder);
     // Where there is no folder yet, none is made for a submission that would be refused.
     if !folder.exists() {
         refuse_if_queued(jobs, clusters, out)?;
-        design.open(out, &mut watch)?;
+        design.open(out, watch)?;
     }
     fs::create_dir_all(folder).map_err(|error| Error::file("make", folder, &error))?;
     let lock = File::create(jobs.file("lock")).map_err(|e| Error::file("write in", folder, &e))?;
@@ -149,7 +143,7 @@ fn gather(
     let shards = results::merge(&shard_files)?;
     if let Some(shards) = &shards {
         shards.header.check_against(&design.header, folder)?;
-        design.check_build(&shards.header, &shards.runs, folder, &mut watch)?;
+        design.check_build(&shards.header, &shards.runs, folder, watch)?;
     }
     let (mut journal, mut runs) = design.open(out, watch)?;
     let shard_runs = shards.map(|shards| shards.runs).unwrap_or_default();
@@ -161,31 +155,28 @@ fn gather(
     Ok((lock, runs))
 }
 
-/// Looks where this submission would go, and where the last one went.
+/// Looks where the last submission went, and then where this one would go.
 fn refuse_if_queued(jobs: &Jobs<'_>, clusters: Clusters<'_>, out: &Path) -> Result<()> {
-    let mut cancellations = BTreeSet::new();
-    let chosen = commands::each(clusters);
-    for cluster in &chosen {
-        cancellations.extend(commands::cancellations(&jobs.name(), *cluster)?);
-    }
     let last = fs::read_to_string(jobs.file(WHERE)).ok();
-    let last =
-        last.iter().flat_map(|list| commands::each(Some(list.trim()).filter(|it| !it.is_empty())));
-    for cluster in last.filter(|cluster| !chosen.contains(cluster)) {
-        cancellations.extend(commands::cancellations(&jobs.name(), cluster).map_err(|error| {
-            let file = jobs.file(WHERE);
-            let mend = format!("If its jobs have ended, delete {}", file.display());
-            Error::new(error.kind(), format!("{error}\nThe study was last sent there. {mend}"))
-        })?);
+    let last = last.as_deref().map(|list| Some(list.trim()).filter(|list| !list.is_empty()));
+    let (last, chosen) = (last.map(commands::each).unwrap_or_default(), commands::each(clusters));
+    for cluster in last.iter().chain(chosen.iter().filter(|cluster| !last.contains(cluster))) {
+        let cancellations = match commands::cancellations(&jobs.name(), *cluster) {
+            Err(error) if !chosen.contains(cluster) => {
+                let mend = format!("If its jobs have ended, delete {}", jobs.file(WHERE).display());
+                let message = format!("{error}\nThe study was last sent there. {mend}");
+                return Err(Error::new(error.kind(), message));
+            }
+            found => found?.join("; "),
+        };
+        if !cancellations.is_empty() {
+            return Err(Error::input(format!(
+                "Slurm still has jobs for {}. Wait for them, or end them with: {cancellations}",
+                out.display()
+            )));
+        }
     }
-    if cancellations.is_empty() {
-        return Ok(());
-    }
-    Err(Error::input(format!(
-        "Slurm still has jobs for {}. Wait for them, or end them with: {}",
-        out.display(),
-        Vec::from_iter(cancellations).join("; ")
-    )))
+    Ok(())
 }
 
 /// By way of another name, since the program that is running may be the old copy.
