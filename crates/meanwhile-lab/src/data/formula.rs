@@ -6,7 +6,9 @@ use std::borrow::Cow;
 /// left as it is. The result still needs the CSV writer's quoting.
 pub(crate) fn defuse_formula(field: &str) -> Cow<'_, str> {
     const STARTERS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
-    if !field.contains(STARTERS) || field.parse::<f64>().is_ok_and(f64::is_finite) {
+    // Most fields have none, which their bytes show soonest.
+    let may_have_one = field.bytes().any(|byte| matches!(byte, b'=' | b'+' | b'-' | b'@' | 0x80..));
+    if !may_have_one || field.parse::<f64>().is_ok_and(f64::is_finite) {
         return field.into();
     }
     // A spreadsheet that expects another separator starts a new cell in the middle of the field.

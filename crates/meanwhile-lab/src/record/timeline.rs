@@ -5,19 +5,23 @@
 
 use super::OutputFile;
 use super::stretches::{Activity, Edge, Ending, Stretch, Tracker};
-use super::trace_file::TraceFile;
+use super::trace_file::{TraceFile, When};
 use crate::base::{Error, Result};
 use crate::model::Scenario;
 use meanwhile::Time;
 use meanwhile::trace::{Event, EventKind};
 use serde_json::{Number, Value, json};
 use std::collections::HashMap;
+use std::fmt::Arguments;
 use std::rc::Rc;
 
 const VERSION: u32 = 1;
 /// Process ids.
 const AGENTS: u32 = 1;
 const RESOURCES: u32 = 2;
+
+/// A process and a thread.
+type Track = (u32, u64);
 
 pub(super) struct Timeline {
     file: TraceFile,
@@ -38,20 +42,27 @@ struct Thread {
 
 impl Timeline {
     pub(super) fn new(file: OutputFile, scenario: &Scenario) -> Self {
-        let mut file = TraceFile::new(file, scenario.program.unit, scenario.settings.until);
-        for (pid, name) in [(AGENTS, "Agents"), (RESOURCES, "Resources")] {
-            let event = json!({
-                "ph": "M", "name": "process_name", "pid": pid, "tid": 0, "args": { "name": name },
-            });
-            file.put((None, None), &event);
-        }
+        let file = TraceFile::new(file, scenario.program.unit, scenario.settings.until);
         let about = scenario.document("meanwhile-timeline", VERSION);
         let (threads, counters) = Default::default();
-        Self { file, about, async_pairs: 0, threads, ended: None, counters }
+        let mut timeline = Self { file, about, async_pairs: 0, threads, ended: None, counters };
+        timeline.label("process_name", (AGENTS, 0), "Agents");
+        timeline.label("process_name", (RESOURCES, 0), "Resources");
+        timeline
     }
 
-    fn put(&mut self, time: Time, event: &Value) {
-        self.file.put((Some(time), None), event);
+    /// `rest` is the other fields, as JSON. A `Value` for each event would take most of the time.
+    fn put(&mut self, when: When, phase: char, name: &str, (pid, tid): Track, rest: Arguments) {
+        let name = Value::from(name);
+        self.file.put(
+            when,
+            format_args!(r#""ph":"{phase}","name":{name},"pid":{pid},"tid":{tid},{rest}"#),
+        );
+    }
+
+    fn label(&mut self, what: &str, track: Track, name: &str) {
+        let rest = format_args!(r#""args":{{"name":{}}}"#, Value::from(name));
+        self.put((None, None), 'M', what, track, rest);
     }
 
     pub(super) fn event(&mut self, event: &Event) {
@@ -62,21 +73,19 @@ impl Timeline {
         match (event.kind, &event.agent) {
             (EventKind::Spawn, Some(agent)) => {
                 self.threads.insert(tid, Thread::default());
-                self.file.put((None, None), &json!({
-                    "ph": "M", "name": "thread_name", "pid": AGENTS, "tid": tid,
-                    "args": { "name": agent.name },
-                }));
+                self.label("thread_name", (AGENTS, tid), &agent.name);
             }
             (EventKind::End | EventKind::Cancel, _) => self.ended = Some(tid),
             // These show as the edges of slices.
             (EventKind::Resume | EventKind::Pause | EventKind::Queue, _) => {}
             (EventKind::Acquire | EventKind::Release, _) => {}
-            (kind, _) => self.put(event.time, &json!({
-                "ph": "i", "s": "t", "cat": kind.to_string(),
-                "name": format!("{kind} {}", event.subject.as_deref().unwrap_or_default()),
-                "pid": AGENTS, "tid": tid,
-                "args": event.amount.map_or_else(|| json!({}), |amount| json!({ "amount": number(amount) })),
-            })),
+            (kind, _) => {
+                let name = format!("{kind} {}", event.subject.as_deref().unwrap_or_default());
+                let amount = event.amount.map(|amount| format!(r#""amount":{}"#, number(amount)));
+                let amount = amount.unwrap_or_default();
+                let rest = format_args!(r#""s":"t","cat":"{kind}","args":{{{amount}}}"#);
+                self.put((Some(event.time), None), 'i', &name, (AGENTS, tid), rest);
+            }
         }
     }
 
@@ -102,9 +111,8 @@ impl Timeline {
     fn count(&mut self, name: &Rc<str>, what: &'static str, change: f64, now: Time) {
         let total = self.counters.entry((Rc::clone(name), what)).or_default();
         *total += change;
-        let args = json!({ what: number(*total) });
-        let event = json!({ "ph": "C", "name": &**name, "pid": RESOURCES, "tid": 0, "args": args });
-        self.put(now, &event);
+        let rest = format_args!(r#""args":{{"{what}":{}}}"#, number(*total));
+        self.put((Some(now), None), 'C', name, (RESOURCES, 0), rest);
     }
 
     fn slice(&mut self, stretch: &Stretch) {
@@ -133,25 +141,20 @@ impl Timeline {
             Ending::Evicted => "evicted",
             Ending::Open => "unfinished",
         };
-        let mut event = json!({
-            "ph": "X", "cat": category, "name": name, "pid": AGENTS, "tid": tid,
-            "args": { "ending": ending },
-        });
-        if let Some(amount) = stretch.amount.filter(|amount| amount.is_finite()) {
-            event["args"]["amount"] = number(amount);
-        }
+        let amount = stretch.amount.filter(|amount| amount.is_finite());
+        let amount = amount.map(|it| format!(r#","amount":{}"#, number(it))).unwrap_or_default();
+        let args = format_args!(r#""ending":"{ending}"{amount}"#);
         if fits_thread {
-            return self.file.put((Some(*start), Some(*end)), &event);
+            let rest = format_args!(r#""cat":"{category}","args":{{{args}}}"#);
+            return self.put((Some(*start), Some(*end)), 'X', &name, (AGENTS, tid), rest);
         }
         self.async_pairs += 1;
-        if *activity == Activity::Hold {
-            (event["pid"], event["tid"]) = (json!(RESOURCES), json!(0));
-        }
-        event["id2"] = json!({ "local": format!("{:#x}", self.async_pairs) });
-        (event["ph"], event["args"]["agent"]) = (json!("b"), json!(agent.to_string()));
-        self.put(*start, &event);
-        (event["ph"], event["args"]) = (json!("e"), json!({}));
-        self.put(*end, &event);
+        let (id, agent) = (self.async_pairs, Value::from(agent.to_string()));
+        let track = if *activity == Activity::Hold { (RESOURCES, 0) } else { (AGENTS, tid) };
+        let pair = format_args!(r#""cat":"{category}","id2":{{"local":"{id:#x}"}}"#);
+        let rest = format_args!(r#"{pair},"args":{{{args},"agent":{agent}}}"#);
+        self.put((Some(*start), None), 'b', &name, track, rest);
+        self.put((Some(*end), None), 'e', &name, track, format_args!(r#"{pair},"args":{{}}"#));
     }
 
     pub(super) fn finish(
@@ -162,13 +165,9 @@ impl Timeline {
     ) -> Result<()> {
         tracker.open(now).for_each(|stretch| self.slice(&stretch));
         if let Some(failure) = failure {
-            self.put(
-                now,
-                &json!({
-                    "ph": "i", "s": "g", "cat": "error", "name": "error", "pid": AGENTS, "tid": 0,
-                    "args": { "message": failure.to_string() },
-                }),
-            );
+            let message = Value::from(failure.to_string());
+            let rest = format_args!(r#""s":"g","cat":"error","args":{{"message":{message}}}"#);
+            self.put((Some(now), None), 'i', "error", (AGENTS, 0), rest);
         }
         self.file.finish(now, self.about)
     }

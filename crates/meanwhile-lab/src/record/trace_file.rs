@@ -5,6 +5,7 @@ use super::trace_clock::TraceClock;
 use crate::base::Result;
 use meanwhile::{Time, TimeUnit};
 use serde_json::{Value, json};
+use std::fmt::Arguments;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
 
@@ -34,13 +35,14 @@ impl TraceFile {
         Self { file, unit, is_empty: true, timing }
     }
 
-    /// `event` is an object, without `ts` or `dur`.
-    pub(super) fn put(&mut self, when: When, event: &Value) {
+    /// `fields` are all of an event's but `ts` and `dur`, on one line.
+    pub(super) fn put(&mut self, when: When, fields: Arguments) {
         match &mut self.timing {
-            &mut Timing::Known(clock) => self.write(clock, when, &event.to_string()),
+            &mut Timing::Known(clock) => self.write(clock, when, fields),
             Timing::Open(Ok(waiting)) => {
                 let ticks = |time: Option<Time>| time.map_or(u64::MAX, Time::ticks);
-                if let Err(error) = writeln!(waiting, "{} {} {event}", ticks(when.0), ticks(when.1))
+                if let Err(error) =
+                    writeln!(waiting, "{} {} {fields}", ticks(when.0), ticks(when.1))
                 {
                     self.timing = Timing::Open(Err(error));
                 }
@@ -49,17 +51,18 @@ impl TraceFile {
         }
     }
 
-    fn write(&mut self, clock: TraceClock, when: When, event: &str) {
+    fn write(&mut self, clock: TraceClock, when: When, fields: Arguments) {
         let comma = if std::mem::take(&mut self.is_empty) { "" } else { "," };
-        let stamps = match when {
+        let event = format_args!("{comma}\n{{{fields}");
+        // The file keeps its errors.
+        let _ = match when {
             (Some(start), Some(end)) => {
-                format!(r#","ts":{},"dur":{}"#, clock.at(start), clock.between(start, end))
+                let (ts, dur) = (clock.at(start), clock.between(start, end));
+                write!(self.file, r#"{event},"ts":{ts},"dur":{dur}}}"#)
             }
-            (Some(time), None) => format!(r#","ts":{}"#, clock.at(time)),
-            (None, _) => String::new(),
+            (Some(time), None) => write!(self.file, r#"{event},"ts":{}}}"#, clock.at(time)),
+            (None, _) => write!(self.file, "{event}}}"),
         };
-        let fields = event.strip_suffix('}').unwrap_or(event);
-        self.file.put(format!("{comma}\n{fields}{stamps}}}").as_bytes());
     }
 
     fn write_waiting(&mut self, clock: TraceClock, waiting: BufWriter<File>) -> io::Result<()> {
@@ -70,7 +73,7 @@ impl TraceFile {
             let mut parts = line.splitn(3, ' ');
             let mut time = || parts.next()?.parse().ok().filter(|ticks| *ticks < u64::MAX);
             let when = (time().map(Time::from_ticks), time().map(Time::from_ticks));
-            self.write(clock, when, parts.next().unwrap_or_default());
+            self.write(clock, when, format_args!("{}", parts.next().unwrap_or_default()));
         }
         Ok(())
     }
