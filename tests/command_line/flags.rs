@@ -107,7 +107,7 @@ fn a_paced_run_gives_the_same_report() {
 
 #[test]
 fn piped_keys_reach_the_model_and_their_end_ends_the_run() {
-    let run = feed(&mut specimen("--kind keys --realtime 1"), "aé\n");
+    let run = feed(&mut specimen("--kind keys --realtime 1"), "\u{feff}aé\r\n");
     assert_eq!(run.code, Some(0));
-    assert_says(run.out, &["heard Char('a')\nheard Char('é')\nheard Enter\nStatistics"]);
+    assert_says(run.out, &["listening\nheard Char('a')\nheard Char('é')\nheard Enter\nStatistics"]);
 }

@@ -36,7 +36,8 @@ fn version_1_of_each_json_format_is_still_written() {
         let mut written = crate::json(args);
         // The command starts with the program's path, and the stored one with its name.
         if let Some(Value::String(command)) = written.get_mut("command") {
-            command.drain(..command.rfind("specimen").unwrap());
+            let name = command.rfind("specimen").unwrap();
+            command.replace_range(..name + command[name..].find(' ').unwrap(), "specimen");
         }
         assert_holds(&written, &serde_json::from_str(file).unwrap(), args);
     }

@@ -64,7 +64,6 @@ fn a_full_disk_is_one_error_whoever_was_printing() {
     }
 }
 
-#[cfg(unix)]
 #[test]
 fn an_endless_trace_ends_with_its_reader() {
     assert_eq!(into_closing_pipe(specimen("--kind fickle --trace"), "").code(), Some(0));

@@ -16,6 +16,7 @@ mod slurm;
 #[allow(dead_code, reason = "it is also a program")]
 #[path = "../models/subject.rs"]
 mod subject;
+mod systems;
 #[allow(dead_code, reason = "it is also a program")]
 #[path = "../models/workshop.rs"]
 mod workshop;

@@ -1,9 +1,11 @@
 //! Going on from a results file, and refusing one.
 
-use crate::{Bench, Ended, experiment};
+use crate::{Bench, experiment};
 use meanwhile_lab::{Precision, Study};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 use std::time::Duration;
+#[cfg(unix)]
+use {crate::Ended, std::process::Command};
 
 const STUDY: &str = "experiment --vary servers=1,2 --replications 30 --threads 1 --json";
 

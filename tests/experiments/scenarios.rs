@@ -24,7 +24,9 @@ fn a_grid_has_every_combination() {
 fn a_value_with_a_comma_goes_in_quotes_and_the_command_keeps_them() {
     let study = json(&Bench::new().stdout(r#"experiment --vary note="a,b",c --json"#));
     assert_eq!(study["scenarios"][0]["params"]["note"], "a,b");
-    assert_says(study["command"].as_str().unwrap(), &[r#" experiment '--vary=note="a,b",c'"#]);
+    let is_cmd = cfg!(windows) && std::env::var_os("MSYSTEM").is_none();
+    let quoted = if is_cmd { r#""--vary=note=""a,b"",c""# } else { r#"'--vary=note="a,b",c'"# };
+    assert_says(study["command"].as_str().unwrap(), &[&format!(" experiment {quoted}")]);
 }
 
 #[test]

@@ -113,6 +113,10 @@ pub fn example_path(name: &str) -> PathBuf {
     let folder = FOLDER.get_or_init(|| {
         let test = std::env::current_exe().unwrap();
         let profile = test.ancestors().nth(2).unwrap();
+        // Under Wine there is no cargo to call.
+        if std::env::var_os("MEANWHILE_EXAMPLES_BUILT").is_some() {
+            return profile.join("examples");
+        }
         let mut build = Command::new(env!("CARGO"));
         build.args(["build", "--quiet", "--workspace", "--examples"]);
         build.args(profile.ends_with("release").then_some("--release"));

@@ -45,7 +45,7 @@ impl Error {
 
     /// A closed pipe is no fault where the stream `carries_results`: the reader has had enough.
     fn unprinted(stream: Stream, why: &str, carries_results: bool) -> Self {
-        let is_closed = carries_results && why.contains("pipe");
+        let is_closed = carries_results && is_closed_pipe(why);
         let kind = if is_closed { ErrorKind::OutputClosed } else { ErrorKind::System };
         let name = if stream == Stream::Error { "error" } else { "output" };
         let message = format!("cannot write to standard {name}: {why}");
@@ -95,6 +95,12 @@ pub(crate) enum Stream {
 pub(crate) fn failed_print(message: &str) -> Option<(Stream, &str)> {
     let (stream, why) = message.split_once("failed printing to ")?.1.split_once(": ")?;
     Some((if stream == "stderr" { Stream::Error } else { Stream::Output }, why))
+}
+
+/// Goes by the error's number, since Windows gives its text in the user's language.
+fn is_closed_pipe(why: &str) -> bool {
+    let number = || why.split_once("(os error ")?.1.split_once(')')?.0.parse().ok();
+    number().is_some_and(|it| io::Error::from_raw_os_error(it).kind() == io::ErrorKind::BrokenPipe)
 }
 
 impl fmt::Display for Error {

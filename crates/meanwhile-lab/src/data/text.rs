@@ -27,8 +27,8 @@ pub(super) fn load(path: &Path) -> Result<Vec<u8>, DataError> {
         DataError::new(DataErrorKind::Io, path, message)
     };
     let file = File::open(path).map_err(failed)?;
-    check_size(path, file.metadata().map_err(failed)?.len())?;
-    // A pipe states no size, so the read is bounded too.
+    check_size(path, file.metadata().map_or(0, |metadata| metadata.len()))?;
+    // A pipe or a device states no size, so the read is bounded too.
     let mut bytes = Vec::new();
     file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
     Ok(bytes)

@@ -1,7 +1,7 @@
 //! A model with all its parameters and settings chosen.
 
 use super::{Build, Params, Program, Run, Settings, SettingsArgs, argument_error};
-use crate::base::{Error, ErrorKind, Result, shell_line};
+use crate::base::{Error, ErrorKind, Result, pasteable};
 use clap::{ArgMatches, FromArgMatches};
 use meanwhile::{Report, Sim};
 use serde_json::{Map, Value, json};
@@ -120,7 +120,7 @@ impl Scenario {
 
     /// The shell command that repeats this run.
     pub(crate) fn command_line(&self) -> String {
-        shell_line([self.program.word.clone()].into_iter().chain(self.args()))
+        pasteable([self.program.word.clone()].into_iter().chain(self.args()))
     }
 
     /// How every JSON output about one scenario starts.

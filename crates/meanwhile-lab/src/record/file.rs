@@ -1,6 +1,6 @@
 //! A file that takes its name only once it is whole.
 
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, is_same_name, is_windows_device};
 use crate::model::{ParamKind, Scenario};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -29,9 +29,9 @@ impl OutputFile {
         let params = scenario.params.0.iter().filter(|param| param.kind == ParamKind::Path);
         let inputs = params.flat_map(|param| &param.values).map(PathBuf::from);
         let is_target = |other: PathBuf| {
-            file.draft
-                .as_ref()
-                .is_some_and(|(_, target)| full_path(&other).is_ok_and(|other| other == *target))
+            file.draft.as_ref().is_some_and(|(_, target)| {
+                full_path(&other).is_ok_and(|other| is_same_name(&other, target))
+            })
         };
         if inputs.chain(others.into_iter().cloned()).any(is_target) {
             let message = format!(
@@ -50,6 +50,9 @@ impl OutputFile {
             draft,
             error: None,
         };
+        if is_windows_device(path) {
+            return Ok(new(File::options().write(true).open(path)?, None));
+        }
         let mut builder = tempfile::Builder::new();
         match File::options().append(true).open(path) {
             // `/dev/stdout` may lead to a plain file, which is not ours to replace.

@@ -23,3 +23,11 @@ fn extreme_samples_are_handled() {
     assert_eq!(Empirical::new([]), Err(EmpiricalError::Empty));
     assert_eq!(Empirical::new([1.0, f64::NAN]), Err(EmpiricalError::NotFinite(1)));
 }
+
+#[test]
+fn draws_are_the_same_on_every_system() {
+    let empirical = Empirical::new([0.1, 0.7, 2.3, 45.0]).unwrap();
+    let draws = Xoshiro256PlusPlus::seed_from_u64(1).sample_iter(&empirical).take(10_000);
+    let digest = draws.fold(0_u64, |sum, draw| sum.rotate_left(7).wrapping_add(draw.to_bits()));
+    assert_eq!(digest, 0x35ade2a6327c3598);
+}

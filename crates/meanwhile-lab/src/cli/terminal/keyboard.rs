@@ -95,12 +95,13 @@ fn read_terminal(keys: &SyncSender<Press>, is_wanted: &AtomicBool) -> io::Result
         else {
             continue;
         };
+        let has_control = has_control(code, modifiers, cfg!(windows));
         let key = match code {
-            KeyCode::Char('c') if modifiers.contains(KeyModifiers::CONTROL) => {
+            KeyCode::Char('c') if has_control => {
                 super::interrupt::interrupt();
                 continue;
             }
-            _ if modifiers.contains(KeyModifiers::CONTROL) => None,
+            _ if has_control => None,
             KeyCode::Char(character) => Some(Key::Char(character)),
             KeyCode::Enter => Some(Key::Enter),
             KeyCode::Esc => Some(Key::Escape),
@@ -116,6 +117,14 @@ fn read_terminal(keys: &SyncSender<Press>, is_wanted: &AtomicBool) -> io::Result
     Ok(())
 }
 
+/// Windows reports AltGr as Ctrl and Alt, along with the character that it types, such as `@` or `ł`.
+/// A plain letter means that it typed nothing.
+fn has_control(code: KeyCode, modifiers: KeyModifiers, is_windows: bool) -> bool {
+    let is_typed = code.as_char().is_some_and(|character| !character.is_ascii_alphabetic());
+    let is_alt_gr = is_windows && is_typed && modifiers.contains(KeyModifiers::ALT);
+    modifiers.contains(KeyModifiers::CONTROL) && !is_alt_gr
+}
+
 fn read_pipe(keys: &SyncSender<Press>) {
     let mut pending = Vec::new();
     for byte in io::stdin().lock().bytes().map_while(Result::ok) {
@@ -129,11 +138,31 @@ fn read_pipe(keys: &SyncSender<Press>) {
         let key = match character {
             Some('\n') => Key::Enter,
             Some('\x1b') => Key::Escape,
+            // PowerShell starts what it pipes with a byte order mark.
+            Some('\u{feff}') => continue,
             Some(character) if !character.is_control() => Key::Char(character),
             _ => continue,
         };
         if keys.send(Some(key)).is_err() {
             return;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_alt_gr_types_on_windows_is_no_control_key() {
+        let alt_gr = KeyModifiers::CONTROL | KeyModifiers::ALT;
+        for typed in ['@', '[', '\\', '€', 'ł', '2'].map(KeyCode::Char) {
+            assert!(!has_control(typed, alt_gr, true));
+            assert!(!has_control(typed, alt_gr | KeyModifiers::SHIFT, true));
+            assert!(has_control(typed, KeyModifiers::CONTROL, true));
+            assert!(has_control(typed, alt_gr, false));
+        }
+        assert!(has_control(KeyCode::Char('c'), alt_gr, true));
+        assert!(has_control(KeyCode::Up, alt_gr, true));
     }
 }

@@ -41,7 +41,16 @@ fn streams_are_joined() -> bool {
     stdout.is_ok() && stdout == rustix::fs::fstat(io::stderr()).map(identity)
 }
 
-#[cfg(not(unix))]
+#[cfg(windows)]
+#[expect(unsafe_code, reason = "a pipe has no identity that the standard library can read")]
+fn streams_are_joined() -> bool {
+    use std::os::windows::io::AsRawHandle;
+    use windows_sys::Win32::Foundation::CompareObjectHandles;
+    // SAFETY: it reads no memory of ours, and answers no for a handle that is not valid.
+    unsafe { CompareObjectHandles(io::stdout().as_raw_handle(), io::stderr().as_raw_handle()) != 0 }
+}
+
+#[cfg(not(any(unix, windows)))]
 fn streams_are_joined() -> bool {
     false
 }

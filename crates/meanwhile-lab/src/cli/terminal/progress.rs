@@ -3,13 +3,14 @@
 //! It leaves the end of its line empty. `indicatif` fills the line, so that a terminal's echo of
 //! Ctrl-C wraps and the bar stays on the screen.
 
-use std::io::{self, IsTerminal, Write};
+use crossterm::QueueableCommand;
+use crossterm::terminal::{Clear, ClearType};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
 const SHOW_AFTER: Duration = Duration::from_millis(500);
 const REDRAW_AFTER: Duration = Duration::from_millis(40);
 const BAR_CELLS: usize = 30;
-const CLEAR_LINE: &str = "\r\x1b[K";
 
 /// Clears its line when it is dropped.
 pub(crate) struct Progress {
@@ -38,10 +39,16 @@ impl Progress {
         self.drawn = Some(Instant::now());
         let columns = crossterm::terminal::size().map_or(80, |(columns, _)| columns.max(20));
         let room = usize::from(columns) - "^C ".len();
-        let _ = io::stderr().write_all(
-            format!("{CLEAR_LINE}{:.room$}", line(share, elapsed, &message())).as_bytes(),
-        );
+        let _ = replace_line(&format!("{:.room$}", line(share, elapsed, &message())));
     }
+}
+
+/// On Windows, crossterm turns escape codes on, or does without them where the console has none.
+fn replace_line(text: &str) -> io::Result<()> {
+    let mut stderr = BufWriter::new(io::stderr().lock());
+    stderr.write_all(b"\r")?;
+    stderr.queue(Clear(ClearType::UntilNewLine))?.write_all(text.as_bytes())?;
+    stderr.flush()
 }
 
 fn line(share: Option<f64>, elapsed: Duration, message: &str) -> String {
@@ -64,7 +71,7 @@ fn rough(seconds: f64) -> String {
 impl Drop for Progress {
     fn drop(&mut self) {
         if self.drawn.is_some() {
-            let _ = io::stderr().write_all(CLEAR_LINE.as_bytes());
+            let _ = replace_line("");
         }
     }
 }

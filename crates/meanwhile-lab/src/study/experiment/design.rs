@@ -3,7 +3,7 @@
 use super::runner::{Crew, Headway, Listener};
 use super::stopping::StoppingRule;
 use super::{Experiment, Precision, Study};
-use crate::base::{Error, ErrorKind, Result, distinct, printable, shell_line};
+use crate::base::{Error, ErrorKind, Result, distinct, pasteable, printable};
 use crate::model::Scenario;
 use crate::study::results::{self, Goal, Header, Journal, Plan, RunId, Runs, ScenarioHeader};
 use std::collections::HashSet;
@@ -74,7 +74,7 @@ impl Experiment {
             let relative = matches!(precision, Precision::Relative(_));
             Goal { metric, half_width, relative, max_replications }
         });
-        let command = shell_line([self.base.program.word.clone()].into_iter().chain(self.args()));
+        let command = pasteable([self.base.program.word.clone()].into_iter().chain(self.args()));
         let Self { confidence, shard, .. } = *self;
         Plan { replications, precision, confidence, shard, command, build: None }
     }

@@ -2,7 +2,7 @@
 
 use super::lines::{self, Contents};
 use super::{Header, Record, RunId, Runs};
-use crate::base::{Error, ErrorKind, Result, printable};
+use crate::base::{Error, ErrorKind, Result, is_windows_device, printable};
 use std::fs::{File, TryLockError};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -169,7 +169,7 @@ fn open_to_read(path: &Path) -> Result<File> {
 }
 
 fn refuse_special_file(path: &Path) -> Result<()> {
-    if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+    if is_windows_device(path) || path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
         let path = path.display();
         return Err(Error::input(format!(
             "{path} is not a plain file. Name one, as results.jsonl"
