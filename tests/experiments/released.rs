@@ -58,7 +58,7 @@ fn assert_is_sound(study: &Study, fresh: &Study) {
 
 #[test]
 fn each_opens_whole_and_names_its_old_meanings() {
-    for name in DISTRIBUTIONS.split(' ').chain(["tangled"]) {
+    for name in DISTRIBUTIONS.split(' ').chain(["tangled", "stopped"]) {
         let file = stored(name);
         let study = Study::merge([Bench::new().write("r.jsonl", &file)]).unwrap();
         for (row, line) in file.lines().skip(1).enumerate() {
@@ -99,7 +99,7 @@ fn counts_that_joint_requests_change_are_pooled_by_name() {
     let study = experiment("--tangled").replications(3).out(file).run().unwrap();
     assert_eq!(study.scenarios()[0].estimate("bench.arrived").unwrap().n, 3);
     let warning = warning_on(&study, "bench.wait").unwrap();
-    assert_says(warning, &["joint requests", "mix in the 2 runs", "the counts of bench"]);
+    assert_says(warning, &["joint requests", "mix in the 2 runs", "bench.arrived"]);
 }
 
 #[test]

@@ -17,6 +17,9 @@ pub struct Workshop {
     /// Take any of two benches of one name, and have a foreman evict jobs from a crane
     #[arg(long)]
     tangled: bool,
+    /// Stop as soon as this many jobs are done
+    #[arg(long)]
+    quota: Option<u64>,
 }
 
 /// The model, which runs until 300.
@@ -45,7 +48,7 @@ fn draw(distribution: &str) -> f64 {
 }
 
 fn build(workshop: &Workshop) {
-    let Workshop { ref work, benches, tangled } = *workshop;
+    let Workshop { ref work, benches, tangled, quota } = *workshop;
     let pool = [benches, 1].map(|size| Resource::new("bench", size));
     let crane = Resource::builder("crane", 1).discipline(Discipline::priority()).build();
     let (tray, bin, work) = (Store::new("tray"), Container::new("bin", 9), work.clone());
@@ -77,6 +80,9 @@ fn build(workshop: &Workshop) {
                 }
                 tally("stay").record(now() - arrived);
                 level("jobs").add(-1);
+                if quota == Some(tally("stay").count()) {
+                    stop();
+                }
                 bin.put(2).await;
                 tray.put(()).await;
             });

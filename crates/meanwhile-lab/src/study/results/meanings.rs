@@ -1,7 +1,7 @@
 //! The metrics that a release has corrected or added, so that a study never mixes an old meaning
 //! with a new one in silence. Stored runs have only names, so these are known by how they end.
 
-use crate::base::{counted, distinct, printable};
+use crate::base::{counted, printable};
 
 /// The edition of the meanings that runs have today. The first release's is 1.
 pub(crate) const MEANINGS: u32 = 2;
@@ -50,9 +50,10 @@ const REVISIONS: [Revision; 4] = [
     Revision {
         edition: 2,
         change: Change::Recounted,
-        endings: "wait.* queue.* queue arrived done in_progress gave_up evicted",
-        why: "joint requests, grants that were dropped unseen and evictions between pieces of work \
-              are now counted differently",
+        endings: "wait.* queue.* queue arrived done in_progress gave_up evicted items.* items \
+                  stay.* level.* level",
+        why: "joint requests, grants that their agents never saw and evictions between pieces of \
+              work are now counted differently",
     },
 ];
 
@@ -69,6 +70,10 @@ impl Revision {
     }
 }
 
+pub(super) fn monitor_of(metric: &str) -> &str {
+    metric.rsplit_once('.').map_or(metric, |(monitor, _)| monitor)
+}
+
 fn revision_since(meanings: u32, metric: &str) -> Option<usize> {
     REVISIONS.iter().position(|it| it.edition > meanings && it.owner(metric).is_some())
 }
@@ -83,7 +88,7 @@ pub(crate) fn is_comparable(metric: &str, meanings: u32, newest: u32) -> bool {
     meanings >= newest || changed_since(meanings, metric).is_none_or(|it| it == Change::Recounted)
 }
 
-/// The resource or queue whose visits a metric counts or times.
+/// The resource, store or queue whose visits a metric is about.
 pub(super) fn visited(metric: &str) -> Option<&str> {
     REVISIONS.iter().filter(|it| it.change == Change::Recounted).find_map(|it| it.owner(metric))
 }
@@ -97,21 +102,18 @@ pub(crate) fn meanings_warnings(metrics: &[&str], editions: &[u32]) -> Vec<Strin
     }
     let warning = |(revision, metrics): (&Revision, Vec<&str>)| {
         let old = editions.iter().filter(|edition| **edition < revision.edition).count();
-        let names = match revision.change {
-            Change::Recounted => {
-                let owners = distinct(metrics.iter().filter_map(|it| revision.owner(it)).collect());
-                let each = |owner| format!("{owner}.wait, {owner}.queue and the counts of {owner}");
-                Vec::from_iter(owners.into_iter().map(each)).join("; ")
-            }
-            _ => metrics.join(", "),
-        };
+        // A monitor's name stands for all its statistics, where all are touched.
+        let is_whole = |it: &&str| revision.owner(&format!("{it}.*")).is_some();
+        let named = metrics.iter().map(|it| Some(monitor_of(it)).filter(is_whole).unwrap_or(it));
+        let mut names = Vec::from_iter(named);
+        names.dedup();
         let runs = format!("{} from an earlier release", counted(old, "run"));
         let fate = match revision.change {
             _ if old == editions.len() => format!("These figures are as in the {runs}"),
             Change::Recounted => format!("If the model has any, these mix in the {runs}"),
             _ => format!("These leave out the {runs}"),
         };
-        let (names, why) = (printable(&names), revision.why);
+        let (names, why) = (printable(&names.join(", ")), revision.why);
         (!metrics.is_empty()).then(|| format!("{why}. {fate}: {names}"))
     };
     let mut warnings = Vec::from_iter(REVISIONS.iter().zip(touched).filter_map(warning));

@@ -1,6 +1,6 @@
 //! The figures of one run, and whether two sets of them are of the same run.
 
-use super::meanings::{Change, MEANINGS, changed_since, visited};
+use super::meanings::{Change, MEANINGS, changed_since, monitor_of, visited};
 use meanwhile::Report;
 use meanwhile::monitor::MonitorKind;
 use std::collections::{HashMap, HashSet};
@@ -68,7 +68,7 @@ impl Measured {
         let [now, then] = [self, stored].map(Figures::of);
         let is_excused = |name: &str| match changed_since(stored.meanings, name) {
             _ if self.meanings <= stored.meanings => false,
-            Some(Change::Recounted) => visited(name).is_some_and(|it| now.may_recount(&then, it)),
+            Some(Change::Recounted) => now.may_recount(&then, name),
             change => change.is_some(),
         };
         let changed = stored.metrics().find(|(column, value)| {
@@ -82,10 +82,6 @@ impl Measured {
         let new = || self.columns.iter().find(|column| !known.contains(monitor_of(&column.name)));
         changed.map(|(column, _)| column).or_else(new).map(|column| &*column.name)
     }
-}
-
-fn monitor_of(metric: &str) -> &str {
-    metric.rsplit_once('.').map_or(metric, |(monitor, _)| monitor)
 }
 
 /// A run's metrics by name.
@@ -114,12 +110,18 @@ impl<'a> Figures<'a> {
         ROUNDING * size + if *is_time { TICKS * terms } else { 0.0 }
     }
 
-    /// Whether the run shows signs of the requests that `earlier` counted differently at `queue`.
-    /// Without them, other waits mean another model.
-    fn may_recount(&self, earlier: &Self, queue: &str) -> bool {
-        let counts = |name| [self, earlier].map(|run| run.size(&format!("{queue}.{name}")));
-        let [arrived, arrived_earlier] = counts("arrived");
-        let mishaps = ["gave_up", "evicted", "served_elsewhere"];
-        arrived < arrived_earlier || mishaps.into_iter().flat_map(counts).any(|count| count > 0.0)
+    /// Whether the run shows signs of the requests that `earlier` counted differently in a metric.
+    /// Without them, another figure means another model.
+    fn may_recount(&self, earlier: &Self, metric: &str) -> bool {
+        let Some(owner) = visited(metric) else { return false };
+        let counts = |name| [self, earlier].map(|run| run.size(&format!("{owner}.{name}")));
+        let ([arrived, arrived_earlier], [waits, waits_earlier]) =
+            (counts("arrived"), counts("wait.count"));
+        let mishaps = ["gave_up", "evicted", "served_elsewhere", "get.gave_up", "put.gave_up"];
+        // A stop or a reset can come between a grant and its agent's seeing it.
+        let was_cut = waits != waits_earlier && monitor_of(metric).ends_with(".wait");
+        was_cut
+            || arrived < arrived_earlier
+            || mishaps.into_iter().flat_map(counts).any(|count| count > 0.0)
     }
 }
