@@ -74,3 +74,24 @@ fn a_hundred_million_observations_keep_their_quantiles() {
     });
     assert!(used.bytes_max < FLAT, "{} bytes at the peak", used.bytes_max);
 }
+
+#[test]
+fn rostered_resources_that_come_and_go() {
+    assert_flat(async {
+        for _ in 0..100_000 {
+            let van = Resource::builder("van", 0).shifts([(1, 0), (3, 1)]).build();
+            van.acquire().work(1).await;
+        }
+    });
+}
+
+#[test]
+fn scopes_that_come_and_go() {
+    assert_flat(async {
+        for number in 0..300_000 {
+            let name = format!("order {number}");
+            scope(&name, || spawn("picker", pause(1)));
+            scoped(&name, pause(1)).await;
+        }
+    });
+}

@@ -43,7 +43,9 @@ pub fn hide_shift_agents(entries: &mut Vec<Entry>) {
             entry.agent = "host".to_owned();
         }
     }
-    entries.retain(|entry| !is_shift_agent(entry) && !entry.is_note("inspected"));
+    // Its timer also hid deadlocks that no shift would break.
+    entries
+        .retain(|it| !is_shift_agent(it) && !it.is_note("inspected") && !it.is_note("deadlocks"));
 }
 
 fn is_shift_agent(entry: &Entry) -> bool {
@@ -58,6 +60,17 @@ pub fn suits_joint_requests(op: &Op) -> bool {
 /// An eviction of no units is new. It tells of one between two pieces of work: see `RECOUNTS`.
 pub fn hide_new_events(entries: &mut Vec<Entry>) {
     entries.retain(|entry| !(entry.is_event("evict") && entry.detail == "0"));
+}
+
+/// An eviction left the timer of the work on the calendar until its agent resumed. It goes at once.
+pub fn shows_timer<A: PartialEq>(agent: &A, ready: &[A]) -> bool {
+    !ready.contains(agent)
+}
+
+/// Each stuck agent is shown in one cycle, through its first wait. A joint request is now one wait,
+/// whose parts are in the order in which their resources were made, so other cycles may be chosen.
+pub fn deadlocks(count: usize) -> bool {
+    count > 0
 }
 
 /// A correction that changes what happens next, so that two runs may part for good.
@@ -89,13 +102,53 @@ pub const PARTINGS: &[Parting] = &[
         name: "a shuffle of one agent's timers",
         applies: |ties, instant| {
             let had_timer = |it: &&Entry| {
-                ["dropped when due", "second won", "worked", "visited"].contains(&&*it.verb)
+                ["dropped when due", "first won", "second won", "worked", "visited"]
+                    .contains(&&*it.verb)
                     || it.detail.contains("Elapsed")
                     || it.subject == "visit"
             };
+            // A timeout that is part of a request leaves no note, but takes a resume.
+            let resumes =
+                |agent| instant.iter().filter(move |it| it.is_event("resume") && it.agent == agent);
             let timed = || instant.iter().filter(had_timer);
-            matches!(ties, Order::Shuffled(_))
-                && timed().any(|one| timed().filter(|it| it.agent == one.agent).count() > 1)
+            let had_two = |one: &Entry| {
+                timed().filter(|it| it.agent == one.agent).count() > 1
+                    || resumes(one.agent.clone()).count() > 1
+            };
+            matches!(ties, Order::Shuffled(_)) && timed().any(had_two)
+        },
+    },
+    // A joint request that lost a part before it saw its grant held the rest until its agent resumed.
+    // It gives them back at once.
+    Parting {
+        name: "a joint grant evicted before it was seen",
+        applies: |_, instant| {
+            let is_left_out_of_line = |(place, grant): (usize, &Entry)| {
+                let mut own = until_seen(instant, place).filter(|it| it.agent == grant.agent);
+                let is_loss = |it: &Entry| it.is_event("evict") && it.subject == grant.subject;
+                own.any(is_loss) && !own.next().is_some_and(|it| it.is_event("queue"))
+            };
+            let mut grants = instant.iter().enumerate().filter(|(_, it)| it.is_event("acquire"));
+            // With shifts, namesakes look alike, but only such a request queues as it resumes.
+            let queues_again = |three: &[Entry]| {
+                three.iter().zip(["resume", "release", "queue"]).all(|(it, kind)| it.is_event(kind))
+                    && instant.iter().any(|it| it.is_event("evict") && it.agent == three[0].agent)
+            };
+            grants.any(is_left_out_of_line) || instant.windows(3).any(queues_again)
+        },
+    },
+    // A joint request was not seen to be stuck if its units were free but another request was ahead.
+    Parting {
+        name: "a deadlock through a joint request that is not first",
+        applies: |_, instant| {
+            let waiters = |it: &Entry| it.detail.split(']').next().unwrap_or_default().to_owned();
+            let lines = || instant.iter().filter(|it| it.is_note("queued")).map(waiters);
+            let holds = |agent: &str| {
+                let mut all = instant.iter().filter(|it| it.is_note("queued"));
+                all.any(|it| it.detail.split_once(']').is_some_and(|it| it.1.contains(agent)))
+            };
+            instant.iter().any(|it| it.is_note("deadlocks") && it.detail == "false")
+                && lines().any(|line| line.split(", ").skip(1).any(holds))
         },
     },
     // See `shift_length`. Only a change of shift brings the clock to such a time, or work that one
@@ -134,11 +187,11 @@ pub const RECOUNTS: &[Recount] = &[
     Recount {
         name: "a grant that nobody saw",
         things: |instant| {
-            let grants = instant.iter().filter(|entry| entry.is_event("acquire"));
-            let is_unseen = |grant: &&Entry| {
-                dropped(instant).any(|it| it.agent == grant.agent && names(it, &grant.subject))
+            let is_granted = |request: &&Entry| {
+                let mut grants = instant.iter().filter(|entry| entry.is_event("acquire"));
+                grants.any(|grant| grant.agent == request.agent && names(request, &grant.subject))
             };
-            grants.filter(is_unseen).map(|grant| &*grant.subject).collect()
+            dropped(instant).filter(is_granted).flat_map(|it| it.subject.split(',')).collect()
         },
         events: &["acquire", "release", "give_up"],
         monitors: &["wait", "done", "gave_up"],

@@ -100,6 +100,21 @@ fn counts_that_joint_requests_change_are_pooled_by_name() {
     assert_eq!(study.scenarios()[0].estimate("bench.arrived").unwrap().n, 3);
     let warning = warning_on(&study, "bench.wait").unwrap();
     assert_says(warning, &["joint requests", "mix in the 2 runs", "bench.arrived"]);
+    // Their lack of a new count is no zero.
+    let elsewhere = &study.scenarios()[0].metric("bench.served_elsewhere").unwrap().values;
+    assert!(matches!(elsewhere[..], [None, None, Some(_)]), "{elsewhere:?}");
+    assert_says(warning_on(&study, "crane.evicted_for_good").unwrap(), &["are new", "leave out"]);
+}
+
+#[test]
+fn a_run_that_stopped_before_a_grant_was_seen_is_still_the_same_run() {
+    let (bench, plain) = (Bench::new(), experiment("--benches 1 --quota 50").replications(3));
+    let study = plain.clone().out(bench.write("r.jsonl", stored("stopped"))).run().unwrap();
+    let waits =
+        |study: &Study| study.scenarios()[0].metric("bench.wait.count").unwrap().values.clone();
+    assert_eq!(waits(&study), [51.0, 51.0, 50.0].map(Some));
+    assert_eq!(waits(&plain.run().unwrap()), [Some(50.0); 3]);
+    assert_says(warning_on(&study, "bench.wait").unwrap(), &["never saw", "mix in the 2 runs"]);
 }
 
 #[test]

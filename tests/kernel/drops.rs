@@ -2,7 +2,7 @@
 
 use meanwhile::ErrorKind;
 use meanwhile::prelude::*;
-use meanwhile_tests::{OnDrop, assert_says};
+use meanwhile_tests::{Log, OnDrop, assert_says};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -139,4 +139,22 @@ fn a_panicking_destructor_is_an_error_and_stops_no_other() {
     assert_says(error, &["bomb#1", "bad destructor"]);
     drop(sim);
     assert_eq!(Rc::strong_count(&witness), 1);
+}
+
+#[test]
+fn dropping_a_simulation_serves_nobody() {
+    let (mut sim, log) = (Sim::new(), Log::default());
+    let shelf = sim.enter(|| Store::new("shelf"));
+    shelf.try_put(()).unwrap();
+    for _ in 0..3 {
+        let log = log.clone();
+        sim.spawn("fussy", shelf.get_where(move |()| (log.note("asked"), false).1));
+    }
+    let restock = shelf.clone();
+    let guard = OnDrop::new(move || _ = restock.try_put(()));
+    sim.spawn("supplier", async move { (pause(f64::INFINITY).await, guard) });
+    sim.run().unwrap();
+    assert_eq!(log.take().len(), 3);
+    drop(sim);
+    assert_eq!(log.take(), [""; 0]);
 }

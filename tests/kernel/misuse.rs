@@ -26,7 +26,7 @@ fn a_bad_delay_names_the_agent_the_value_and_the_line() {
 
     for (error, value) in [
         (failure(async { pause(f64::NAN).await }), "NaN"),
-        (failure(async { pause((5, &Signal::new("s"), -1e-12)).await }), "-0.000000000001"),
+        (failure(async { pause((5, &Signal::new("s"), -1e-9)).await }), "-0.000000001"),
         (failure(async { timeout(-3, async {}).await }), "-3"),
         (failure(async { pause_until(10).await }), "10 is in the past"),
         (failure(async { _ = schedule("late", -0.5, || ()) }), "-0.5"),

@@ -3,9 +3,12 @@
 mod bad_input;
 mod behaviour;
 mod chaos;
+mod closures;
 mod corners;
+mod counts;
 mod deadlock;
 mod monitors;
+mod shifts;
 mod theory;
 mod traps;
 

@@ -136,12 +136,12 @@ call (min)            2   1.750   0.3536  1.500    2
 
 desk: utilisation 100.0%, arrived 3, done 2, in progress 1
   capacity                    1        0      1    1    1
-  in use                      1        0      0    1    1
+  in use                      1        0      1    1    1
   queue                  0.9000   0.7000      0    2    0
   wait (min)          3       3        3      0    6
 
 tray: put done 1, get done 1
-  items                       0        0      0    1    0
+  items                       0        0      0    0    0
   stay (min)          1       0  no data      0    0
   get queue              0.2000   0.4000      0    1    0
   get wait (min)      1       2  no data      2    2";

@@ -1,12 +1,13 @@
 //! Starting agents, and the handle on one.
 
-use crate::kernel::{
-    AgentId, Delay, End, ErrorKind, EventKind, Kernel, Kind, Life, Name, Ticket, Time, Value,
-};
-use crate::kernel::{current, fail, foreign_handle};
+use crate::event::{AgentId, EventKind};
+use crate::kernel::{Kernel, Kind, Life, Ticket, Value, current};
+use crate::misuse::{ErrorKind, fail, outside_simulation};
+use crate::time::Time;
 use std::any::Any;
 use std::fmt;
 use std::marker::PhantomData;
+use std::mem::ManuallyDrop;
 use std::panic::Location;
 use std::pin::Pin;
 use std::rc::Rc;
@@ -37,7 +38,12 @@ use std::task::{Context, Poll, ready};
 #[inline(always)]
 #[track_caller]
 pub fn spawn<F: Future + 'static>(name: impl AsRef<str>, future: F) -> Agent<F::Output> {
-    Agent::spawn(current::get("spawn"), name.as_ref(), future)
+    let future = ManuallyDrop::new(future);
+    let Some(kernel) = current::try_with(Rc::clone) else {
+        drop(ManuallyDrop::into_inner(future));
+        outside_simulation("spawn")
+    };
+    Agent::spawn(kernel, name.as_ref(), future)
 }
 
 /// The simulated time.
@@ -57,7 +63,7 @@ pub fn now() -> Time {
 #[track_caller]
 pub fn me() -> Agent {
     let kernel = current::get("me");
-    match kernel.running() {
+    match kernel.running().if_any() {
         Some(id) => Agent::share(&kernel, id),
         None => {
             fail(ErrorKind::WrongContext, "`me` was used outside an agent, where nobody is running")
@@ -73,28 +79,6 @@ pub fn me() -> Agent {
 #[track_caller]
 pub fn stop() {
     current::with("stop", |kernel| kernel.stop());
-}
-
-/// Runs `build` as a sub-model. Whatever it names, and whatever its agents name later, gets
-/// `name/` in front: agents, signals, resources, monitors and streams.
-///
-/// ```
-/// use meanwhile::prelude::*;
-///
-/// fn ward() -> Resource {
-///     Resource::new("beds", 12)
-/// }
-///
-/// let sim = Sim::new();
-/// let (east, west) = sim.enter(|| (scope("east", ward), scope("west", ward)));
-/// assert_eq!([east.name(), west.name()], ["east/beds", "west/beds"]);
-/// ```
-///
-/// # Panics
-/// Outside a simulation.
-#[track_caller]
-pub fn scope<R>(name: impl AsRef<str>, build: impl FnOnce() -> R) -> R {
-    current::with("scope", |kernel| kernel.in_scope(kernel.inner_scope(name.as_ref()), build))
 }
 
 /// A handle on an agent. Await it for the agent's result; drop it, and the agent goes on.
@@ -134,14 +118,14 @@ impl<T> Agent<T> {
     pub(crate) fn spawn(
         kernel: Rc<Kernel>,
         name: &str,
-        future: impl Future<Output = T> + 'static,
+        future: ManuallyDrop<impl Future<Output = T> + 'static>,
     ) -> Self {
-        let id = kernel.spawn(Name::new(name), future);
+        let id = kernel.spawn(name, future);
         Self::adopt(kernel, id)
     }
 
     /// Takes over the handle that the kernel counted at the spawn.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn adopt(kernel: Rc<Kernel>, id: AgentId) -> Self {
         Self { kernel, id, ticket: Ticket::default(), result: PhantomData }
     }
@@ -194,8 +178,8 @@ impl<T> Agent<T> {
     #[track_caller]
     fn wake_pauses(&self, value: Option<Value>) -> bool {
         self.check_use();
-        let displaced = self.kernel.state().wake_pauses(self.id.slot, value.as_ref());
-        displaced.inspect(|_| self.emit(EventKind::Wake)).is_some()
+        let was_paused = self.kernel.wake_pauses(self.id, value.as_ref());
+        was_paused.then(|| self.emit(EventKind::Wake)).is_some()
     }
 
     /// Ends the agent's innermost [`interruptible`](crate::interruptible) scope, which returns
@@ -203,16 +187,8 @@ impl<T> Agent<T> {
     #[track_caller]
     pub fn interrupt(&self, cause: impl Any) -> bool {
         self.check_use();
-        let cause: Value = Rc::new(Box::new(cause));
-        let mut state = self.kernel.state();
-        let Some(scope) = state.innermost_scope(self.id.slot) else {
-            return false;
-        };
-        state.end_wait(scope, End::Done);
-        state.deliver(scope, 0, Some(&cause));
-        drop(state);
-        self.emit(EventKind::Interrupt);
-        true
+        let was_taken = self.kernel.interrupt(self.id, &Rc::new(Box::new(cause)));
+        was_taken.then(|| self.emit(EventKind::Interrupt)).is_some()
     }
 
     /// Drops the agent's future, which withdraws its waits and releases what it holds. An agent
@@ -225,7 +201,7 @@ impl<T> Agent<T> {
 
     #[track_caller]
     fn check_use(&self) {
-        self.kernel.check_use(|| self.description());
+        self.kernel.check_use(Location::caller(), || self.description());
     }
 
     fn description(&self) -> String {
@@ -233,9 +209,10 @@ impl<T> Agent<T> {
     }
 
     fn emit(&self, kind: EventKind) {
-        self.kernel.emit_here(kind, |event| {
-            event.subject = Some(self.kernel.label(self.id).to_string());
-        });
+        if self.kernel.is_observed() {
+            let subject = self.kernel.label(self.id).to_string();
+            self.kernel.emit(kind, self.kernel.running(), Some(&subject), None);
+        }
     }
 }
 
@@ -259,19 +236,18 @@ impl<T: 'static> Future for Agent<T> {
 
     #[track_caller]
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
-        let (this, line) = (self.get_mut(), Location::caller());
+        let (this, site) = (self.get_mut(), Location::caller());
         if this.ticket.is_open() {
-            ready!(this.ticket.poll(context.waker(), line));
+            ready!(this.ticket.poll(context.waker(), site));
         }
         if let Some(result) = this.take_result() {
             return Poll::Ready(result);
         }
         if current::try_with(|kernel| Rc::ptr_eq(kernel, &this.kernel)) == Some(false) {
-            fail(ErrorKind::WrongContext, foreign_handle(&this.description()));
+            current::foreign_handle(&this.description(), site);
         }
-        let mut wait = this.ticket.open(&this.kernel, Kind::Join, line);
-        wait.state.join(wait.token, this.id.slot);
-        wait.begin(Delay::Never, context.waker());
+        let (token, _) = this.ticket.open(&this.kernel, Kind::Join, context.waker(), site);
+        this.kernel.join(token, this.id);
         this.emit(EventKind::Pause);
         Poll::Pending
     }
@@ -284,7 +260,7 @@ impl<T> Clone for Agent<T> {
 }
 
 impl<T> Drop for Agent<T> {
-    #[inline(always)]
+    #[inline]
     fn drop(&mut self) {
         self.kernel.drop_handle(self.id);
     }

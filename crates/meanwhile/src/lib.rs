@@ -29,7 +29,7 @@
 //! | to | use |
 //! |---|---|
 //! | drive a run and look into it | [`Sim`], [`Pacer`], [`inspect`], [`trace`] |
-//! | start and steer agents | [`spawn`], [`Agent`], [`schedule`], [`trigger`], [`scope`] |
+//! | start and steer agents | [`spawn`], [`Agent`], [`schedule`], [`trigger`], [`scope`], [`scoped`] |
 //! | wait | [`pause`], [`Signal`], [`timeout`], [`race`], [`interruptible`] |
 //! | contend | [`Resource`], [`Store`], [`Container`], [`Watched`], and [`queue`] for your own kind |
 //! | measure | [`counter`], [`tally`], [`level`], [`Report`] |
@@ -44,11 +44,19 @@
 //! `subscriber`, on by default, adds `trace::Format` and re-exports `tracing_subscriber`.
 
 mod agent;
+mod error;
+mod event;
 mod kernel;
+mod misuse;
+mod name;
 mod number;
 mod pace;
 mod random;
+mod ring;
+mod scope;
+mod seldom;
 mod sim;
+mod time;
 
 pub mod inspect;
 pub mod monitor;
@@ -57,9 +65,11 @@ pub mod resource;
 pub mod trace;
 pub mod wait;
 
-pub use agent::{Agent, JoinError, me, now, scope, spawn, stop};
-pub use kernel::{AgentId, AgentLabel, Error, ErrorKind, IntoSpan, IntoTime, Outcome};
-pub use kernel::{Span, Suspender, Ties, Time, TimeUnit};
+pub use agent::{Agent, JoinError, me, now, spawn, stop};
+pub use error::Error;
+pub use event::{AgentId, AgentLabel};
+pub use kernel::{Outcome, Suspender, Ties};
+pub use misuse::ErrorKind;
 #[doc(no_inline)]
 pub use monitor::{Counter, Level, Measure, Report, Tally};
 #[doc(no_inline)]
@@ -71,13 +81,15 @@ pub use queue::{Balked, Discipline, Evicted, Worked};
 pub use random::{Stream, stream};
 #[doc(no_inline)]
 pub use resource::{Container, Guard, Resource, Shrink, Store, Watched, acquire_all, acquire_any};
+pub use scope::scope;
 pub use sim::{Sim, SimBuilder};
+pub use time::{IntoSpan, IntoTime, Span, Time, TimeUnit};
 #[doc(no_inline)]
 pub use wait::{Interrupted, Reason, Resumed, Signal, TimedOut, Trigger, Winner};
 #[doc(no_inline)]
 pub use wait::{interruptible, pause, pause_until, race, schedule, schedule_at};
 #[doc(no_inline)]
-pub use wait::{timeout, trigger, yield_now};
+pub use wait::{scoped, timeout, trigger, yield_now};
 
 #[cfg(feature = "subscriber")]
 pub use tracing_subscriber;
@@ -90,5 +102,5 @@ pub mod prelude {
     pub use crate::{Counter, Level, Measure, Tally, counter, level, reset_statistics, tally};
     pub use crate::{Reason, Signal, Winner, interruptible, pause, pause_until, race, timeout};
     pub use crate::{Stream, acquire_all, acquire_any, stream};
-    pub use crate::{schedule, schedule_at, trigger, yield_now};
+    pub use crate::{schedule, schedule_at, scoped, trigger, yield_now};
 }

@@ -1,9 +1,6 @@
 //! One parameter type for every kind of number, so that models need no casts.
 
-use crate::{Span, Time};
-use std::ops::Mul;
-
-/// A quantity: any primitive number, or a [`Span`] or a [`Time`] in the model's unit.
+/// A quantity: any primitive number, or a [`Span`](crate::Span) or a [`Time`](crate::Time) in the model's unit.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a number",
     note = "use an integer, a float, a `Span` or a `Time`, by value"
@@ -17,6 +14,13 @@ pub(crate) mod sealed {
 
         fn to_f64(self) -> f64;
     }
+
+    /// A [`Number`](super::Number), or a `bool` as 0 or 1.
+    #[diagnostic::on_unimplemented(
+        message = "a monitor cannot take `{Self}`",
+        note = "use an integer, a float, a `bool`, a `Span` or a `Time`, by value"
+    )]
+    pub trait Observation: ToF64 {}
 
     /// Any primitive number.
     #[diagnostic::on_unimplemented(
@@ -38,18 +42,9 @@ macro_rules! primitives {
         impl Number for $type {}
         impl sealed::Factor for $type {}
         impl sealed::ToF64 for $type {
-            #[inline(always)]
+            #[inline]
             fn to_f64(self) -> f64 {
                 self as f64
-            }
-        }
-
-        impl Mul<Span> for $type {
-            type Output = Span;
-
-            #[track_caller]
-            fn mul(self, span: Span) -> Span {
-                span * self
             }
         }
     )*};
@@ -65,18 +60,19 @@ macro_rules! integers {
 integers!(i8, i16, i32, i64, isize, u8, u16, u32, u64, usize);
 primitives!(f32, f64);
 
-macro_rules! times {
-    ($($type:ty),*) => {$(
-        impl Number for $type {}
-        impl sealed::ToF64 for $type {
-            const IS_TIME: bool = true;
-
-            #[inline(always)]
-            fn to_f64(self) -> f64 {
-                self.as_f64()
-            }
-        }
-    )*};
+impl<N: Number> sealed::Observation for N {}
+impl sealed::Observation for bool {}
+impl sealed::ToF64 for bool {
+    #[inline]
+    fn to_f64(self) -> f64 {
+        self.into()
+    }
 }
 
-times!(Span, Time);
+/// An integer that sorts as `number` does.
+#[inline]
+pub(crate) fn rank(number: f64) -> u64 {
+    // Adding zero turns -0 into 0.
+    let bits = (number + 0.0).to_bits();
+    bits ^ ((bits as i64 >> 63) as u64 | 1 << 63)
+}

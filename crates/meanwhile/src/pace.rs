@@ -1,6 +1,7 @@
 //! Running a simulation against the wall clock.
 
-use crate::kernel::{Reach, TICKS_PER_UNIT};
+use crate::kernel::Reach;
+use crate::time::TICKS_PER_UNIT;
 use crate::{Error, ErrorKind, IntoTime, Outcome, Sim, Time};
 use std::time::{Duration, Instant};
 

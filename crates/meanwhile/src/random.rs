@@ -5,7 +5,8 @@ mod portable;
 mod ziggurat;
 
 use crate::Number;
-use crate::kernel::{Kernel, current, invalid};
+use crate::kernel::{Kernel, current};
+use crate::misuse::invalid;
 use portable::Portable;
 use rand::distr::Distribution;
 use rand::distr::uniform::{SampleRange, SampleUniform};
@@ -15,6 +16,7 @@ use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 use std::cell::RefCell;
 use std::convert::Infallible;
 use std::fmt;
+use std::panic::Location;
 use std::rc::Rc;
 
 /// The random stream of this name. Asking for a name again continues its stream.
@@ -37,7 +39,7 @@ use std::rc::Rc;
 #[track_caller]
 pub fn stream(name: impl AsRef<str>) -> Stream {
     let kernel = current::get("stream");
-    let source = kernel.named(kernel.scope.get(), name.as_ref(), |name| Source::new(&kernel, name));
+    let source = kernel.named(name.as_ref(), |name| Source::new(&kernel, name));
     Stream { kernel, source }
 }
 
@@ -79,7 +81,7 @@ impl Stream {
     #[inline(always)]
     #[track_caller]
     pub fn sample<T>(&self, distribution: impl Distribution<T>) -> T {
-        self.draw(|generator| distribution.sample(generator))
+        self.draw(|generator| current::visit(&self.kernel, || distribution.sample(generator)))
     }
 
     /// Uniform on a range of integers or floats, such as `1..=6` or `0.0..1.5`.
@@ -141,7 +143,10 @@ impl Stream {
     pub fn exponential(&self, mean: impl Number) -> f64 {
         let mean = mean.to_f64();
         self.require(is_non_negative(mean), "exponential", &[mean], "a finite mean, zero or more");
-        mean * self.sample(ziggurat::Exponential)
+        mean * self.draw(
+            #[inline(always)]
+            |generator| ziggurat::Exponential.sample(generator),
+        )
     }
 
     /// Normal. It can be negative, so as a delay it needs `.max(0.0)`.
@@ -208,8 +213,14 @@ impl Stream {
     #[inline(always)]
     #[track_caller]
     fn draw<T>(&self, draw: impl FnOnce(&mut Xoshiro256PlusPlus) -> T) -> T {
-        self.kernel.check_use(|| format!("stream \"{}\"", self.source.name));
-        draw(&mut self.source.generator.borrow_mut())
+        self.kernel.check_use(Location::caller(), || format!("stream \"{}\"", self.source.name));
+        let Ok(mut generator) = self.source.generator.try_borrow_mut() else {
+            self.reject(
+                format_args!("from inside its own `sample`"),
+                "one draw to end before the next",
+            )
+        };
+        draw(&mut generator)
     }
 
     #[track_caller]

@@ -1,14 +1,17 @@
 //! The host's side: making a simulation, driving it and looking into it.
 
 use crate::inspect::{Snapshot, deadlocks};
-use crate::kernel::{Delay, Kernel, Reach, Settings, Until, current, invalid_delay, past_the_end};
+use crate::kernel::{Kernel, Reach, Settings, Until, current};
+use crate::misuse::Misuse;
 use crate::monitor::{self, Report};
+use crate::time::{Delay, invalid_delay, past_the_end};
 use crate::trace::Event;
 use crate::{Agent, Error, ErrorKind, IntoSpan, IntoTime, Outcome, Resource, Signal, Ties};
 use crate::{Suspender, Time, TimeUnit, Watched};
 use std::cell::Cell;
 use std::fmt;
 use std::io::Write;
+use std::mem::ManuallyDrop;
 use std::panic::Location;
 use std::rc::Rc;
 
@@ -110,7 +113,7 @@ impl Sim {
 
     /// Starts an agent, as [`spawn`](crate::spawn) does inside the simulation.
     pub fn spawn<F: Future + 'static>(&self, name: impl AsRef<str>, future: F) -> Agent<F::Output> {
-        Agent::spawn(Rc::clone(&self.kernel), name.as_ref(), future)
+        Agent::spawn(Rc::clone(&self.kernel), name.as_ref(), ManuallyDrop::new(future))
     }
 
     /// Runs `body` inside the simulation, so that it can make signals, resources and the like.
@@ -128,8 +131,8 @@ impl Sim {
         self.kernel.catch(body)
     }
 
-    /// Calls `observer` with every [`Event`] from now on. It must only take note: the model is in
-    /// mid-change, and its handles may refuse to be used.
+    /// Calls `observer`, inside the simulation, with every [`Event`] from now on. A resource or a
+    /// store is in mid-change while it tells of an event, and using it then is an error.
     pub fn observe(&self, observer: impl FnMut(&Event) + 'static) {
         self.kernel.add_observer(Box::new(observer));
     }
@@ -168,7 +171,7 @@ impl Sim {
     /// If `span` is negative, NaN or beyond the clock, or if [the model fails](Self#errors).
     #[track_caller]
     pub fn run_for(&mut self, span: impl IntoSpan) -> Result<Outcome, Error> {
-        let end = self.end_after(span.delay(|| self.unit()))?;
+        let end = self.end_after(self.kernel.clock.delay(span, Location::caller()))?;
         self.run_until(end)
     }
 
@@ -192,7 +195,8 @@ impl Sim {
     /// earliest timer and resumes those due then. Agents that they make ready wait for the next
     /// step. If an earlier call left off among those due, this finishes that step.
     ///
-    /// Gives [`Outcome::Stepped`] if any agent ran, unless the model stopped.
+    /// Gives [`Outcome::Stepped`] if any agent ran, unless the model stopped. Once the simulation
+    /// [is idle](Self::is_idle), it gives [`Outcome::Finished`], shifts or no shifts.
     ///
     /// # Errors
     /// If [the model fails](Self#errors).
@@ -253,7 +257,7 @@ impl Sim {
     }
 
     fn run_to_end(&mut self, until: Until<'_>) -> Result<Outcome, Error> {
-        let outcome = self.kernel.drive_until_idle(until)?;
+        let outcome = self.kernel.drive(Reach::TO_END, until)?;
         self.has_looked.set(outcome == Outcome::Finished);
         match self.has_looked.get().then(|| self.deadlock_message()).flatten() {
             Some(message) => Err(Error::new(ErrorKind::Deadlock, message).at_time(self.now())),
@@ -271,22 +275,26 @@ impl Sim {
     #[track_caller]
     pub(crate) fn checked_end(&self, time: impl IntoTime) -> Result<Time, Error> {
         self.has_looked.set(false);
-        let line = Location::caller();
-        let delay = self.kernel.checked_delay_until(time.since_start(|| self.unit()));
-        self.end_after(delay.map_err(|error| error.at_time(self.now()).at_line(line))?)
+        let delay = self.kernel.clock.until(time, Location::caller());
+        self.end_after(delay.map_err(|misuse| Error::of(misuse).at_time(self.now()))?)
     }
 
     #[track_caller]
     fn end_after(&self, delay: Delay) -> Result<Time, Error> {
-        let error = match delay {
+        let site = Location::caller();
+        let misuse = match delay {
             Delay::Never => return Ok(Time::NEVER),
             Delay::Ticks(ticks) if ticks < u64::MAX - self.now().ticks() => {
                 return Ok(Time::from_ticks(self.now().ticks() + ticks));
             }
-            Delay::Invalid(span) => invalid_delay(span),
-            _ => Error::new(ErrorKind::ClockOverflow, past_the_end("the end of the run")),
+            Delay::Invalid(span) => invalid_delay(span, site),
+            _ => Misuse {
+                kind: ErrorKind::ClockOverflow,
+                message: past_the_end("the end of the run"),
+                site,
+            },
         };
-        Err(error.at_time(self.now()).at_line(Location::caller()))
+        Err(Error::of(misuse).at_time(self.now()))
     }
 }
 
@@ -303,7 +311,7 @@ impl Sim {
     }
 
     /// Whether nothing more can happen unless the host makes it, so that [`run`](Self::run) would
-    /// return at once. Shift changes that nobody waits for do not count.
+    /// return at once. Changes of shift count only if they will let an agent run.
     pub fn is_idle(&self) -> bool {
         self.kernel.is_idle()
     }
@@ -315,7 +323,7 @@ impl Sim {
 
     /// How many times an agent has been resumed so far.
     pub fn resumes(&self) -> u64 {
-        self.kernel.state().resumes.count
+        self.kernel.resumes()
     }
 
     /// Who is ready, who is due when, who waits for what and who holds it.

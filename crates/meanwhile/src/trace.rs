@@ -4,14 +4,15 @@
 //! [`tracing`] at the `TRACE` level with the target `meanwhile` and the fields `sim.time` and
 //! `sim.agent`. With no listener, each costs the test of one flag.
 
-pub use crate::kernel::{Event, EventKind};
+pub use crate::event::{Event, EventKind};
 
 #[cfg(feature = "subscriber")]
 pub use format::Format;
 
 #[cfg(feature = "subscriber")]
 mod format {
-    use crate::kernel::{current, prefix};
+    use crate::event::prefix;
+    use crate::kernel::current;
     use std::fmt;
     use tracing::field::Field;
     use tracing::{Level, Subscriber};
@@ -58,7 +59,10 @@ mod format {
             event: &tracing::Event<'_>,
         ) -> fmt::Result {
             let start = current::try_with(|kernel| {
-                prefix(kernel.now(), kernel.running().map(|agent| kernel.label(agent)).as_ref())
+                prefix(
+                    kernel.now(),
+                    kernel.running().if_any().map(|agent| kernel.label(agent)).as_ref(),
+                )
             });
             start.iter().try_for_each(|start| write!(writer, "{start} "))?;
             let about = event.metadata();

@@ -211,12 +211,14 @@ impl Actor {
         let snapshot = sim.snapshot();
         let labels = |agents: &[AgentLabel]| Vec::from_iter(agents.iter().map(|it| it.to_string()));
         self.note("inspected", "ready", labels(&snapshot.ready));
-        let due = snapshot.calendar.iter().map(|due| (due.time.as_f64(), due.agent.to_string()));
+        let due = snapshot.calendar.iter();
+        let due = due.filter(|due| crate::corrections::shows_timer(&due.agent, &snapshot.ready));
+        let due = due.map(|due| (due.time.as_f64(), due.agent.to_string()));
         self.note("inspected", "calendar", Vec::from_iter(due));
         for thing in snapshot.waitables.iter().filter(|thing| !thing.waiters.is_empty()) {
             self.note("queued", &thing.name, (labels(&thing.waiters), labels(&thing.holders)));
         }
-        self.note("deadlocks", "", snapshot.deadlocks.len());
+        self.note("deadlocks", "", crate::corrections::deadlocks(snapshot.deadlocks.len()));
     }
 }
 

@@ -1,6 +1,7 @@
 //! Finds cycles of agents that hold what the others wait for.
 
-use crate::kernel::{AgentId, AgentLabel, Kernel, Kind, Thing, Token, WaitableKind};
+use crate::event::{AgentId, AgentLabel};
+use crate::kernel::{Kernel, OpenWait, Thing, Token, WaitableKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt;
 use std::rc::Rc;
@@ -10,6 +11,7 @@ use std::rc::Rc;
 /// While other things can still happen, a cycle counts only if nobody in it has a timer and every
 /// holder of what they wait for is stuck too. A guard counts as held by the agent that acquired it, so
 /// an agent that waits for itself, or a resource whose guards change hands, counts only at the end.
+/// A wait that was awaited through `&mut` and then left is no part of one.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Deadlock {
@@ -56,9 +58,9 @@ struct Graph {
 }
 
 impl Graph {
-    fn build(kernel: &Kernel) -> Self {
+    fn build(kernel: &Kernel, waits_of: impl Fn(AgentId) -> Vec<OpenWait>) -> Self {
         let mut graph = Self::default();
-        let is_idle = kernel.running().is_none() && kernel.is_idle();
+        let is_idle = kernel.running().if_any().is_none() && kernel.is_idle();
         let mut holders = Vec::new();
         for thing in kernel.things().into_iter().filter(|t| t.kind() == WaitableKind::Queue) {
             holders.push(if is_idle || !thing.has_way_out() {
@@ -75,27 +77,24 @@ impl Graph {
         graph.edges =
             holders.iter().map(|agents| agents.iter().map(|a| graph.nodes[a]).collect()).collect();
 
-        let mut queue_of = FxHashMap::<Token, usize>::default();
-        for (node, queue) in
-            graph.queues.iter().enumerate().filter(|(n, _)| !holders[*n].is_empty())
-        {
-            let may_hold =
-                |t: &Token| kernel.waiter(*t).is_some_and(|a| graph.nodes.contains_key(&a));
-            queue_of
-                .extend(queue.waiters().into_iter().filter(may_hold).map(|token| (token, node)));
+        let may_hold = |token| kernel.waiter(token).is_some_and(|it| graph.nodes.contains_key(&it));
+        let mut queues_of = FxHashMap::<Token, Vec<usize>>::default();
+        let mut needs_all = FxHashSet::default();
+        for (node, queue) in graph.queues.iter().enumerate() {
+            let parts = FxHashMap::from_iter(queue.joint_waiters(&may_hold));
+            needs_all.extend(parts.keys().copied());
+            let is_lacking = |token: &Token| may_hold(*token) && parts.get(token) != Some(&false);
+            for token in queue.waiters().into_iter().filter(is_lacking) {
+                queues_of.entry(token).or_default().push(node);
+            }
         }
-        let parts: FxHashMap<Token, bool> =
-            graph.queues.iter().flat_map(|q| q.joint_waiters()).collect();
         for &agent in &graph.agents {
-            let is_active = kernel.is_ready_or_ended(agent) || kernel.running() == Some(agent);
-            let mut waits = if is_active { Vec::new() } else { kernel.blocking_waits(agent) };
-            let needs_all = waits.iter().all(|wait| parts.contains_key(&wait.token));
-            waits.retain(|wait| parts.get(&wait.token) != Some(&false));
-            let is_others =
-                |queue: &usize| is_idle || holders[*queue].iter().any(|holder| *holder != agent);
-            let targets = waits.iter().map(|wait| match wait.kind {
-                Kind::Join => wait.joins.map(|other| graph.nodes[&other]),
-                _ => queue_of.get(&wait.token).copied().filter(is_others),
+            let waits = if kernel.is_waiting(agent) { waits_of(agent) } else { Vec::new() };
+            let needs_all = matches!(&waits[..], [only] if needs_all.contains(&only.token));
+            let is_held = |queue: &usize| holders[*queue].iter().any(|it| is_idle || *it != agent);
+            let targets = waits.iter().flat_map(|wait| match queues_of.get(&wait.token) {
+                Some(queues) => queues.iter().map(|queue| Some(*queue).filter(is_held)).collect(),
+                None => vec![wait.joins.and_then(|other| graph.nodes.get(&other).copied())],
             });
             // Any other wait is a way out, as long as anything can still happen.
             let targets = if is_idle || needs_all {
@@ -159,10 +158,17 @@ impl Graph {
 }
 
 pub(crate) fn deadlocks(kernel: &Kernel) -> Vec<Deadlock> {
-    if !kernel.has_things_or_joins() {
+    let graph = Graph::build(kernel, |agent| kernel.blocking_waits(agent));
+    // Only the agents that look stuck are asked what they really await.
+    let suspects = (0..graph.edges.len()).filter(|node| !graph.edges[*node].is_empty());
+    let suspects = FxHashSet::from_iter(suspects.filter_map(|node| graph.agent(node)));
+    if suspects.is_empty() {
         return Vec::new();
     }
-    let graph = Graph::build(kernel);
+    let graph = Graph::build(kernel, |agent| match suspects.contains(&agent) {
+        true => kernel.awaited_waits(agent),
+        false => kernel.blocking_waits(agent),
+    });
     let mut visited = vec![false; graph.edges.len()];
     let mut found = Vec::new();
     for start in graph.queues.len()..graph.edges.len() {

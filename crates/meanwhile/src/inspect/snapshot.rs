@@ -1,7 +1,9 @@
 //! The state of every agent at one moment.
 
 use super::{Deadlock, WaitableKind, deadlocks};
-use crate::kernel::{AgentLabel, Kernel, Time, Token};
+use crate::event::AgentLabel;
+use crate::kernel::{Kernel, Token};
+use crate::time::Time;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What every agent is doing at one moment. `Display` gives it all as text.
@@ -93,7 +95,7 @@ impl Snapshot {
         });
         let waitables = waitables.collect();
 
-        let ready = kernel.ready_agents();
+        let ready = Vec::from_iter(kernel.ready_agents());
         let is_ready: FxHashSet<_> = ready.iter().copied().collect();
         let waiting = kernel.live_agents().into_iter().filter(|agent| !is_ready.contains(agent));
         let waiting = waiting.map(|agent| {

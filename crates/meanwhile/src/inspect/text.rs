@@ -1,7 +1,7 @@
 //! Snapshots as text.
 
 use super::{Awaited, Snapshot, WaitableKind, Waiter};
-use crate::kernel::{AgentId, AgentLabel};
+use crate::event::{AgentId, AgentLabel};
 use rustc_hash::FxHashSet;
 use std::fmt::{self, Write};
 

@@ -1,16 +1,11 @@
 //! The loop that polls agents, and what it attends to between them.
 
-use super::agents::Slot;
-
-use super::inbox::Inbox;
-use super::order::Hitch;
-use super::task::BoxedTask;
-use super::{AgentId, Error, EventKind, Kernel, Life, Reach, ScopeId, State, Time, waker};
-
-use std::cell::RefMut;
-use std::rc::Rc;
-
-use std::task::Context;
+use super::record::{Life, Record, put_back};
+use super::{Kernel, Reach, waker};
+use crate::error::Error;
+use crate::event::{AgentId, EventKind};
+use crate::time::Time;
+use std::task::{Context, Waker};
 
 /// Why a run returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -40,208 +35,137 @@ impl Outcome {
 /// Tested after each resume; `true` ends the call.
 pub(crate) type Until<'a> = Option<&'a mut dyn FnMut() -> bool>;
 
-impl State {
-    /// Whether there is something to do before the next poll.
-    #[inline(always)]
-    fn needs_care(&self) -> bool {
-        self.resumes.is_suspect() || !self.relays.is_empty()
-    }
-}
-
 impl Kernel {
     /// Resumes agents as far as `reach` goes, which gives [`Outcome::Finished`].
-    pub(crate) fn drive(self: &Rc<Self>, reach: Reach, until: Until<'_>) -> Result<Outcome, Error> {
+    pub(crate) fn drive(&self, reach: Reach, mut until: Until<'_>) -> Result<Outcome, Error> {
         self.check_failure()?;
         self.prepare_for_host();
         let outcome = self.catch(|| {
-            waker::lend(&self.running, |waker| {
-                self.resume_agents(&reach, until, &mut Context::from_waker(waker))
-            })
+            waker::lend(&self.running, |waker| self.resume_agents(reach, &mut until, waker))
         });
         let culprit = self.running.replace(AgentId::NOBODY);
-        self.scope.set(ScopeId::ROOT);
-        let outcome = outcome.inspect_err(|error| {
+        if let Err(error) = &outcome {
             self.record_failure(error.clone());
-            if let Some(slot) = self.state().slots.get_mut(culprit.slot as usize) {
-                slot.life = Life::Cancelled;
-            }
-        });
+            self.records.find(culprit).inspect(|culprit| culprit.life.set(Life::Cancelled));
+        }
         self.check_failure().and(outcome)
     }
 
-    pub(crate) fn check_failure(&self) -> Result<(), Error> {
-        self.failure.borrow().clone().map_or(Ok(()), Err)
-    }
-
     /// Runs all that comes before `time`, and leaves the clock there unless the model stops first.
-    pub(crate) fn drive_until(self: &Rc<Self>, time: Time, reach: Reach) -> Result<Outcome, Error> {
+    pub(crate) fn drive_until(&self, time: Time, reach: Reach) -> Result<Outcome, Error> {
         self.check_failure()?;
         if time > self.now() {
             let outcome = self.drive(Reach { through: Some(time.0 - 1), ..reach }, None)?;
             if outcome.is_early() {
                 return Ok(outcome);
             }
-            self.move_clock(time, &mut self.state().resumes);
+            self.move_clock(time);
+            self.note_overdue_shifts();
         }
         Ok(Outcome::TimeReached)
     }
 
-    /// Ends a step that another call left with nobody due, so that the next one is whole.
-    pub(crate) fn close_spent_step(&self) {
-        let mut state = self.state();
-        if state.resuming_due && state.next_timer(self.now()) != Some(self.now()) {
-            state.resuming_due = false;
-        }
-    }
-
-    fn resume_agents(
-        self: &Rc<Self>,
-        reach: &Reach,
-        mut until: Until<'_>,
-        context: &mut Context<'_>,
-    ) -> Outcome {
-        if let Some(outcome) = self.attend(false) {
+    fn resume_agents(&self, reach: Reach, until: &mut Until<'_>, waker: &Waker) -> Outcome {
+        let context = &mut Context::from_waker(waker);
+        if let Some(outcome) = self.after_event(false, until) {
             return outcome;
         }
-        if reach.takes_input && self.inbox.has_mail() {
-            self.take_input(&mut self.state());
-        }
-
-        let has_no_ties = self.state().tie_breaker.is_none();
-        let may_hurry = has_no_ties && !reach.one_step && until.is_none() && !self.is_observed();
-        let hurry_through =
-            reach.through.filter(|_| may_hurry).map(|limit| limit.min(u64::MAX - 1));
+        self.take_input(&reach);
         loop {
-            let mut state = self.state();
-            let Some(slot) = self.next_agent(&mut state, reach) else {
-                match state.hitch.take() {
-                    None => return Outcome::Finished,
-                    Some(Hitch::Suspension) => return Outcome::Suspended,
-                    Some(Hitch::Relays) => {
-                        drop(state);
-                        self.wake_relays();
-                        continue;
-                    }
-                }
-            };
-            state.resumes.count += 1;
-            let task = self.take_up(slot, state.slot(slot));
-            let needs_care = state.needs_care() || self.is_observed();
-            drop(state);
-            if needs_care {
-                self.take_care(self.running.get());
+            match self.next_agent::<true>(&reach) {
+                Ok(next) => self.resume(next, context),
+                Err(outcome) => return outcome,
             }
-            let state = self.resume(slot, task, context);
-            match hurry_through {
-                Some(limit) if !reach.until_idle || state.background.is_empty() => {
-                    self.hurry(state, limit, context);
-                }
-                _ => drop(state),
+            if !self.attention.get()
+                && let Some(reach) = self.carefree_reach(&reach)
+            {
+                self.resume_without_care(reach, context);
             }
-
-            if self.attention.get() || until.is_some() {
-                self.running.set(AgentId::NOBODY);
-                self.scope.set(ScopeId::ROOT);
-                if let Some(outcome) = self.attend(true) {
-                    return outcome;
-                }
-                if until.as_mut().is_some_and(|holds| holds()) {
-                    return Outcome::ConditionMet;
-                }
+            self.running.set(AgentId::NOBODY);
+            if self.attention.get()
+                && let Some(outcome) = self.after_event(true, until)
+            {
+                return outcome;
             }
         }
     }
 
-    /// Resumes agents for as long as there is nothing to do between them.
+    /// The same loop, for as long as there is nothing to do between resumes.
     #[inline(never)]
-    fn hurry<'a>(
-        self: &'a Rc<Self>,
-        mut state: RefMut<'a, State>,
-        limit: u64,
-        context: &mut Context<'_>,
-    ) {
-        let (kernel, inbox): (&Self, &Inbox) = (self, &self.inbox);
-        while !(kernel.attention.get() || inbox.has_news() || state.needs_care())
-            && let Some((slot, agent)) = kernel.obvious_next_agent(&mut state, limit)
+    fn resume_without_care(&self, reach: Reach, context: &mut Context<'_>) {
+        let reach = Reach { through: Some(reach.through.unwrap_or(0)), ..reach };
+        while !self.attention.get()
+            && let Ok(next) = self.next_agent::<false>(&reach)
         {
-            let task = kernel.take_up(slot, agent);
-            drop(state);
-            state = self.resume(slot, task, context);
+            self.resume(next, context);
         }
     }
 
-    /// Makes an agent the running one.
     #[inline(always)]
-    fn take_up(&self, slot: u32, agent: &mut Slot) -> BoxedTask {
-        let task = agent.task.take().expect("a live agent that is not running has a task");
-        self.running.set(AgentId { number: agent.number, slot });
-        self.scope.set(agent.scope);
-        task
+    fn resume(&self, (slot, agent): (u32, &Record), context: &mut Context<'_>) {
+        self.running.set(agent.id(slot));
+        self.count_resume();
+        self.poll(slot, agent, context, || {
+            if self.attention.get() {
+                self.before_poll(agent);
+            }
+        });
     }
 
+    /// Polls the running agent. If `prepare` cancels it, that takes effect afterwards.
     #[inline(always)]
-    fn resume(
-        self: &Rc<Self>,
-        index: u32,
-        mut task: BoxedTask,
+    pub(super) fn poll(
+        &self,
+        slot: u32,
+        agent: &Record,
         context: &mut Context<'_>,
-    ) -> RefMut<'_, State> {
-        let poll = task.as_mut().poll(context);
-        let mut state = self.state();
-        let slot = state.slot(index);
-        if poll.is_pending() && slot.life == Life::Alive {
-            // What this replaces is `None`, which is not worth testing for.
-            std::mem::forget(slot.task.replace(task));
-            return state;
+        prepare: impl FnOnce(),
+    ) {
+        let mut task = agent.task.take().expect("a live agent that is not running has a task");
+        prepare();
+        if task.as_mut().poll(context).is_pending() && agent.life.get() == Life::Alive {
+            put_back(&agent.task, Some(task));
+        } else {
+            self.end_agent(slot, agent, task);
         }
-        self.end_agent(state, task)
     }
 
     #[cold]
-    fn take_care(self: &Rc<Self>, agent: AgentId) {
-        if self.state().resumes.is_suspect() {
-            self.watch_for_livelock(agent);
-        }
+    fn before_poll(&self, agent: &Record) {
         // Combinators learn here which of their children can go on. That wakes the agent itself,
         // which needs no further turn.
-        let was_queued = std::mem::replace(&mut self.state().slot(agent.slot).queued, true);
+        let was_ready = agent.is_ready.replace(true);
         self.wake_relays();
-        self.state().slot(agent.slot).queued = was_queued;
-        self.emit(EventKind::Resume, Some(agent), |_| ());
+        agent.is_ready.set(was_ready);
+        self.emit(EventKind::Resume, self.running(), None, None);
     }
 
-    fn wake_relays(&self) {
-        let relays = std::mem::take(&mut self.state().relays);
-        relays.into_iter().for_each(|waker| waker.wake());
+    /// Returns whether there were any.
+    pub(super) fn wake_relays(&self) -> bool {
+        let has_any = !self.relays.borrow().is_empty();
+        if has_any {
+            self.relays.take().into_iter().for_each(Waker::wake);
+        }
+        has_any
     }
 
-    /// Deals with whatever raised `attention`. Returns an outcome if the call must end.
-    #[cold]
-    fn attend(self: &Rc<Self>, after_resume: bool) -> Option<Outcome> {
-        let has_failed = || self.failure.borrow().is_some();
-        let has_triggers = !has_failed() && self.test_triggers(after_resume);
-        self.attention.set(has_triggers);
-        (self.stopping.take() || has_failed()).then_some(Outcome::Stopped)
+    /// Deals with whatever raised `attention`, at the start of a call or after a resume. Returns an
+    /// outcome if the call must end.
+    fn after_event(&self, has_resumed: bool, until: &mut Until<'_>) -> Option<Outcome> {
+        let has_triggers = !self.triggers.borrow().is_empty()
+            && !self.has_failed()
+            && self.test_triggers(has_resumed);
+        let has_relays = !self.relays.borrow().is_empty();
+        self.attention.set(has_triggers || has_relays || until.is_some() || self.is_observed());
+        if self.is_stopping.take() || self.has_failed() {
+            return Some(Outcome::Stopped);
+        }
+        (has_resumed && until.as_mut().is_some_and(|holds| holds()))
+            .then_some(Outcome::ConditionMet)
     }
 
     pub(crate) fn stop(&self) {
-        self.stopping.set(true);
+        self.is_stopping.set(true);
         self.attention.set(true);
-    }
-
-    /// When something next happens: now if an agent is ready or has been woken from outside.
-    pub(crate) fn next_time(&self) -> Option<Time> {
-        if self.inbox.has_mail() { Some(self.now()) } else { self.next_own_time() }
-    }
-
-    /// The same, leaving input from outside aside.
-    pub(crate) fn next_own_time(&self) -> Option<Time> {
-        let state = self.state();
-        let is_ready = |slot: &u32| !state.slots[*slot as usize].has_ended();
-        if state.ready.iter().any(is_ready) || !state.relays.is_empty() {
-            Some(self.now())
-        } else {
-            state.next_timer(self.now())
-        }
     }
 }

@@ -1,8 +1,9 @@
 //! Wakes that come from outside the running simulation: the host, or another thread.
 
-use super::{AgentId, Kernel, current};
+use super::{Kernel, current};
+use crate::event::AgentId;
 use rustc_hash::FxHashSet;
-use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::Wake;
 use std::thread::{self, Thread};
@@ -30,6 +31,7 @@ impl Inbox {
         self.flags.load(Ordering::Relaxed) != 0
     }
 
+    #[inline]
     pub(crate) fn has_mail(&self) -> bool {
         self.flags.load(Ordering::Relaxed) & MAIL != 0
     }
@@ -100,24 +102,27 @@ pub(super) struct Running {
     inbox: Arc<Inbox>,
     number: AtomicU64,
     slot: AtomicU32,
+    /// Set whenever another crate's future keeps or uses the waker.
+    pub(super) is_waker_taken: AtomicBool,
 }
 
 impl Running {
     pub(super) fn nobody(inbox: Arc<Inbox>) -> Self {
-        Self { inbox, number: AgentId::NOBODY.number.into(), slot: AgentId::NOBODY.slot.into() }
+        let AgentId { number, slot } = AgentId::NOBODY;
+        Self { inbox, number: number.into(), slot: slot.into(), is_waker_taken: false.into() }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn get(&self) -> AgentId {
         AgentId { number: self.number.load(Ordering::Relaxed), slot: self.slot() }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn slot(&self) -> u32 {
         self.slot.load(Ordering::Relaxed)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn set(&self, agent: AgentId) {
         self.number.store(agent.number, Ordering::Relaxed);
         self.slot.store(agent.slot, Ordering::Relaxed);
@@ -130,6 +135,7 @@ impl Running {
     }
 
     pub(super) fn address(&self) -> Address {
+        self.is_waker_taken.store(true, Ordering::Relaxed);
         Address { inbox: Arc::clone(&self.inbox), agent: self.get() }
     }
 }
@@ -145,7 +151,7 @@ impl Address {
         let wake_here = |kernel: &Kernel| {
             let is_ours = Arc::ptr_eq(&kernel.inbox, &self.inbox);
             if is_ours {
-                kernel.state().wake_by_id(self.agent);
+                kernel.wake_by_id(self.agent);
             }
             is_ours
         };

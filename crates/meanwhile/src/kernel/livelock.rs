@@ -1,6 +1,10 @@
 //! Agents that keep each other running at one instant.
 
-use super::{AgentId, Error, ErrorKind, Kernel, Time};
+use super::Kernel;
+use crate::error::Error;
+use crate::misuse::ErrorKind;
+use crate::time::Time;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 
 /// A livelock is blamed on the agents in this many resumes before the limit.
@@ -8,51 +12,54 @@ const WITNESSES: u64 = 100;
 const NAMES: usize = 8;
 
 /// Counts resumes, in all and at the present instant.
-pub(crate) struct Resumes {
-    pub(crate) count: u64,
-    /// How many resumes at one instant raise no suspicion, and the count that that comes to now.
-    unsuspected: u64,
-    unsuspected_until: u64,
+#[derive(Default)]
+pub(super) struct Resumes {
+    count: Cell<u64>,
+    /// How many resumes at one instant raise no suspicion, and how many of those are left.
+    unsuspected: i64,
+    unsuspected_left: Cell<i64>,
     /// Who ran as the limit drew near.
-    suspects: (Time, BTreeSet<String>),
+    suspects: RefCell<(Time, BTreeSet<String>)>,
 }
 
 impl Resumes {
     pub(super) fn new(limit: u64) -> Self {
-        let unsuspected = limit.min(u64::MAX / 2).saturating_sub(WITNESSES);
-        Self { count: 0, unsuspected, unsuspected_until: unsuspected, suspects: Default::default() }
+        let unsuspected = i64::try_from(limit.saturating_sub(WITNESSES)).unwrap_or(i64::MAX);
+        Self { unsuspected, unsuspected_left: unsuspected.into(), ..Self::default() }
     }
 
-    #[inline(always)]
-    pub(super) fn begin_instant(&mut self) {
-        self.unsuspected_until = self.count + self.unsuspected;
-    }
-
-    #[inline(always)]
-    pub(super) fn is_suspect(&self) -> bool {
-        self.count >= self.unsuspected_until
-    }
-
-    fn at_this_instant(&self) -> u64 {
-        self.count + self.unsuspected - self.unsuspected_until
+    #[inline]
+    pub(super) fn begin_instant(&self) {
+        self.unsuspected_left.set(self.unsuspected);
     }
 }
 
 impl Kernel {
-    /// Notes an agent that is resumed close to the limit, and fails the run past it.
-    #[cold]
-    pub(super) fn watch_for_livelock(&self, agent: AgentId) {
-        let name = self.label(agent).name;
-        let limit = self.settings.instant_limit;
-        let mut state = self.state();
-        if state.resumes.suspects.0 != self.now() {
-            state.resumes.suspects = (self.now(), BTreeSet::new());
+    pub(crate) fn resumes(&self) -> u64 {
+        self.resumes.count.get()
+    }
+
+    /// Counts a resume of the running agent, and fails the run past the limit.
+    #[inline]
+    pub(super) fn count_resume(&self) {
+        self.resumes.count.update(|count| count + 1);
+        self.resumes.unsuspected_left.update(|left| left - 1);
+        if self.resumes.unsuspected_left.get() < 0 {
+            self.note_suspect();
         }
-        state.resumes.suspects.1.insert(name);
-        if state.resumes.at_this_instant() <= limit {
+    }
+
+    #[cold]
+    fn note_suspect(&self) {
+        let (resumes, limit) = (&self.resumes, self.settings.instant_limit);
+        let (instant, suspects) = &mut *resumes.suspects.borrow_mut();
+        if std::mem::replace(instant, self.now()) != self.now() {
+            suspects.clear();
+        }
+        suspects.insert(self.label(self.running()).name);
+        if resumes.unsuspected.abs_diff(resumes.unsuspected_left.get()) <= limit {
             return;
         }
-        let suspects = &state.resumes.suspects.1;
         let mut names: Vec<&str> = suspects.iter().take(NAMES).map(|name| &**name).collect();
         names.extend((suspects.len() > NAMES).then_some("and others"));
         let message = format!(

@@ -1,78 +1,61 @@
-//! The clock, the calendar, the agents and the executor.
+//! Agents, their waits, and the executor that resumes them.
 //!
-//! Handles and open waits share one [`Kernel`] through an `Rc`. Its tables sit in one `RefCell`,
-//! under one rule: users' code (a poll, a destructor, a waker) never runs while that is borrowed.
+//! Handles and open waits share one [`Kernel`] through an `Rc`. Users' code (a poll, a closure, a
+//! destructor, a waker) may call back in at any time, so the state is in `Cell`s, and none of the few
+//! `RefCell`s is borrowed while such code runs.
+//!
+//! Read `record`, `waits`, `ticket`, `order` and `executor` first, in that order.
 
 mod agents;
-mod background;
-mod bad_time;
-mod calendar;
 pub(crate) mod current;
-mod delay;
-mod directory;
-mod error;
-mod events;
 mod executor;
+mod failure;
 mod inbox;
+mod listeners;
 mod livelock;
-mod name;
+mod names;
 mod order;
 mod prefetch;
-mod ring;
-mod scaling;
-mod shortcuts;
+mod record;
+mod shifts;
 mod task;
 mod teardown;
 mod things;
 mod ticket;
 mod ties;
-mod time;
 mod triggers;
 mod view;
 mod waiters;
 mod waits;
 mod waker;
 
-pub use agents::{AgentId, AgentLabel};
-pub use delay::{IntoSpan, IntoTime};
-pub use error::{Error, ErrorKind};
-pub use events::{Event, EventKind};
 pub use executor::Outcome;
 pub use inbox::Suspender;
 pub use things::WaitableKind;
 pub use ties::Ties;
-pub use time::{Span, Time, TimeUnit};
 
-pub(crate) use agents::Life;
-pub(crate) use background::Background;
-pub(crate) use bad_time::invalid_delay;
-pub(crate) use delay::sealed::ToDelay;
-pub(crate) use delay::{Delay, TICKS_PER_UNIT, billionths};
-pub(crate) use directory::ScopeId;
-pub(crate) use error::{fail, fail_at, fail_with, invalid};
-#[cfg(feature = "subscriber")]
-pub(crate) use events::prefix;
 pub(crate) use executor::Until;
-pub(crate) use name::Name;
 pub(crate) use order::Reach;
-pub(crate) use ring::Ring;
+pub(crate) use record::Life;
+pub(crate) use shifts::Roster;
 pub(crate) use things::Thing;
-pub(crate) use ticket::{Ending, Line, Opening, Ticket};
-pub(crate) use time::past_the_end;
+pub(crate) use ticket::{Ending, Ticket};
 pub(crate) use triggers::TriggerState;
+pub(crate) use view::OpenWait;
 pub(crate) use waiters::Waiters;
 pub(crate) use waits::{End, Kind, Token, Value};
 
+use crate::event::AgentId;
+use crate::name::{Directory, Scope};
+use crate::time::{Calendar, SimClock, Time, TimeUnit, find_clocks_with};
 use rustc_hash::FxHashMap;
-use slab::Slab;
-use std::cell::{Cell, RefCell, RefMut};
-
+use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
 use std::task::Waker;
 
-/// No slot, or no wait: the end of a list.
-const NONE: u32 = u32::MAX;
+/// No slot: nobody, or the end of a list.
+const NONE: u32 = AgentId::NOBODY.slot;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Settings {
@@ -85,157 +68,99 @@ pub(crate) struct Settings {
 }
 
 pub(crate) struct Kernel {
+    this: Weak<Self>,
     pub(crate) settings: Settings,
-    now: Cell<Time>,
+    pub(crate) clock: SimClock,
+
+    records: record::Records,
+    spawned: Cell<u64>,
+    /// Those who await the end of the agent in each slot.
+    joiners: RefCell<FxHashMap<u32, Waiters>>,
+
     running: inbox::Running,
-    pub(crate) scope: Cell<ScopeId>,
-    state: RefCell<State>,
-
-    /// Set while there is a failure, a stop or a trigger to look at after each resume.
-    attention: Cell<bool>,
-    stopping: Cell<bool>,
-    failure: RefCell<Option<Error>>,
-    triggers: RefCell<Vec<Rc<TriggerState>>>,
-    /// Whether unwinding would be caught and turned into an error.
-    catching: Cell<bool>,
-
-    /// Whether there is an observer or a `tracing` subscriber.
-    observed: Cell<bool>,
-    observers: RefCell<Vec<events::Observer>>,
-    directory: RefCell<directory::Directory>,
-    things: RefCell<Slab<(u64, Weak<dyn Thing>)>>,
-    things_made: Cell<u64>,
+    ready: record::ReadyQueue,
+    calendar: RefCell<Calendar<Token>>,
+    tie_breaker: Option<Box<RefCell<ties::TieBreaker>>>,
+    shifts: shifts::Shifts,
+    /// Whether the step has moved the clock and is in its second half.
+    is_resuming_due: Cell<bool>,
+    resumes: livelock::Resumes,
+    /// Combinators' wakers, to be woken before the next poll.
+    relays: RefCell<Vec<Waker>>,
     pub(crate) inbox: Arc<inbox::Inbox>,
+
+    /// Set while the executor has more to do between two resumes than find the next agent.
+    attention: Cell<bool>,
+    is_stopping: Cell<bool>,
+    is_closing: Cell<bool>,
+    trouble: RefCell<failure::Trouble>,
+    triggers: RefCell<Vec<Rc<TriggerState>>>,
+    listeners: listeners::Listeners,
+
+    /// The scope that a call has entered, in place of the running agent's own.
+    entered_scope: Cell<Scope>,
+    /// Whether there has ever been one. If not, finding a name is quicker.
+    has_scopes: Cell<bool>,
+    directory: RefCell<Directory>,
+    things: RefCell<things::Things>,
     /// The simulation whose agent is this one's host, if any. Only ever compared.
     host: Cell<*const Kernel>,
 }
 
-pub(crate) struct State {
-    slots: Vec<agents::Slot>,
-    /// What is seldom needed of each slot.
-    annexes: Vec<agents::Annex>,
-    vacant_slots: Vec<u32>,
-    /// Vacant slots of those that serve as waits only.
-    spare_slots: Vec<u32>,
-    spawned: u64,
-    joiners: FxHashMap<u32, Waiters>,
-    /// Kept for its buffer.
-    scratch: Vec<Token>,
-
-    ready: Ring<u32>,
-    calendar: calendar::Calendar,
-    /// How many of the calendar's entries have been withdrawn.
-    withdrawn_timers: usize,
-    tie_breaker: Option<Box<ties::TieBreaker>>,
-    /// Whether the step has moved the clock and is in its second half.
-    resuming_due: bool,
-    /// Why the last search for an agent was cut short, if it was.
-    hitch: Option<order::Hitch>,
-    /// Combinators' wakers, to be woken before the next poll.
-    relays: Vec<Waker>,
-    background: Slab<Rc<dyn Fn() -> bool>>,
-
-    pub(crate) resumes: livelock::Resumes,
-}
-
 impl Kernel {
     pub(crate) fn new(settings: Settings) -> Rc<Self> {
-        let state = State {
-            slots: Vec::new(),
-            annexes: Vec::new(),
-            vacant_slots: Vec::new(),
-            spare_slots: Vec::new(),
-            spawned: 0,
-            joiners: FxHashMap::default(),
-            scratch: Vec::new(),
-            ready: Ring::default(),
-            calendar: calendar::Calendar::default(),
-            withdrawn_timers: 0,
-            tie_breaker: ties::TieBreaker::new(settings.ties),
-            resuming_due: false,
-            hitch: None,
-            relays: Vec::new(),
-            background: Slab::new(),
-            resumes: livelock::Resumes::new(settings.instant_limit),
-        };
+        find_clocks_with(|read| _ = current::try_with(|kernel| read(&kernel.clock)));
         let inbox = Arc::default();
-        let kernel = Rc::new(Self {
+        let tie_breaker = ties::TieBreaker::new(settings.ties);
+        let kernel = Rc::new_cyclic(|this| Self {
+            this: this.clone(),
             settings,
-            now: Cell::default(),
+            clock: SimClock::new(settings.unit),
+            records: record::Records::new(),
+            spawned: Cell::default(),
+            joiners: RefCell::default(),
             running: inbox::Running::nobody(Arc::clone(&inbox)),
-            scope: Cell::default(),
-            state: RefCell::new(state),
+            ready: record::ReadyQueue::new(),
+            calendar: RefCell::default(),
+            tie_breaker,
+            shifts: shifts::Shifts::default(),
+            is_resuming_due: Cell::default(),
+            resumes: livelock::Resumes::new(settings.instant_limit),
+            relays: RefCell::default(),
+            inbox,
             attention: Cell::default(),
-            stopping: Cell::default(),
-            failure: RefCell::default(),
+            is_stopping: Cell::default(),
+            is_closing: Cell::default(),
+            trouble: RefCell::default(),
             triggers: RefCell::default(),
-            catching: Cell::default(),
-            observed: Cell::default(),
-            observers: RefCell::default(),
+            listeners: listeners::Listeners::default(),
+            entered_scope: Cell::default(),
+            has_scopes: Cell::default(),
             directory: RefCell::default(),
             things: RefCell::default(),
-            things_made: Cell::default(),
-            inbox,
             host: Cell::new(std::ptr::null()),
         });
         kernel.prepare_for_host();
         kernel
     }
 
-    #[inline(always)]
-    pub(crate) fn state(&self) -> RefMut<'_, State> {
-        self.state.borrow_mut()
+    fn handle(&self) -> Rc<Self> {
+        self.this.upgrade().expect("a kernel is reached only through a handle")
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn now(&self) -> Time {
-        self.now.get()
+        self.clock.now.get()
     }
 
-    #[inline(always)]
-    pub(crate) fn running(&self) -> Option<AgentId> {
-        self.running.get().if_any()
+    #[inline]
+    pub(crate) fn running_slot(&self) -> u32 {
+        self.running.slot()
     }
 
-    #[inline(always)]
-    pub(crate) fn running_or_nobody(&self) -> AgentId {
+    /// The running agent, or [`AgentId::NOBODY`].
+    #[inline]
+    pub(crate) fn running(&self) -> AgentId {
         self.running.get()
     }
-
-    /// Notes who is calling from outside, and who is listening.
-    pub(crate) fn prepare_for_host(&self) {
-        if !self.is_current() {
-            self.host.set(current::try_with(Rc::as_ptr).unwrap_or(std::ptr::null()));
-            self.look_for_listeners();
-        }
-    }
-
-    /// Fails if a handle is used in a simulation other than its own or its host's.
-    #[inline(always)]
-    #[track_caller]
-    pub(crate) fn check_use(&self, what: impl FnOnce() -> String) {
-        self.check_use_at(std::panic::Location::caller(), what);
-    }
-
-    #[inline(always)]
-    pub(crate) fn check_use_at(&self, line: Line, what: impl FnOnce() -> String) {
-        #[cold]
-        #[inline(never)]
-        fn check_host(kernel: &Kernel, line: Line, what: impl FnOnce() -> String) {
-            if current::try_with(Rc::as_ptr).is_some_and(|caller| caller != kernel.host.get()) {
-                fail_at(line, ErrorKind::WrongContext, foreign_handle(&what()));
-            }
-        }
-        if !self.is_current() {
-            check_host(self, line, what);
-        }
-    }
-}
-
-#[cold]
-pub(crate) fn foreign_handle(what: &str) -> String {
-    format!(
-        "{what} belongs to another simulation. Make it inside this one, in an agent or in \
-         `sim.enter(|| ..)`. The host of its simulation can use it within that one's `enter`"
-    )
 }

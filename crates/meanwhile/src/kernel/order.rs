@@ -1,10 +1,12 @@
 //! Who runs next. The whole ordering contract is in [`Kernel::next_agent`].
 
-use super::agents::Slot;
-use super::calendar::Entry;
-use super::livelock::Resumes;
 use super::prefetch::prefetch;
-use super::{End, Kernel, NONE, State, Time, Token};
+use super::record::{Record, peek};
+use super::{End, Kernel, Outcome, Token};
+use crate::error::Error;
+use crate::misuse::ErrorKind;
+use crate::time::{Entry, Time, past_the_end};
+use std::cell::Cell;
 
 /// Smaller calendars' agents stay in the cache without help.
 const PREFETCH_ABOVE: usize = 4_096;
@@ -18,20 +20,12 @@ pub(crate) struct Reach {
     pub(crate) through: Option<u64>,
     /// Whether to stop once the agents due at an instant have resumed.
     pub(crate) one_step: bool,
-    /// Whether to stop when only background timers are left.
+    /// Whether to stop when only changes of shift are left, and none would let an agent run.
     pub(crate) until_idle: bool,
     /// Whether to take wakes from outside.
     pub(crate) takes_input: bool,
     /// Whether a [`Suspender`](super::Suspender) may end the call.
     pub(crate) suspendable: bool,
-}
-
-/// Something for the executor to do that cannot be done while the state is borrowed.
-pub(super) enum Hitch {
-    /// Return to the host.
-    Suspension,
-    /// Wake the combinators' wakers, and look again.
-    Relays,
 }
 
 impl Reach {
@@ -42,148 +36,206 @@ impl Reach {
         takes_input: true,
         suspendable: true,
     };
+    pub(crate) const TO_END: Self = Self { until_idle: true, ..Self::ALL };
+    pub(crate) const BRIEF: Self = Self { suspendable: false, ..Self::TO_END };
     pub(crate) const READY: Self = Self { through: None, ..Self::BRIEF };
-    pub(crate) const BRIEF: Self = Self { suspendable: false, ..Self::ALL };
 }
+
+/// A live timer that has been taken off the calendar, and the record of its wait.
+type Timer<'a> = (Entry<Token>, &'a Record);
 
 impl Kernel {
     /// A step runs the ready agents until there are none, moves the clock to the earliest timer,
     /// and resumes the agents that are due then. Those that they make ready wait for the next step.
-    pub(super) fn next_agent(&self, state: &mut State, reach: &Reach) -> Option<u32> {
+    ///
+    /// Without `CARE`, this leaves out all that cannot arise while [`Self::carefree_reach`] holds, and
+    /// may find nobody where there is somebody.
+    #[inline(always)]
+    pub(super) fn next_agent<const CARE: bool>(
+        &self,
+        reach: &Reach,
+    ) -> Result<(u32, &Record), Outcome> {
         loop {
-            if state.resuming_due {
-                if let Some(agent) = self.next_due(state) {
-                    return Some(agent);
+            // With nobody ready and nothing to do between steps, it is all one where a step ends.
+            if (CARE || self.is_anyone_ready()) && self.is_resuming_due.get() {
+                let has_other_timers = CARE && (self.tie_breaker.is_some() || self.has_shifts());
+                if (has_other_timers || self.calendar.borrow_mut().may_hold(self.now().0))
+                    && let Some(next) = self.next_due_now()
+                {
+                    return Ok(next);
                 }
-                state.resuming_due = false;
-                if reach.one_step {
-                    return None;
-                }
-                if self.inbox.has_news() && self.hear_news(state, reach) {
-                    return None;
+                self.is_resuming_due.set(false);
+                if CARE && (reach.one_step || self.inbox.has_news()) {
+                    self.end_step(reach)?;
                 }
             }
-            while let Some(agent) = state.ready.pop_front() {
-                state.slot(agent).queued = false;
-                if !state.slot(agent).has_ended() {
-                    return Some(agent);
+            if let Some((slot, agent)) = self.pop_ready() {
+                if !agent.has_ended() {
+                    return Ok((slot, agent));
                 }
-                state.vacate_if_unused(agent);
-            }
-            // Wakes that are on their way belong to this instant.
-            if !state.relays.is_empty() {
-                state.hitch = Some(Hitch::Relays);
-                return None;
-            }
-            if reach.takes_input && self.inbox.has_mail() {
-                self.take_input(state);
+                self.vacate_if_unused(slot, agent);
                 continue;
             }
-            if reach.until_idle && state.live_timers() <= state.background.len() {
+            // Wakes that are on their way belong to this instant.
+            if CARE && self.take_late_wakes(reach) {
+                continue;
+            }
+            if !CARE && (self.inbox.has_news() || self.attention.get()) {
+                return Err(Outcome::Finished);
+            }
+            let timer = reach.through.and_then(
+                #[inline(always)]
+                |limit| match CARE {
+                    true => self.take_timer(limit, reach.until_idle),
+                    false => self.take_from_calendar(limit, Some(&self.clock.now)),
+                },
+            );
+            let timer = timer.ok_or(Outcome::Finished)?;
+            if CARE && timer.0.time == u64::MAX {
+                return Err(self.overflow(timer.1));
+            }
+            self.move_clock(Time(timer.0.time));
+            self.is_resuming_due.set(true);
+            if let Some(next) = self.elapse(timer) {
+                return Ok(next);
+            }
+        }
+    }
+
+    /// The part of `reach` in which only the ready queue and the calendar decide, for as long as there
+    /// is no call for attention and no news from outside.
+    pub(super) fn carefree_reach(&self, reach: &Reach) -> Option<Reach> {
+        let shift = self.first_shift().map_or(u64::MAX, |shift| shift.time);
+        let is_plain = !reach.one_step && self.tie_breaker.is_none() && shift > self.now().0;
+        is_plain.then_some(Reach { through: Some(reach.through?.min(shift - 1)), ..*reach })
+    }
+
+    #[cold]
+    fn next_due_now(&self) -> Option<(u32, &Record)> {
+        std::iter::from_fn(|| self.take_timer(self.now().0, false)).find_map(|it| self.elapse(it))
+    }
+
+    /// An agent that another of its waits has made ready keeps that place.
+    #[inline(always)]
+    fn elapse<'a>(&'a self, (entry, record): Timer<'a>) -> Option<(u32, &'a Record)> {
+        self.mark_ended(entry.token.slot(), record, End::Elapsed)
+            .filter(|(_, it)| !it.is_ready.get())
+    }
+
+    /// The next timer, if it is due by `limit`. A change of shift comes before all else at its instant.
+    #[inline(never)]
+    fn take_timer(&self, limit: u64, until_idle: bool) -> Option<Timer<'_>> {
+        let Some(shift) = self.first_shift().filter(|shift| shift.time <= limit) else {
+            return self.take_by_tie_rule(limit);
+        };
+        if shift.time > self.now().0 {
+            if until_idle && self.is_idle() {
                 return None;
             }
-            let next = state.first_timer(reach.through?)?;
-            if next.time == u64::MAX {
-                self.overflow(state, next.token);
-                return None;
-            }
-            self.move_clock(Time(next.time), &mut state.resumes);
-            state.resuming_due = true;
-        }
-    }
-
-    #[inline(always)]
-    fn next_due(&self, state: &mut State) -> Option<u32> {
-        loop {
-            let now = self.now().0;
-            let token = match state.tie_breaker {
-                None => state.take_timer(now),
-                Some(_) => state.take_tied(now, &self.directory.borrow()),
-            };
-            // An agent that another of its waits has made ready keeps that place.
-            let agent = state.mark_ended(token?.wait(), End::Elapsed);
-            if agent != NONE && !state.slot(agent).queued {
-                return Some(agent);
+            if let Some(timer) = self.take_by_tie_rule(shift.time - 1) {
+                return Some(timer);
             }
         }
+        Some((shift, &self.records[shift.token.slot()]))
     }
 
-    #[inline(always)]
-    pub(super) fn move_clock(&self, time: Time, resumes: &mut Resumes) {
-        if self.now.replace(time) != time {
-            resumes.begin_instant();
-        }
-    }
-
-    /// Returns whether the call must end.
-    #[cold]
-    fn hear_news(&self, state: &mut State, reach: &Reach) -> bool {
-        if reach.takes_input {
-            self.take_input(state);
-        }
-        let is_suspended = reach.suspendable && self.inbox.take_suspension();
-        state.hitch = is_suspended.then_some(Hitch::Suspension);
-        is_suspended
-    }
-
-    #[cold]
-    pub(super) fn take_input(&self, state: &mut State) {
-        self.inbox.take().into_iter().for_each(|agent| state.wake_by_id(agent));
-    }
-
-    #[cold]
-    fn overflow(&self, state: &mut State, token: Token) {
-        let error = state.extra(token.wait()).overflow.clone();
-        self.record_failure(error.expect("a timer past the clock's end carries its error"));
-    }
-}
-
-impl State {
-    #[inline(always)]
-    pub(super) fn live_timers(&self) -> usize {
-        self.calendar.len() - self.withdrawn_timers
-    }
-
-    /// The earliest timer that has not been withdrawn, if it is due by `limit`.
-    #[inline(always)]
-    fn first_timer(&mut self, limit: u64) -> Option<Entry> {
+    fn take_by_tie_rule(&self, limit: u64) -> Option<Timer<'_>> {
+        let Some(ties) = &self.tie_breaker else { return self.take_from_calendar(limit, None) };
+        let (mut ties, mut time, mut first) = (ties.borrow_mut(), self.now().0, None);
         loop {
-            let is_large = self.calendar.len() > PREFETCH_ABOVE;
-            let entry = self.calendar.first(limit, |coming| {
-                if is_large {
-                    prefetch_agents(coming, &self.slots);
+            let due = std::iter::from_fn(|| Some(self.take_from_calendar(time, None)?.0.token));
+            ties.add(self, first.take().into_iter().chain(due));
+            while let Some(token) = ties.pop() {
+                if let Some(record) = self.live(token) {
+                    return Some((Entry { time, token }, record));
+                }
+            }
+            let (entry, _) = self.take_from_calendar(limit, None)?;
+            (time, first) = (entry.time, Some(entry.token));
+        }
+    }
+
+    /// Finding none commits the clock to reaching `limit`, unless another `commitment` is given.
+    #[inline(always)]
+    pub(super) fn take_from_calendar(
+        &self,
+        limit: u64,
+        commitment: Option<&Cell<Time>>,
+    ) -> Option<Timer<'_>> {
+        let mut calendar = self.calendar.borrow_mut();
+        loop {
+            let commitment = || commitment.map_or(limit, |time| time.get().0);
+            let entry = calendar.pop(limit, commitment, |coming, len| {
+                if len > PREFETCH_ABOVE {
+                    self.prefetch(coming);
                 }
             })?;
-            if self.is_live(entry.token) {
-                return Some(entry);
+            if let Some(record) = self.live(entry.token) {
+                return Some((entry, record));
             }
-            self.calendar.remove_first();
-            self.withdrawn_timers -= 1;
         }
     }
 
-    #[inline(always)]
-    pub(super) fn take_timer(&mut self, now: u64) -> Option<Token> {
-        let token = self.first_timer(now)?.token;
-        self.calendar.remove_first();
-        self.wait(token.wait()).timed = false;
-        Some(token)
+    /// A resume reads a record and then a future. Doing so for a whole batch overlaps the cache misses.
+    #[inline(never)]
+    fn prefetch(&self, coming: &[Entry<Token>]) {
+        let coming = || coming.iter().rev().take(PREFETCH_AT_MOST);
+        let records = || coming().map(|entry| &self.records[entry.token.slot()]);
+        records().for_each(prefetch);
+        records()
+            .for_each(|record| peek(&record.task, |task| task.as_deref().map_or((), prefetch)));
     }
 
-    /// The time of the next timer. Unlike `first_timer`, this commits the calendar to nothing.
-    pub(super) fn next_timer(&self, now: Time) -> Option<Time> {
-        if self.tie_breaker.as_ref().is_some_and(|ties| ties.any(|token| self.is_live(token))) {
-            return Some(now);
+    #[inline]
+    pub(super) fn move_clock(&self, time: Time) {
+        if self.clock.now.replace(time) != time {
+            self.resumes.begin_instant();
         }
-        self.calendar.earliest(|entry| self.is_live(entry.token)).map(Time)
     }
-}
 
-/// A resume reads a slot and then a future. Doing so for a whole batch overlaps the cache misses.
-#[inline(never)]
-fn prefetch_agents(coming: &[Entry], slots: &[Slot]) {
-    let coming = coming.iter().rev().take(PREFETCH_AT_MOST);
-    coming
-        .filter_map(|entry| slots[entry.token.wait() as usize].task.as_deref())
-        .for_each(prefetch);
+    #[cold]
+    fn end_step(&self, reach: &Reach) -> Result<(), Outcome> {
+        if reach.one_step {
+            return Err(Outcome::Finished);
+        }
+        self.take_input(reach);
+        if reach.suspendable && self.inbox.take_suspension() {
+            Err(Outcome::Suspended)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Returns whether there were any.
+    fn take_late_wakes(&self, reach: &Reach) -> bool {
+        self.wake_relays() || (self.inbox.has_mail() && self.take_input(reach))
+    }
+
+    /// Makes ready those who were woken from outside, if the call takes such wakes. Returns whether
+    /// there were any.
+    pub(super) fn take_input(&self, reach: &Reach) -> bool {
+        let has_input = reach.takes_input && self.inbox.has_mail();
+        if has_input {
+            self.inbox.take().into_iter().for_each(|agent| self.wake_by_id(agent));
+        }
+        if self.ready_agents().next().is_some() {
+            self.change_overdue_shifts();
+        }
+        has_input
+    }
+
+    #[cold]
+    fn overflow(&self, record: &Record) -> Outcome {
+        let error = record.wait.with_extra(|extra| extra.overflow.clone());
+        let at_the_end = || Error::new(ErrorKind::ClockOverflow, past_the_end("a delay"));
+        self.record_failure(error.unwrap_or_else(at_the_end));
+        Outcome::Stopped
+    }
+
+    /// Ends a step that another call left with nobody due, so that the next one is whole.
+    pub(crate) fn close_spent_step(&self) {
+        if self.is_resuming_due.get() && self.next_timer() != Some(self.now()) {
+            self.is_resuming_due.set(false);
+        }
+    }
 }

@@ -1,7 +1,10 @@
 //! An agent's future and its result, behind one pointer and in a box that can be used again.
 
+use super::record::put_back;
 use pin_project_lite::pin_project;
 use std::any::Any;
+use std::cell::Cell;
+use std::mem::ManuallyDrop;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
@@ -13,9 +16,6 @@ pub(super) trait Task {
 
     /// Drops the future or its result.
     fn clear(self: Pin<&mut Self>);
-
-    /// Whether the result's type has a destructor.
-    fn has_result_to_drop(&self) -> bool;
 
     /// Moves the result into `into`, if that is an `Option` of its type.
     fn take_result(self: Pin<&mut Self>, into: &mut dyn Any);
@@ -32,28 +32,29 @@ pin_project! {
     }
 }
 
-/// An empty box for a future of type `F`.
-pub(super) struct Berth<F: Future>(Pin<Box<TaskOf<F>>>);
-
-impl<F: Future + 'static> Berth<F> {
-    /// Models tend to spawn the same function again and again, so the clear box `used` usually fits.
-    #[inline(always)]
-    pub(super) fn new(used: Option<BoxedTask>) -> Self {
-        let mut fitting = None;
-        if let Some(task) = used {
-            task.recycle(&mut fitting);
-        }
-        Self(fitting.unwrap_or_else(|| Box::pin(TaskOf { future: None, result: None })))
+/// Puts `future` in the place of a task that has been cleared. Models tend to spawn the same function
+/// again and again, so the old box usually fits. With no drop to allow for on the way here, the future
+/// is built where it is to stay.
+#[inline(always)]
+pub(super) fn refill<F: Future + 'static>(
+    place: &Cell<Option<BoxedTask>>,
+    future: ManuallyDrop<F>,
+) {
+    let mut fitting = None;
+    if let Some(task) = place.take() {
+        task.recycle(&mut fitting);
     }
+    let mut task = ManuallyDrop::new(fitting.unwrap_or_else(empty_box));
+    let mut room = task.as_mut().project().future;
+    assert!(room.is_none());
+    room.set(Some(ManuallyDrop::into_inner(future)));
+    let task: Pin<Box<TaskOf<F>>> = ManuallyDrop::into_inner(task);
+    put_back(place, Some(task));
+}
 
-    #[inline(always)]
-    pub(super) fn fill(mut self, future: F) -> BoxedTask {
-        let mut place = self.0.as_mut().project().future;
-        // With no old future to drop first, the new one is copied once.
-        assert!(place.is_none());
-        place.set(Some(future));
-        self.0
-    }
+#[cold]
+fn empty_box<F: Future>() -> Pin<Box<TaskOf<F>>> {
+    Box::pin(TaskOf { future: None, result: None })
 }
 
 impl<F: Future + 'static> Task for TaskOf<F> {
@@ -72,10 +73,6 @@ impl<F: Future + 'static> Task for TaskOf<F> {
         *this.result = None;
     }
 
-    fn has_result_to_drop(&self) -> bool {
-        std::mem::needs_drop::<F::Output>()
-    }
-
     fn take_result(self: Pin<&mut Self>, into: &mut dyn Any) {
         if let Some(into) = into.downcast_mut::<Option<F::Output>>() {
             *into = self.project().result.take();
@@ -83,7 +80,7 @@ impl<F: Future + 'static> Task for TaskOf<F> {
     }
 
     fn recycle(self: Pin<Box<Self>>, into: &mut dyn Any) {
-        if let Some(into) = into.downcast_mut::<Option<Pin<Box<Self>>>>() {
+        if let Some(into @ None) = into.downcast_mut::<Option<Pin<Box<Self>>>>() {
             *into = Some(self);
         }
     }

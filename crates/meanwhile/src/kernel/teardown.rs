@@ -1,45 +1,46 @@
 //! Frees a simulation. Futures and stored values hold handles that hold the kernel, so they have to
 //! be dropped on purpose.
 
-use super::{AgentId, Kernel, Life};
-use std::rc::Rc;
+use super::{Kernel, Life};
 
 /// Destructors may spawn, and so may those of what they spawn. Past this many generations the rest
 /// is leaked, which beats never returning.
 const GENERATIONS: usize = 10_000;
 
 impl Kernel {
-    pub(crate) fn tear_down(self: &Rc<Self>) {
-        self.observed.set(false);
-        // The panic hook has reported a destructor's panic, and the rest must still be freed.
-        let attempt = |body: &mut dyn FnMut()| drop(self.catch(body));
-        attempt(&mut || drop(self.observers.take()));
+    /// Whether the simulation is being dropped, or has been. Nobody is served any more.
+    #[inline]
+    pub(crate) fn is_closing(&self) -> bool {
+        self.is_closing.get()
+    }
+
+    /// A destructor's panic is contained, since the rest must still be freed.
+    pub(crate) fn tear_down(&self) {
+        self.is_closing.set(true);
+        self.contain(&mut || self.dismiss_listeners());
         for _ in 0..GENERATIONS {
-            let spawned = self.state().spawned;
-            let slots = self.state().slots.len() as u32;
-            for slot in 0..slots {
-                let (agent, life) = {
-                    let state = self.state();
-                    (state.id(slot), state.slots[slot as usize].life)
-                };
-                match life {
-                    Life::Alive => _ = self.cancel(agent),
-                    Life::Returned => attempt(&mut || self.discard_result(slot)),
+            let spawned = self.spawned.get();
+            for (slot, record) in self.records.iter() {
+                match record.life.get() {
+                    Life::Alive => _ = self.cancel(record.id(slot)),
+                    Life::Returned => {
+                        // The result may hold the last handle, and the record must not be reused yet.
+                        self.add_handle(record.id(slot));
+                        self.contain(&mut || self.discard_result(record));
+                    }
                     _ => {}
                 }
             }
             for trigger in self.triggers.take() {
-                attempt(&mut || _ = trigger.cancel());
+                self.contain(&mut || _ = trigger.cancel());
             }
             for thing in self.things() {
-                attempt(&mut || thing.clear());
+                self.contain(&mut || thing.clear());
             }
-            self.running.set(AgentId::NOBODY);
-            if self.state().spawned == spawned && self.triggers.borrow().is_empty() {
+            if self.spawned.get() == spawned && self.triggers.borrow().is_empty() {
                 break;
             }
         }
-        let relays = std::mem::take(&mut self.state().relays);
-        drop(relays);
+        drop(self.relays.take());
     }
 }

@@ -1,6 +1,8 @@
 //! The signals and queues of a simulation, as far as the kernel needs to know them.
 
-use super::{AgentId, Kernel, Token};
+use super::{Kernel, Token};
+use crate::event::AgentId;
+use slab::Slab;
 use std::any::Any;
 use std::rc::{Rc, Weak};
 
@@ -37,8 +39,9 @@ pub(crate) trait Thing: Any {
         false
     }
 
-    /// The waiters that need several things together, each with whether this one is what it lacks.
-    fn joint_waiters(&self) -> Vec<(Token, bool)> {
+    /// Those of the `wanted` waiters that need several things together, each with whether this is
+    /// one that it lacks.
+    fn joint_waiters(&self, _wanted: &dyn Fn(Token) -> bool) -> Vec<(Token, bool)> {
         Vec::new()
     }
 
@@ -46,21 +49,28 @@ pub(crate) trait Thing: Any {
     fn clear(&self) {}
 }
 
+#[derive(Default)]
+pub(super) struct Things {
+    listed: Slab<(u64, Weak<dyn Thing>)>,
+    made: u64,
+}
+
 impl Kernel {
     /// Lists a thing until [`Self::unlist`] is called with the number returned.
     pub(crate) fn list(&self, thing: Weak<dyn Thing>) -> usize {
-        let mut things = self.things.borrow_mut();
-        self.things_made.set(self.things_made.get() + 1);
-        things.insert((self.things_made.get(), thing))
+        let Things { listed, made } = &mut *self.things.borrow_mut();
+        *made += 1;
+        listed.insert((*made, thing))
     }
 
     pub(crate) fn unlist(&self, listing: usize) {
-        self.things.borrow_mut().remove(listing);
+        self.things.borrow_mut().listed.remove(listing);
     }
 
     /// Oldest first.
     pub(crate) fn things(&self) -> Vec<Rc<dyn Thing>> {
-        let mut things: Vec<_> = self.things.borrow().iter().map(|(_, t)| t.clone()).collect();
+        let mut things =
+            Vec::from_iter(self.things.borrow().listed.iter().map(|(_, it)| it.clone()));
         things.sort_unstable_by_key(|(serial, _)| *serial);
         things.into_iter().filter_map(|(_, thing)| thing.upgrade()).collect()
     }

@@ -1,23 +1,24 @@
 //! A future's hold on its wait. Dropping it withdraws the wait.
 
-use super::waits::Status;
-use super::{AgentId, Delay, End, ErrorKind, Kernel, Kind, NONE, State, Token, Value};
-use super::{current, fail_at, waker};
-use std::cell::RefMut;
+use super::record::Record;
+use super::waits::{Status, Wait};
+use super::{End, Kernel, Kind, Token, Value, waker};
+use crate::error::Error;
+use crate::event::AgentId;
+use crate::misuse::{ErrorKind, Misuse, Site, fail_at};
+use crate::seldom::Seldom;
+use crate::time::{Delay, Entry, invalid_delay, past_the_end};
 use std::mem::ManuallyDrop;
-use std::panic::Location;
 use std::rc::Rc;
-use std::task::{Poll, Waker, ready};
-
-/// Where in a model something was called.
-pub(crate) type Line = &'static Location<'static>;
+use std::task::{Poll, Waker};
 
 /// Empty until the wait opens, and again once its end has been seen.
 #[derive(Default)]
 pub(crate) struct Ticket {
     /// Dropped by `close`. Without drop glue of its own, dropping an empty ticket inlines to one test.
-    pub(super) kernel: ManuallyDrop<Option<Rc<Kernel>>>,
-    pub(super) wait: u32,
+    kernel: ManuallyDrop<Option<Rc<Kernel>>>,
+    /// A whole word, so that there is no padding to copy.
+    slot: usize,
 }
 
 /// How a wait ended, and with what.
@@ -25,140 +26,120 @@ pub(crate) struct Ticket {
 pub(crate) struct Ending {
     pub(crate) end: End,
     pub(crate) detail: u32,
-    pub(crate) value: Option<Value>,
-}
-
-/// A wait that is being opened, for its future to hand out tokens.
-#[must_use]
-pub(crate) struct Opening<'a> {
-    kernel: &'a Kernel,
-    pub(crate) state: RefMut<'a, State>,
-    pub(crate) token: Token,
-    line: Line,
-}
-
-impl Opening<'_> {
-    /// Has the wait also end after `delay`, and wake `waker` when it does end.
-    #[inline(always)]
-    pub(crate) fn begin(self, delay: Delay, waker: &Waker) -> Token {
-        let kernel = self.kernel;
-        let token = self.begin_unpolled(delay);
-        if !waker::is_lent(waker) {
-            kernel.relay_to(token.wait(), Some(waker));
-        }
-        token
-    }
-
-    #[inline(always)]
-    pub(crate) fn begin_unpolled(self, delay: Delay) -> Token {
-        let Self { kernel, mut state, token, line } = self;
-        match delay {
-            Delay::Never => {}
-            Delay::Ticks(ticks) if ticks < u64::MAX - kernel.now().0 => {
-                state.set_timer(token, kernel.now().0 + ticks);
-            }
-            _ => {
-                drop(state);
-                kernel.bad_timer(token, delay, line);
-            }
-        }
-        token
-    }
+    pub(crate) value: Seldom<Value>,
 }
 
 impl Ticket {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_open(&self) -> bool {
         self.kernel.is_some()
     }
 
-    /// Opens a wait for the running agent.
+    /// Opens a wait for the running agent, which `waker` polls.
     #[inline(always)]
     pub(crate) fn open<'a>(
         &mut self,
         kernel: &'a Rc<Kernel>,
         kind: Kind,
-        line: Line,
-    ) -> Opening<'a> {
-        self.open_for(kernel, kernel.require_agent(line), kind, line)
+        waker: &Waker,
+        site: Site,
+    ) -> (Token, &'a Wait) {
+        let (token, wait) = self.open_in(kernel, kernel.require_agent(site), kind);
+        if !waker::is_lent(waker) {
+            relay_to(wait, Some(waker));
+        }
+        (token, wait)
+    }
+
+    /// Opens a wait for an agent that has not run yet.
+    pub(crate) fn open_for(&mut self, kernel: &Rc<Kernel>, agent: AgentId, kind: Kind) -> Token {
+        self.open_in(kernel, (agent.slot, &kernel.records[agent.slot]), kind).0
     }
 
     #[inline(always)]
-    pub(crate) fn open_for<'a>(
+    fn open_in<'a>(
         &mut self,
         kernel: &'a Rc<Kernel>,
-        agent: AgentId,
+        (slot, agent): (u32, &'a Record),
         kind: Kind,
-        line: Line,
-    ) -> Opening<'a> {
-        let mut state = kernel.state();
-        let token = state.open_wait(agent.slot, kind);
-        self.hold(kernel, token);
-        Opening { kernel, state, token, line }
-    }
-
-    #[inline(always)]
-    pub(super) fn hold(&mut self, kernel: &Rc<Kernel>, token: Token) {
+    ) -> (Token, &'a Wait) {
         debug_assert!(!self.is_open());
-        (self.kernel, self.wait) = (ManuallyDrop::new(Some(Rc::clone(kernel))), token.wait());
+        let (token, wait) = kernel.open_wait(slot, agent, kind);
+        (self.kernel, self.slot) =
+            (ManuallyDrop::new(Some(Rc::clone(kernel))), token.slot() as usize);
+        (token, wait)
     }
 
-    /// Closes the open wait if it has ended. If not, notes who is waiting now, and how.
+    /// Opens a wait that `wake` leaves alone, and that ends after `delay`.
     #[inline(always)]
-    pub(crate) fn poll(&mut self, waker: &Waker, line: Line) -> Poll<Ending> {
-        if let Some((end, detail)) = self.close_if_plainly_ended() {
-            return Poll::Ready(Ending { end, detail, value: None });
-        }
-        std::hint::cold_path();
-        // Field by field, so that the usual result need not pass through memory.
-        let Ending { end, detail, value } = ready!(self.poll_any(waker, line));
-        Poll::Ready(Ending { end, detail, value })
+    pub(crate) fn open_timer<'a>(
+        &mut self,
+        kernel: &'a Rc<Kernel>,
+        delay: Delay,
+        waker: &Waker,
+        site: Site,
+    ) -> (Token, &'a Wait) {
+        // One that never fires is no way out of a deadlock.
+        let kind = if let Delay::Never = delay { Kind::Watch } else { Kind::Timer };
+        let opened = self.open(kernel, kind, waker, site);
+        kernel.set_timer(opened.0, delay, site);
+        opened
     }
 
-    #[inline(never)]
-    fn poll_any(&mut self, waker: &Waker, line: Line) -> Poll<Ending> {
+    /// Closes the open wait if it has ended.
+    #[inline(always)]
+    pub(crate) fn poll(&mut self, waker: &Waker, site: Site) -> Poll<Ending> {
         let kernel = self.kernel.as_ref().expect("a wait is opened before it is polled");
-        let mut state = kernel.state();
-        let wait = state.wait(self.wait);
-        if wait.status != Status::Open {
-            drop(state);
-            return self.close_open().map_or(Poll::Pending, Poll::Ready);
-        }
-        let is_same_agent = wait.agent == kernel.running.get().slot && wait.agent != NONE;
-        let has_relay = state.annexes[self.wait as usize].extra.is_some();
-        drop(state);
-        if !is_same_agent || has_relay || !waker::is_lent(waker) {
-            kernel.change_hands(self.wait, waker, line);
-        }
-        Poll::Pending
+        let wait = &kernel.records[self.slot as u32].wait;
+        let Status::Ended(end) = wait.status.get() else {
+            kernel.go_on_waiting(self.slot as u32, wait, waker, site);
+            return Poll::Pending;
+        };
+        let detail = wait.detail.get();
+        let value = if wait.vacate() { self.let_go() } else { self.let_go_of_extras() };
+        Poll::Ready(Ending { end, detail, value: Seldom::new(value) })
     }
 
     /// Withdraws the wait, if it is open. Returns how it had ended, if it had.
-    #[inline(always)]
     pub(crate) fn close(&mut self) -> Option<Ending> {
-        if self.is_open() { self.close_open() } else { None }
-    }
-
-    #[inline(never)]
-    fn close_open(&mut self) -> Option<Ending> {
-        let kernel = self.kernel.take()?;
-        let mut state = kernel.state();
-        let (status, detail) = (state.wait(self.wait).status, state.wait(self.wait).detail);
-        let extra = state.close_wait(self.wait);
-        drop(state);
-        let value = extra.and_then(|extra| extra.value);
+        let wait = &self.kernel.as_ref()?.records[self.slot as u32].wait;
+        let (status, detail) = (wait.status.get(), wait.detail.get());
+        if status == Status::Open {
+            wait.restamp();
+        }
+        let value =
+            Seldom::new(if wait.vacate() { self.let_go() } else { self.let_go_of_extras() });
         let Status::Ended(end) = status else { return None };
         Some(Ending { end, detail, value })
     }
 
+    #[inline(always)]
+    fn let_go(&mut self) -> Option<Value> {
+        drop(self.kernel.take());
+        None
+    }
+
+    #[cold]
+    fn let_go_of_extras(&mut self) -> Option<Value> {
+        self.kernel.take()?.make_plain(self.slot as u32)
+    }
+
     #[inline(never)]
     fn discard(&mut self) {
-        self.close_open();
+        self.close();
+    }
+
+    /// The simulation of the open wait, and the agent that last polled it.
+    pub(crate) fn owner(&self) -> Option<(Rc<Kernel>, AgentId)> {
+        let kernel = Rc::clone(self.kernel.as_ref()?);
+        let slot = kernel.records[self.slot as u32].wait.agent.get();
+        let agent = kernel.records.get(slot).map_or(AgentId::NOBODY, |agent| agent.id(slot));
+        Some((kernel, agent))
     }
 }
 
 impl Drop for Ticket {
-    #[inline(always)]
+    #[inline]
     fn drop(&mut self) {
         if self.is_open() {
             self.discard();
@@ -166,51 +147,77 @@ impl Drop for Ticket {
     }
 }
 
+/// Has the end of an open wait passed on to a combinator's waker, or to none.
 #[cold]
-fn outside_agent(line: Line) -> ! {
+fn relay_to(wait: &Wait, waker: Option<&Waker>) {
+    let waker = waker.cloned();
+    drop(wait.with_extra(|extra| std::mem::replace(&mut extra.waker, waker)));
+}
+
+#[cold]
+fn outside_agent(site: Site) -> ! {
     let message = "only an agent of the simulation that a wait belongs to can await it. Move this \
                    into `sim.spawn(..)`; from the host, use a form that does not wait, such as \
                    `try_get`";
-    fail_at(line, ErrorKind::WrongContext, message)
+    fail_at(site, ErrorKind::WrongContext, message)
 }
 
 impl Kernel {
     /// The running agent, which is about to wait.
-    #[inline(always)]
-    pub(crate) fn require_agent(&self, line: Line) -> AgentId {
-        self.running().unwrap_or_else(|| outside_agent(line))
+    #[inline]
+    fn require_agent(&self, site: Site) -> (u32, &Record) {
+        let slot = self.running.slot();
+        (slot, self.records.get(slot).unwrap_or_else(|| outside_agent(site)))
     }
 
-    /// Has the end of a wait passed on to a combinator's waker, or to none.
+    /// Follows a wait that is polled again, perhaps with another waker or by another agent.
     #[cold]
-    fn relay_to(&self, index: u32, waker: Option<&Waker>) {
-        let waker = waker.cloned();
-        let mut state = self.state();
-        let earlier = if state.wait(index).status == Status::Open {
-            std::mem::replace(&mut state.extra(index).waker, waker)
-        } else {
-            state.relays.extend(waker);
-            None
-        };
-        drop(state);
-        drop(earlier);
-    }
-
-    /// Follows a wait that is polled again with another waker, or by another agent.
-    #[cold]
-    fn change_hands(&self, index: u32, waker: &Waker, line: Line) {
-        let Some(agent) = self.running().filter(|_| self.is_current()) else { outside_agent(line) };
-        let mut state = self.state();
-        if state.wait(index).agent != agent.slot {
-            state.unlink(index);
-            state.link(index, agent.slot);
+    fn go_on_waiting(&self, slot: u32, wait: &Wait, waker: &Waker, site: Site) {
+        let (agent, agent_record) = self.require_agent(site);
+        wait.is_polled.set(true);
+        if wait.agent.get() != agent {
+            if !self.is_entered() {
+                outside_agent(site);
+            }
+            self.unlink(slot, wait);
+            self.link(slot, wait, agent, agent_record);
         }
-        drop(state);
-        self.relay_to(index, Some(waker).filter(|waker| !waker::is_lent(waker)));
+        if !waker::is_lent(waker) || wait.has_extra() {
+            relay_to(wait, Some(waker).filter(|waker| !waker::is_lent(waker)));
+        }
     }
 
+    /// Has a wait that was just opened end after `delay`.
     #[inline(always)]
-    pub(crate) fn is_current(&self) -> bool {
-        current::try_with(Rc::as_ptr) == Some(self)
+    pub(crate) fn set_timer(&self, token: Token, delay: Delay, site: Site) {
+        match delay {
+            Delay::Ticks(ticks) if let Some(time) = self.now().0.checked_add(ticks) => {
+                self.calendar.borrow_mut().insert(Entry { time, token }, |it| self.is_live(it));
+            }
+            Delay::Never => {}
+            _ => self.set_bad_timer(token, delay, site),
+        }
+    }
+
+    /// A timer past the clock's end waits there, and is an error only if it becomes the next thing.
+    #[cold]
+    fn set_bad_timer(&self, token: Token, delay: Delay, site: Site) {
+        if let Delay::Invalid(delay) = delay {
+            return self.record_misuse(invalid_delay(delay, site));
+        }
+        let message = past_the_end(&format!("a delay of {:e}", delay.amount().unwrap_or_default()));
+        let error = self.blame(Error::of(Misuse { kind: ErrorKind::ClockOverflow, message, site }));
+        self.records[token.slot()].wait.with_extra(|extra| extra.overflow = Some(error));
+        self.calendar.borrow_mut().insert(Entry { time: u64::MAX, token }, |it| self.is_live(it));
+    }
+
+    /// Whether the wait is still open, or has ended and its agent has yet to see that.
+    pub(crate) fn is_unseen(&self, token: Token) -> bool {
+        let has_just_ended = |wait: &Wait| {
+            let is_same = wait.stamp.get() == token.stamp().wrapping_add(1);
+            is_same && matches!(wait.status.get(), Status::Ended(_))
+        };
+        self.is_live(token)
+            || self.records.get(token.slot()).is_some_and(|it| has_just_ended(&it.wait))
     }
 }

@@ -1,15 +1,17 @@
 //! The order of agents that are due at one instant.
 
-use super::directory::Directory;
-use super::{ScopeId, State, Token};
+use super::{Kernel, NONE, Token};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 
 /// Which of the agents that are due at one instant resumes first.
 ///
-/// Agents that a signal, a wake or a spawn made ready always run first come, first served.
+/// Agents that a signal, a wake or a spawn made ready always run first come, first served, and one
+/// agent's own timers always end in the order in which they were set.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Ties {
@@ -23,111 +25,107 @@ pub enum Ties {
 }
 
 /// The timers of the present instant, under a rule other than the calendar's own order.
+#[derive(Default)]
 pub(super) struct TieBreaker {
-    rule: Rule,
+    /// `None` for ties by name.
+    shuffler: Option<SplitMix64>,
     arrivals: u64,
     /// Those that were due when the clock arrived, with the next last. Sorting them once is much
     /// cheaper than a heap.
-    batch: Vec<Tied>,
-    latecomers: BinaryHeap<Reverse<Tied>>,
+    batch: Vec<Turn>,
+    latecomers: BinaryHeap<Reverse<Turn>>,
+    /// The timers of each agent that has several waits, in order. Its turns go to the first of these.
+    of_agent: FxHashMap<u32, VecDeque<Token>>,
 }
 
-enum Rule {
-    ByName,
-    Shuffled(SplitMix64),
-}
-
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct Tied {
-    /// A random number, or the name's first bytes.
-    lead: u128,
-    /// The rest of a long name.
-    rest: Box<[u8]>,
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Turn {
+    /// A random number, or the name's first bytes and then the rest of a long name.
+    rank: (u128, Box<[u8]>),
     arrival: u64,
     token: Token,
+    /// Its key in `of_agent`, or `NONE`.
+    agent: u32,
 }
 
 impl TieBreaker {
-    pub(super) fn new(ties: Ties) -> Option<Box<Self>> {
-        let rule = match ties {
+    pub(super) fn new(ties: Ties) -> Option<Box<RefCell<Self>>> {
+        let shuffler = match ties {
             Ties::Scheduled => return None,
-            Ties::ByName => Rule::ByName,
-            Ties::Shuffled(seed) => Rule::Shuffled(SplitMix64::seed_from_u64(seed)),
+            Ties::ByName => None,
+            Ties::Shuffled(seed) => Some(SplitMix64::seed_from_u64(seed)),
         };
-        Some(Box::new(Self { rule, arrivals: 0, batch: Vec::new(), latecomers: BinaryHeap::new() }))
+        Some(Box::new(Self { shuffler, ..Self::default() }.into()))
     }
 
-    fn rank(&mut self, token: Token, state: &State, directory: &Directory) -> Tied {
-        let (lead, rest) = match &mut self.rule {
-            Rule::Shuffled(random) => (random.next_u64().into(), Box::default()),
-            Rule::ByName => name_key(token, state, directory),
-        };
-        self.arrivals += 1;
-        Tied { lead, rest, arrival: self.arrivals, token }
+    /// Takes in the live timers that have fallen due.
+    pub(super) fn add(&mut self, kernel: &Kernel, due: impl Iterator<Item = Token>) {
+        let is_first_look = self.batch.is_empty();
+        for token in due {
+            let mut agent = NONE;
+            let rank = match &mut self.shuffler {
+                Some(random) => (random.next_u64().into(), Box::default()),
+                None => name_rank(kernel, token),
+            };
+            let slot = kernel.records[token.slot()].wait.agent.get();
+            if kernel.records.get(slot).is_some_and(|it| it.newest_wait.get() != NONE) {
+                self.of_agent.entry(slot).or_default().push_back(token);
+                agent = slot;
+            }
+            self.arrivals += 1;
+            let turn = Turn { rank, arrival: self.arrivals, token, agent };
+            if is_first_look { self.batch.push(turn) } else { self.latecomers.push(Reverse(turn)) }
+        }
+        if is_first_look {
+            self.batch.sort_unstable_by(|a, b| b.cmp(a));
+        }
     }
 
-    fn pop(&mut self) -> Option<Token> {
-        let next = match (self.batch.last(), self.latecomers.peek()) {
+    /// The next timer, which may have been withdrawn.
+    pub(super) fn pop(&mut self) -> Option<Token> {
+        let turn = match (self.batch.last(), self.latecomers.peek()) {
             (Some(early), Some(Reverse(late))) if early < late => self.batch.pop(),
             (_, Some(_)) => self.latecomers.pop().map(|Reverse(late)| late),
             (_, None) => self.batch.pop(),
-        };
-        next.map(|tied| tied.token)
+        }?;
+        let Some(timers) = self.of_agent.get_mut(&turn.agent) else { return Some(turn.token) };
+        let token = timers.pop_front();
+        if timers.is_empty() {
+            self.of_agent.remove(&turn.agent);
+        }
+        token
+    }
+
+    fn turns(&self) -> impl Iterator<Item = &Turn> {
+        self.batch.iter().rev().chain(self.latecomers.iter().map(|Reverse(late)| late))
     }
 
     /// In the order in which they would resume. Withdrawn tokens are among these.
     pub(super) fn in_order(&self) -> Vec<Token> {
-        let mut all: Vec<&Tied> = self.tied().collect();
-        all.sort();
-        all.into_iter().map(|tied| tied.token).collect()
+        let (mut turns, mut of_agent) = (Vec::from_iter(self.turns()), self.of_agent.clone());
+        turns.sort();
+        let mut own = |turn: &Turn| of_agent.get_mut(&turn.agent)?.pop_front();
+        turns.into_iter().map(|turn| own(turn).unwrap_or(turn.token)).collect()
     }
 
-    pub(super) fn any(&self, test: impl Fn(Token) -> bool) -> bool {
-        self.tied().any(|tied| test(tied.token))
-    }
-
-    fn tied(&self) -> impl Iterator<Item = &Tied> {
-        self.batch.iter().rev().chain(self.latecomers.iter().map(|Reverse(late)| late))
+    pub(super) fn has_any(&self, kernel: &Kernel) -> bool {
+        let alone = self.turns().filter(|turn| turn.agent == NONE).map(|turn| &turn.token);
+        alone.chain(self.of_agent.values().flatten()).any(|token| kernel.is_live(*token))
     }
 
     /// Puts timers that will fall due together in order, as far as that is known beforehand.
-    pub(super) fn foresee(&self, tokens: &mut [Token], state: &State, directory: &Directory) {
-        if let Rule::ByName = self.rule {
-            tokens.sort_by_cached_key(|token| name_key(*token, state, directory));
+    pub(super) fn foresee(&self, kernel: &Kernel, tokens: &mut [Token]) {
+        if self.shuffler.is_none() {
+            tokens.sort_by_cached_key(|token| name_rank(kernel, *token));
         }
     }
 }
 
-fn name_key(token: Token, state: &State, directory: &Directory) -> (u128, Box<[u8]>) {
-    let split = |name: &str| {
-        let mut lead = [0; 16];
-        let (head, rest) = name.as_bytes().split_at(name.len().min(lead.len()));
-        lead[..head.len()].copy_from_slice(head);
-        (u128::from_be_bytes(lead), rest.into())
-    };
-    let agent = state.slots[token.wait() as usize].wait.agent as usize;
-    match state.slots.get(agent).zip(state.annexes.get(agent)) {
-        Some((slot, annex)) if slot.scope == ScopeId::ROOT => split(annex.name.as_str()),
-        Some((slot, annex)) => split(&directory.full_name(slot.scope, &annex.name)),
-        None => split(""),
-    }
-}
-
-impl State {
-    /// The next timer due at `now`, by the tie breaker's rule.
-    #[inline(never)]
-    pub(super) fn take_tied(&mut self, now: u64, directory: &Directory) -> Option<Token> {
-        let mut ties = self.tie_breaker.take()?;
-        let is_first_look = ties.batch.is_empty();
-        while let Some(token) = self.take_timer(now) {
-            let tied = ties.rank(token, self, directory);
-            if is_first_look { ties.batch.push(tied) } else { ties.latecomers.push(Reverse(tied)) }
-        }
-        if is_first_look {
-            ties.batch.sort_unstable_by(|a, b| b.cmp(a));
-        }
-        let next = std::iter::from_fn(|| ties.pop()).find(|token| self.is_live(*token));
-        self.tie_breaker = Some(ties);
-        next
-    }
+fn name_rank(kernel: &Kernel, token: Token) -> (u128, Box<[u8]>) {
+    let mut name = String::new();
+    kernel.write_name(kernel.waiter(token).unwrap_or(crate::event::AgentId::NOBODY), &mut name);
+    let mut lead = [0; 16];
+    let (head, rest) = name.as_bytes().split_at(name.len().min(lead.len()));
+    lead[..head.len()].copy_from_slice(head);
+    (u128::from_be_bytes(lead), rest.into())
 }

@@ -1,6 +1,7 @@
 //! Conditions that are tested between events.
 
-use super::{Kernel, ScopeId};
+use super::Kernel;
+use crate::name::Scope;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
@@ -8,7 +9,7 @@ use std::rc::Rc;
 type Test = Box<dyn FnMut() -> bool>;
 
 pub(crate) struct TriggerState {
-    scope: ScopeId,
+    scope: Scope,
     test: RefCell<Option<Test>>,
     is_cancelled: Cell<bool>,
     /// Whether it is still to be tested before the next event.
@@ -29,7 +30,7 @@ impl TriggerState {
 impl Kernel {
     pub(crate) fn add_trigger(&self, test: Test) -> Rc<TriggerState> {
         let trigger = Rc::new(TriggerState {
-            scope: self.scope.get(),
+            scope: self.scope(),
             test: RefCell::new(Some(test)),
             is_cancelled: Cell::new(false),
             is_due: Cell::new(true),
@@ -52,7 +53,10 @@ impl Kernel {
             index += 1;
             let mut test = trigger.test.borrow_mut();
             if let Some(test) = test.as_mut().filter(|_| trigger.is_due.get())
-                && self.in_scope(trigger.scope, test)
+                && self.in_scope(trigger.scope.clone(), || {
+                    self.change_overdue_shifts();
+                    test()
+                })
             {
                 trigger.is_due.set(false);
                 index = 0;

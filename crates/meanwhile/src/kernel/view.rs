@@ -1,72 +1,121 @@
-//! Read-only views of the kernel's tables, for snapshots and for finding deadlocks.
+//! Looking at the agents and their waits, for hosts, snapshots and deadlocks.
 
+use super::record::peek;
 use super::waits::Status;
-use super::{AgentId, Kernel, Kind, Time, Token};
+use super::{Kernel, Kind, Token, waker};
+use crate::event::AgentId;
+use crate::time::Time;
+use std::sync::atomic::Ordering;
+use std::task::Context;
 
 /// An open wait that has not ended.
 pub(crate) struct OpenWait {
     pub(crate) token: Token,
-    pub(crate) kind: Kind,
     /// The agent whose end it awaits.
     pub(crate) joins: Option<AgentId>,
 }
 
 impl Kernel {
-    /// In order.
-    pub(crate) fn ready_agents(&self) -> Vec<AgentId> {
-        let state = self.state();
-        let live = state.ready.iter().filter(|slot| !state.slots[**slot as usize].has_ended());
-        live.map(|slot| state.id(*slot)).collect()
+    /// When something next happens: now if an agent is ready or has been woken from outside.
+    pub(crate) fn next_time(&self) -> Option<Time> {
+        if self.inbox.has_mail() { Some(self.now()) } else { self.next_own_time() }
     }
 
-    pub(crate) fn is_ready_or_ended(&self, agent: AgentId) -> bool {
-        self.state().find(agent).is_none_or(|slot| slot.queued || slot.has_ended())
+    /// The same, leaving input from outside aside.
+    pub(crate) fn next_own_time(&self) -> Option<Time> {
+        let is_busy = self.ready_agents().next().is_some() || !self.relays.borrow().is_empty();
+        if is_busy { Some(self.now()) } else { self.next_timer() }
+    }
+
+    pub(super) fn next_timer(&self) -> Option<Time> {
+        if self.tie_breaker.as_ref().is_some_and(|ties| ties.borrow().has_any(self)) {
+            return Some(self.now());
+        }
+        let timer = self.calendar.borrow_mut().earliest(|token| self.is_live(token));
+        timer.into_iter().chain(self.first_shift().map(|shift| shift.time)).min().map(Time)
+    }
+
+    /// The agents that have not ended, oldest first.
+    pub(crate) fn live_agents(&self) -> Vec<AgentId> {
+        let live = self.records.iter().filter(|(_, record)| !record.has_ended());
+        let mut agents = Vec::from_iter(live.map(|(slot, record)| record.id(slot)));
+        agents.sort_unstable();
+        agents
+    }
+
+    /// Whether the agent has not ended, and is neither ready nor running.
+    pub(crate) fn is_waiting(&self, agent: AgentId) -> bool {
+        let record = self.records.find(agent);
+        record.is_some_and(|it| {
+            !it.has_ended() && !it.is_ready.get() && peek(&it.task, Option::is_some)
+        })
     }
 
     /// The live timers, in the order in which they will fall due as far as that is known.
     pub(crate) fn timers(&self) -> Vec<(Time, Token)> {
-        let state = self.state();
-        let ties = state.tie_breaker.as_deref();
-        let due_now = ties.map(|ties| ties.in_order()).unwrap_or_default();
-        let mut timers: Vec<_> = due_now.into_iter().map(|token| (self.now(), token)).collect();
-        for instant in state.calendar.sorted().chunk_by(|a, b| a.time == b.time) {
-            let mut tokens: Vec<Token> = instant.iter().map(|entry| entry.token).collect();
-            ties.inspect(|ties| ties.foresee(&mut tokens, &state, &self.directory.borrow()));
+        let ties = self.tie_breaker.as_ref().map(|ties| ties.borrow());
+        let mut timers = self.shift_timers();
+        timers
+            .extend(ties.iter().flat_map(|ties| ties.in_order()).map(|token| (self.now(), token)));
+        for instant in self.calendar.borrow().sorted().chunk_by(|a, b| a.time == b.time) {
+            let mut tokens = Vec::from_iter(instant.iter().map(|entry| entry.token));
+            ties.iter().for_each(|ties| ties.foresee(self, &mut tokens));
             timers.extend(tokens.into_iter().map(|token| (Time(instant[0].time), token)));
         }
-        timers.retain(|(_, token)| state.is_live(*token));
+        timers.retain(|(_, token)| self.is_live(*token));
+        timers.sort_by_key(|(time, _)| *time);
         timers
     }
 
     /// The agent that waits on `token`, unless it has been withdrawn.
     pub(crate) fn waiter(&self, token: Token) -> Option<AgentId> {
-        let state = self.state();
-        let agent = state.is_live(token).then(|| state.slots[token.wait() as usize].wait.agent)?;
-        (agent != super::NONE).then(|| state.id(agent))
+        let slot = self.live(token)?.wait.agent.get();
+        Some(self.records.get(slot)?.id(slot))
     }
 
-    /// What a live agent needs to end before it can go on, oldest first.
+    /// The token and the detail of each of the agent's waits, ended or not.
+    pub(crate) fn details(&self, agent: AgentId) -> Vec<(Token, u32)> {
+        self.waits_of(agent.slot).map(|(token, wait)| (token, wait.detail.get())).collect()
+    }
+
+    /// The open waits that a live agent may need to end before it can go on, oldest first.
     pub(crate) fn blocking_waits(&self, agent: AgentId) -> Vec<OpenWait> {
-        let state = self.state();
-        let mut waits: Vec<_> = state
-            .waits_of(agent.slot)
-            .filter(|(_, wait)| wait.status == Status::Open && wait.kind.blocks())
-            .map(|(token, wait)| {
-                let joins = (wait.kind == Kind::Join).then(|| state.id(wait.detail));
-                OpenWait { token, kind: wait.kind, joins }
-            })
-            .collect();
+        let open = self.waits_of(agent.slot).filter(|(_, it)| it.status.get() == Status::Open);
+        let blocking = open.filter(|(_, wait)| wait.kind.get().blocks()).map(|(token, wait)| {
+            let joins = (wait.kind.get() == Kind::Join).then(|| wait.detail.get());
+            OpenWait { token, joins: joins.map(|slot| self.records[slot].id(slot)) }
+        });
+        let mut waits = Vec::from_iter(blocking);
         waits.reverse();
         waits
     }
 
-    pub(crate) fn has_things_or_joins(&self) -> bool {
-        !self.things.borrow().is_empty() || !self.state().joiners.is_empty()
+    /// Those of them that it really awaits. One that was awaited through `&mut` and then left is
+    /// still open, and only a spurious poll of the agent can tell it from the others.
+    pub(crate) fn awaited_waits(&self, agent: AgentId) -> Vec<OpenWait> {
+        if !self.is_waiting(agent) {
+            return Vec::new();
+        }
+        self.waits_of(agent.slot).for_each(|(_, wait)| wait.is_polled.set(false));
+        self.running.is_waker_taken.store(false, Ordering::Relaxed);
+        self.run_as(agent, &mut || {
+            waker::lend(&self.running, |waker| {
+                let context = &mut Context::from_waker(waker);
+                self.poll(agent.slot, &self.records[agent.slot], context, || ());
+            });
+        });
+        // A combinator with wakers of its own polls only the children that were woken.
+        let has_combinator = self.running.is_waker_taken.load(Ordering::Relaxed);
+        let mut waits = self.blocking_waits(agent);
+        waits.retain(|OpenWait { token, .. }| {
+            let wait = &self.records[token.slot()].wait;
+            wait.is_polled.get() || (has_combinator && wait.has_extra())
+        });
+        waits
     }
 
     /// The agents whose end someone may be awaiting.
     pub(crate) fn awaited_agents(&self) -> Vec<AgentId> {
-        let state = self.state();
-        state.joiners.keys().map(|slot| state.id(*slot)).collect()
+        self.joiners.borrow().keys().map(|slot| self.records[*slot].id(*slot)).collect()
     }
 }

@@ -1,20 +1,20 @@
-//! Open waits. Every pause, timeout, scope and place in a queue is one.
+//! Open waits. Every pause, timeout, interruptible scope and place in a queue is one.
 //!
 //! Whatever may end a wait (the calendar, a signal, a queue) keeps a [`Token`]. Ending or closing
 //! the wait changes its stamp, which withdraws all its tokens at once without visiting them.
 //!
-//! Each slot of the agents' table has room for one wait, so an agent that waits for one thing at a
-//! time stays within one cache line. Any further waits go into spare slots, linked into a list.
+//! Each record has room for one wait. An agent's further waits go into spare records, in a list.
 
-use super::calendar::Entry;
-use super::{Life, NONE, State};
+use super::record::{Life, Record};
+use super::{Kernel, NONE};
+use crate::error::Error;
 use std::any::Any;
+use std::cell::Cell;
 use std::rc::Rc;
 use std::task::Waker;
 
-/// A value sent with an event, a wake or an interrupt. Its destructor is users' code, so it must
-/// not be dropped while the kernel's state is borrowed.
-/// It is boxed twice to be one word wide, which keeps a wait's result in registers.
+/// A value sent with an event, a wake or an interrupt. It is boxed twice to be one word wide, which
+/// keeps a wait's result in registers.
 pub(crate) type Value = Rc<Box<dyn Any>>;
 
 /// The right to end a wait, good until that wait ends or is dropped. It is one word, because
@@ -24,19 +24,14 @@ pub(crate) struct Token(u64);
 
 impl Token {
     /// Never live.
-    pub(crate) const SPENT: Self = Self::new(NONE, 0);
+    pub(crate) const SPENT: Self = Self(NONE as u64);
 
-    #[inline(always)]
-    pub(super) const fn new(wait: u32, stamp: u32) -> Self {
-        Self((stamp as u64) << 32 | wait as u64)
-    }
-
-    #[inline(always)]
-    pub(super) fn wait(self) -> u32 {
+    #[inline]
+    pub(super) fn slot(self) -> u32 {
         self.0 as u32
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn stamp(self) -> u32 {
         (self.0 >> 32) as u32
     }
@@ -54,16 +49,16 @@ pub(crate) enum Kind {
     /// For a turn in a queue, whose number for the request is the wait's detail.
     Turn,
     /// An `interruptible` scope: `interrupt` ends it.
-    Scope,
+    Interruptible,
     /// For news, such as an eviction, that the agent does not depend on.
     Watch,
 }
 
 impl Kind {
     /// Whether the agent needs the wait to end before it can go on.
-    #[inline(always)]
+    #[inline]
     pub(super) fn blocks(self) -> bool {
-        !matches!(self, Self::Scope | Self::Watch)
+        !matches!(self, Self::Interruptible | Self::Watch)
     }
 }
 
@@ -76,6 +71,8 @@ pub(crate) enum End {
     /// The same, but meant for one waiter only, so it must not be lost.
     EventForOne,
     Woken,
+    /// By an event for one, and then by a wake before the agent saw that.
+    WokenOverEvent,
     Yielded,
     Done,
 }
@@ -88,20 +85,22 @@ pub(super) enum Status {
     Ended(End),
 }
 
-pub(super) struct Wait {
-    pub(super) stamp: u32,
+#[repr(C)]
+pub(crate) struct Wait {
+    pub(super) stamp: Cell<u32>,
+    pub(super) status: Cell<Status>,
+    pub(super) kind: Cell<Kind>,
+    /// Whether it is in its agent's own record and has no [`Extra`].
+    is_plain: Cell<bool>,
+    /// Set whenever its future finds it still open.
+    pub(super) is_polled: Cell<bool>,
+    pub(crate) detail: Cell<u32>,
     /// The slot of the agent that last polled it, or `NONE` if that agent has ended.
-    pub(super) agent: u32,
-    /// Links in that agent's list, unless it is in the agent's own slot.
-    older: u32,
-    newer: u32,
-    pub(super) detail: u32,
-    pub(super) kind: Kind,
-    pub(super) status: Status,
-    /// Whether the calendar holds a token.
-    pub(super) timed: bool,
-    /// Whether it is in its agent's own slot and has no [`Extra`], so that shortcuts apply.
-    pub(super) is_plain: bool,
+    pub(super) agent: Cell<u32>,
+    /// Links in that agent's list, unless it is in the agent's own record.
+    older: Cell<u32>,
+    newer: Cell<u32>,
+    extra: Cell<Option<Box<Extra>>>,
 }
 
 #[derive(Default)]
@@ -110,264 +109,203 @@ pub(super) struct Extra {
     /// Set if a combinator polled the wait with a waker of its own.
     pub(super) waker: Option<Waker>,
     /// Set if the timer lies past the clock's end: the error to give if it comes to that.
-    pub(super) overflow: Option<super::Error>,
+    pub(super) overflow: Option<Error>,
 }
 
-/// A slot whose stamp has come to this takes no more waits, so that no old token comes alive.
-const LAST_STAMP: u32 = u32::MAX - 1;
-/// Withdrawn timers stay in the calendar until they outnumber both this and the live ones.
-const PURGE_ABOVE: usize = 8;
+/// A record whose stamp has come to this takes no more waits, so that no old token comes alive.
+const LAST_STAMP: u32 = 0;
 
 impl Wait {
-    pub(super) fn vacant(slot: u32) -> Self {
-        let (kind, status) = (Kind::Pause, Status::Vacant);
+    pub(super) fn new(slot: u32) -> Self {
         Self {
-            stamp: 0,
-            agent: slot,
-            older: NONE,
-            newer: NONE,
-            detail: 0,
-            kind,
-            status,
-            timed: false,
-            is_plain: true,
+            stamp: (LAST_STAMP + 1).into(),
+            status: Status::Vacant.into(),
+            kind: Kind::Pause.into(),
+            is_plain: true.into(),
+            is_polled: false.into(),
+            detail: 0.into(),
+            agent: slot.into(),
+            older: NONE.into(),
+            newer: NONE.into(),
+            extra: None.into(),
         }
     }
 
-    #[inline(always)]
-    pub(super) fn open(&mut self, slot: u32, kind: Kind) -> Token {
-        (self.kind, self.status) = (kind, Status::Open);
-        Token::new(slot, self.stamp)
+    #[inline]
+    pub(super) fn token(&self, slot: u32) -> Token {
+        Token(u64::from(self.stamp.get()) << 32 | u64::from(slot))
     }
 
     /// Withdraws every token.
-    #[inline(always)]
-    pub(super) fn restamp(&mut self) {
-        self.stamp += 1;
-        if self.stamp == LAST_STAMP {
+    #[inline]
+    pub(super) fn restamp(&self) {
+        self.stamp.update(|stamp| stamp.wrapping_add(1));
+        if self.stamp.get() == LAST_STAMP {
             std::hint::cold_path();
-            self.is_plain = false;
+            self.is_plain.set(false);
         }
+    }
+
+    /// Frees a wait that has ended or been restamped. Unless this returns true, it also needs
+    /// [`Kernel::make_plain`].
+    #[inline]
+    pub(super) fn vacate(&self) -> bool {
+        self.status.set(Status::Vacant);
+        self.is_plain.get()
+    }
+
+    /// Changes the extra, making one if need be. `change` must not drop a user's value.
+    pub(super) fn with_extra<R>(&self, change: impl FnOnce(&mut Extra) -> R) -> R {
+        let mut extra = self.extra.take().unwrap_or_default();
+        let result = change(&mut extra);
+        self.is_plain.set(false);
+        self.extra.set(Some(extra));
+        result
+    }
+
+    #[inline]
+    pub(super) fn has_extra(&self) -> bool {
+        super::record::peek(&self.extra, Option::is_some)
+    }
+
+    /// Gives the wait a value in place of any other, which is returned.
+    #[inline]
+    pub(crate) fn deliver(&self, value: Option<&Value>) -> Option<Value> {
+        let is_needed = value.is_some() || (!self.is_plain.get() && self.has_extra());
+        is_needed.then(|| self.with_extra(|it| std::mem::replace(&mut it.value, value.cloned())))?
     }
 }
 
-impl State {
-    #[inline(always)]
-    pub(super) fn wait(&mut self, wait: u32) -> &mut Wait {
-        &mut self.slot(wait).wait
+impl Kernel {
+    /// The record of the token's wait, unless that has ended or been withdrawn.
+    #[inline]
+    pub(super) fn live(&self, token: Token) -> Option<&Record> {
+        self.records.get(token.slot()).filter(|record| record.wait.stamp.get() == token.stamp())
     }
 
-    pub(super) fn extra(&mut self, wait: u32) -> &mut Extra {
-        self.wait(wait).is_plain = false;
-        self.annexes[wait as usize].extra.get_or_insert_default()
-    }
-
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_live(&self, token: Token) -> bool {
-        self.slots.get(token.wait() as usize).is_some_and(|slot| slot.wait.stamp == token.stamp())
-    }
-
-    #[inline(always)]
-    pub(super) fn open_wait(&mut self, agent: u32, kind: Kind) -> Token {
-        // Scopes are kept in the list, whose order says which is innermost.
-        match self.wait(agent) {
-            own if own.status == Status::Vacant && kind.blocks() => own.open(agent, kind),
-            _ => self.open_spare(agent, kind),
-        }
-    }
-
-    #[inline(never)]
-    fn open_spare(&mut self, agent: u32, kind: Kind) -> Token {
-        let index = self.spare_slots.pop().unwrap_or_else(|| self.add_slot(Life::Spare));
-        self.link(index, agent);
-        self.wait(index).open(index, kind)
+        self.live(token).is_some()
     }
 
     #[inline]
-    pub(super) fn link(&mut self, index: u32, agent: u32) {
-        let older = if index == agent {
-            NONE
-        } else {
-            std::mem::replace(&mut self.slot(agent).newest_wait, index)
+    pub(super) fn open_wait<'a>(
+        &'a self,
+        slot: u32,
+        agent: &'a Record,
+        kind: Kind,
+    ) -> (Token, &'a Wait) {
+        // Interruptible scopes are kept in the list, whose order says which is innermost.
+        let (slot, wait) = match &agent.wait {
+            own if own.status.get() == Status::Vacant && kind.blocks() => (slot, own),
+            _ => self.spare_wait(slot, agent),
         };
-        let wait = self.wait(index);
-        (wait.agent, wait.older, wait.newer, wait.is_plain) = (agent, older, NONE, false);
+        wait.kind.set(kind);
+        wait.status.set(Status::Open);
+        (wait.token(slot), wait)
+    }
+
+    #[cold]
+    fn spare_wait(&self, agent_slot: u32, agent: &Record) -> (u32, &Wait) {
+        let (slot, spare) = self.records.take(Life::Spare);
+        self.link(slot, &spare.wait, agent_slot, agent);
+        (slot, &spare.wait)
+    }
+
+    /// Ends a wait and makes its agent ready. Returns it, unless the token was withdrawn.
+    #[inline(always)]
+    pub(crate) fn end_wait(&self, token: Token, end: End) -> Option<&Wait> {
+        let record = self.live(token)?;
+        if let Some((slot, agent)) = self.mark_ended(token.slot(), record, end) {
+            self.make_ready(slot, agent);
+        }
+        Some(&record.wait)
+    }
+
+    /// Ends the open wait in `record`, and returns the agent that must now be polled.
+    #[inline]
+    pub(super) fn mark_ended<'a>(
+        &'a self,
+        slot: u32,
+        record: &'a Record,
+        end: End,
+    ) -> Option<(u32, &'a Record)> {
+        record.wait.status.set(Status::Ended(end));
+        record.wait.restamp();
+        if record.wait.is_plain.get() { Some((slot, record)) } else { self.relay(&record.wait) }
+    }
+
+    #[cold]
+    fn relay(&self, wait: &Wait) -> Option<(u32, &Record)> {
+        if wait.has_extra()
+            && let Some(waker) = wait.with_extra(|extra| extra.waker.take())
+        {
+            self.relays.borrow_mut().push(waker);
+            self.attention.set(true);
+        }
+        Some((wait.agent.get(), self.records.get(wait.agent.get())?))
+    }
+
+    /// Finishes freeing a wait that was not plain, and returns any value that it was sent.
+    pub(super) fn make_plain(&self, slot: u32) -> Option<Value> {
+        let record @ Record { wait, .. } = &self.records[slot];
+        self.unlink(slot, wait);
+        if wait.stamp.get() == LAST_STAMP {
+            wait.status.set(Status::Ended(End::Done));
+            wait.agent.set(NONE);
+        } else {
+            wait.is_plain.set(true);
+            wait.agent.set(slot);
+            if record.life.get() == Life::Spare {
+                self.records.free(slot, record);
+            }
+        }
+        wait.extra.take()?.value
+    }
+
+    #[inline]
+    pub(super) fn link(&self, slot: u32, wait: &Wait, agent_slot: u32, agent: &Record) {
+        let older = if slot == agent_slot { NONE } else { agent.newest_wait.replace(slot) };
+        wait.agent.set(agent_slot);
+        wait.older.set(older);
+        wait.newer.set(NONE);
+        wait.is_plain.set(false);
         if older != NONE {
-            self.wait(older).newer = index;
+            self.records[older].wait.newer.set(slot);
         }
     }
 
     #[inline]
-    pub(super) fn unlink(&mut self, index: u32) {
-        let Wait { agent, older, newer, .. } = *self.wait(index);
-        if agent == index || agent == NONE {
+    pub(super) fn unlink(&self, slot: u32, wait: &Wait) {
+        let (agent, older, newer) = (wait.agent.get(), wait.older.get(), wait.newer.get());
+        if agent == slot || agent == NONE {
             return;
         }
         if older != NONE {
-            self.wait(older).newer = newer;
+            self.records[older].wait.newer.set(newer);
         }
         match newer {
-            NONE => self.slot(agent).newest_wait = older,
-            _ => self.wait(newer).older = older,
+            NONE => self.records[agent].newest_wait.set(older),
+            _ => self.records[newer].wait.older.set(older),
         }
     }
 
     /// Cuts loose the waits of an agent that has ended. Another agent may yet poll them.
-    pub(super) fn disown_waits(&mut self, agent: u32) {
-        for index in Vec::from_iter(self.waits_of(agent).map(|(token, _)| token.wait())) {
-            let wait = self.wait(index);
-            (wait.agent, wait.is_plain) = (NONE, false);
+    pub(super) fn disown_waits(&self, agent: u32) {
+        for (_, wait) in self.waits_of(agent) {
+            wait.agent.set(NONE);
+            wait.is_plain.set(false);
         }
-        self.slot(agent).newest_wait = NONE;
+        self.records[agent].newest_wait.set(NONE);
     }
 
-    /// An agent's waits: those in its list, newest first, then the one in its own slot.
+    /// An agent's waits, ended or not: those in its list, newest first, then the one in its record.
     pub(super) fn waits_of(&self, agent: u32) -> impl Iterator<Item = (Token, &Wait)> {
-        let numbered = |index: u32| {
-            let wait = &self.slots.get(index as usize)?.wait;
-            Some((Token::new(index, wait.stamp), wait))
-        };
-        let newest = numbered(self.slots[agent as usize].newest_wait);
-        let own = numbered(agent)
-            .filter(|(_, wait)| wait.status != Status::Vacant && wait.agent == agent);
-        std::iter::successors(newest, move |(_, wait)| numbered(wait.older)).chain(own)
-    }
-
-    #[inline(always)]
-    pub(super) fn set_timer(&mut self, token: Token, time: u64) {
-        self.wait(token.wait()).timed = true;
-        self.calendar.insert(Entry { time, token });
-    }
-
-    /// Ends a wait and makes its agent ready. Returns false if the token was withdrawn.
-    #[inline(always)]
-    pub(crate) fn end_wait(&mut self, token: Token, end: End) -> bool {
-        let slot = self.slots.get_mut(token.wait() as usize);
-        let Some(slot) = slot.filter(|slot| slot.wait.stamp == token.stamp()) else { return false };
-        if slot.wait.is_plain && !slot.wait.timed && !slot.queued {
-            (slot.wait.status, slot.queued) = (Status::Ended(end), true);
-            slot.wait.restamp();
-            self.ready.push_back(token.wait());
-        } else {
-            self.end_any_wait(token.wait(), end);
-        }
-        true
-    }
-
-    #[inline(never)]
-    fn end_any_wait(&mut self, index: u32, end: End) {
-        let agent = self.mark_ended(index, end);
-        if agent != NONE {
-            self.make_ready(agent);
-        }
-    }
-
-    /// Gives a wait its detail and any value.
-    #[inline(always)]
-    pub(crate) fn deliver(&mut self, token: Token, detail: u32, value: Option<&Value>) {
-        self.wait(token.wait()).detail = detail;
-        if let Some(value) = value {
-            self.extra(token.wait()).value = Some(Rc::clone(value));
-        }
-    }
-
-    /// Ends an open wait, and returns the agent that must now be polled.
-    #[inline(always)]
-    pub(super) fn mark_ended(&mut self, index: u32, end: End) -> u32 {
-        let wait = self.wait(index);
-        wait.status = Status::Ended(end);
-        let agent = wait.agent;
-        if !wait.is_plain
-            && let Some(extra) = &mut self.annexes[index as usize].extra
-        {
-            self.relays.extend(extra.waker.take());
-        }
-        self.withdraw_tokens(index);
-        agent
-    }
-
-    #[inline(always)]
-    fn withdraw_tokens(&mut self, index: u32) {
-        let wait = self.wait(index);
-        wait.restamp();
-        if std::mem::take(&mut wait.timed) {
-            self.withdrawn_timers += 1;
-            if self.withdrawn_timers > PURGE_ABOVE.max(self.calendar.len() / 2) {
-                self.purge_calendar();
-            }
-        }
-    }
-
-    #[cold]
-    fn purge_calendar(&mut self) {
-        let is_live = |token: Token| self.slots[token.wait() as usize].wait.stamp == token.stamp();
-        self.calendar.retain(|entry| is_live(entry.token));
-        self.withdrawn_timers = 0;
-    }
-
-    /// Frees a wait, ended or not. The caller drops what this returns, outside the borrow.
-    #[inline(always)]
-    #[must_use]
-    pub(super) fn close_wait(&mut self, index: u32) -> Option<Box<Extra>> {
-        if self.wait(index).status == Status::Open {
-            self.withdraw_tokens(index);
-        }
-        self.unlink(index);
-        let slot = self.slot(index);
-        let wait = &mut slot.wait;
-        if wait.stamp == LAST_STAMP {
-            (wait.status, wait.agent) = (Status::Ended(End::Done), NONE);
-        } else {
-            (wait.status, wait.agent, wait.is_plain) = (Status::Vacant, index, true);
-            if slot.life == Life::Spare {
-                self.spare_slots.push(index);
-            }
-        }
-        self.annexes[index as usize].extra.take()
-    }
-
-    /// Ends the agent's pauses, or replaces the outcome of those that it has not yet seen end.
-    /// Returns the values that this displaced, if there was any pause.
-    pub(crate) fn wake_pauses(&mut self, agent: u32, value: Option<&Value>) -> Option<Vec<Value>> {
-        let mut pauses = std::mem::take(&mut self.scratch);
-        let tokens = self.waits_of(agent).filter(|(_, wait)| wait.kind == Kind::Pause);
-        pauses.extend(tokens.map(|(token, _)| token));
-        let mut displaced = None;
-        for token in pauses.drain(..).rev() {
-            let extra = self.annexes[token.wait() as usize].extra.as_mut();
-            displaced
-                .get_or_insert_with(Vec::new)
-                .extend(extra.and_then(|extra| extra.value.take()));
-            match &mut self.wait(token.wait()).status {
-                Status::Ended(end) => *end = End::Woken,
-                _ => _ = self.end_wait(token, End::Woken),
-            }
-            self.deliver(token, 0, value);
-        }
-        self.scratch = pauses;
-        displaced
-    }
-
-    /// The token and the detail of each of the agent's waits that concern a queue, ended or not.
-    pub(crate) fn queue_waits(&self, agent: u32) -> Vec<(Token, u32)> {
-        let waits =
-            self.waits_of(agent).filter(|(_, wait)| matches!(wait.kind, Kind::Turn | Kind::Watch));
-        waits.map(|(token, wait)| (token, wait.detail)).collect()
-    }
-
-    /// The agent's innermost open scope.
-    pub(crate) fn innermost_scope(&self, agent: u32) -> Option<Token> {
-        let is_open_scope = |wait: &Wait| wait.kind == Kind::Scope && wait.status == Status::Open;
-        self.waits_of(agent).find(|(_, wait)| is_open_scope(wait)).map(|(token, _)| token)
-    }
-
-    /// Has `token`'s wait end when `agent` does.
-    pub(crate) fn join(&mut self, token: Token, agent: u32) {
-        self.deliver(token, agent, None);
-        self.slot(agent).awaited = true;
-        let mut joiners = self.joiners.remove(&agent).unwrap_or_default();
-        joiners.push(self, token, 0);
-        self.joiners.insert(agent, joiners);
+        let at = |slot| self.records.get(slot).map(|it| (it.wait.token(slot), &it.wait));
+        let own = at(agent)
+            .filter(|(_, it)| it.status.get() != Status::Vacant && it.agent.get() == agent);
+        let newest = at(self.records[agent].newest_wait.get());
+        std::iter::successors(newest, move |(_, wait)| at(wait.older.get())).chain(own)
     }
 }
 
@@ -377,16 +315,16 @@ mod tests {
     use crate::prelude::*;
 
     #[test]
-    fn a_slot_whose_stamps_run_out_is_retired_and_its_agent_goes_on() {
+    fn a_record_whose_stamps_run_out_is_retired_and_its_agent_goes_on() {
         let mut sim = Sim::new();
         let agent = sim.spawn("old", async {
             for _ in 0..10 {
                 pause(1).await;
             }
         });
-        sim.kernel.state().wait(0).stamp = LAST_STAMP - 3;
+        sim.kernel.records[0].wait.stamp.set(LAST_STAMP.wrapping_sub(3));
         sim.run().unwrap();
         assert!(agent.is_finished() && sim.now() == 10);
-        assert_eq!(sim.kernel.state().wait(0).stamp, LAST_STAMP);
+        assert_eq!(sim.kernel.records[0].wait.stamp.get(), LAST_STAMP);
     }
 }

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use std::task::{RawWaker, RawWakerVTable, Waker};
 
 /// Calls `body` with a waker for whichever agent is `running`.
-#[inline(always)]
+#[inline]
 pub(super) fn lend<R>(running: &Running, body: impl FnOnce(&Waker) -> R) -> R {
     // SAFETY: `body` gets only a reference, which cannot outlive `running`. Through it one can
     // reach `clone` and `wake_by_ref` alone, from any thread, and `Running` is `Sync`.
@@ -20,7 +20,7 @@ pub(super) fn lend<R>(running: &Running, body: impl FnOnce(&Waker) -> R) -> R {
 }
 
 /// Whether `waker` comes straight from the executor, rather than from a combinator.
-#[inline(always)]
+#[inline]
 pub(super) fn is_lent(waker: &Waker) -> bool {
     ptr::eq(waker.vtable(), &LENT)
 }

@@ -1,12 +1,15 @@
 //! The monitors that a model feeds itself.
 
 use super::registry::find_meter;
-use super::{Gauge, Meter, MonitorKind, Readings, Samples, Shared, Summary};
+use super::{Gauge, Meter, MonitorKind, Readings, Samples, Summary};
 use crate::Number;
-use crate::kernel::{Kernel, Name, Time, current, invalid};
-use crate::number::sealed::Whole;
-use std::cell::RefMut;
+use crate::kernel::{Kernel, current};
+use crate::misuse::invalid;
+use crate::number::sealed::{Observation, Whole};
+use crate::time::Time;
+use std::cell::{RefCell, RefMut};
 use std::fmt;
+use std::panic::Location;
 use std::rc::Rc;
 
 /// The counter of this name, which starts at zero.
@@ -86,6 +89,7 @@ impl Counter {
         };
         let total = &mut *self.0.data();
         total.count = total.count.saturating_add(count);
+        total.over_time.touch_present();
         total.over_time.set(total.count as f64, self.0.kernel.now());
     }
 
@@ -96,10 +100,11 @@ impl Counter {
 }
 
 impl Tally {
-    /// Adds an observation. One that is NaN or infinite ends the run with an error.
+    /// Adds an observation: a [`Number`], or a `bool` as 0 or 1, so that the mean is the share that
+    /// are true. One that is NaN or infinite ends the run with an error.
     #[inline]
     #[track_caller]
-    pub fn record<N: Number>(&self, value: N) {
+    pub fn record<N: Observation>(&self, value: N) {
         let value = self.0.finite(value.to_f64());
         let observations = &mut *self.0.data();
         observations.is_time |= N::IS_TIME;
@@ -114,12 +119,13 @@ impl Tally {
 }
 
 impl Level {
-    /// Sets the value. One that is NaN or infinite ends the run with an error.
+    /// Sets the value: a [`Number`], or a `bool` as 0 or 1. One that is NaN or infinite ends the run
+    /// with an error.
     #[inline]
     #[track_caller]
-    pub fn set(&self, value: impl Number) {
+    pub fn set(&self, value: impl Observation) {
         let value = self.0.finite(value.to_f64());
-        self.0.data().0.start_or_set(value, self.0.kernel.now());
+        self.0.data().0.show(value, self.0.kernel.now());
     }
 
     /// Changes the value by this much, up or down.
@@ -171,7 +177,7 @@ shared_methods!(Counter, Tally, Level);
 
 struct Handle<D> {
     kernel: Rc<Kernel>,
-    monitor: Shared<Monitor<D>>,
+    monitor: Rc<RefCell<Monitor<D>>>,
 }
 
 impl<D> Clone for Handle<D> {
@@ -185,22 +191,24 @@ impl<D: Data> Handle<D> {
     #[track_caller]
     fn find(caller: &'static str, name: &str) -> Self {
         let kernel = current::get(caller);
-        let monitor = find_meter(&kernel, name, |since| Monitor {
-            name: kernel.full_name(kernel.scope.get(), &Name::new(name)),
-            wants_detail: false,
-            data: D::new(since),
+        let monitor = find_meter(&kernel, name, |since| {
+            RefCell::new(Monitor {
+                name: kernel.scope().full_name(name),
+                wants_detail: false,
+                data: D::new(since),
+            })
         });
         Self { kernel, monitor }
     }
 
-    #[inline(always)]
+    #[inline]
     #[track_caller]
     fn data(&self) -> RefMut<'_, D> {
-        self.kernel.check_use(|| self.description());
+        self.kernel.check_use(Location::caller(), || self.description());
         RefMut::map(self.monitor.borrow_mut(), |monitor| &mut monitor.data)
     }
 
-    #[inline(always)]
+    #[inline]
     #[track_caller]
     fn finite(&self, value: f64) -> f64 {
         if !value.is_finite() {
@@ -237,17 +245,17 @@ impl<D: Data> Monitor<D> {
     }
 }
 
-impl<D: Data> Meter for Monitor<D> {
+impl<D: Data> Meter for RefCell<Monitor<D>> {
     fn read(&self, readings: &mut Readings) {
-        readings.summaries.push(self.summary(readings.now));
+        readings.summaries.push(self.borrow().summary(readings.now));
     }
 
-    fn reset(&mut self, now: Time) {
-        self.data.reset(now);
+    fn reset(&self, now: Time) {
+        self.borrow_mut().data.reset(now);
     }
 
-    fn keep_detail(&mut self, now: Time) {
-        self.data.keep_detail(now);
+    fn keep_detail(&self, now: Time) {
+        self.borrow_mut().data.keep_detail(now);
     }
 }
 

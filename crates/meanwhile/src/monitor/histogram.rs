@@ -31,17 +31,27 @@ impl Default for Histogram {
 }
 
 impl Histogram {
+    #[inline]
     pub(super) fn add(&mut self, value: f64, weight: u64) {
-        if self.width == 0.0 {
-            // As fine as keeps every edge exact.
-            self.width = (value.abs().max(1e-3).log2().floor() - 30.0).exp2();
-            self.first = (value / self.width).floor();
+        // The comparisons are exact, and spare a call of `floor`.
+        let place = value / self.width;
+        if !(self.first <= place && place < self.first + BINS as f64) {
+            return self.add_outside(value, weight);
         }
-        let index = |this: &Self| (value / this.width).floor() - this.first;
-        if !(0.0..BINS as f64).contains(&index(self)) {
-            self.refit(value, self.width);
-        }
-        self.weights[index(self) as usize] += weight;
+        let index = (place - self.first) as u8;
+        self.weights[usize::from(index - u8::from(self.first + f64::from(index) > place))] +=
+            weight;
+    }
+
+    #[cold]
+    fn add_outside(&mut self, value: f64, weight: u64) {
+        // At first, as fine as keeps every edge exact.
+        let doubling = f64::from_bits(value.abs().max(1e-3).to_bits() & f64::INFINITY.to_bits());
+        self.refit(
+            value,
+            if self.width == 0.0 { doubling / f64::from(1 << 30) } else { self.width },
+        );
+        self.add(value, weight);
     }
 
     /// The lower edge and the weight of each bin that has any.

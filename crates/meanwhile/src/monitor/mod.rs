@@ -3,14 +3,18 @@
 //! Like streams, monitors are found by name: `tally("wait")` is the same tally wherever it is
 //! called within a scope. Keeping the handle only saves the look-up.
 
-mod accumulators;
 mod detail;
+mod gauge;
 mod handles;
+mod headcount;
 mod histogram;
 mod moments;
+mod quantiles;
 mod registry;
 mod report;
+mod samples;
 mod series;
+mod spans;
 mod summary;
 mod table;
 
@@ -22,5 +26,8 @@ pub use report::{Report, report};
 pub use series::Point;
 pub use summary::{MonitorKind, Summary};
 
-pub(crate) use accumulators::{Gauge, Samples, Spans};
-pub(crate) use registry::{Meter, Readings, Shared, meter};
+pub(crate) use gauge::Gauge;
+pub(crate) use headcount::Headcount;
+pub(crate) use registry::{Meter, Readings, meter};
+pub(crate) use samples::Samples;
+pub(crate) use spans::Spans;

@@ -4,6 +4,8 @@
 //! costs a division each time. So values are summed in blocks, as deviations from the mean so far,
 //! and each block is merged into the total by Chan's formula.
 
+use crate::time::Time;
+
 const LONGEST_BLOCK: u32 = 4_096;
 
 #[derive(Clone, Copy)]
@@ -47,7 +49,7 @@ impl Default for Moments {
 
 impl Moments {
     /// `weight` is a whole number above zero: of observations, or of ticks.
-    #[inline(always)]
+    #[inline]
     pub(super) fn add(&mut self, value: f64, weight: f64) {
         let Some(room) = self.room.checked_sub(1) else { return self.begin_block(value, weight) };
         self.room = room;
@@ -84,7 +86,7 @@ impl Moments {
     }
 
     /// Counts `value` towards the extremes.
-    #[inline(always)]
+    #[inline]
     pub(super) fn touch(&mut self, value: f64) {
         if value > self.max {
             std::hint::cold_path();
@@ -122,4 +124,16 @@ impl Total {
         let squares = self.squares + other.squares + self.weight * share * gap * gap;
         Self { weight, mean: self.mean + gap * share, squares }
     }
+}
+
+/// The ticks from `start` to `end`, as a weight.
+#[inline]
+pub(super) fn ticks_between(start: Time, end: Time) -> f64 {
+    #[cold]
+    fn late_in_the_clock(ticks: u64) -> f64 {
+        ticks as f64
+    }
+    // A signed conversion is one instruction, and an unsigned one is six.
+    let ticks = end.0 - start.0;
+    if end.0 >> 63 == 0 { ticks as i64 as f64 } else { late_in_the_clock(ticks) }
 }

@@ -1,9 +1,10 @@
 //! Every source of statistics in a simulation, in order of first use.
 
 use super::Summary;
-use crate::kernel::{Kernel, Name, Time, current};
+use crate::kernel::{Kernel, current};
+use crate::time::Time;
 use rustc_hash::FxHashSet;
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 /// How much a resource, a store, a container or a queue measures of itself.
@@ -25,16 +26,14 @@ pub enum Measure {
 pub(crate) trait Meter: 'static {
     fn read(&self, readings: &mut Readings);
 
-    fn reset(&mut self, now: Time);
+    fn reset(&self, now: Time);
 
-    fn keep_detail(&mut self, now: Time);
+    fn keep_detail(&self, now: Time);
 }
-
-pub(crate) type Shared<M> = Rc<RefCell<M>>;
 
 #[derive(Default)]
 pub(super) struct Registry {
-    meters: RefCell<Vec<(String, Shared<dyn Meter>)>>,
+    meters: RefCell<Vec<(String, Rc<dyn Meter>)>>,
     /// The time of the last reset.
     pub(super) since: Cell<Time>,
     /// The full names of the things that were built with [`Measure::Detailed`].
@@ -47,33 +46,42 @@ pub(super) fn find_meter<M: Meter>(
     kernel: &Kernel,
     name: &str,
     make: impl FnOnce(Time) -> M,
-) -> Shared<M> {
-    kernel.named(kernel.scope.get(), name, |full_name| {
+) -> Rc<M> {
+    kernel.named(name, |full_name| {
         let registry = kernel.singleton::<Registry>();
-        let mut meter = make(registry.since.get());
+        let meter = Rc::new(make(registry.since.get()));
         if kernel.settings.detailed {
             meter.keep_detail(registry.since.get());
         }
-        let meter = Rc::new(RefCell::new(meter));
         registry.meters.borrow_mut().push((full_name.to_owned(), meter.clone()));
         meter
     })
 }
 
-/// The meter for a thing that measures itself, unless it is told not to.
+/// The meter of a thing that measures itself, which it shares with its namesakes. Those that are told
+/// not to measure share one that nobody reads, which spares all the others a test at every step.
 pub(crate) fn meter<M: Meter>(
     kernel: &Kernel,
     name: &str,
     measure: Measure,
     make: impl FnOnce() -> M,
-) -> Option<Shared<M>> {
-    let meter = (measure != Measure::Off).then(|| find_meter(kernel, name, |_| make()))?;
+) -> Rc<M> {
+    struct Unread<M>(OnceCell<Rc<M>>);
+    impl<M> Default for Unread<M> {
+        fn default() -> Self {
+            Self(OnceCell::new())
+        }
+    }
+    if measure == Measure::Off {
+        return Rc::clone(kernel.singleton::<Unread<M>>().0.get_or_init(|| Rc::new(make())));
+    }
+    let meter = find_meter(kernel, name, |_| make());
     if measure == Measure::Detailed {
-        meter.borrow_mut().keep_detail(kernel.now());
-        let name = kernel.full_name(kernel.scope.get(), &Name::new(name));
+        meter.keep_detail(kernel.now());
+        let name = kernel.scope().full_name(name);
         kernel.singleton::<Registry>().detailed.borrow_mut().insert(name);
     }
-    Some(meter)
+    meter
 }
 
 /// What meters write their statistics into.
@@ -99,7 +107,7 @@ impl Registry {
             Readings { now, name: String::new(), summaries: Vec::new(), warnings: Vec::new() };
         for (name, meter) in self.meters.borrow().iter() {
             readings.name.clone_from(name);
-            meter.borrow().read(&mut readings);
+            meter.read(&mut readings);
         }
         let detailed = self.detailed.borrow();
         for summary in &mut readings.summaries {
@@ -120,10 +128,6 @@ pub fn reset_statistics() {
     current::with("reset_statistics", |kernel| {
         let registry = kernel.singleton::<Registry>();
         registry.since.set(kernel.now());
-        registry
-            .meters
-            .borrow()
-            .iter()
-            .for_each(|(_, meter)| meter.borrow_mut().reset(kernel.now()));
+        registry.meters.borrow().iter().for_each(|(_, meter)| meter.reset(kernel.now()));
     });
 }

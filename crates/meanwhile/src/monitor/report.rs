@@ -3,7 +3,8 @@
 use super::registry::Registry;
 use super::{MonitorKind, Summary};
 use crate::inspect::{Deadlock, deadlocks};
-use crate::kernel::{Kernel, Time, TimeUnit, current};
+use crate::kernel::{Kernel, current};
+use crate::time::{Time, TimeUnit};
 use rustc_hash::FxHashMap;
 
 /// The statistics so far. Taking them changes nothing.
@@ -47,7 +48,8 @@ impl Report {
         }
         let deadlocks = deadlocks(kernel);
         let warnings = deadlocks.iter().map(|cycle| format!("deadlock: {cycle}"));
-        let warnings = warnings.chain(readings.warnings).chain(never_held(&monitors)).collect();
+        let warnings = warnings.chain(readings.warnings).chain(never_held(&monitors));
+        let warnings = warnings.chain(kernel.warnings()).collect();
         Self {
             time: kernel.now(),
             since: registry.since.get(),

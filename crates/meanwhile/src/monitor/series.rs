@@ -1,6 +1,7 @@
 //! A time series of bounded length: when it is full, neighbours merge in pairs.
 
-use crate::kernel::Time;
+use super::moments::ticks_between;
+use crate::time::Time;
 
 const POINTS: u64 = 1_024;
 
@@ -31,8 +32,11 @@ struct Stretch {
 impl Stretch {
     const EMPTY: Self = Self { min: f64::INFINITY, max: f64::NEG_INFINITY, sum: 0.0, weight: 0.0 };
 
+    #[inline]
     fn merged(self, other: Self) -> Self {
-        let (min, max) = (self.min.min(other.min), self.max.max(other.max));
+        // No value is NaN, which `f64::min` would take three times as long to allow for.
+        let min = if other.min < self.min { other.min } else { self.min };
+        let max = if other.max > self.max { other.max } else { self.max };
         Self { min, max, sum: self.sum + other.sum, weight: self.weight + other.weight }
     }
 }
@@ -51,7 +55,14 @@ impl Series {
     }
 
     /// The index of the stretch that holds `time`, making room for it.
+    #[inline]
     fn reach(&mut self, time: Time) -> usize {
+        let index = (time.ticks() - self.start) >> self.scale;
+        if index < self.stretches.len() as u64 { index as usize } else { self.extend_to(time) }
+    }
+
+    #[cold]
+    fn extend_to(&mut self, time: Time) -> usize {
         while (time.ticks() - self.start) >> self.scale >= POINTS {
             let pairs = self.stretches.chunks(2);
             self.stretches = pairs
@@ -60,9 +71,7 @@ impl Series {
             self.scale += 1;
         }
         let index = ((time.ticks() - self.start) >> self.scale) as usize;
-        if index >= self.stretches.len() {
-            self.stretches.resize(index + 1, Stretch::EMPTY);
-        }
+        self.stretches.resize(index + 1, Stretch::EMPTY);
         index
     }
 
@@ -70,19 +79,33 @@ impl Series {
         Time::from_ticks(self.start.saturating_add((index as u64).saturating_mul(1 << self.scale)))
     }
 
+    #[inline]
     pub(super) fn add(&mut self, value: f64, time: Time, weight: f64) {
         let index = self.reach(time);
         let added = Stretch { min: value, max: value, sum: value * weight, weight };
         self.stretches[index] = self.stretches[index].merged(added);
     }
 
-    pub(super) fn hold(&mut self, value: f64, mut start: Time, end: Time) {
-        self.reach(end);
-        while start < end {
-            let index = self.reach(start);
-            let next = self.edge(index + 1).min(end);
-            self.add(value, start, (next - start).ticks() as f64);
+    /// `value` held from `start` to a later `end`.
+    #[inline]
+    pub(super) fn hold(&mut self, value: f64, start: Time, end: Time) {
+        if ((start.0 - self.start) ^ (end.0 - self.start)) >> self.scale == 0 {
+            self.add(value, start, ticks_between(start, end));
+        } else {
+            self.hold_across(value, start, end);
+        }
+    }
+
+    #[cold]
+    fn hold_across(&mut self, value: f64, mut start: Time, end: Time) {
+        let last = self.reach(end);
+        for index in self.reach(start)..last {
+            let next = self.edge(index + 1);
+            self.add(value, start, ticks_between(start, next));
             start = next;
+        }
+        if start < end {
+            self.add(value, start, ticks_between(start, end));
         }
     }
 

@@ -49,6 +49,8 @@ pub struct Summary {
     pub detail: Option<Detail>,
     /// Whether the model asked for this monitor's detail, as against the host for every monitor's.
     pub wants_detail: bool,
+    /// The sum of a tally's observations.
+    pub(super) total: f64,
     /// Whether it says too little to be worth a line of the printed report.
     pub(crate) is_dull: bool,
 }
@@ -68,6 +70,7 @@ impl Summary {
             current: None,
             detail: None,
             wants_detail: false,
+            total: 0.0,
             is_dull: false,
         }
     }
@@ -99,8 +102,7 @@ impl Summary {
         let quantiles = self.detail.iter().flat_map(|detail| {
             QUANTILES.map(|(statistic, share)| (statistic, detail.quantile(share)))
         });
-        let total = (self.kind == MonitorKind::Tally)
-            .then(|| ("total", Some(self.mean.unwrap_or(0.0) * self.count as f64)));
+        let total = (self.kind == MonitorKind::Tally).then_some(("total", Some(self.total)));
         let statistics = moments.into_iter().chain(total).chain(quantiles);
         metrics.extend(statistics.map(|(statistic, value)| (format!("{name}.{statistic}"), value)));
         metrics

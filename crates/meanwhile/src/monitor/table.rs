@@ -126,7 +126,7 @@ fn number(value: Option<f64>) -> String {
         1e15.. => format!("{value:.3e}"),
         _ if value.fract() == 0.0 => format!("{}", value as i64),
         ..1e-4 => format!("{value:.3e}"),
-        size => format!("{value:.*}", (3.0 - size.log10().floor()).max(1.0) as usize),
+        size => format!("{value:.*}", (3.0 - libm::log10(size).floor()).max(1.0) as usize),
     }
 }
 

@@ -1,70 +1,51 @@
-//! The record of every request, from its arrival until its claim is dropped.
+//! Who waits and who holds, in order.
 
-use super::entries::Entries;
-use super::line::Line;
-use super::{Discipline, Evicted, Key, Policy, Sorted, rank};
-use crate::kernel::{AgentId, Span, Time, Token};
+use super::entry::{Entries, Entry};
+use super::meter::LineMeter;
+use super::{Key, Policy, Sorted};
 use std::cell::OnceCell;
+use std::ops::{Index, IndexMut};
+use std::rc::Rc;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Stage {
-    Waiting,
-    /// Holds a grant that its agent has not yet seen.
-    Granted,
-    Holding,
-    /// Evicted for good.
-    Over,
+/// The requests that wait for one kind of thing.
+pub(super) struct Line {
+    pub(super) order: Sorted<u32>,
+    /// The first request that those behind it may not pass, or [`Key::LAST`].
+    pub(super) blocker: Key,
+    pub(super) meter: Rc<LineMeter>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum OnEviction {
-    /// Back to its place, whether or not it had begun.
-    Requeue,
-    /// Back to its place if its agent never saw the grant.
-    RequeueIfUnseen,
-    Leave,
+/// A queue's lines. The first two, which are all that most have, are found with no search.
+pub(super) struct Lines([Line; 2], Box<[Line]>);
+
+impl Lines {
+    /// One for each meter. A queue of one line has a second that stays empty.
+    pub(super) fn new(meters: &[Rc<LineMeter>]) -> Self {
+        let line = |index: usize| {
+            let meter = Rc::clone(meters.get(index).unwrap_or(&meters[0]));
+            Line { order: Sorted::default(), blocker: Key::LAST, meter }
+        };
+        Self([0, 1].map(line), (2..meters.len()).map(line).collect())
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Line> {
+        self.0.iter().chain(&self.1)
+    }
 }
 
-/// How a request is to be treated, apart from what it asks for.
-#[derive(Clone, Copy)]
-pub(super) struct Terms {
-    pub(super) priority: f64,
-    /// Known if it is made with `work`, which is when it requeues.
-    pub(super) work: Span,
-    pub(super) on_eviction: OnEviction,
+impl Index<usize> for Lines {
+    type Output = Line;
+
+    #[inline]
+    fn index(&self, line: usize) -> &Line {
+        self.0.get(line).unwrap_or_else(|| &self.1[line - 2])
+    }
 }
 
-impl Terms {
-    pub(super) const PLAIN: Self =
-        Self { priority: 0.0, work: Span::ZERO, on_eviction: OnEviction::RequeueIfUnseen };
-}
-
-pub(super) struct Entry<P: Policy> {
-    pub(super) request: P::Request,
-    pub(super) grant: Option<P::Grant>,
-    pub(super) stage: Stage,
-    pub(super) key: Key,
-    pub(super) priority: f64,
-    pub(super) work: Span,
-    pub(super) on_eviction: OnEviction,
-    pub(super) agent: AgentId,
-    /// When it last began to wait or, while it listens for an eviction, when its work is due.
-    pub(super) since: Time,
-    pub(super) turn: u64,
-    /// The wait to end when it is granted or evicted, if that is still open.
-    pub(super) token: Token,
-    pub(super) eviction: Option<Box<Notice>>,
-}
-
-pub(super) struct Notice {
-    pub(super) eviction: Evicted,
-    pub(super) is_read: bool,
-}
-
-impl<P: Policy> Entry<P> {
-    /// Its place in the order of eviction.
-    fn holder_key(&self) -> Key {
-        (!rank(self.priority), !self.turn)
+impl IndexMut<usize> for Lines {
+    #[inline]
+    fn index_mut(&mut self, line: usize) -> &mut Line {
+        self.0.get_mut(line).unwrap_or_else(|| &mut self.1[line - 2])
     }
 }
 
@@ -76,73 +57,64 @@ pub(super) struct Holders {
 }
 
 impl Holders {
-    #[inline(always)]
-    pub(super) fn add<P: Policy>(
-        &mut self,
-        id: u32,
-        entry: &mut Entry<P>,
-        grant: P::Grant,
-        stage: Stage,
-    ) {
+    #[inline]
+    pub(super) fn add<P: Policy>(&mut self, id: u32, entry: &mut Entry<P>, grant: P::Grant) {
         self.turns += 1;
-        (entry.grant, entry.stage, entry.turn) = (Some(grant), stage, self.turns);
+        (entry.grant, entry.turn) = (Some(grant), self.turns);
         if let Some(order) = self.order.get_mut() {
-            std::hint::cold_path();
-            order.insert(entry.holder_key(), id);
+            Self::file(order, entry.holder_key(), Some(id));
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn remove<P: Policy>(&mut self, entry: &mut Entry<P>) -> Option<P::Grant> {
-        let grant = entry.grant.take()?;
         if let Some(order) = self.order.get_mut() {
-            std::hint::cold_path();
-            order.remove(entry.holder_key());
+            Self::file(order, entry.holder_key(), None);
         }
-        Some(grant)
+        entry.grant.take()
+    }
+
+    #[cold]
+    fn file(order: &mut Sorted<u32>, key: Key, holder: Option<u32>) {
+        match holder {
+            Some(id) => order.insert(key, id),
+            None => _ = order.remove(key),
+        }
     }
 }
 
 pub(super) struct Book<P: Policy> {
-    pub(super) entries: Entries<Entry<P>>,
-    pub(super) lines: Box<[Line]>,
+    pub(super) entries: Entries<P>,
+    pub(super) lines: Lines,
     pub(super) holders: Holders,
-    pub(super) arrivals: u64,
     /// Whether there has been an eviction since the lines were last served.
     pub(super) has_evicted: bool,
-    /// Whether a claim has ever been dropped by another agent than the one it was granted to. If so, who holds what is a guess.
+    /// Whether a claim has ever been dropped by another agent than the one that it was granted to.
+    /// If so, who holds what is a guess.
     pub(super) sees_handovers: bool,
-    pub(super) discipline: Discipline,
-    pub(super) limit: usize,
 }
 
 impl<P: Policy> Book<P> {
-    pub(super) fn new(lines: Box<[Line]>, discipline: Discipline, limit: usize) -> Self {
-        let (entries, holders) = Default::default();
-        Self {
-            entries,
-            lines,
-            holders,
-            arrivals: 0,
-            has_evicted: false,
-            sees_handovers: false,
-            discipline,
-            limit,
-        }
+    pub(super) fn new(lines: Lines) -> Self {
+        let (entries, holders) = (Entries::new(), Holders::default());
+        Self { entries, lines, holders, has_evicted: false, sees_handovers: false }
     }
 
-    #[inline(always)]
-    pub(super) fn entry(&mut self, id: u32) -> &mut Entry<P> {
-        &mut self.entries[id as usize]
+    /// Line by line, and in order.
+    pub(super) fn waiting(&self) -> impl Iterator<Item = (u32, &Entry<P>)> {
+        let ids = self.lines.iter().flat_map(|line| line.order.iter());
+        ids.map(|(_, id)| (*id, &self.entries[*id]))
     }
 
-    pub(super) fn holders(&self) -> &Sorted<u32> {
-        self.holders.order.get_or_init(|| {
+    /// In the order of eviction.
+    pub(super) fn holders(&self) -> impl Iterator<Item = (u32, &Entry<P>)> {
+        let order = self.holders.order.get_or_init(|| {
             let mut order = Box::<Sorted<u32>>::default();
-            for (id, entry) in self.entries.iter().filter(|(_, entry)| entry.grant.is_some()) {
+            for (id, entry) in self.entries.granted() {
                 order.insert(entry.holder_key(), id);
             }
             order
-        })
+        });
+        order.iter().map(|(_, id)| (*id, &self.entries[*id]))
     }
 }

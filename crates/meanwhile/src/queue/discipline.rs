@@ -1,8 +1,11 @@
 //! The order of a queue.
 
 use super::Key;
-use crate::kernel::{Span, Time, invalid};
-use crate::{Number, wait::opaque_debug};
+use crate::kernel::{Kernel, current};
+use crate::misuse::invalid;
+use crate::number::{Number, rank};
+use crate::time::{Span, Time};
+use crate::wait::opaque_debug;
 use std::rc::Rc;
 
 /// The order in which a queue is served. The default is [`priority`](Self::priority), which is first
@@ -58,26 +61,28 @@ impl Discipline {
     }
 
     #[inline(always)]
-    pub(super) fn key(&self, serial: u64, priority: f64, arrival: impl FnOnce() -> Arrival) -> Key {
-        let rank = match &self.0 {
+    pub(super) fn key(
+        &self,
+        kernel: &Rc<Kernel>,
+        serial: u64,
+        priority: f64,
+        arrival: impl FnOnce() -> Arrival,
+    ) -> Key {
+        let rank = match self.0 {
             Order::Priority => rank(priority),
-            Order::Fifo => 0,
-            Order::Lifo => !serial,
-            Order::ByKey(key) => {
-                std::hint::cold_path();
-                rank(checked_priority(key(&arrival())))
-            }
+            _ => self.other_rank(kernel, serial, &arrival()),
         };
-        (rank, serial)
+        Key { rank, serial }
     }
-}
 
-/// An integer that sorts as `number` does.
-#[inline(always)]
-pub(crate) fn rank(number: f64) -> u64 {
-    // Adding zero turns -0 into 0.
-    let bits = (number + 0.0).to_bits();
-    bits ^ ((bits as i64 >> 63) as u64 | 1 << 63)
+    #[cold]
+    fn other_rank(&self, kernel: &Rc<Kernel>, serial: u64, arrival: &Arrival) -> u64 {
+        match &self.0 {
+            Order::Lifo => !serial,
+            Order::ByKey(key) => current::visit(kernel, || rank(checked_priority(key(arrival)))),
+            _ => 0,
+        }
+    }
 }
 
 #[inline]

@@ -1,14 +1,17 @@
-//! A queue's handle, and how one is made.
+//! A queue's handle, and the two ways to its state: to look, and to change.
 
-use super::book::{Book, Stage, Terms};
-use super::desk::{Desk, Reception};
-use super::line::{self, OPEN};
-use super::meter::QueueMeter;
-use super::{Claim, Discipline, Policy, Request, View, checked_priority};
-use crate::kernel::{AgentId, Kernel, Line, Name, Thing, Token, WaitableKind, current, invalid};
-use crate::monitor::{Measure, meter};
-use crate::{Agent, Number};
-use std::cell::{Cell, RefCell, RefMut};
+use super::entry::{Stage, Terms};
+use super::state::{Answer, State};
+use super::{
+    Arrival, Claim, Discipline, Key, Policy, QueueBuilder, Request, View, checked_priority,
+};
+use crate::Agent;
+use crate::event::{AgentId, EventKind};
+use crate::kernel::{Kernel, Token, current};
+use crate::misuse::{ErrorKind, Site, fail_at};
+use crate::number::{Number, rank};
+use crate::time::Span;
+use std::cell::{Cell, OnceCell, Ref, RefCell, RefMut};
 use std::fmt;
 use std::panic::Location;
 use std::rc::{Rc, Weak};
@@ -16,80 +19,95 @@ use std::rc::{Rc, Weak};
 /// A resource of your own kind: requests wait here until its [`Policy`] can meet them. Clones are
 /// the same queue.
 ///
-/// It reports `queue`, `wait`, `arrived`, `done`, `in_progress`, `gave_up`, `balked` and `evicted`,
-/// as a [`Resource`](crate::Resource) does.
-pub struct Queue<P: Policy>(Rc<Shared<P>>);
+/// It reports `queue`, `wait`, `arrived`, `done`, `in_progress`, `gave_up`, `balked`, `evicted` and
+/// `evicted_for_good`, as a [`Resource`](crate::Resource) does.
+pub struct Queue<P: Policy>(pub(super) Rc<Inner<P>>);
 
-struct Shared<P: Policy> {
-    kernel: Rc<Kernel>,
-    desk: RefCell<Desk<P>>,
-    name: Rc<str>,
-    listing: usize,
-    expects_more: Cell<bool>,
-    lacks: Cell<Lacks<P>>,
+pub(super) struct Inner<P: Policy> {
+    /// Borrowed while its policy, or a closure of the user's, runs.
+    pub(super) state: RefCell<State<P>>,
+    pub(super) setting: Setting,
 }
 
-/// For one part of a request for several things together: whether this is one that it lacks.
-type Lacks<P> = fn(&P, &<P as Policy>::Request) -> Option<bool>;
-
-/// The settings of a [`Queue`].
-#[derive(Clone, Debug)]
-#[must_use = "call `build` to get the queue"]
-pub struct QueueBuilder {
-    pub(crate) name: String,
-    discipline: Discipline,
-    limit: usize,
-    pub(crate) measure: Measure,
+/// What a queue has besides its state.
+pub(super) struct Setting {
+    pub(super) kernel: Rc<Kernel>,
+    pub(super) name: String,
+    pub(super) discipline: Discipline,
+    pub(super) limit: usize,
+    pub(super) arrivals: Cell<u64>,
+    /// The same for all that share its meter.
+    pub(super) pool: usize,
+    /// What could not be done while the state was borrowed.
+    pub(super) postponed: RefCell<Vec<Box<dyn FnOnce()>>>,
+    pub(super) has_postponed: Cell<bool>,
+    /// Says whether waiters may yet be served although no holder lets go.
+    pub(super) way_out: OnceCell<Box<dyn Fn() -> bool>>,
+    pub(super) listing: usize,
 }
 
-impl QueueBuilder {
-    /// The default settings, for a queue of this name.
-    pub fn new(name: impl AsRef<str>) -> Self {
-        let (discipline, measure) = Default::default();
-        Self { name: name.as_ref().to_owned(), discipline, limit: usize::MAX, measure }
+impl Setting {
+    #[cold]
+    pub(super) fn emit(&self, kind: EventKind, agent: AgentId, units: f64) {
+        self.kernel.emit(kind, agent, Some(&self.name), Some(units));
     }
 
-    /// The order in which requests are served.
-    pub fn discipline(self, discipline: Discipline) -> Self {
-        Self { discipline, ..self }
+    /// Whether a change can be made with no more ado than [`Queue::change_here`].
+    #[inline(always)]
+    pub(super) fn is_at_home(&self) -> bool {
+        self.kernel.is_entered() && !self.kernel.are_shifts_overdue()
     }
 
-    /// How many may wait in a line. The next to come [balks](Request::or_balk).
-    pub fn queue_limit(self, limit: usize) -> Self {
-        Self { limit, ..self }
+    /// Runs `body` as if that were so. With a `site`, the caller must be entitled to.
+    #[cold]
+    pub(super) fn visit(&self, site: Option<Site>, body: &mut dyn FnMut()) {
+        site.inspect(|site| self.check_use(site));
+        current::visit(&self.kernel, || {
+            self.kernel.change_overdue_shifts();
+            body();
+        });
     }
 
-    /// How much it measures of itself.
-    pub fn measure(self, measure: Measure) -> Self {
-        Self { measure, ..self }
+    #[inline]
+    fn check_use(&self, site: Site) {
+        self.kernel.check_use(site, || format!("\"{}\"", self.name));
     }
 
-    /// The queue, with `policy` as its state.
-    ///
-    /// # Panics
-    /// Outside a simulation.
-    #[track_caller]
-    pub fn build<P: Policy>(self, policy: P) -> Queue<P> {
-        let kernel = current::get("Queue::new");
-        let make_meter = || QueueMeter::<P>::new(P::LINES, P::LENDS, kernel.now());
-        let meter = meter(&kernel, &self.name, self.measure, make_meter);
-        let line = |index: usize| {
-            line::Line::new(meter.as_ref().map(|meter| meter.borrow().0[index].clone()))
-        };
-        let book = Book::new((0..P::LINES.len()).map(line).collect(), self.discipline, self.limit);
-        let name: Rc<str> = kernel.full_name(kernel.scope.get(), &Name::new(&self.name)).into();
-        let desk = RefCell::new(Desk { policy, book, kernel: kernel.clone(), name: name.clone() });
-        Queue(Rc::new_cyclic(|this: &Weak<Shared<P>>| {
-            let listing = kernel.list(this.clone());
-            Shared {
-                kernel,
-                desk,
-                name,
-                listing,
-                expects_more: Cell::new(false),
-                lacks: Cell::new(|_, _| None),
-            }
-        }))
+    pub(super) fn postpone(&self, action: impl FnOnce() + 'static) {
+        self.postponed.borrow_mut().push(Box::new(action));
+        self.has_postponed.set(true);
+    }
+
+    #[cold]
+    pub(super) fn catch_up(&self) {
+        self.has_postponed.set(false);
+        self.postponed.take().into_iter().for_each(|action| action());
+    }
+
+    #[cold]
+    fn busy(&self, site: Site) -> ! {
+        let message = format!(
+            "\"{}\" was used from inside one of its own closures (a filter, a condition, a key, \
+             `with` or `update`), or by an observer of its events. Use the value that the closure \
+             is given, or read it beforehand",
+            self.name
+        );
+        fail_at(site, ErrorKind::InvalidInput, message)
+    }
+}
+
+impl Drop for Setting {
+    fn drop(&mut self) {
+        self.kernel.unlist(self.listing);
+    }
+}
+
+/// A handle that does not keep its queue.
+pub(crate) struct WeakQueue<P: Policy>(Weak<Inner<P>>);
+
+impl<P: Policy> WeakQueue<P> {
+    pub(crate) fn upgrade(&self) -> Option<Queue<P>> {
+        self.0.upgrade().map(Queue)
     }
 }
 
@@ -105,56 +123,53 @@ impl<P: Policy> Queue<P> {
 
     /// Its name, with any scopes before it.
     pub fn name(&self) -> &str {
-        &self.0.name
+        &self.0.setting.name
     }
 
     /// How many requests are waiting.
     #[track_caller]
     pub fn queue_len(&self) -> usize {
-        self.desk().book.lines.iter().map(|line| line.order.len()).sum()
+        self.read().book.lines.iter().map(|line| line.order.len()).sum()
     }
 
     /// Asks for something, from the moment that this is awaited.
-    #[inline(always)]
+    #[inline]
     #[track_caller]
     pub fn request(&self, request: P::Request) -> Request<P> {
-        Request::new(self.clone(), request, Location::caller())
+        Request::new(self, request, Location::caller())
     }
 
     /// The claim, if `request` can be met without waiting. A refusal is not counted anywhere.
     #[track_caller]
     pub fn try_request(&self, request: P::Request) -> Option<Claim<P>> {
-        self.check_use(Location::caller());
-        let (mut desk, terms) = (self.desk(), Terms::PLAIN);
-        let received = desk.receive(&request, &terms);
-        if let (_, Reception::MustWait { .. }) = received {
-            desk.settle_after_evictions();
-            return None;
-        }
-        Some(Claim::new(self.clone(), desk.admit(request, &terms, received, |_| Token::SPENT)))
+        let terms = self.terms(&request, 0.0, None);
+        self.change(Some(Location::caller()), |state, at| {
+            let answer @ Answer::Granted(_) = state.consider(at, &request, 0.0, || terms.key)
+            else {
+                state.settle_after_evictions(at);
+                return None;
+            };
+            let id = state.admit(at, request, (terms, None), Some(answer), Token::SPENT);
+            Some(Claim { queue: self.clone(), id })
+        })
     }
 
     /// Reads the state, and who waits and holds.
     #[inline]
     #[track_caller]
     pub fn with<R>(&self, read: impl FnOnce(&P, &View<'_, P>) -> R) -> R {
-        let Ok(desk) = self.0.desk.try_borrow() else { self.busy() };
-        read(&desk.policy, &Desk::view(&desk.book, &desk.kernel, 0.0, OPEN))
+        self.look(|state| read(&state.policy, &View::of(&state.book, self.kernel().now())))
     }
 
     /// Changes the state, evicts any [surplus](Policy::surplus), and serves whoever now can be.
     #[track_caller]
     pub fn update<R>(&self, change: impl FnOnce(&mut P) -> R) -> R {
-        self.check_use(Location::caller());
-        let desk = &mut *self.desk();
-        let result = change(&mut desk.policy);
-        while let Some(victim) =
-            desk.policy.surplus(&Desk::view(&desk.book, &desk.kernel, 0.0, OPEN))
-        {
-            desk.evict_all(vec![victim], None);
-        }
-        desk.settle();
-        result
+        self.change(Some(Location::caller()), |state, at| {
+            let result = change(&mut state.policy);
+            state.evict_surplus(at, false);
+            state.settle(at);
+            result
+        })
     }
 
     /// Changes the priority of what `agent` is waiting for here. Among its new equals it is placed by
@@ -166,171 +181,246 @@ impl<P: Policy> Queue<P> {
         if !Rc::ptr_eq(agent.kernel(), self.kernel()) {
             return false;
         }
-        let waits = self.kernel().state().queue_waits(agent.id().slot);
-        let mut desk = self.desk();
         let mut found = false;
-        for (token, id) in waits {
-            let entry = desk.book.entries.get(id);
-            if entry.is_some_and(|entry| entry.token == token || entry.agent == agent.id()) {
-                found |= desk.set_priority(id, priority);
+        for (token, detail) in self.kernel().details(agent.id()) {
+            let state = self.read();
+            let is_its = |id: &u32| {
+                let entry = state.book.entries.get(*id).filter(|it| it.stage == Stage::Waiting);
+                entry.is_some_and(|entry| entry.token == token || entry.agent == agent.id())
+            };
+            // The parts of a joint request have numbers that its one wait cannot hold.
+            let mut parts =
+                state.book.waiting().take_while(|_| detail == Self::JOINT).map(|it| it.0);
+            let Some(id) = Some(detail).filter(is_its).or_else(|| parts.find(is_its)) else {
+                continue;
+            };
+            let part = state.book.entries[id].part.clone();
+            drop(parts);
+            drop(state);
+            match part {
+                Some(part) => part.whole.set_priority(priority),
+                None => self.move_and_settle(id, priority),
             }
+            found = true;
         }
         found
+    }
+}
+
+impl<P: Policy> Queue<P> {
+    /// The detail of a joint request's wait.
+    pub(crate) const JOINT: u32 = u32::MAX;
+
+    /// Reads the state, inside its simulation.
+    #[inline]
+    #[track_caller]
+    pub(super) fn look<R>(&self, read: impl FnOnce(&State<P>) -> R) -> R {
+        let state = self.read();
+        let result = current::visit(self.kernel(), || read(&state));
+        drop(state);
+        if self.0.setting.has_postponed.get() && !self.is_busy() {
+            self.0.setting.catch_up();
+        }
+        result
+    }
+
+    /// Changes the state, inside its simulation. With a `site`, the caller must be entitled to.
+    #[inline(always)]
+    pub(super) fn change<R>(
+        &self,
+        site: Option<Site>,
+        change: impl FnOnce(&mut State<P>, &Setting) -> R,
+    ) -> R {
+        site.inspect(|site| self.check_use(site));
+        let site = site.unwrap_or(Location::caller());
+        current::visit(
+            self.kernel(),
+            #[inline(always)]
+            move || {
+                if P::LENDS {
+                    self.kernel().change_overdue_shifts();
+                }
+                self.change_here(site, change)
+            },
+        )
+    }
+
+    /// The same, for a caller that is inside the simulation.
+    #[inline(always)]
+    pub(super) fn change_here<R>(
+        &self,
+        site: Site,
+        change: impl FnOnce(&mut State<P>, &Setting) -> R,
+    ) -> R {
+        let Inner { state, setting } = &*self.0;
+        let Ok(mut state) = state.try_borrow_mut() else { setting.busy(site) };
+        let result = change(&mut state, setting);
+        drop(state);
+        if setting.has_postponed.get() {
+            setting.catch_up();
+        }
+        result
+    }
+
+    /// The state, for code of our own that calls none of the user's.
+    #[inline]
+    #[track_caller]
+    pub(super) fn read(&self) -> Ref<'_, State<P>> {
+        let site = Location::caller();
+        self.0.state.try_borrow().unwrap_or_else(|_| self.0.setting.busy(site))
+    }
+
+    /// [`Self::read`], to make a note that serves nobody.
+    #[inline]
+    #[track_caller]
+    pub(super) fn write(&self) -> RefMut<'_, State<P>> {
+        let site = Location::caller();
+        self.0.state.try_borrow_mut().unwrap_or_else(|_| self.0.setting.busy(site))
+    }
+
+    /// Reads the policy, for code of our own that calls none of the user's.
+    #[inline]
+    #[track_caller]
+    pub(crate) fn policy(&self) -> Ref<'_, P> {
+        Ref::map(self.read(), |state| &state.policy)
+    }
+
+    /// Whether its state is borrowed.
+    #[inline]
+    pub(crate) fn is_busy(&self) -> bool {
+        self.0.state.try_borrow_mut().is_err()
+    }
+
+    /// Does `action` once the queue is no longer busy.
+    pub(crate) fn postpone(&self, action: impl FnOnce() + 'static) {
+        self.0.setting.postpone(action);
+    }
+
+    /// The terms of a request that arrives now.
+    #[inline(always)]
+    pub(crate) fn terms(&self, request: &P::Request, priority: f64, work: Option<Span>) -> Terms {
+        let arrivals = &self.0.setting.arrivals;
+        let key =
+            self.key(arrivals.replace(arrivals.get() + 1), priority, || P::units(request), work);
+        Terms { key, priority, work }
+    }
+
+    #[inline(always)]
+    fn key(
+        &self,
+        serial: u64,
+        priority: f64,
+        units: impl FnOnce() -> f64,
+        work: Option<Span>,
+    ) -> Key {
+        let Setting { kernel, discipline, .. } = &self.0.setting;
+        discipline.key(kernel, serial, priority, || Arrival {
+            time: kernel.now(),
+            priority,
+            units: units(),
+            work,
+        })
+    }
+
+    /// Gives the request `id` a new priority, if it is waiting. Returns its key, and whether to settle.
+    pub(crate) fn move_in_line(&self, id: u32, priority: f64) -> (Key, bool) {
+        let state = self.read();
+        let entry = &state.book.entries[id];
+        let (Terms { key, work, .. }, units) = (entry.terms, P::units(entry.request()));
+        if entry.stage != Stage::Waiting {
+            return (key, false);
+        }
+        drop(state);
+        let key = self.key(key.serial, priority, || units, work);
+        (key, self.change(None, |state, at| state.reorder(at, id, key, priority)))
+    }
+
+    #[cold]
+    pub(super) fn move_and_settle(&self, id: u32, priority: f64) {
+        if self.move_in_line(id, priority).1 {
+            self.settle();
+        }
+    }
+
+    pub(crate) fn settle(&self) {
+        self.change(None, |state, at| state.settle(at));
+    }
+
+    /// The first step of a change of shift, which is made in several queues together.
+    pub(crate) fn update_unsettled(&self, change: impl FnOnce(&mut P)) {
+        self.change(None, |state, _| change(&mut state.policy));
+    }
+
+    /// The second. Then comes [`Self::settle`].
+    pub(crate) fn evict_for_shift(&self) {
+        self.change(None, |state, at| state.evict_surplus(at, true));
     }
 
     /// Meets `request` and uses up its grant, if that needs no waiting. What `finish` does must not
     /// help anyone in the same line.
+    #[inline]
     #[track_caller]
     pub(crate) fn try_consume<R>(
         &self,
         request: &P::Request,
         finish: impl FnOnce(&mut P, P::Grant) -> R,
     ) -> Option<R> {
-        self.check_use(Location::caller());
-        let mut desk = self.desk();
-        let (_, Reception::Granted(grant)) = desk.receive(request, &Terms::PLAIN) else {
-            return None;
-        };
-        Some(desk.consume_at_once(request, grant, finish))
+        let site = Location::caller();
+        self.check_use(site);
+        current::visit(self.kernel(), || self.try_consume_here(request, 0.0, site, finish))
+    }
+
+    /// The same, inside the simulation. The queue has no order of its own.
+    #[inline(always)]
+    pub(super) fn try_consume_here<R>(
+        &self,
+        request: &P::Request,
+        priority: f64,
+        site: Site,
+        finish: impl FnOnce(&mut P, P::Grant) -> R,
+    ) -> Option<R> {
+        self.change_here(
+            site,
+            #[inline(always)]
+            move |state, at| {
+                let answer = state
+                    .consider(at, request, priority, || Key { rank: rank(priority), ..Key::LAST });
+                let Answer::Granted(grant) = answer else { return None };
+                Some(state.consume_at_once(at, request, grant, finish))
+            },
+        )
     }
 
     pub(crate) fn all(kernel: &Kernel) -> impl Iterator<Item = Self> {
         kernel.things_of_type().map(Self)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn kernel(&self) -> &Rc<Kernel> {
-        &self.0.kernel
+        &self.0.setting.kernel
     }
 
     pub(crate) fn is(&self, other: &Self) -> bool {
         Rc::ptr_eq(&self.0, &other.0)
     }
 
-    /// Says whether waiters may yet be served although no holder lets go.
-    pub(crate) fn expect_more(&self, expects_more: bool) {
-        self.0.expects_more.set(expects_more);
+    pub(crate) fn downgrade(&self) -> WeakQueue<P> {
+        WeakQueue(Rc::downgrade(&self.0))
     }
 
-    /// Reads the state as the policy would when deciding on the waiting request `id`, or else on a
-    /// new one with this priority.
-    pub(crate) fn foresee<R>(
-        &self,
-        id: Option<u32>,
-        (request, priority): (&P::Request, f64),
-        read: impl FnOnce(&P, &View<'_, P>) -> R,
-    ) -> R {
-        let desk = self.desk();
-        let key = match id {
-            Some(id) => desk.book.entries[id as usize].key,
-            None => desk.key(desk.book.arrivals, request, &Terms { priority, ..Terms::PLAIN }),
-        };
-        read(&desk.policy, &Desk::view(&desk.book, &desk.kernel, priority, key))
+    /// Tells deadlock detection how to ask whether waiters may be served although no holder lets go.
+    pub(crate) fn set_way_out(&self, has_way_out: impl Fn() -> bool + 'static) {
+        self.0.setting.way_out.get_or_init(|| Box::new(has_way_out));
     }
 
-    /// Tells deadlock detection how to see parts of joint requests.
-    pub(crate) fn expect_joint_requests(&self, lacks: Lacks<P>) {
-        self.0.lacks.set(lacks);
-    }
-
-    /// Whether any holder is listening for its eviction.
-    pub(crate) fn has_listening_holder(&self) -> bool {
-        let desk = self.desk();
-        let mut holders =
-            desk.book.entries.iter().filter(|(_, entry)| entry.stage == Stage::Holding);
-        holders.any(|(_, entry)| self.kernel().state().is_live(entry.token))
-    }
-
-    pub(crate) fn served_elsewhere(&self, id: u32) {
-        self.desk().served_elsewhere(id);
-    }
-
-    /// Decides on the waiting request `id` alone.
-    pub(crate) fn reconsider(&self, id: u32) {
-        self.desk().reconsider(id);
-    }
-
-    #[inline(always)]
-    pub(crate) fn check_use(&self, line: Line) {
-        self.0.kernel.check_use_at(line, || format!("\"{}\"", self.0.name));
-    }
-
-    #[inline(always)]
-    #[track_caller]
-    pub(super) fn desk(&self) -> RefMut<'_, Desk<P>> {
-        match self.0.desk.try_borrow_mut() {
-            Ok(desk) => desk,
-            Err(_) => self.busy(),
-        }
-    }
-
-    #[cold]
-    #[track_caller]
-    fn busy(&self) -> ! {
-        invalid(format!(
-            "\"{}\" was used from inside one of its own closures (a filter, a condition, a key, \
-             `with` or `update`). Use the value that the closure is given, or read it beforehand",
-            self.0.name
-        ))
-    }
-}
-
-impl<P: Policy> Thing for Shared<P> {
-    fn kind(&self) -> WaitableKind {
-        WaitableKind::Queue
-    }
-
-    fn name(&self) -> String {
-        self.name.to_string()
-    }
-
-    fn status(&self) -> String {
-        self.desk.borrow().policy.status()
-    }
-
-    fn waiters(&self) -> Vec<Token> {
-        let book = &self.desk.borrow().book;
-        let ids = book.lines.iter().flat_map(|line| line.order.iter());
-        ids.map(|(_, id)| book.entries[*id as usize].token).collect()
-    }
-
-    fn holders(&self) -> Vec<AgentId> {
-        let book = &self.desk.borrow().book;
-        let entries = book.entries.iter().filter(|(_, entry)| P::LENDS && entry.grant.is_some());
-        let mut holders: Vec<_> =
-            entries.filter_map(|(_, e)| Some((e.turn, e.agent.if_any()?))).collect();
-        holders.sort_unstable();
-        holders.into_iter().map(|(_, agent)| agent).collect()
-    }
-
-    fn has_way_out(&self) -> bool {
-        self.expects_more.get() || self.desk.borrow().book.sees_handovers
-    }
-
-    fn joint_waiters(&self) -> Vec<(Token, bool)> {
-        let Desk { policy, book, .. } = &*self.desk.borrow();
-        let waiting = book.entries.iter().filter(|(_, entry)| entry.stage == Stage::Waiting);
-        waiting
-            .filter_map(|(_, entry)| {
-                Some((entry.token, (self.lacks.get())(policy, &entry.request)?))
-            })
-            .collect()
-    }
-
-    fn clear(&self) {
-        let contents = self.desk.borrow_mut().policy.take_contents();
-        drop(contents);
-    }
-}
-
-impl<P: Policy> Drop for Shared<P> {
-    fn drop(&mut self) {
-        self.kernel.unlist(self.listing);
+    #[inline]
+    pub(crate) fn check_use(&self, site: Site) {
+        self.0.setting.check_use(site);
     }
 }
 
 impl<P: Policy> Clone for Queue<P> {
-    #[inline(always)]
+    #[inline]
     fn clone(&self) -> Self {
         Self(Rc::clone(&self.0))
     }

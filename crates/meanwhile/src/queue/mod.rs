@@ -38,26 +38,39 @@
 //! ```
 
 mod book;
+mod builder;
+mod case;
 mod claim;
-mod desk;
 mod discipline;
-mod entries;
+mod entry;
+mod evict;
 mod handle;
-mod line;
+mod inspect;
 mod meter;
+mod part;
+mod party;
 mod policy;
 mod request;
 mod serve;
 mod sorted;
+mod state;
+mod turn;
 mod work;
 
+pub use builder::QueueBuilder;
 pub use claim::Claim;
 pub use discipline::{Arrival, Discipline};
-pub use handle::{Queue, QueueBuilder};
+pub use evict::Evicted;
+pub use handle::Queue;
 pub use policy::{Decision, HolderId, Peer, Policy, View};
 pub use request::{Balked, Request};
-pub use work::{Evicted, Worked};
+pub use work::Worked;
 
-pub(crate) use discipline::{checked_priority, rank};
+pub(crate) use discipline::checked_priority;
+pub(crate) use entry::Terms;
+pub(crate) use handle::WeakQueue;
+pub(crate) use part::{Part, Whole};
+pub(crate) use party::Party;
 pub(crate) use sorted::{Key, Sorted};
-pub(crate) use work::work_with;
+pub(crate) use turn::Turn;
+pub(crate) use work::{Asker, Stint, work};

@@ -1,15 +1,17 @@
 //! What a kind of resource has to say for itself.
 
-use super::Key;
-use super::book::{Book, Entry};
-use crate::kernel::Time;
+use super::Part;
+use super::book::Book;
+use super::entry::{Entry, Stage};
+use crate::kernel::Token;
+use crate::time::Time;
 use std::any::Any;
 
 /// The state of a kind of resource, and its rule for when a request can be met.
 ///
 /// After every change, the [`Queue`](super::Queue) asks [`decide`](Self::decide) about the waiting
 /// requests, in order. A new request is asked about at once, unless one that blocks is ahead of it.
-/// These methods must not use the queue's own handle, nor drop its claims.
+/// These methods run inside the queue's simulation, and must not use its own handle.
 pub trait Policy: Sized + 'static {
     /// What an agent asks for.
     type Request: 'static;
@@ -84,41 +86,41 @@ pub struct View<'a, P: Policy> {
     pub(super) book: &'a Book<P>,
     pub(super) now: Time,
     pub(super) priority: f64,
-    /// The place of the request being decided.
-    pub(super) key: Key,
+    /// Set if the request being decided is a part of a joint one.
+    pub(crate) part: Option<&'a Part>,
 }
 
 impl<'a, P: Policy> View<'a, P> {
+    /// A copy, for a seldom used call that should not keep the original in memory.
+    #[inline]
+    pub(crate) fn copy(&self) -> Self {
+        Self { ..*self }
+    }
+
+    pub(super) fn of(book: &'a Book<P>, now: Time) -> Self {
+        Self { book, now, priority: 0.0, part: None }
+    }
+
     /// The simulated time.
-    #[inline(always)]
+    #[inline]
     pub fn now(&self) -> Time {
         self.now
     }
 
     /// The priority of the request being decided; zero if there is none.
-    #[inline(always)]
+    #[inline]
     pub fn priority(&self) -> f64 {
         self.priority
     }
 
     /// The waiting requests, line by line and in order. The one being decided may be among them.
     pub fn waiting(&self) -> impl Iterator<Item = Peer<'a, P>> + use<'a, P> {
-        let book = self.book;
-        let ids = book.lines.iter().flat_map(|line| line.order.iter());
-        ids.map(move |(_, id)| Peer { entry: &book.entries[*id as usize], id: *id })
+        self.book.waiting().map(|(id, entry)| Peer { entry, id })
     }
 
     /// The holders: the least urgent first and, among equals, the last granted first.
     pub fn holders(&self) -> impl Iterator<Item = Peer<'a, P>> + use<'a, P> {
-        let book = self.book;
-        let ids = book.holders().iter();
-        ids.map(move |(_, id)| Peer { entry: &book.entries[*id as usize], id: *id })
-    }
-
-    /// The waiting requests that are ahead of the one being decided, in a queue of one line.
-    pub(crate) fn ahead(&self) -> impl Iterator<Item = Peer<'a, P>> + use<'a, P> {
-        let key = self.key;
-        self.waiting().take_while(move |peer| peer.entry.key < key)
+        self.book.holders().map(|(id, entry)| Peer { entry, id })
     }
 }
 
@@ -137,12 +139,12 @@ pub struct Peer<'a, P: Policy> {
 impl<'a, P: Policy> Peer<'a, P> {
     /// What it asked for.
     pub fn request(&self) -> &'a P::Request {
-        &self.entry.request
+        self.entry.request()
     }
 
     /// Its priority.
     pub fn priority(&self) -> f64 {
-        self.entry.priority
+        self.entry.terms.priority
     }
 
     /// What it holds, if it holds.
@@ -158,6 +160,20 @@ impl<'a, P: Policy> Peer<'a, P> {
     /// For evicting it.
     pub fn id(&self) -> HolderId {
         HolderId(self.id)
+    }
+
+    pub(crate) fn part(&self) -> Option<&'a Part> {
+        self.entry.part.as_ref()
+    }
+
+    /// The wait that ends when it is granted or evicted.
+    pub(crate) fn token(&self) -> Token {
+        self.entry.token
+    }
+
+    /// Whether it has a grant that its agent has not seen.
+    pub(crate) fn is_unseen(&self) -> bool {
+        self.entry.stage == Stage::Granted
     }
 }
 

@@ -1,153 +1,223 @@
-//! An ordered map that costs what a plain queue does while keys arrive in order, or in reverse.
+//! An ordered map that costs what a plain queue does while keys arrive in order and leave in order.
 
-use crate::kernel::Ring;
+use crate::ring::Ring;
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
-use std::ops::Bound;
+use std::ops::Bound::{Excluded, Unbounded};
 
-/// A rank, then a serial number that makes the key unique.
-pub(crate) type Key = (u64, u64);
+/// A place in an order: a rank, then a serial number that makes it unique.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Key {
+    pub(crate) rank: u64,
+    pub(crate) serial: u64,
+}
 
+impl Key {
+    /// Behind every other.
+    pub(super) const LAST: Self = Self { rank: u64::MAX, serial: u64::MAX };
+
+    #[inline]
+    fn packed(self) -> u128 {
+        u128::from(self.rank) << 64 | u128::from(self.serial)
+    }
+}
+
+impl Ord for Key {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.packed().cmp(&other.packed())
+    }
+}
+
+impl PartialOrd for Key {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+
+    #[inline]
+    fn lt(&self, other: &Self) -> bool {
+        self.packed() < other.packed()
+    }
+}
+
+/// A longer run is cut in pieces before anything in its middle is moved.
+const LONGEST_RUN: usize = if cfg!(test) { 8 } else { 64 };
+
+type Run<V> = Ring<(Key, V)>;
+
+/// Sorted runs, end to end. None is empty, unless the whole is.
 pub(crate) struct Sorted<V> {
-    /// In order. Removal from the middle leaves a gap; the two ends are never gaps.
-    run: Ring<(Key, Option<V>)>,
-    gaps: usize,
-    /// What did not fit at either end of `run` when it came.
-    strays: BTreeMap<Key, V>,
+    first: Run<V>,
+    /// Each under a key that is no greater than its first, and greater than those before.
+    rest: BTreeMap<Key, Run<V>>,
+    /// How many are in `rest`.
+    rest_len: usize,
+    /// A greater key can go straight to the back of `first`.
+    greatest: Key,
 }
 
 impl<V> Default for Sorted<V> {
     fn default() -> Self {
-        Self { run: Ring::default(), gaps: 0, strays: BTreeMap::new() }
+        Self { first: Run::default(), rest: BTreeMap::new(), rest_len: 0, greatest: Key::default() }
     }
 }
 
+/// Where `key` is or belongs.
+fn place<V>(run: &Run<V>, key: Key) -> usize {
+    run.partition_point(|(other, _)| *other < key)
+}
+
 impl<V> Sorted<V> {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn len(&self) -> usize {
-        self.run.len() - self.gaps + self.strays.len()
+        self.first.len() + self.rest_len
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_empty(&self) -> bool {
-        self.run.is_empty() && self.strays.is_empty()
+        self.first.is_empty()
+    }
+
+    #[inline]
+    pub(crate) fn first(&self) -> Option<(Key, &V)> {
+        self.first.front().map(|(key, value)| (*key, value))
     }
 
     #[inline(always)]
     pub(crate) fn insert(&mut self, key: Key, value: V) {
-        if self.run.back().is_none_or(|(last, _)| *last < key) {
-            self.run.push_back((key, Some(value)));
+        if self.greatest < key {
+            self.greatest = key;
+            self.first.push_back((key, value));
         } else {
-            self.insert_out_of_turn(key, value);
+            self.insert_anywhere(key, value);
         }
     }
 
-    /// `insert`, for a key that is greater than any other.
-    #[inline(always)]
-    pub(crate) fn push_last(&mut self, key: Key, value: V) {
-        self.run.push_back((key, Some(value)));
-    }
-
-    #[inline(never)]
-    fn insert_out_of_turn(&mut self, key: Key, value: V) {
-        if self.run.front().is_some_and(|(first, _)| key < *first) {
-            self.run.push_front((key, Some(value)));
-        } else {
-            self.strays.insert(key, value);
+    #[cold]
+    fn insert_anywhere(&mut self, key: Key, value: V) {
+        if self.is_empty() {
+            self.greatest = key;
+            return self.first.push_back((key, value));
         }
-    }
-
-    #[inline(always)]
-    pub(crate) fn first(&self) -> Option<(Key, &V)> {
-        if !self.strays.is_empty() {
-            return self.first_after(None);
-        }
-        let (key, value) = self.run.front()?;
-        Some((*key, value.as_ref()?))
-    }
-
-    #[inline(never)]
-    fn first_after(&self, key: Option<Key>) -> Option<(Key, &V)> {
-        self.after(key).next()
+        let (start, run) = self.short_run_for(key);
+        run.insert(place(run, key), (key, value));
+        self.rest_len += usize::from(start.is_some());
+        let last = self.first.get(self.first.len() - 1).filter(|_| self.rest_len == 0);
+        self.greatest = last.map_or(Key::LAST, |(key, _)| *key);
     }
 
     #[inline(always)]
     pub(crate) fn pop_first(&mut self) -> Option<(Key, V)> {
-        if self.gaps == 0 && self.strays.is_empty() {
-            return self.run.pop_front().and_then(|(key, value)| Some((key, value?)));
+        if self.rest_len != 0 {
+            self.keep_first_filled();
         }
-        self.pop_first_slowly()
+        self.first.pop_front()
     }
 
-    #[inline(never)]
-    fn pop_first_slowly(&mut self) -> Option<(Key, V)> {
-        let key = self.first()?.0;
-        Some((key, self.remove(key)?))
+    #[cold]
+    fn keep_first_filled(&mut self) {
+        if self.first.len() == 1
+            && let Some((_, mut next)) = self.rest.pop_first()
+        {
+            self.rest_len -= next.len();
+            std::iter::from_fn(|| next.pop_front()).for_each(|it| self.first.push_back(it));
+        }
     }
 
-    pub(crate) fn get(&self, key: Key) -> Option<&V> {
-        let in_run = self.position(key).and_then(|index| self.run.get(index)?.1.as_ref());
-        in_run.or_else(|| self.strays.get(&key))
-    }
-
-    #[inline(always)]
+    #[inline]
     pub(crate) fn remove(&mut self, key: Key) -> Option<V> {
-        if self.gaps == 0 && self.run.front().is_some_and(|(first, _)| *first == key) {
-            return self.run.pop_front()?.1;
+        if self.first()?.0 == key {
+            return Some(self.pop_first()?.1);
         }
-        self.remove_slowly(key)
+        self.remove_anywhere(key)
     }
 
     #[inline(never)]
-    fn remove_slowly(&mut self, key: Key) -> Option<V> {
-        let Some(value) = self.position(key).and_then(|index| self.run.get_mut(index)?.1.take())
-        else {
-            return self.strays.remove(&key);
-        };
-        self.gaps += 1;
-        let is_gap = |(_, value): &(Key, Option<V>)| value.is_none();
-        while self.run.front().is_some_and(is_gap) {
-            self.run.pop_front();
-            self.gaps -= 1;
-        }
-        while self.run.back().is_some_and(is_gap) {
-            self.run.pop_back();
-            self.gaps -= 1;
-        }
-        if self.gaps > self.run.len() / 2 + 8 {
-            self.run.retain(|(_, value)| value.is_some());
-            self.gaps = 0;
+    fn remove_anywhere(&mut self, key: Key) -> Option<V> {
+        let (start, run) = self.short_run_for(key);
+        let place =
+            Some(place(run, key)).filter(|it| run.get(*it).is_some_and(|it| it.0 == key))?;
+        let (_, value) = run.remove(place)?;
+        if let Some(start) = start {
+            if run.is_empty() {
+                _ = self.rest.remove(&start)
+            } else {
+                run.shrink()
+            }
+            self.rest_len -= 1;
         }
         Some(value)
     }
 
-    fn position(&self, key: Key) -> Option<usize> {
-        let (first, _) = self.run.front()?;
-        // Until gaps are swept out, a key's serial number tends to give its place away.
-        let guess = key.1.wrapping_sub(first.1) as usize;
-        let is_at = |index: &usize| self.run.get(*index).is_some_and(|(found, _)| *found == key);
-        if is_at(&guess) {
-            return Some(guess);
-        }
-        Some(self.run.partition_point(|(other, _)| *other < key)).filter(is_at)
+    pub(crate) fn get(&self, key: Key) -> Option<&V> {
+        self.from(key).next().filter(|(found, _)| *found == key).map(|(_, value)| value)
     }
 
+    #[inline]
     pub(crate) fn iter(&self) -> impl Iterator<Item = (Key, &V)> {
-        self.after(None)
+        self.iter_from(&self.first, 0)
     }
 
-    /// In order, from the first key greater than `key`.
-    pub(crate) fn after(&self, key: Option<Key>) -> impl Iterator<Item = (Key, &V)> {
-        let start = key.map_or(0, |key| self.run.partition_point(|(other, _)| *other <= key));
-        let run =
-            self.run.iter_from(start).filter_map(|(key, value)| Some((*key, value.as_ref()?)));
-        let strays =
-            self.strays.range((key.map_or(Bound::Unbounded, Bound::Excluded), Bound::Unbounded));
-        let (mut run, mut strays) = (run.peekable(), strays.map(|(k, v)| (*k, v)).peekable());
-        std::iter::from_fn(move || match (run.peek(), strays.peek()) {
-            (Some(in_run), Some(stray)) if stray.0 < in_run.0 => strays.next(),
-            (Some(_), _) => run.next(),
-            (None, _) => strays.next(),
+    /// In order, from the first key that is `key` or greater.
+    pub(crate) fn from(&self, key: Key) -> impl Iterator<Item = (Key, &V)> {
+        let run = self.rest.range(..=key).next_back().map_or(&self.first, |(_, run)| run);
+        self.iter_from(run, place(run, key))
+    }
+
+    #[inline]
+    fn iter_from<'a>(
+        &'a self,
+        mut run: &'a Run<V>,
+        mut offset: usize,
+    ) -> impl Iterator<Item = (Key, &'a V)> {
+        std::iter::from_fn(move || {
+            if offset == run.len() {
+                (run, offset) = (self.run_after(run)?, 0);
+            }
+            offset += 1;
+            run.get(offset - 1).map(|(key, value)| (*key, value))
         })
+    }
+
+    #[inline(never)]
+    fn run_after(&self, run: &Run<V>) -> Option<&Run<V>> {
+        let (last, _) = run.get(run.len().checked_sub(1).filter(|_| self.rest_len != 0)?)?;
+        self.rest.range((Excluded(last), Unbounded)).next().map(|(_, run)| run)
+    }
+
+    /// The run where `key` is or belongs, with its key in `rest` unless it is the first.
+    #[inline]
+    fn run_for(&mut self, key: Key) -> (Option<Key>, &mut Run<V>) {
+        let later = if self.rest_len == 0 { None } else { self.rest.range_mut(..=key).next_back() };
+        later.map_or((None, &mut self.first), |(start, run)| (Some(*start), run))
+    }
+
+    #[inline]
+    fn short_run_for(&mut self, key: Key) -> (Option<Key>, &mut Run<V>) {
+        if self.run_for(key).1.len() > LONGEST_RUN {
+            self.cut(key);
+        }
+        self.run_for(key)
+    }
+
+    #[cold]
+    fn cut(&mut self, key: Key) {
+        let (start, run) = self.run_for(key);
+        let mut long = std::mem::take(run);
+        let mut pieces = std::iter::from_fn(|| {
+            let (first, mut piece) = (long.front()?.0, Run::default());
+            std::iter::from_fn(|| long.pop_front())
+                .take(LONGEST_RUN / 2)
+                .for_each(|it| piece.push_back(it));
+            Some((first, piece))
+        });
+        *run = pieces.next().unwrap_or_default().1;
+        for (first, piece) in pieces {
+            self.rest_len += if start.is_none() { piece.len() } else { 0 };
+            self.rest.insert(first, piece);
+        }
+        self.greatest = Key::LAST;
     }
 }
 
@@ -175,15 +245,16 @@ mod tests {
                     }
                     (choice, _) => {
                         let order = if seed % 4 == 3 { 600 - serial } else { serial };
-                        let new = (random.random_range(0..=seed % 3), order);
+                        let new = Key { rank: random.random_range(0..=seed % 3), serial: order };
                         let key = removed.pop_if(|_| choice == 4).unwrap_or(new);
                         sorted.insert(key, serial);
                         tree.insert(key, serial);
                     }
                 }
                 let expected =
-                    tree.iter().map(|(k, v)| (*k, v)).filter(|(k, _)| Some(*k) > any_key);
-                assert!(sorted.after(any_key).eq(expected), "seed {seed}");
+                    tree.iter().map(|(k, v)| (*k, v)).filter(|(k, _)| Some(*k) >= any_key);
+                assert!(sorted.from(any_key.unwrap_or_default()).eq(expected), "seed {seed}");
+                assert!(sorted.iter().eq(tree.iter().map(|(k, v)| (*k, v))), "seed {seed}");
                 assert_eq!((sorted.len(), sorted.is_empty()), (tree.len(), tree.is_empty()));
             }
         }

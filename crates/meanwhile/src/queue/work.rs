@@ -1,37 +1,12 @@
 //! Holding a grant for a span, through any evictions.
 
-use super::{Claim, Policy, Request};
-use crate::kernel::{AgentLabel, Delay, EventKind, IntoSpan, Line, Span, Ticket, Time};
-use crate::kernel::{fail_with, invalid_delay};
-use crate::wait::{Timer, delay_amount};
-use std::fmt;
+use super::{Claim, Evicted, Policy, Queue};
+use crate::event::EventKind;
+use crate::kernel::{End, Ticket};
+use crate::misuse::Site;
+use crate::time::{Delay, IntoSpan, Span, Time};
 use std::future::poll_fn;
-use std::panic::Location;
-use std::task::Poll;
-
-/// A holder lost its grant.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Evicted {
-    /// The agent whose request took it; `None` for a cut in capacity.
-    pub by: Option<AgentLabel>,
-    /// When.
-    pub time: Time,
-    /// How much of the work was left; zero if the holder was not in `work`.
-    pub remaining: Span,
-}
-
-impl fmt::Display for Evicted {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.by {
-            Some(agent) => write!(f, "evicted by {agent}")?,
-            None => f.write_str("evicted by a cut in capacity")?,
-        }
-        write!(f, " at time {}, with {} left", self.time, self.remaining)
-    }
-}
-
-impl std::error::Error for Evicted {}
+use std::task::{Poll, Waker, ready};
 
 /// How a piece of work went.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,85 +18,115 @@ pub struct Worked {
     pub evictions: Vec<Evicted>,
 }
 
-impl<P: Policy> Request<P> {
-    /// Waits for the grant, holds it for `span` and gives it back. After each eviction the request
-    /// is at once back in its original place, and then does what was left.
-    #[track_caller]
-    pub fn work(self, span: impl IntoSpan) -> impl Future<Output = Worked> {
-        self.work_through(span, false, Location::caller())
-    }
+/// A request, plain or joint, that can be worked on.
+pub(crate) trait Asker {
+    type Policy: Policy;
 
-    /// [`work`](Self::work), starting the whole span again after each eviction.
-    #[track_caller]
-    pub fn work_restarting(self, span: impl IntoSpan) -> impl Future<Output = Worked> {
-        self.work_through(span, true, Location::caller())
-    }
+    /// Any of its queues.
+    fn queue(&self) -> &Queue<Self::Policy>;
 
-    async fn work_through(mut self, span: impl IntoSpan, restarts: bool, line: Line) -> Worked {
-        let mut left = span.delay(|| self.queue().kernel().settings.unit);
-        if let Delay::Invalid(span) = left {
-            fail_with(invalid_delay(span).at_line(line));
-        }
-        self.requeue_for(length(left));
-        let mut claim = self.await;
-        let mut worked = Worked { started: claim.queue.kernel().now(), evictions: Vec::new() };
-        while let Err(eviction) = hold(std::slice::from_mut(&mut claim), left, line).await {
-            if let (Delay::Ticks(_), false) = (left, restarts) {
-                left = Delay::Ticks(eviction.remaining.ticks());
-            }
-            worked.evictions.push(eviction);
-            claim.forget_eviction();
-            let mut ticket = Ticket::default();
-            poll_fn(|context| claim.poll_granted(&mut ticket, context.waker(), line)).await;
-        }
+    /// Makes the request if need be, and is ready once it is granted. With `work`, it goes back to
+    /// its place after an eviction, to be polled again.
+    fn poll_granted(&mut self, work: &Option<Span>, waker: &Waker) -> Poll<()>;
 
-        worked
-    }
+    /// What it was granted, and its ticket, which is then free.
+    fn holdings(&mut self) -> (&[Claim<Self::Policy>], &mut Ticket);
+
+    fn let_go(&mut self);
 }
 
-fn length(delay: Delay) -> Span {
-    if let Delay::Ticks(ticks) = delay { Span::from_ticks(ticks) } else { Span::FOREVER }
-}
-
-/// Waits for `span`, unless one of the claims, of which there is at least one, is evicted first.
-pub(crate) fn work_with<P: Policy>(
-    claims: &mut [Claim<P>],
+/// The whole of a visit: waiting, and working until `span` is done.
+#[inline]
+pub(crate) fn work(
+    mut asker: impl Asker,
     span: impl IntoSpan,
-    line: Line,
-) -> impl Future<Output = Result<(), Evicted>> {
-    let delay = span.delay(|| claims[0].queue.kernel().settings.unit);
-    hold(claims, delay, line)
+    restarts: bool,
+    site: Site,
+) -> impl Future<Output = Worked> {
+    let mut stint = Stint::new(asker.queue().kernel().clock.delay(span, site), site);
+    let (mut started, mut evictions, mut is_holding) = (Time::NEVER, Vec::new(), false);
+    poll_fn(move |context| {
+        loop {
+            if !is_holding {
+                let work = stint.length.require_valid(site).length();
+                ready!(asker.poll_granted(&Some(work), context.waker()));
+                (started, is_holding) = (started.min(asker.queue().kernel().now()), true);
+            }
+            let (claims, ticket) = asker.holdings();
+            let Err(eviction) = ready!(stint.poll(claims, ticket, context.waker())) else {
+                asker.let_go();
+                return Poll::Ready(Worked { started, evictions: std::mem::take(&mut evictions) });
+            };
+            if let (Delay::Ticks(_), false) = (stint.length, restarts) {
+                stint.length = Delay::Ticks(eviction.remaining.ticks());
+            }
+            evictions.push(eviction);
+            is_holding = false;
+        }
+    })
 }
 
-async fn hold<P: Policy>(claims: &mut [Claim<P>], delay: Delay, line: Line) -> Result<(), Evicted> {
-    let kernel = claims[0].queue.kernel();
-    let start = kernel.now();
-    let due = Time::from_ticks(start.ticks().saturating_add(length(delay).ticks()));
-    let mut timer = Timer::default();
-    // The usual single claim needs no allocation.
-    let mut first_watch = Ticket::default();
-    let mut other_watches: Vec<Ticket> = claims[1..].iter().map(|_| Ticket::default()).collect();
-    poll_fn(|context| {
-        let watches = std::iter::once(&mut first_watch).chain(&mut other_watches);
-        for (claim, watch) in claims.iter().zip(watches) {
-            if let Poll::Ready(eviction) = claim.poll_evicted(due, watch, context.waker(), line) {
-                let done = eviction.time.max(start) - start;
-                let remaining = length(delay) - done.min(length(delay));
+/// An unbroken stretch of work. One wait serves both for its end and for news of an eviction.
+pub(crate) struct Stint {
+    length: Delay,
+    start: Time,
+    site: Site,
+}
 
-                let is_complete = remaining == Span::ZERO;
-                return Poll::Ready(if is_complete {
-                    Ok(())
-                } else {
-                    Err(Evicted { remaining, ..eviction })
-                });
-            }
+impl Stint {
+    fn new(length: Delay, site: Site) -> Self {
+        Self { length, start: Time::ZERO, site }
+    }
+
+    /// Waits for `span`, unless one of the claims, of which there is at least one, is evicted first.
+    pub(crate) fn future<P: Policy>(
+        claims: &[Claim<P>],
+        span: impl IntoSpan,
+        site: Site,
+    ) -> impl Future<Output = Result<(), Evicted>> {
+        let mut stint = Self::new(claims[0].queue.kernel().clock.delay(span, site), site);
+        let mut ticket = Ticket::default();
+        poll_fn(move |context| stint.poll(claims, &mut ticket, context.waker()))
+    }
+
+    #[inline(always)]
+    fn poll<P: Policy>(
+        &mut self,
+        claims: &[Claim<P>],
+        ticket: &mut Ticket,
+        waker: &Waker,
+    ) -> Poll<Result<(), Evicted>> {
+        if ticket.is_open() {
+            return match ready!(ticket.poll(waker, self.site)).end {
+                End::Elapsed => Poll::Ready(Ok(())),
+                _ => Poll::Ready(self.break_off(claims)),
+            };
         }
-        if timer.is_set() {
-            return timer.poll(context.waker(), line).map(Ok);
+        let (queue, kernel) = (&claims[0].queue, &**claims[0].queue.kernel());
+        queue.check_use(self.site);
+        self.start = kernel.now();
+        let (token, wait) = ticket.open_timer(queue.kernel(), self.length, waker, self.site);
+        wait.detail.set(claims[0].id);
+        let due = Time(self.start.0.saturating_add(self.length.length().0));
+        if claims.iter().any(|claim| claim.listen(token, due)) {
+            ticket.close();
+            return Poll::Ready(self.break_off(claims));
         }
-        timer.set(kernel, delay, context.waker(), line);
-        kernel.emit_here(EventKind::Pause, |event| event.amount = delay_amount(delay));
+        if kernel.is_observed() {
+            kernel.emit(EventKind::Pause, kernel.running(), None, self.length.amount());
+        }
         Poll::Pending
-    })
-    .await
+    }
+
+    #[cold]
+    fn break_off<P: Policy>(&self, claims: &[Claim<P>]) -> Result<(), Evicted> {
+        let eviction =
+            claims.iter().find_map(Claim::notice).expect("only an eviction breaks off work");
+        let (length, done) = (self.length.length(), eviction.time.max(self.start) - self.start);
+        if done >= length {
+            return Ok(());
+        }
+        claims.iter().for_each(Claim::accept_eviction);
+        Err(Evicted { remaining: length - done, ..eviction })
+    }
 }

@@ -1,9 +1,10 @@
 //! Asking a `Resource` for units, and holding them.
 
-use super::units::{Manner, Units};
+use super::units::Units;
 use crate::Number;
-use crate::kernel::{IntoSpan, invalid};
-use crate::queue::{Balked, Claim, Evicted, Request, Worked};
+use crate::misuse::invalid;
+use crate::queue::{Asker, Balked, Claim, Evicted, Request, Worked};
+use crate::time::IntoSpan;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
@@ -30,7 +31,7 @@ use std::task::{Context, Poll};
 pub struct Acquire(Request<Units>);
 
 impl Acquire {
-    #[inline(always)]
+    #[inline]
     pub(super) fn new(request: Request<Units>) -> Self {
         Self(request)
     }
@@ -45,12 +46,13 @@ impl Acquire {
     /// When its turn has come and too few units are free, evicts just enough holders with a greater
     /// priority number: the least urgent first and, among equals, the last granted. If even all of
     /// those would not do, it evicts nobody and waits.
+    #[inline]
     #[track_caller]
     pub fn preempt(mut self) -> Self {
         if let Some(want) = self.0.unmade() {
-            want.manner = Manner::Preempting;
+            want.preempts = true;
             let queue = self.0.queue();
-            if !queue.with(|pool, _| pool.is_preempted) {
+            if !queue.policy().is_preempted {
                 queue.update(|pool| pool.is_preempted = true);
             }
         } else {
@@ -69,6 +71,7 @@ impl Acquire {
 
     /// Waits for the units, holds them for `span` and gives them back. After each eviction the
     /// request is at once back in its original place, and then does what was left.
+    #[inline]
     #[track_caller]
     pub fn work(self, span: impl IntoSpan) -> impl Future<Output = Worked> {
         self.0.work(span)

@@ -1,10 +1,13 @@
 //! The settings of a `Resource`.
 
-use super::units::{Units, UsageMeter};
+use super::roster::Roster;
+use super::units::Units;
+use super::usage_meter::UsageMeter;
 use super::{Resource, shifts};
-use crate::kernel::{IntoSpan, current};
+use crate::kernel::current;
 use crate::monitor::{Measure, meter};
 use crate::queue::{Discipline, QueueBuilder};
+use crate::time::IntoSpan;
 
 /// What becomes of a [`Resource`]'s holders when its capacity is cut below what they hold.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -25,12 +28,13 @@ pub struct ResourceBuilder {
     capacity: usize,
     is_resizable: bool,
     shrink: Shrink,
-    shifts: Option<shifts::Schedule>,
+    shifts: Option<Roster>,
 }
 
 impl ResourceBuilder {
     pub(super) fn new(name: &str, capacity: usize) -> Self {
-        let queue = QueueBuilder::new(name);
+        let mut queue = QueueBuilder::new(name);
+        queue.takes_joint_requests = true;
         Self { queue, capacity, is_resizable: false, shrink: Shrink::Finish, shifts: None }
     }
 
@@ -63,14 +67,14 @@ impl ResourceBuilder {
     /// Has the capacity follow a schedule that starts now and repeats for ever, in place of the one
     /// given. Each shift is a span and a capacity, as in `[(480, 3), (480, 5), (480, 0)]`.
     ///
-    /// A last shift of infinite length never ends. Shift changes alone do not keep
-    /// [`Sim::run`](crate::Sim::run) going.
+    /// A last shift of infinite length never ends. A change of shift comes before all else at its
+    /// instant, and keeps [`Sim::run`](crate::Sim::run) going only if it will let an agent run.
     ///
     /// # Panics
     /// Outside a simulation.
     #[track_caller]
     pub fn shifts<S: IntoSpan>(self, shifts: impl IntoIterator<Item = (S, usize)>) -> Self {
-        Self { shifts: Some(shifts::Schedule::new(&self.queue.name, shifts)), ..self }
+        Self { shifts: Some(Roster::new(&self.queue.name, shifts)), ..self }
     }
 
     /// The resource.
@@ -82,12 +86,10 @@ impl ResourceBuilder {
         let kernel = current::get("Resource::new");
         let Self { queue, capacity, shrink, .. } = self;
         let (capacity, peak) =
-            self.shifts.as_ref().map_or((capacity, capacity), |s| (s.first(), s.peak()));
+            self.shifts.as_ref().map_or((capacity, capacity), |s| (s.capacity(), s.peak()));
         let ceiling = if self.is_resizable || peak == 0 { usize::MAX } else { peak };
         let meter = meter(&kernel, &queue.name, queue.measure, || UsageMeter::new(kernel.now()));
-        if let Some(meter) = &meter {
-            meter.borrow_mut().capacity.join(capacity as f64, kernel.now());
-        }
+        meter.join(capacity, kernel.now());
         let name = self.shifts.as_ref().map(|_| format!("{} shifts", queue.name));
         let resource = Resource(queue.build(Units {
             capacity,
@@ -97,9 +99,10 @@ impl ResourceBuilder {
             shrink,
             kernel,
             meter,
+            shifts: None,
         }));
-        if let Some((name, schedule)) = name.zip(self.shifts) {
-            crate::spawn(name, schedule.follow(resource.clone()));
+        if let Some((name, roster)) = name.zip(self.shifts) {
+            shifts::follow(&resource, &name, roster);
         }
         resource
     }

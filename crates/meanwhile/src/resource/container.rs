@@ -1,11 +1,14 @@
 //! `Container`: an amount of something.
 
 use super::queue_handle;
-use super::stock_meter::StockMeter;
+use super::stock_meter::{ContainerMeter, as_f64};
 use crate::Number;
-use crate::kernel::{Kernel, TICKS_PER_UNIT, billionths, current, invalid};
-use crate::monitor::{Measure, Shared};
-use crate::queue::{Decision, Policy, Queue, QueueBuilder, Request, View};
+use crate::kernel::{Kernel, current};
+use crate::misuse::invalid;
+use crate::monitor::{Measure, meter};
+use crate::queue::{Decision, Policy, Queue, QueueBuilder, Turn, View};
+use crate::time::{billionths, rounds_to_zero};
+use std::panic::Location;
 use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll};
@@ -75,13 +78,16 @@ impl ContainerBuilder {
         }
         let level = billionths(checked(&queue.name, "starting level", level, capacity));
         let room = billionths(capacity.min(LARGEST * 1e4)) - level;
-        let meter = StockMeter::join(&kernel, &queue, as_f64(level));
+        let meter =
+            meter(&kernel, &queue.name, queue.measure, || ContainerMeter::new(kernel.now()));
+        meter.join(level, kernel.now());
         Container(queue.build(Tank { capacity, level, room, promised: 0, kernel, meter }))
     }
 }
 
 #[track_caller]
 fn checked(name: &str, what: &str, amount: f64, capacity: f64) -> f64 {
+    let amount = if amount < 0.0 && rounds_to_zero(amount) { 0.0 } else { amount };
     // `room()` is rounded to a billionth, perhaps up.
     if !(0.0..=LARGEST).contains(&amount) || billionths(amount) > billionths(capacity) {
         let most =
@@ -111,13 +117,13 @@ impl Container {
     /// Waits until there is room for all of `amount`, and puts it in.
     #[track_caller]
     pub fn put(&self, amount: impl Number) -> Transfer {
-        Transfer(self.0.request(self.flow(amount, true)))
+        Transfer { flow: self.flow(amount, true), turn: Turn::new(&self.0, Location::caller()) }
     }
 
     /// Waits until all of `amount` is there, and takes it out.
     #[track_caller]
     pub fn get(&self, amount: impl Number) -> Transfer {
-        Transfer(self.0.request(self.flow(amount, false)))
+        Transfer { flow: self.flow(amount, false), turn: Turn::new(&self.0, Location::caller()) }
     }
 
     /// Puts `amount` in, if that needs no waiting. Returns whether it did.
@@ -141,19 +147,18 @@ impl Container {
 
     /// How much is there and promised to nobody.
     pub fn level(&self) -> f64 {
-        self.0.with(|tank, _| as_f64(tank.level))
+        as_f64(self.0.policy().level)
     }
 
     /// How much more would fit.
     pub fn room(&self) -> f64 {
-        self.0.with(
-            |tank, _| if tank.capacity.is_finite() { as_f64(tank.room) } else { tank.capacity },
-        )
+        let tank = self.0.policy();
+        if tank.capacity.is_finite() { as_f64(tank.room) } else { tank.capacity }
     }
 
     /// The most that it holds.
     pub fn capacity(&self) -> f64 {
-        self.0.with(|tank, _| tank.capacity)
+        self.0.policy().capacity
     }
 
     /// How many putters and getters are waiting.
@@ -163,15 +168,20 @@ impl Container {
 }
 
 /// The future of [`Container::put`] and [`Container::get`]. If it is dropped, nothing has moved.
-#[derive(Debug)]
 #[must_use = "nothing moves unless this is awaited"]
-pub struct Transfer(Request<Tank>);
+pub struct Transfer {
+    turn: Turn<Tank>,
+    flow: Flow,
+}
+
+crate::wait::opaque_debug!(Transfer);
 
 impl Transfer {
     /// Its place in its queue. Lower is more urgent, and the default is 0.
     #[track_caller]
-    pub fn priority(self, priority: impl Number) -> Self {
-        Self(self.0.priority(priority))
+    pub fn priority(mut self, priority: impl Number) -> Self {
+        self.turn.set_priority(priority);
+        self
     }
 }
 
@@ -179,7 +189,8 @@ impl Future for Transfer {
     type Output = ();
 
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<()> {
-        self.get_mut().0.poll_consume(context.waker(), Tank::complete)
+        let Self { turn, flow } = self.get_mut();
+        turn.try_or_consume(|| *flow, context.waker(), Tank::complete)
     }
 }
 
@@ -191,9 +202,10 @@ struct Tank {
     /// Granted to getters, and still inside.
     promised: u128,
     kernel: Rc<Kernel>,
-    meter: Option<Shared<StockMeter<false>>>,
+    meter: Rc<ContainerMeter>,
 }
 
+#[derive(Clone, Copy)]
 struct Flow {
     amount: f64,
     inwards: bool,
@@ -202,14 +214,6 @@ struct Flow {
 struct Moved {
     amount: u128,
     inwards: bool,
-}
-
-fn as_f64(billionths: u128) -> f64 {
-    let unit = u128::from(TICKS_PER_UNIT);
-    match billionths {
-        ..0x20_0000_0000_0000 => billionths as f64 / unit as f64,
-        _ => (billionths / unit) as f64 + (billionths % unit) as f64 / unit as f64,
-    }
 }
 
 impl Tank {
@@ -221,12 +225,7 @@ impl Tank {
             self.room += amount;
             self.promised -= amount;
         }
-        if let Some(meter) = &self.meter {
-            let stock = &mut meter.borrow_mut().stock;
-            // Namesakes' share first, so that a container on its own shows its exact level.
-            let others = stock.value() - as_f64(before);
-            stock.set(others + as_f64(self.level + self.promised), self.kernel.now());
-        }
+        self.meter.replace(before, self.level + self.promised, self.kernel.now());
     }
 }
 
@@ -271,8 +270,6 @@ impl Policy for Tank {
 
 impl Drop for Tank {
     fn drop(&mut self) {
-        if let Some(meter) = &self.meter {
-            meter.borrow_mut().stock.abandon(as_f64(self.level));
-        }
+        self.meter.abandoned.update(|level| level.wrapping_add(self.level));
     }
 }

@@ -5,12 +5,16 @@ mod acquire;
 mod builder;
 mod container;
 mod joint;
+mod outlook;
+mod parts;
 mod pool;
+mod roster;
 mod shelf;
 mod shifts;
 mod stock_meter;
 mod store;
 mod units;
+mod usage_meter;
 mod watched;
 
 pub use acquire::{Acquire, Guard};
@@ -23,7 +27,7 @@ pub use watched::Watched;
 
 /// `Clone`, `Debug` and `name` for a handle that wraps a queue.
 macro_rules! queue_handle {
-    ($type:ident $(<$item:ident>)?) => {
+    ($type:ident $(<$item:ident>)? $(, $marker:ident)?) => {
         impl$(<$item: 'static>)? $type$(<$item>)? {
             /// Its name, with any scopes before it.
             pub fn name(&self) -> &str {
@@ -32,9 +36,9 @@ macro_rules! queue_handle {
         }
 
         impl$(<$item: 'static>)? Clone for $type$(<$item>)? {
-            #[inline(always)]
+            #[inline]
             fn clone(&self) -> Self {
-                Self(self.0.clone())
+                Self(self.0.clone() $(, $marker)?)
             }
         }
 

@@ -2,7 +2,9 @@
 
 use super::units::{Units, Want};
 use super::{Acquire, Guard, ResourceBuilder, queue_handle};
-use crate::kernel::{EventKind, Kernel, invalid};
+use crate::event::{AgentId, EventKind};
+use crate::kernel::Kernel;
+use crate::misuse::invalid;
 use crate::queue::Queue;
 use crate::{Agent, Number};
 
@@ -10,8 +12,8 @@ use crate::{Agent, Number};
 /// same resource.
 ///
 /// Its queue is strict: a small request does not pass a large one. It reports `utilisation`,
-/// `capacity`, `in_use`, `queue`, `wait`, `arrived`, `done`, `in_progress`, `gave_up`, `balked` and
-/// `evicted`, each after its name and a dot.
+/// `capacity`, `in_use`, `queue`, `wait`, `arrived`, `done`, `in_progress`, `gave_up`, `balked`,
+/// `evicted`, `evicted_for_good` and `served_elsewhere`, each after its name and a dot.
 ///
 /// ```
 /// use meanwhile::prelude::*;
@@ -54,7 +56,7 @@ impl Resource {
     }
 
     /// Waits for one unit, which is held until the guard is dropped. A free one is granted at once.
-    #[inline(always)]
+    #[inline]
     #[track_caller]
     pub fn acquire(&self) -> Acquire {
         Acquire::new(self.0.request(Want::units(1)))
@@ -81,64 +83,71 @@ impl Resource {
         self.0.try_request(self.want(units)).map(Guard)
     }
 
+    #[inline]
     #[track_caller]
     pub(super) fn want(&self, units: usize) -> Want {
-        let (name, ceiling) = (self.name(), self.0.with(|pool, _| pool.ceiling));
-        if units == 0 {
-            invalid(format!("a request to \"{name}\" must be for one unit or more, not 0"));
-        }
-        if units > ceiling {
-            invalid(format!(
-                "\"{name}\" never has more than {ceiling} unit(s), so a request for {units} would \
-                 wait for ever. Ask for fewer or, if its capacity will be raised, build it with \
-                 `.resizable()`"
-            ));
+        let ceiling = self.0.policy().ceiling;
+        if units == 0 || units > ceiling {
+            self.refuse(units, ceiling);
         }
         Want::units(units)
     }
 
+    #[cold]
+    #[track_caller]
+    fn refuse(&self, units: usize, ceiling: usize) -> ! {
+        let name = self.name();
+        if units == 0 {
+            invalid(format!("a request to \"{name}\" must be for one unit or more, not 0"));
+        }
+        invalid(format!(
+            "\"{name}\" never has more than {ceiling} unit(s), so a request for {units} would wait \
+             for ever. Ask for fewer or, if its capacity will be raised, build it with `.resizable()`"
+        ))
+    }
+
     /// How many units it has now.
+    #[track_caller]
     pub fn capacity(&self) -> usize {
-        self.0.with(|pool, _| pool.capacity)
+        self.0.policy().capacity
     }
 
     /// How many units are held. After a cut in capacity, that can be more than it has.
+    #[track_caller]
     pub fn in_use(&self) -> usize {
-        self.0.with(|pool, _| pool.in_use)
+        self.0.policy().in_use
     }
 
     /// How many units are free.
+    #[track_caller]
     pub fn available(&self) -> usize {
-        self.0.with(|pool, _| pool.available())
+        self.0.policy().available()
     }
 
     /// How many requests are waiting.
+    #[track_caller]
     pub fn queue_len(&self) -> usize {
         self.0.queue_len()
     }
 
     /// Changes the capacity. On a cut, holders finish or are evicted, as
-    /// [`shrink`](ResourceBuilder::shrink) chose. With shifts, it lasts until the next one.
+    /// [`shrink`](ResourceBuilder::shrink) chose. With shifts, it lasts until they next change it.
     #[track_caller]
     pub fn set_capacity(&self, capacity: usize) {
-        self.resize(capacity, |_| usize::MAX);
-    }
-
-    #[track_caller]
-    pub(super) fn resize(&self, capacity: usize, ceiling: impl FnOnce(usize) -> usize) {
-        let kernel = self.0.kernel();
         self.0.update(|pool| {
-            pool.ceiling = ceiling(pool.ceiling);
-            pool.change(capacity, pool.in_use);
-            kernel.emit_here(EventKind::Capacity, |event| {
-                (event.subject, event.amount) =
-                    (Some(self.name().to_owned()), Some(capacity as f64));
-            });
+            pool.ceiling = usize::MAX;
+            self.resize(pool, capacity, self.0.kernel().running());
         });
     }
 
+    pub(super) fn resize(&self, pool: &mut Units, capacity: usize, by: AgentId) {
+        pool.set_capacity(capacity);
+        self.0.kernel().emit(EventKind::Capacity, by, Some(self.name()), Some(capacity as f64));
+    }
+
     /// Changes the priority of what `agent` is waiting for here. Among its new equals it is placed by
-    /// its first arrival, and its wait counts as one. Returns false if it is not waiting here.
+    /// its first arrival, and its wait counts as one. A joint request moves in all its queues.
+    /// Returns false if it is not waiting here.
     #[track_caller]
     pub fn set_priority<T>(&self, agent: &Agent<T>, priority: impl Number) -> bool {
         self.0.set_priority(agent, priority)

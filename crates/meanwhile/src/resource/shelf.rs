@@ -3,16 +3,17 @@
 //! A putter is granted room, and a getter an item, but nothing moves until that agent sees its grant.
 //! So a grant can always be taken back, and an item's room stays taken until it has really left.
 
-use super::stock_meter::StockMeter;
-use crate::kernel::{Kernel, Time};
-use crate::monitor::Shared;
-use crate::queue::{Decision, Key, Policy, Sorted, View, checked_priority, rank};
+use super::stock_meter::StoreMeter;
+use crate::kernel::Kernel;
+use crate::number::rank;
+use crate::queue::{Decision, Key, Policy, Sorted, View, checked_priority};
+use crate::time::Time;
 use std::any::Any;
 use std::cell::Cell;
 use std::rc::Rc;
 
-pub(super) const PUTTERS: usize = 0;
-pub(super) const GETTERS: usize = 1;
+const PUTTERS: usize = 0;
+const GETTERS: usize = 1;
 
 pub(super) type SortKey<T> = Box<dyn Fn(&T) -> f64>;
 type Matches<T> = dyn Fn(&T) -> bool;
@@ -28,7 +29,7 @@ pub(super) struct Shelf<T> {
     restocks: u64,
     newest: Key,
     kernel: Rc<Kernel>,
-    meter: Option<Shared<StockMeter<true>>>,
+    meter: Rc<StoreMeter>,
 }
 
 pub(super) struct Stored<T> {
@@ -41,8 +42,10 @@ pub(super) enum Want<T> {
     Item,
     /// The item that the caller has just found.
     At(Box<Key>),
-    Matching(Box<Filter<Matches<T>>>),
+    Matching(BoxedFilter<T>),
 }
+
+pub(super) type BoxedFilter<T> = Box<Filter<Matches<T>>>;
 
 pub(super) struct Filter<F: ?Sized> {
     /// `restocks` when it last found nothing, so that it need not test the same items again.
@@ -50,10 +53,8 @@ pub(super) struct Filter<F: ?Sized> {
     matches: F,
 }
 
-impl<T> Want<T> {
-    pub(super) fn matching(matches: impl Fn(&T) -> bool + 'static) -> Self {
-        Self::Matching(Box::new(Filter { tested_at: Cell::new(None), matches }))
-    }
+pub(super) fn filter<T>(matches: impl Fn(&T) -> bool + 'static) -> BoxedFilter<T> {
+    Box::new(Filter { tested_at: Cell::new(None), matches })
 }
 
 /// A place on the shelf, with its item if it is for a getter.
@@ -64,7 +65,7 @@ impl<T> Shelf<T> {
         kernel: Rc<Kernel>,
         capacity: usize,
         order: Option<SortKey<T>>,
-        meter: Option<Shared<StockMeter<true>>>,
+        meter: Rc<StoreMeter>,
     ) -> Self {
         let items = Sorted::default();
         Self {
@@ -74,7 +75,7 @@ impl<T> Shelf<T> {
             order,
             puts: 0,
             restocks: 0,
-            newest: (0, 0),
+            newest: Key::default(),
             kernel,
             meter,
         }
@@ -84,56 +85,25 @@ impl<T> Shelf<T> {
     #[inline(always)]
     pub(super) fn fill(&mut self, Place(mut key, _): Place<T>, item: T) {
         if let Some(order) = &self.order {
+            std::hint::cold_path();
             // The room must not stay taken if the key is refused.
             self.occupied -= 1;
-            key.0 = rank(checked_priority(order(&item)));
+            key.rank = rank(checked_priority(order(&item)));
             self.occupied += 1;
         }
         let since = self.kernel.now();
         self.restock(key, Stored { item, since });
-        self.count_in(since);
-    }
-
-    /// A grant of room and its filling in one, for a store that has room and no order of its own.
-    #[inline(always)]
-    pub(super) fn append(&mut self, item: &mut Option<T>, since: Time) -> Option<()> {
-        let item = item.take_if(|_| self.occupied < self.capacity && self.order.is_none())?;
-        (self.occupied, self.puts, self.restocks) =
-            (self.occupied + 1, self.puts + 1, self.restocks + 1);
-        self.newest = (0, self.puts);
-        self.items.push_last((0, self.puts), Stored { item, since });
-        self.count_in(since);
-        Some(())
-    }
-
-    #[inline(always)]
-    fn count_in(&self, now: Time) {
-        if let Some(meter) = &self.meter {
-            meter.borrow_mut().stock.add(1.0, now);
-        }
+        self.meter.items.add(1, since);
     }
 
     /// Hands over an item that was granted.
+    #[inline(always)]
     pub(super) fn hand_over(&mut self, Place(_, stored): Place<T>) -> T {
-        self.count_out(stored.expect("a getter is granted an item"), self.kernel.now())
-    }
-
-    /// A grant of the first item and its handing over in one.
-    #[inline(always)]
-    pub(super) fn hand_over_first(&mut self, want: &Want<T>, now: Time) -> Option<T> {
-        let Want::Item = want else { return None };
-        let (_, stored) = self.items.pop_first()?;
-        Some(self.count_out(stored, now))
-    }
-
-    #[inline(always)]
-    fn count_out(&mut self, Stored { item, since }: Stored<T>, now: Time) -> T {
+        let Stored { item, since } = stored.expect("a getter is granted an item");
         self.occupied -= 1;
-        if let Some(meter) = &self.meter {
-            let meter = &mut *meter.borrow_mut();
-            meter.stock.add(-1.0, now);
-            meter.stays.record(since, now);
-        }
+        let (meter, now) = (&*self.meter, self.kernel.now());
+        meter.items.subtract(1, now);
+        meter.stays.record(now.0 - since.0, now);
         item
     }
 
@@ -186,7 +156,7 @@ impl<T: 'static> Policy for Shelf<T> {
             Want::Room if self.occupied < self.capacity => {
                 self.occupied += 1;
                 self.puts += 1;
-                Decision::Grant(Place((0, self.puts), None))
+                Decision::Grant(Place(Key { rank: 0, serial: self.puts }, None))
             }
             Want::Room => Decision::Block,
             Want::Item => match self.items.pop_first() {
@@ -223,8 +193,6 @@ impl<T: 'static> Policy for Shelf<T> {
 
 impl<T> Drop for Shelf<T> {
     fn drop(&mut self) {
-        if let Some(meter) = &self.meter {
-            meter.borrow_mut().stock.abandon(self.items.len() as f64);
-        }
+        self.meter.abandoned.update(|items| items + self.items.len());
     }
 }

@@ -1,40 +1,88 @@
 //! What a store or a container measures of its contents.
+//!
+//! What a dropped one held stays in its pool until a namesake is made, since a model often lets go
+//! of a thing before its run ends.
 
-use crate::kernel::{Kernel, Time};
-use crate::monitor::{Gauge, Meter, Readings, Shared, Spans, meter};
-use crate::queue::QueueBuilder;
+use crate::monitor::{Gauge, Headcount, Meter, Readings, Spans};
+use crate::time::{TICKS_PER_UNIT, Time};
+use std::cell::{Cell, RefCell};
 
-/// `ITEMS` tells a store's meter from a container's.
-pub(super) struct StockMeter<const ITEMS: bool> {
-    pub(super) stock: Gauge,
-    /// How long items stay. A container has none.
+pub(super) struct StoreMeter {
+    pub(super) items: Headcount,
     pub(super) stays: Spans,
+    pub(super) abandoned: Cell<usize>,
 }
 
-impl<const ITEMS: bool> StockMeter<ITEMS> {
-    pub(super) fn join(kernel: &Kernel, queue: &QueueBuilder, stock: f64) -> Option<Shared<Self>> {
-        let new = || Self { stock: Gauge::new(kernel.now()), stays: Spans::default() };
-        let meter = meter(kernel, &queue.name, queue.measure, new)?;
-        meter.borrow_mut().stock.join(stock, kernel.now());
-        Some(meter)
+impl StoreMeter {
+    pub(super) fn new(now: Time) -> Self {
+        Self { items: Headcount::new(now), stays: Spans::default(), abandoned: 0.into() }
+    }
+
+    pub(super) fn join(&self, now: Time) {
+        self.items.subtract(self.abandoned.take(), now);
     }
 }
 
-impl<const ITEMS: bool> Meter for StockMeter<ITEMS> {
+impl Meter for StoreMeter {
     fn read(&self, readings: &mut Readings) {
-        readings.part(if ITEMS { "items" } else { "level" }, self.stock.summary(readings.now));
-        if ITEMS {
-            readings.part("stay", self.stays.summary(readings.now, 0));
-        }
+        readings.part("items", self.items.summary(readings.now));
+        readings.part("stay", self.stays.summary(readings.now));
     }
 
-    fn reset(&mut self, now: Time) {
-        self.stock.reset(now);
+    fn reset(&self, now: Time) {
+        self.items.reset(now);
         self.stays.reset(now);
     }
 
-    fn keep_detail(&mut self, now: Time) {
-        self.stock.keep_detail();
-        self.stays.samples.keep_detail(now);
+    fn keep_detail(&self, now: Time) {
+        self.items.keep_detail();
+        self.stays.keep_detail(now);
+    }
+}
+
+/// In billionths, so that no namesake's level is lost in another's rounding.
+#[derive(Default)]
+pub(super) struct ContainerMeter {
+    level: RefCell<Gauge>,
+    total: Cell<u128>,
+    pub(super) abandoned: Cell<u128>,
+}
+
+impl ContainerMeter {
+    pub(super) fn new(now: Time) -> Self {
+        Self { level: Gauge::new(now).into(), ..Self::default() }
+    }
+
+    pub(super) fn join(&self, level: u128, now: Time) {
+        let abandoned = self.abandoned.take();
+        self.replace(abandoned, level, now);
+    }
+
+    pub(super) fn replace(&self, old: u128, new: u128, now: Time) {
+        self.total.update(|total| total.wrapping_sub(old).wrapping_add(new));
+        self.level.borrow_mut().set(as_f64(self.total.get()), now);
+    }
+}
+
+impl Meter for ContainerMeter {
+    fn read(&self, readings: &mut Readings) {
+        readings.part("level", self.level.borrow().summary(readings.now));
+    }
+
+    fn reset(&self, now: Time) {
+        self.level.borrow_mut().reset(now);
+    }
+
+    fn keep_detail(&self, _: Time) {
+        self.level.borrow_mut().keep_detail();
+    }
+}
+
+/// A count of billionths as an amount.
+pub(super) fn as_f64(billionths: u128) -> f64 {
+    let unit = u128::from(TICKS_PER_UNIT);
+    match billionths {
+        ..0x20_0000_0000_0000 => billionths as f64 / unit as f64,
+        _ => (billionths / unit) as f64 + (billionths % unit) as f64 / unit as f64,
     }
 }

@@ -1,13 +1,16 @@
 //! `Store`: a buffer of items.
 
 use super::queue_handle;
-use super::shelf::{GETTERS, PUTTERS, Shelf, SortKey, Want};
-use super::stock_meter::StockMeter;
+use super::shelf::{BoxedFilter, Shelf, SortKey, Want, filter};
+use super::stock_meter::StoreMeter;
 use crate::Number;
-use crate::kernel::{current, invalid};
-use crate::monitor::Measure;
-use crate::queue::{Queue, QueueBuilder, Request};
+use crate::kernel::current;
+use crate::misuse::invalid;
+use crate::monitor::{Measure, meter};
+use crate::queue::{Queue, QueueBuilder, Turn};
+use crate::seldom::Seldom;
 use crate::wait::opaque_debug;
+use std::panic::Location;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
@@ -74,7 +77,9 @@ impl<T: 'static> StoreBuilder<T> {
                 "store \"{name}\" could never take an item. Give it a capacity of 1 or more"
             ));
         }
-        let meter = StockMeter::join(&kernel, &self.queue, 0.0);
+        let new_meter = || StoreMeter::new(kernel.now());
+        let meter = meter(&kernel, &self.queue.name, self.queue.measure, new_meter);
+        meter.join(kernel.now());
         Store(self.queue.build(Shelf::new(kernel, self.capacity, self.order, meter)))
     }
 }
@@ -104,17 +109,17 @@ impl<T: 'static> Store<T> {
     }
 
     /// Waits for room, and puts `item` in.
-    #[inline(always)]
+    #[inline]
     #[track_caller]
     pub fn put(&self, item: T) -> Put<T> {
-        Put { request: self.0.request(Want::Room), item: Some(item) }
+        Put { turn: Turn::new(&self.0, Location::caller()), item: Some(item) }
     }
 
     /// Waits for an item, and takes it out.
-    #[inline(always)]
+    #[inline]
     #[track_caller]
     pub fn get(&self) -> Get<T> {
-        Get(self.0.request(Want::Item))
+        Get { turn: Turn::new(&self.0, Location::caller()), filter: Seldom::new(None) }
     }
 
     /// Waits for an item that `matches`, and takes out the first. It blocks no other getter.
@@ -122,7 +127,10 @@ impl<T: 'static> Store<T> {
     /// An item is tested when it or the getter arrives, so the answer for it must not change.
     #[track_caller]
     pub fn get_where(&self, matches: impl Fn(&T) -> bool + 'static) -> Get<T> {
-        Get(self.0.request(Want::matching(matches)))
+        Get {
+            turn: Turn::new(&self.0, Location::caller()),
+            filter: Seldom::new(Some(filter(matches))),
+        }
     }
 
     /// Puts `item` in, if that needs no waiting.
@@ -152,8 +160,9 @@ impl<T: 'static> Store<T> {
     }
 
     /// How many items could be got now.
+    #[track_caller]
     pub fn len(&self) -> usize {
-        self.0.with(|shelf, _| shelf.items.len())
+        self.0.policy().items.len()
     }
 
     /// Whether a get would have to wait.
@@ -163,7 +172,7 @@ impl<T: 'static> Store<T> {
 
     /// The most items that it holds, if there is a limit.
     pub fn capacity(&self) -> Option<usize> {
-        Some(self.0.with(|shelf, _| shelf.capacity)).filter(|capacity| *capacity < usize::MAX)
+        Some(self.0.policy().capacity).filter(|capacity| *capacity < usize::MAX)
     }
 
     /// How many putters and getters are waiting.
@@ -185,7 +194,7 @@ const ONCE: &str = "an item is put once";
 /// The future of [`Store::put`]. It owns the item until it is ready.
 #[must_use = "the item is not put unless this is awaited; `try_put` does not wait"]
 pub struct Put<T: 'static> {
-    request: Request<Shelf<T>>,
+    turn: Turn<Shelf<T>>,
     item: Option<T>,
 }
 
@@ -194,8 +203,9 @@ impl<T> Unpin for Put<T> {}
 impl<T: 'static> Put<T> {
     /// Its place among waiting putters. Lower is more urgent, and the default is 0.
     #[track_caller]
-    pub fn priority(self, priority: impl Number) -> Self {
-        Self { request: self.request.priority(priority), item: self.item }
+    pub fn priority(mut self, priority: impl Number) -> Self {
+        self.turn.set_priority(priority);
+        self
     }
 
     /// Gives up, and returns the item unless it has gone in. To keep an item through a timeout,
@@ -210,33 +220,30 @@ impl<T: 'static> Future for Put<T> {
 
     #[inline(always)]
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<()> {
-        let Self { request, item } = self.get_mut();
-        if request
-            .shortcut(
-                PUTTERS,
-                #[inline(always)]
-                |shelf, _, now| shelf.append(item, now),
-            )
-            .is_some()
-        {
-            return Poll::Ready(());
-        }
-        request.poll_consume(context.waker(), |shelf, place| {
-            shelf.fill(place, item.take().expect(ONCE))
-        })
+        let Self { turn, item } = self.get_mut();
+        turn.try_or_consume(
+            || Want::Room,
+            context.waker(),
+            #[inline(always)]
+            |shelf, place| shelf.fill(place, item.take().expect(ONCE)),
+        )
     }
 }
 
 /// The future of [`Store::get`]. If it is dropped, an item that it was granted goes to the next
 /// getter or back to its place.
 #[must_use = "nothing is got unless this is awaited"]
-pub struct Get<T: 'static>(Request<Shelf<T>>);
+pub struct Get<T: 'static> {
+    turn: Turn<Shelf<T>>,
+    filter: Seldom<BoxedFilter<T>>,
+}
 
 impl<T: 'static> Get<T> {
     /// Its place among waiting getters. Lower is more urgent, and the default is 0.
     #[track_caller]
-    pub fn priority(self, priority: impl Number) -> Self {
-        Self(self.0.priority(priority))
+    pub fn priority(mut self, priority: impl Number) -> Self {
+        self.turn.set_priority(priority);
+        self
     }
 }
 
@@ -245,15 +252,12 @@ impl<T: 'static> Future for Get<T> {
 
     #[inline(always)]
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<T> {
-        let request = &mut self.get_mut().0;
-        match request.shortcut(
-            GETTERS,
-            #[inline(always)]
-            |shelf, want, now| shelf.hand_over_first(want, now),
-        ) {
-            Some(item) => Poll::Ready(item),
-            None => request.poll_consume(context.waker(), Shelf::hand_over),
+        let Self { turn, filter } = self.get_mut();
+        if filter.is_some() {
+            let want = || filter.take().map_or(Want::Item, Want::Matching);
+            return turn.poll_consume(want, context.waker(), Shelf::hand_over);
         }
+        turn.try_or_consume(|| Want::Item, context.waker(), Shelf::hand_over)
     }
 }
 

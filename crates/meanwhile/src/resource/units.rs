@@ -1,9 +1,9 @@
 //! The rule of a `Resource`: a number of like units, served strictly in order.
 
 use super::Shrink;
-use super::joint::Joint;
-use crate::kernel::{Kernel, Time};
-use crate::monitor::{Gauge, Meter, Readings, Shared, Summary};
+use super::shifts::Shifts;
+use super::usage_meter::UsageMeter;
+use crate::kernel::Kernel;
 use crate::queue::{Decision, HolderId, Policy, View};
 use std::rc::Rc;
 
@@ -16,57 +16,37 @@ pub(super) struct Units {
     pub(super) is_preempted: bool,
     pub(super) shrink: Shrink,
     pub(super) kernel: Rc<Kernel>,
-    pub(super) meter: Option<Shared<UsageMeter>>,
+    pub(super) meter: Rc<UsageMeter>,
+    pub(super) shifts: Option<Shifts>,
 }
 
 pub(super) struct Want {
     pub(super) units: usize,
-    pub(super) manner: Manner,
-}
-
-pub(super) enum Manner {
-    Plain,
-    Preempting,
-    /// The joint request that it is part of, and which part.
-    Joint(Box<(Rc<Joint>, usize)>),
+    pub(super) preempts: bool,
 }
 
 impl Want {
-    #[inline(always)]
+    #[inline]
     pub(super) fn units(units: usize) -> Self {
-        Self { units, manner: Manner::Plain }
-    }
-
-    pub(super) fn joint(&self) -> Option<&Joint> {
-        if let Manner::Joint(part) = &self.manner { Some(&part.0) } else { None }
+        Self { units, preempts: false }
     }
 }
 
 impl Units {
-    #[inline(always)]
+    #[inline]
     pub(super) fn available(&self) -> usize {
         self.capacity.saturating_sub(self.in_use)
     }
 
+    pub(super) fn set_capacity(&mut self, capacity: usize) {
+        self.meter.resize(self.capacity, capacity, self.in_use, self.kernel.now());
+        self.capacity = capacity;
+    }
+
     #[inline(always)]
-    pub(super) fn change(&mut self, capacity: usize, in_use: usize) {
-        if let Some(meter) = &self.meter {
-            let (meter, now) = (&mut *meter.borrow_mut(), self.kernel.now());
-            let difference = |new: usize, old: usize| new.wrapping_sub(old) as isize as f64;
-            if in_use != self.in_use {
-                meter.in_use.add(difference(in_use, self.in_use), now);
-            }
-            if capacity != self.capacity || self.in_use > capacity {
-                let overtime = in_use.saturating_sub(capacity);
-                let was_overtime = self.in_use.saturating_sub(self.capacity);
-                meter.resize(
-                    capacity as f64 - self.capacity as f64,
-                    difference(overtime, was_overtime),
-                    now,
-                );
-            }
-        }
-        (self.capacity, self.in_use) = (capacity, in_use);
+    fn set_in_use(&mut self, in_use: usize) {
+        self.meter.employ(self.in_use, in_use, self.capacity, self.kernel.now());
+        self.in_use = in_use;
     }
 
     /// Just enough of the holders who are less urgent than the request, if there are enough.
@@ -92,29 +72,29 @@ impl Policy for Units {
     #[inline(always)]
     fn decide(&mut self, want: &Want, view: &View<'_, Self>) -> Decision<()> {
         let fits = want.units <= self.available();
-        match &want.manner {
-            Manner::Plain | Manner::Preempting if fits => {}
-            Manner::Plain => return Decision::Block,
-            Manner::Preempting => {
-                return self.victims(want.units, view).map_or(Decision::Block, Decision::Evict);
+        match view.part {
+            None if fits => {}
+            None if want.preempts => {
+                return self
+                    .victims(want.units, &view.copy())
+                    .map_or(Decision::Block, Decision::Evict);
             }
-            Manner::Joint(part) if fits && part.0.can_start(part.1) => {}
+            None => return Decision::Block,
+            Some(part) if fits && part.whole.may_start(part.index) => {}
             // With nothing free, only a preempting request behind could go.
-            Manner::Joint(_) if self.available() == 0 && !self.is_preempted => {
-                return Decision::Block;
-            }
-            Manner::Joint(_) => return Decision::Pass,
+            Some(_) if self.available() == 0 && !self.is_preempted => return Decision::Block,
+            Some(_) => return Decision::Pass,
         }
-        self.change(self.capacity, self.in_use + want.units);
+        self.set_in_use(self.in_use + want.units);
         Decision::Grant(())
     }
 
     #[inline(always)]
     fn take_back(&mut self, want: &Want, (): ()) {
-        self.change(self.capacity, self.in_use - want.units);
+        self.set_in_use(self.in_use - want.units);
     }
 
-    #[inline(always)]
+    #[inline]
     fn units(want: &Want) -> f64 {
         want.units as f64
     }
@@ -131,52 +111,7 @@ impl Policy for Units {
 
 impl Drop for Units {
     fn drop(&mut self) {
-        if let Some(meter) = &self.meter {
-            meter.borrow_mut().capacity.abandon(self.capacity as f64);
-        }
-    }
-}
-
-pub(super) struct UsageMeter {
-    in_use: Gauge,
-    pub(super) capacity: Gauge,
-    /// Units that are still at work after a cut in capacity. They count as offered.
-    overtime: Gauge,
-}
-
-impl UsageMeter {
-    pub(super) fn new(now: Time) -> Self {
-        Self { in_use: Gauge::new(now), capacity: Gauge::new(now), overtime: Gauge::new(now) }
-    }
-
-    #[cold]
-    fn resize(&mut self, capacity_change: f64, overtime_change: f64, now: Time) {
-        if capacity_change != 0.0 {
-            self.capacity.add(capacity_change, now);
-        }
-        self.overtime.add(overtime_change, now);
-    }
-}
-
-impl Meter for UsageMeter {
-    fn read(&self, readings: &mut Readings) {
-        let [in_use, capacity, overtime] =
-            [&self.in_use, &self.capacity, &self.overtime].map(|gauge| gauge.summary(readings.now));
-        let offered = capacity.mean.zip(overtime.mean).map(|(a, b)| a + b).filter(|sum| *sum > 0.0);
-        let utilisation = in_use.mean.zip(offered).map(|(busy, offered)| (busy / offered).min(1.0));
-        readings.part("utilisation", Summary::ratio(utilisation));
-        readings.part("capacity", capacity);
-        readings.part("in_use", in_use);
-    }
-
-    fn reset(&mut self, now: Time) {
-        for gauge in [&mut self.in_use, &mut self.capacity, &mut self.overtime] {
-            gauge.reset(now);
-        }
-    }
-
-    fn keep_detail(&mut self, _: Time) {
-        self.in_use.keep_detail();
-        self.capacity.keep_detail();
+        let roster = self.shifts.take().and_then(Shifts::stop);
+        self.meter.abandon(self.capacity, roster);
     }
 }

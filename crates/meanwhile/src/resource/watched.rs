@@ -1,11 +1,14 @@
 //! `Watched`: shared state that agents can wait on.
 
 use super::queue_handle;
-use crate::kernel::{ErrorKind, Kernel, current, fail};
+use crate::kernel::{Kernel, current};
+use crate::misuse::{ErrorKind, Site, fail};
 use crate::monitor::Measure;
-use crate::queue::{Decision, Policy, Queue, QueueBuilder, View};
-use std::any::Any;
+use crate::queue::{Decision, Policy, Queue, QueueBuilder, Turn, View};
+use std::any::{Any, TypeId};
 use std::future::poll_fn;
+use std::marker::PhantomData;
+use std::panic::Location;
 use std::rc::Rc;
 
 /// A value that agents share, and can wait on until a condition holds. Clones are the same value.
@@ -28,13 +31,18 @@ use std::rc::Rc;
 ///
 /// # Panics
 /// A value that has a destructor is dropped with its simulation, and using it after that panics.
-pub struct Watched<T: 'static>(Queue<Watch<T>>);
+pub struct Watched<T: 'static>(Queue<Watch>, PhantomData<fn(T) -> T>);
 
-queue_handle!(Watched<T>);
+queue_handle!(Watched<T>, PhantomData);
 
-struct Watch<T>(Option<T>);
+/// It does not name the value's type, so that the queue is compiled once for all of them.
+struct Watch {
+    value: Option<Box<dyn Any>>,
+    type_id: TypeId,
+    needs_drop: bool,
+}
 
-type Condition<T> = Rc<dyn Fn(&T) -> bool>;
+type Condition = Rc<dyn Fn(&dyn Any) -> bool>;
 
 impl<T: 'static> Watched<T> {
     /// A watched value that starts as `value`.
@@ -44,11 +52,16 @@ impl<T: 'static> Watched<T> {
     #[track_caller]
     pub fn new(name: impl AsRef<str>, value: T) -> Self {
         current::with("Watched::new", |_| ());
-        Self(QueueBuilder::new(name).measure(Measure::Off).build(Watch(Some(value))))
+        let (type_id, needs_drop) = (TypeId::of::<T>(), std::mem::needs_drop::<T>());
+        let watch = Watch { value: Some(Box::new(value)), type_id, needs_drop };
+        Self(QueueBuilder::new(name).measure(Measure::Off).build(watch), PhantomData)
     }
 
     pub(crate) fn all(kernel: &Kernel) -> Vec<Self> {
-        Queue::all(kernel).map(Self).collect()
+        // One that is busy is in one of its own closures, which could not use it.
+        let holds_one =
+            |queue: &Queue<Watch>| !queue.is_busy() && queue.policy().type_id == TypeId::of::<T>();
+        Queue::all(kernel).filter(holds_one).map(|queue| Self(queue, PhantomData)).collect()
     }
 
     /// A copy of the value.
@@ -63,20 +76,23 @@ impl<T: 'static> Watched<T> {
     /// Reads the value in place.
     #[track_caller]
     pub fn with<R>(&self, read: impl FnOnce(&T) -> R) -> R {
-        let Some(result) = self.0.with(|watch, _| watch.0.as_ref().map(read)) else { self.gone() };
+        let result = self.0.with(|watch, _| watch.value.as_ref()?.downcast_ref().map(read));
+        let Some(result) = result else { self.gone() };
         result
     }
 
     /// Replaces the value, and makes ready those whose condition now holds.
     #[track_caller]
     pub fn set(&self, value: T) {
-        self.update(|old| std::mem::replace(old, value));
+        let old = self.update(|old| std::mem::replace(old, value));
+        current::visit(self.0.kernel(), || drop(old));
     }
 
     /// Changes the value in place, and makes ready those whose condition now holds.
     #[track_caller]
     pub fn update<R>(&self, change: impl FnOnce(&mut T) -> R) -> R {
-        let Some(result) = self.0.update(|watch| watch.0.as_mut().map(change)) else { self.gone() };
+        let result = self.0.update(|watch| watch.value.as_mut()?.downcast_mut().map(change));
+        let Some(result) = result else { self.gone() };
         result
     }
 
@@ -87,14 +103,8 @@ impl<T: 'static> Watched<T> {
     where
         F: Fn(&T) -> bool + 'static,
     {
-        let (queue, condition): (_, Condition<T>) = (self.0.clone(), Rc::new(condition));
-        let mut request = queue.request(Rc::clone(&condition));
-        async move {
-            let still_holds = |watch: &mut Watch<T>, ()| watch.0.as_ref().is_some_and(&*condition);
-            while !poll_fn(|context| request.poll_consume(context.waker(), still_holds)).await {
-                request = queue.request(Rc::clone(&condition));
-            }
-        }
+        let condition = move |value: &dyn Any| value.downcast_ref().is_some_and(&condition);
+        until(self.0.clone(), Rc::new(condition), Location::caller())
     }
 
     #[cold]
@@ -108,19 +118,35 @@ impl<T: 'static> Watched<T> {
     }
 }
 
-impl<T: 'static> Policy for Watch<T> {
-    type Request = Condition<T>;
+async fn until(queue: Queue<Watch>, condition: Condition, site: Site) {
+    let still_holds = |watch: &mut Watch, ()| watch.meets(&condition);
+    loop {
+        let (mut turn, ask) = (Turn::new(&queue, site), || Rc::clone(&condition));
+        if poll_fn(|context| turn.poll_consume(ask, context.waker(), still_holds)).await {
+            return;
+        }
+    }
+}
+
+impl Watch {
+    fn meets(&self, condition: &Condition) -> bool {
+        self.value.as_deref().is_some_and(&**condition)
+    }
+}
+
+impl Policy for Watch {
+    type Request = Condition;
     type Grant = ();
 
     const LENDS: bool = false;
 
-    fn decide(&mut self, holds: &Condition<T>, _: &View<'_, Self>) -> Decision<()> {
-        if self.0.as_ref().is_some_and(&**holds) { Decision::Grant(()) } else { Decision::Pass }
+    fn decide(&mut self, condition: &Condition, _: &View<'_, Self>) -> Decision<()> {
+        if self.meets(condition) { Decision::Grant(()) } else { Decision::Pass }
     }
 
-    fn take_back(&mut self, _: &Condition<T>, (): ()) {}
+    fn take_back(&mut self, _: &Condition, (): ()) {}
 
     fn take_contents(&mut self) -> Box<dyn Any> {
-        Box::new(self.0.take_if(|_| std::mem::needs_drop::<T>()))
+        Box::new(self.value.take_if(|_| self.needs_drop))
     }
 }

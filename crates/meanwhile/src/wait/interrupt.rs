@@ -1,7 +1,8 @@
 //! Scopes that another agent can break off.
 
 use super::opaque_debug;
-use crate::kernel::{Delay, Kind, Line, Ticket, Value, current};
+use crate::kernel::{Kind, Ticket, Value, current};
+use crate::misuse::Site;
 use pin_project_lite::pin_project;
 use std::any::Any;
 use std::fmt;
@@ -12,7 +13,8 @@ use std::task::{Context, Poll, ready};
 /// Awaits `future` in a scope that [`Agent::interrupt`](crate::Agent::interrupt) can end.
 ///
 /// An interrupt closes the agent's innermost open scope and makes the agent ready. When it runs,
-/// the scope drops its future and returns the cause.
+/// the scope drops its future and returns the cause. If the scope is itself dropped before that, the
+/// interrupt passes to the next one out; if there is none, the report warns of it.
 ///
 /// ```
 /// use meanwhile::prelude::*;
@@ -31,7 +33,10 @@ use std::task::{Context, Poll, ready};
 #[track_caller]
 pub fn interruptible<F: IntoFuture>(future: F) -> Interruptible<F::IntoFuture> {
     let future = Some(future.into_future());
-    Interruptible { future, line: Location::caller(), scope: Ticket::default() }
+    Interruptible {
+        future,
+        opening: Opening { ticket: Ticket::default(), site: Location::caller() },
+    }
 }
 
 /// An [`interruptible`] scope was interrupted.
@@ -62,34 +67,58 @@ pin_project! {
     pub struct Interruptible<F> {
         #[pin]
         future: Option<F>,
-        line: Line,
-        scope: Ticket,
+        opening: Opening,
     }
 }
 
 opaque_debug!(Interruptible<F>);
+
+/// The wait that an interrupt ends.
+struct Opening {
+    ticket: Ticket,
+    site: Site,
+}
+
+impl Drop for Opening {
+    fn drop(&mut self) {
+        let Some((kernel, agent)) = self.ticket.owner() else { return };
+        let Some(cause) = self.ticket.close().and_then(|mut unseen| unseen.value.take()) else {
+            return;
+        };
+        let is_passed_on = || agent.if_any().is_some_and(|agent| kernel.interrupt(agent, &cause));
+        if !kernel.is_closing() && !is_passed_on() {
+            let sentence = format!(
+                "{} never saw an interrupt that it accepted: at time {} the `interruptible` scope \
+                 was dropped first. Put the scope outside any `race` or `timeout`, or another around it",
+                kernel.label(agent),
+                kernel.now()
+            );
+            kernel.warn(self.site, sentence);
+        }
+    }
+}
 
 impl<F: Future> Future for Interruptible<F> {
     type Output = Result<F::Output, Interrupted>;
 
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
         let mut this = self.project();
-        let (scope, line) = (this.scope, *this.line);
+        let (scope, site) = (&mut this.opening.ticket, this.opening.site);
         if !scope.is_open() {
             current::with("interruptible", |kernel| {
-                scope.open(kernel, Kind::Scope, line).begin(Delay::Never, context.waker());
+                scope.open(kernel, Kind::Interruptible, context.waker(), site);
             });
         }
-        let result = match scope.poll(context.waker(), line) {
+        let result = match scope.poll(context.waker(), site) {
             Poll::Ready(interrupt) => Err(interrupt),
             Poll::Pending => {
                 let future = this.future.as_mut().as_pin_mut().expect("polled after its end");
                 let output = ready!(future.poll(context));
-                // The agent may have interrupted itself on the way.
+                // The agent may have interrupted itself on the way, or an inner scope passed one on.
                 scope.close().map_or(Ok(output), Err)
             }
         };
         this.future.set(None);
-        Poll::Ready(result.map_err(|interrupt| Interrupted(interrupt.value)))
+        Poll::Ready(result.map_err(|mut interrupt| Interrupted(interrupt.value.take())))
     }
 }

@@ -5,19 +5,18 @@ mod pause;
 mod pause_on;
 mod race;
 mod schedule;
+mod scoped;
 mod signal;
 mod timeout;
-mod timer;
 
 pub use interrupt::{Interrupted, Interruptible, interruptible};
 pub use pause::{Pause, Reason, Resumed, YieldNow, pause, pause_until, yield_now};
 pub use pause_on::PauseOn;
 pub use race::{Race, Winner, race};
 pub use schedule::{Trigger, schedule, schedule_at, trigger};
+pub use scoped::{Scoped, scoped};
 pub use signal::Signal;
 pub use timeout::{TimedOut, Timeout, timeout};
-
-pub(crate) use timer::{Timer, delay_amount};
 
 /// `Debug` that shows a type's name alone, for types that hold futures or closures.
 macro_rules! opaque_debug {

@@ -1,10 +1,11 @@
 //! `pause` and `yield_now`: the waits that `wake` can end.
 
 use super::pause_on::sealed::Parts;
-use super::timer::delay_amount;
 use super::{PauseOn, Signal, opaque_debug};
-use crate::kernel::{Delay, End, Ending, ErrorKind, EventKind, IntoTime, Kernel, Kind, Line};
-use crate::kernel::{Ticket, TimeUnit, current, fail_at, foreign_handle};
+use crate::event::EventKind;
+use crate::kernel::{End, Ending, Kernel, Kind, Ticket, current};
+use crate::misuse::Site;
+use crate::time::{Delay, IntoTime, SimClock};
 use std::any::Any;
 use std::fmt;
 use std::mem::ManuallyDrop;
@@ -34,10 +35,10 @@ use std::task::{Context, Poll, Waker, ready};
 /// assert_eq!(sim.now(), 80);
 /// # Ok::<(), meanwhile::Error>(())
 /// ```
-#[inline(always)]
+#[inline]
 #[track_caller]
 pub fn pause<P: PauseOn>(on: P) -> Pause<P> {
-    Pause { on, line: Location::caller(), ticket: ManuallyDrop::default() }
+    Pause { on, site: Location::caller(), ticket: ManuallyDrop::default() }
 }
 
 /// [`pause`] until a time. One in the past ends the run with an error.
@@ -46,23 +47,24 @@ pub fn pause_until(time: impl IntoTime) -> impl Future<Output = Resumed> {
     struct Computed(Delay);
     impl PauseOn for Computed {}
     impl Parts for Computed {
-        fn delay(&self, _: TimeUnit) -> Delay {
+        fn delay(&self, _: &SimClock, _: Site) -> Delay {
             self.0
         }
     }
-    let line = Location::caller();
+    let site = Location::caller();
     async move {
         let delay = current::with("pause_until", |kernel| {
-            kernel.delay_until(time.since_start(|| kernel.settings.unit), line)
+            let delay = kernel.clock.until(time, site);
+            delay.map_err(|misuse| kernel.record_misuse(misuse)).unwrap_or(Delay::Never)
         });
-        Pause { on: Computed(delay), line, ticket: ManuallyDrop::default() }.await
+        Pause { on: Computed(delay), site, ticket: ManuallyDrop::default() }.await
     }
 }
 
 /// Goes to the back of the ready queue. The clock does not move.
 #[track_caller]
 pub fn yield_now() -> YieldNow {
-    YieldNow { line: Location::caller(), ticket: Ticket::default(), began: 0 }
+    YieldNow { site: Location::caller(), ticket: Ticket::default(), began: 0 }
 }
 
 /// Why a pause ended, and with what value. Ignoring it is normal.
@@ -91,7 +93,7 @@ impl Resumed {
             End::Elapsed => Reason::Elapsed,
             End::Event | End::EventForOne => Reason::Signal(self.0.detail as usize),
             End::Yielded => Reason::Yielded,
-            End::Woken | End::Done => Reason::Woken,
+            End::Woken | End::WokenOverEvent | End::Done => Reason::Woken,
         }
     }
 
@@ -117,7 +119,7 @@ impl fmt::Debug for Resumed {
 #[must_use = "a pause does nothing unless it is awaited"]
 pub struct Pause<P: PauseOn> {
     on: P,
-    line: Line,
+    site: Site,
     /// Closed by `drop`, which is then small enough to inline.
     ticket: ManuallyDrop<Ticket>,
 }
@@ -125,52 +127,49 @@ pub struct Pause<P: PauseOn> {
 opaque_debug!(Pause<P: PauseOn>);
 
 impl<P: PauseOn> Pause<P> {
-    #[inline]
-    fn begin(&mut self, waker: &Waker) {
-        current::with(
-            "pause",
-            #[inline(always)]
-            |kernel| self.begin_in(kernel, waker),
-        );
-    }
-
     #[inline(always)]
-    fn begin_in(&mut self, kernel: &Rc<Kernel>, waker: &Waker) {
-        self.on.signals(&mut |signal| {
-            if !signal.belongs_to(kernel) {
-                fail_at(self.line, ErrorKind::WrongContext, foreign_handle(&signal.description()));
-            }
-        });
-        let delay = self.on.delay(kernel.settings.unit);
-        let wait = self.ticket.open(kernel, Kind::Pause, self.line);
+    fn begin(&mut self, kernel: &Rc<Kernel>, waker: &Waker) {
+        let site = self.site;
+        self.on.signals(&mut |signal| signal.check_waiter(kernel, site));
+        let delay = self.on.delay(&kernel.clock, site);
+        let (token, _) = self.ticket.open(kernel, Kind::Pause, waker, site);
+        kernel.set_timer(token, delay, site);
         let mut position = 0;
         self.on.signals(&mut |signal| {
-            signal.enlist(&wait, position);
+            signal.enlist(token, position);
             position += 1;
         });
-        wait.begin(delay, waker);
-        let on = &self.on;
-        kernel.emit_here(EventKind::Pause, move |event| {
-            let mut names = Vec::new();
-            on.signals(&mut |signal| names.push(signal.name()));
-            event.subject = (!names.is_empty()).then(|| names.join(", "));
-            event.amount = delay_amount(on.delay(kernel.settings.unit));
-        });
+        if kernel.is_observed() {
+            self.emit(kernel, delay);
+        }
     }
 
-    /// Withdraws the pause, and hands an event that was meant for one waiter to the next.
-    #[inline(never)]
-    fn withdraw(&mut self) {
-        let Some(Ending { end: End::EventForOne, detail, .. }) = self.ticket.close() else {
-            return;
-        };
-        let mut position = 0;
+    #[cold]
+    fn emit(&self, kernel: &Kernel, delay: Delay) {
+        let mut names = Vec::new();
+        self.on.signals(&mut |signal| names.push(signal.name()));
+        let subject = (!names.is_empty()).then(|| names.join(", "));
+        kernel.emit(EventKind::Pause, kernel.running(), subject.as_deref(), delay.amount());
+    }
+
+    /// Hands an event that was meant for one waiter, and that this one never saw, to the next.
+    #[cold]
+    fn pass_on(&self, position: u32) {
+        let mut positions = 0..;
         self.on.signals(&mut |signal: &Signal| {
-            if position == detail {
+            if positions.next() == Some(position) {
                 signal.release(End::EventForOne, None);
             }
-            position += 1;
         });
+    }
+
+    #[inline(never)]
+    fn withdraw(&mut self) {
+        if let Some(Ending { end: End::EventForOne | End::WokenOverEvent, detail, .. }) =
+            self.ticket.close()
+        {
+            self.pass_on(detail);
+        }
     }
 }
 
@@ -180,19 +179,24 @@ impl<P: PauseOn> Future for Pause<P> {
     #[inline(always)]
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Resumed> {
         let this = self.get_mut();
-        if this.ticket.is_open() {
-            return Poll::Ready(Resumed(ready!(this.ticket.poll(context.waker(), this.line))));
+        if !this.ticket.is_open() {
+            current::with(
+                "pause",
+                #[inline(always)]
+                |kernel| this.begin(kernel, context.waker()),
+            );
+            return Poll::Pending;
         }
-        let waker = context.waker();
-        if !this.on.plain_ticks().is_some_and(|ticks| this.ticket.begin_plain_pause(ticks, waker)) {
-            this.begin(waker);
+        let ending = ready!(this.ticket.poll(context.waker(), this.site));
+        if P::HAS_SIGNALS && ending.end == End::WokenOverEvent {
+            this.pass_on(ending.detail);
         }
-        Poll::Pending
+        Poll::Ready(Resumed(ending))
     }
 }
 
 impl<P: PauseOn> Drop for Pause<P> {
-    #[inline(always)]
+    #[inline]
     fn drop(&mut self) {
         if self.ticket.is_open() {
             self.withdraw();
@@ -203,7 +207,7 @@ impl<P: PauseOn> Drop for Pause<P> {
 /// The future of [`yield_now`].
 #[must_use = "a yield does nothing unless it is awaited"]
 pub struct YieldNow {
-    line: Line,
+    site: Site,
     ticket: Ticket,
     /// The resume in which it began. Being polled again within that is not its turn.
     began: u64,
@@ -217,17 +221,16 @@ impl Future for YieldNow {
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Resumed> {
         let this = self.get_mut();
         current::with("yield_now", |kernel| {
-            let resume = kernel.state().resumes.count;
+            let resume = kernel.resumes();
             if !this.ticket.is_open() {
                 this.began = resume;
-                let mut wait = this.ticket.open(kernel, Kind::Pause, this.line);
-                wait.state.end_wait(wait.token, End::Yielded);
-                wait.begin(Delay::Never, context.waker());
-                kernel.emit_here(EventKind::Pause, |_| ());
+                let (token, _) = this.ticket.open(kernel, Kind::Pause, context.waker(), this.site);
+                kernel.end_wait(token, End::Yielded);
+                kernel.emit(EventKind::Pause, kernel.running(), None, None);
             } else if resume == this.began {
                 context.waker().wake_by_ref();
             } else {
-                return this.ticket.poll(context.waker(), this.line).map(Resumed);
+                return this.ticket.poll(context.waker(), this.site).map(Resumed);
             }
             Poll::Pending
         })

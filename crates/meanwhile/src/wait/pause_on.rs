@@ -1,7 +1,8 @@
 //! What `pause` accepts.
 
 use super::Signal;
-use crate::kernel::{Delay, IntoSpan, TimeUnit};
+use crate::misuse::Site;
+use crate::time::{Delay, IntoSpan, SimClock};
 
 /// What a [`pause`](crate::pause) can wait for: a span, a `&Signal`, a borrowed slice, array or
 /// `Vec` of signals, an `Option` of any of these, or a tuple of up to six.
@@ -14,23 +15,19 @@ use crate::kernel::{Delay, IntoSpan, TimeUnit};
 pub trait PauseOn: sealed::Parts {}
 
 pub(super) mod sealed {
-    use super::{Delay, Signal, TimeUnit};
+    use super::{Delay, Signal, SimClock, Site};
 
     pub trait Parts: Unpin {
-        /// The ticks, if this is a span alone and needs no unit.
-        #[inline(always)]
-        fn plain_ticks(&self) -> Option<u64> {
-            None
-        }
+        const HAS_SIGNALS: bool = true;
 
         /// The shortest of the spans.
-        #[inline(always)]
-        fn delay(&self, _unit: TimeUnit) -> Delay {
+        #[inline]
+        fn delay(&self, _: &SimClock, _: Site) -> Delay {
             Delay::Never
         }
 
         /// Visits the signals in the order in which they are written.
-        #[inline(always)]
+        #[inline]
         fn signals(&self, _visit: &mut impl FnMut(&Signal)) {}
     }
 }
@@ -40,20 +37,17 @@ use sealed::Parts;
 #[diagnostic::do_not_recommend]
 impl<S: IntoSpan> PauseOn for S {}
 impl<S: IntoSpan> Parts for S {
-    #[inline(always)]
-    fn plain_ticks(&self) -> Option<u64> {
-        crate::kernel::ToDelay::plain_ticks(*self)
-    }
+    const HAS_SIGNALS: bool = false;
 
-    #[inline(always)]
-    fn delay(&self, unit: TimeUnit) -> Delay {
-        crate::kernel::ToDelay::delay(*self, || unit)
+    #[inline]
+    fn delay(&self, clock: &SimClock, site: Site) -> Delay {
+        clock.delay(*self, site)
     }
 }
 
 impl PauseOn for &Signal {}
 impl Parts for &Signal {
-    #[inline(always)]
+    #[inline]
     fn signals(&self, visit: &mut impl FnMut(&Signal)) {
         visit(self);
     }
@@ -84,8 +78,8 @@ signal_lists! {
 
 impl<P: PauseOn> PauseOn for Option<P> {}
 impl<P: PauseOn> Parts for Option<P> {
-    fn delay(&self, unit: TimeUnit) -> Delay {
-        self.as_ref().map_or(Delay::Never, |part| part.delay(unit))
+    fn delay(&self, clock: &SimClock, site: Site) -> Delay {
+        self.as_ref().map_or(Delay::Never, |part| part.delay(clock, site))
     }
 
     fn signals(&self, visit: &mut impl FnMut(&Signal)) {
@@ -97,14 +91,14 @@ macro_rules! tuples {
     ($(($($part:ident $index:tt),*))*) => {$(
         impl<$($part: PauseOn),*> PauseOn for ($($part,)*) {}
         impl<$($part: PauseOn),*> Parts for ($($part,)*) {
-            #[inline(always)]
-            fn delay(&self, unit: TimeUnit) -> Delay {
+            #[inline]
+            fn delay(&self, clock: &SimClock, site: Site) -> Delay {
                 let delay = Delay::Never;
-                $(let delay = sooner(delay, self.$index.delay(unit));)*
+                $(let delay = delay.or_sooner(self.$index.delay(clock, site));)*
                 delay
             }
 
-            #[inline(always)]
+            #[inline]
             fn signals(&self, visit: &mut impl FnMut(&Signal)) {
                 $(self.$index.signals(visit);)*
             }
@@ -118,14 +112,4 @@ tuples! {
     (A 0, B 1, C 2, D 3)
     (A 0, B 1, C 2, D 3, E 4)
     (A 0, B 1, C 2, D 3, E 4, F 5)
-}
-
-/// An invalid delay comes first of all, so that it is never hidden.
-#[inline(always)]
-fn sooner(a: Delay, b: Delay) -> Delay {
-    match (a, b) {
-        (Delay::Ticks(a), Delay::Ticks(b)) => Delay::Ticks(a.min(b)),
-        (Delay::Invalid(_), _) | (_, Delay::Never) | (Delay::Ticks(_), Delay::TooLong(_)) => a,
-        _ => b,
-    }
 }

@@ -5,7 +5,11 @@ use pin_project_lite::pin_project;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
-/// Awaits both futures until one finishes, then drops the other. If both can, `first` wins.
+/// Awaits both futures until one finishes, then drops the other.
+///
+/// If both can when the agent runs, `first` wins. Timers that are due at one instant end one at a
+/// time, in the order in which they were set: so `first` wins `race(pause(5), pause(5))`, but loses
+/// if it pauses for 2 and then for 3.
 ///
 /// Use this, or `futures::select_biased!`, and never `futures::select!`: that shuffles its arms
 /// with a generator that cannot be seeded, so two runs from one seed can differ.

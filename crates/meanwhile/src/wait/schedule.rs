@@ -1,10 +1,11 @@
 //! Scheduled closures and triggers, for models in event style.
 
 use super::opaque_debug;
-use super::timer::delay_amount;
 use crate::Agent;
-use crate::kernel::{Delay, EventKind, IntoSpan, IntoTime, Kernel, Kind, Line, Name, Ticket};
-use crate::kernel::{TriggerState, current, fail_with, invalid_delay};
+use crate::event::EventKind;
+use crate::kernel::{Kernel, Kind, Ticket, TriggerState, current};
+use crate::misuse::Site;
+use crate::time::{Delay, IntoSpan, IntoTime};
 use std::panic::Location;
 use std::rc::Rc;
 
@@ -33,9 +34,9 @@ pub fn schedule<T: 'static>(
     delay: impl IntoSpan,
     action: impl FnOnce() -> T + 'static,
 ) -> Agent<T> {
-    let kernel = current::get("schedule");
-    let delay = delay.delay(|| kernel.settings.unit);
-    put_on_calendar(kernel, name.as_ref(), delay, Location::caller(), action)
+    let (kernel, site) = (current::get("schedule"), Location::caller());
+    let delay = kernel.clock.delay(delay, site).require_valid(site);
+    put_on_calendar(kernel, name.as_ref(), delay, site, action)
 }
 
 /// [`schedule`] for a time. One in the past ends the run with an error.
@@ -48,31 +49,27 @@ pub fn schedule_at<T: 'static>(
     time: impl IntoTime,
     action: impl FnOnce() -> T + 'static,
 ) -> Agent<T> {
-    let (kernel, line) = (current::get("schedule_at"), Location::caller());
-    let delay = kernel.checked_delay_until(time.since_start(|| kernel.settings.unit));
-    let delay = delay.unwrap_or_else(|error| fail_with(error.at_line(line)));
-    put_on_calendar(kernel, name.as_ref(), delay, line, action)
+    let (kernel, site) = (current::get("schedule_at"), Location::caller());
+    let delay = kernel.clock.until(time, site).unwrap_or_else(|misuse| misuse.raise());
+    put_on_calendar(kernel, name.as_ref(), delay, site, action)
 }
 
 fn put_on_calendar<T: 'static>(
     kernel: Rc<Kernel>,
     name: &str,
     delay: Delay,
-    line: Line,
+    site: Site,
     action: impl FnOnce() -> T + 'static,
 ) -> Agent<T> {
-    if let Delay::Invalid(delay) = delay {
-        fail_with(invalid_delay(delay).at_line(line));
-    }
-    let id = kernel.spawn_waiting(Name::new(name), |agent| {
+    let id = kernel.spawn_waiting(name, |agent| {
         let mut timer = Ticket::default();
-        timer.open_for(&kernel, agent, Kind::Timer, line).begin_unpolled(delay);
+        kernel.set_timer(timer.open_for(&kernel, agent, Kind::Timer), delay, site);
         async move {
             drop(timer);
             action()
         }
     });
-    kernel.emit(EventKind::Pause, Some(id), |event| event.amount = delay_amount(delay));
+    kernel.emit(EventKind::Pause, id, None, delay.amount());
     Agent::adopt(kernel, id)
 }
 
@@ -80,7 +77,8 @@ fn put_on_calendar<T: 'static>(
 /// `response` runs before anything else does.
 ///
 /// A response runs at most once between two events, so it should make the condition false or cancel
-/// the trigger. A change that the host makes is seen after the next event. An agent that awaits a [`Watched`](crate::Watched) value costs less.
+/// the trigger. A change that the host makes is seen after the next event. An agent that awaits a
+/// [`Watched`](crate::Watched) value costs less.
 ///
 /// ```
 /// use meanwhile::prelude::*;

@@ -1,10 +1,13 @@
 //! Signals: named occasions that agents pause on.
 
-use crate::kernel::{End, EventKind, Kernel, Name, Opening, ScopeId, Thing, Token, Value};
-use crate::kernel::{WaitableKind, Waiters, current};
+use crate::event::EventKind;
+use crate::kernel::{End, Kernel, Thing, Token, Value, WaitableKind, Waiters, current};
+use crate::misuse::Site;
+use crate::name::{Name, Scope};
 use std::any::Any;
 use std::cell::RefCell;
 use std::fmt;
+use std::panic::Location;
 use std::rc::{Rc, Weak};
 
 /// Something that agents [`pause`](crate::pause) on, until another sends an event.
@@ -26,14 +29,14 @@ use std::rc::{Rc, Weak};
 /// # Ok::<(), meanwhile::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Signal(Rc<Shared>);
+pub struct Signal(Rc<Inner>);
 
-struct Shared {
+struct Inner {
     kernel: Rc<Kernel>,
     /// Each with this signal's position among those of the waiter's pause.
     waiters: RefCell<Waiters>,
     name: Name,
-    scope: ScopeId,
+    scope: Scope,
     listing: usize,
 }
 
@@ -45,10 +48,10 @@ impl Signal {
     #[track_caller]
     pub fn new(name: impl AsRef<str>) -> Self {
         let kernel = current::get("Signal::new");
-        Self(Rc::new_cyclic(|this: &Weak<Shared>| Shared {
+        Self(Rc::new_cyclic(|this: &Weak<Inner>| Inner {
             waiters: RefCell::default(),
             name: Name::new(name.as_ref()),
-            scope: kernel.scope.get(),
+            scope: kernel.scope(),
             listing: kernel.list(this.clone()),
             kernel,
         }))
@@ -65,7 +68,7 @@ impl Signal {
 
     /// Makes every waiter ready, in the order in which they began to wait, and returns how many
     /// there were. The caller goes on.
-    #[inline(always)]
+    #[inline]
     #[track_caller]
     pub fn event(&self) -> usize {
         self.send(End::Event, None)
@@ -79,7 +82,7 @@ impl Signal {
     }
 
     /// Makes the first waiter ready, and returns whether there was one. If that waiter's pause is
-    /// dropped before it sees the event, the next waiter gets it.
+    /// dropped or woken before it sees the event, the next waiter gets it.
     #[inline]
     #[track_caller]
     pub fn event_one(&self) -> bool {
@@ -90,50 +93,48 @@ impl Signal {
     #[track_caller]
     fn send(&self, end: End, value: Option<&Value>) -> usize {
         let kernel = &self.0.kernel;
-        kernel.check_use(|| self.description());
-        kernel.emit_here(EventKind::Event, |event| event.subject = Some(self.name()));
+        kernel.check_use(Location::caller(), || self.description());
+        if kernel.is_observed() {
+            self.emit();
+        }
         self.release(end, value)
+    }
+
+    #[cold]
+    fn emit(&self) {
+        self.0.kernel.emit(EventKind::Event, self.0.kernel.running(), Some(&self.name()), None);
     }
 
     #[inline(always)]
     pub(super) fn release(&self, end: End, value: Option<&Value>) -> usize {
-        let mut state = self.0.kernel.state();
-        let mut waiters = self.0.waiters.borrow_mut();
-        let mut released = 0;
-        while let Some((token, position)) = waiters.pop() {
-            if state.end_wait(token, end) {
-                state.deliver(token, position, value);
-                released += 1;
-                if end == End::EventForOne {
-                    break;
-                }
-            }
+        self.0.waiters.borrow_mut().release(&self.0.kernel, end, value)
+    }
+
+    /// Fails unless an agent of `kernel` may pause on this.
+    #[inline]
+    pub(super) fn check_waiter(&self, kernel: &Kernel, site: Site) {
+        if !std::ptr::eq(&*self.0.kernel, kernel) {
+            current::foreign_handle(&self.description(), site);
         }
-        released
     }
 
-    #[inline(always)]
-    pub(super) fn belongs_to(&self, kernel: &Kernel) -> bool {
-        std::ptr::eq(&*self.0.kernel, kernel)
+    #[inline]
+    pub(super) fn enlist(&self, token: Token, position: u32) {
+        self.0.waiters.borrow_mut().push(&self.0.kernel, token, position);
     }
 
-    #[inline(always)]
-    pub(super) fn enlist(&self, wait: &Opening<'_>, position: u32) {
-        self.0.waiters.borrow_mut().push(&wait.state, wait.token, position);
-    }
-
-    pub(super) fn description(&self) -> String {
+    fn description(&self) -> String {
         format!("signal \"{}\"", self.name())
     }
 }
 
-impl Thing for Shared {
+impl Thing for Inner {
     fn kind(&self) -> WaitableKind {
         WaitableKind::Signal
     }
 
     fn name(&self) -> String {
-        self.kernel.full_name(self.scope, &self.name)
+        self.scope.full_name(self.name.as_str())
     }
 
     fn waiters(&self) -> Vec<Token> {
@@ -141,7 +142,7 @@ impl Thing for Shared {
     }
 }
 
-impl Drop for Shared {
+impl Drop for Inner {
     fn drop(&mut self) {
         self.kernel.unlist(self.listing);
     }

@@ -1,7 +1,9 @@
 //! Giving up on a wait after a span.
 
-use super::{Timer, opaque_debug};
-use crate::kernel::{Delay, IntoSpan, Line, current};
+use super::opaque_debug;
+use crate::kernel::{Ticket, current};
+use crate::misuse::Site;
+use crate::time::{Delay, IntoSpan};
 use pin_project_lite::pin_project;
 use std::fmt;
 use std::panic::Location;
@@ -10,8 +12,9 @@ use std::task::{Context, Poll, ready};
 
 /// Awaits `future` for at most `span`, then drops it.
 ///
-/// Dropping a wait withdraws it and loses nothing. If `future` can finish at the moment the span's
-/// timer fires, it wins.
+/// Dropping a wait withdraws it and loses nothing. This is a [`race`](crate::race) with a timer as the
+/// second: `future` wins if it can finish when that timer ends, and so does a pause of the same
+/// length, under any rule for ties.
 ///
 /// ```
 /// use meanwhile::prelude::*;
@@ -26,11 +29,11 @@ use std::task::{Context, Poll, ready};
 /// sim.run()?;
 /// # Ok::<(), meanwhile::Error>(())
 /// ```
-#[inline(always)]
+#[inline]
 #[track_caller]
 pub fn timeout<S: IntoSpan, F: IntoFuture>(span: S, future: F) -> Timeout<S, F::IntoFuture> {
     let future = Some(future.into_future());
-    Timeout { future, span, line: Location::caller(), timer: Timer::default() }
+    Timeout { future, span, site: Location::caller(), timer: Ticket::default() }
 }
 
 /// The span of a [`timeout`] elapsed first.
@@ -52,8 +55,8 @@ pin_project! {
         #[pin]
         future: Option<F>,
         span: S,
-        line: Line,
-        timer: Timer,
+        site: Site,
+        timer: Ticket,
     }
 }
 
@@ -65,8 +68,8 @@ impl<S: IntoSpan, F: Future> Future for Timeout<S, F> {
     #[inline(always)]
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
         let mut this = self.project();
-        let unit = || current::with("timeout", |kernel| kernel.settings.unit);
-        let delay = (!this.timer.is_set()).then(|| this.span.delay(unit));
+        let judge = || current::with("timeout", |kernel| kernel.clock.delay(*this.span, this.site));
+        let delay = (!this.timer.is_open()).then(judge);
         // A bad span is an error even if the future would not have needed it.
         let polled = match delay {
             Some(Delay::Invalid(_)) => Poll::Pending,
@@ -74,17 +77,19 @@ impl<S: IntoSpan, F: Future> Future for Timeout<S, F> {
         };
         let result = match (polled, delay) {
             (Poll::Ready(output), _) => {
-                this.timer.cancel();
+                *this.timer = Ticket::default();
                 Ok(output)
             }
             // Set second, so that a pause of the same length inside is due first.
             (Poll::Pending, Some(delay)) => {
-                let (timer, line) = (this.timer, *this.line);
-                current::with("timeout", |kernel| timer.set(kernel, delay, context.waker(), line));
+                let (timer, site) = (this.timer, *this.site);
+                current::with("timeout", |kernel| {
+                    _ = timer.open_timer(kernel, delay, context.waker(), site)
+                });
                 return Poll::Pending;
             }
             (Poll::Pending, None) => {
-                ready!(this.timer.poll(context.waker(), this.line));
+                ready!(this.timer.poll(context.waker(), this.site));
                 Err(TimedOut)
             }
         };

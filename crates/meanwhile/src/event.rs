@@ -1,8 +1,51 @@
-//! What observers and `tracing` are told.
+//! What happens in a run, and to whom, as plain data.
 
-use super::{AgentId, AgentLabel, Kernel, Time, current};
+use crate::time::Time;
 use std::fmt;
-use std::rc::Rc;
+
+/// Tells an agent from every other in its simulation, past and future. Ordered by time of spawning.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct AgentId {
+    pub(crate) number: u64,
+    /// Where its record is, until a later agent takes that over.
+    pub(crate) slot: u32,
+}
+
+impl AgentId {
+    /// 1 for the first agent spawned, 2 for the second, and so on.
+    pub fn number(self) -> u64 {
+        self.number
+    }
+
+    pub(crate) const NOBODY: Self = Self { number: u64::MAX, slot: u32::MAX };
+
+    #[inline]
+    pub(crate) fn if_any(self) -> Option<Self> {
+        (self.slot != Self::NOBODY.slot).then_some(self)
+    }
+}
+
+impl fmt::Debug for AgentId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "#{}", self.number)
+    }
+}
+
+/// An agent as messages, traces and snapshots name it. Displays as `customer#17`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct AgentLabel {
+    /// Which agent.
+    pub id: AgentId,
+    /// Its name, with any scopes before it; `(ended)` for one that has gone.
+    pub name: String,
+}
+
+impl fmt::Display for AgentLabel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{}{:?}", self.name, self.id))
+    }
+}
 
 /// One thing that happened in a run. See [`Sim::observe`](crate::Sim::observe).
 #[derive(Clone, Debug, PartialEq)]
@@ -51,7 +94,8 @@ pub enum EventKind {
     Acquire,
     /// The agent gave back what it held of the subject.
     Release,
-    /// The agent lost what it held of the subject.
+    /// The agent lost what it held of the subject. The amount is zero if a `Release` came first,
+    /// because its work was due just then, and the agent turned out not to have finished.
     Evict,
     /// The agent put an item or the amount into the subject.
     Put,
@@ -87,7 +131,7 @@ impl fmt::Display for EventKind {
 
 impl Event {
     /// The event without its time and agent.
-    fn action(&self) -> impl fmt::Display {
+    pub(crate) fn action(&self) -> impl fmt::Display {
         fmt::from_fn(|f| {
             write!(f, "{}", self.kind)?;
             self.subject.iter().try_for_each(|subject| write!(f, " {subject}"))?;
@@ -108,85 +152,5 @@ pub(crate) fn prefix(time: Time, agent: Option<&AgentLabel>) -> String {
     match agent {
         Some(agent) => format!("{time:>12} {agent}:"),
         None => format!("{time:>12} host:"),
-    }
-}
-
-pub(crate) type Observer = Box<dyn FnMut(&Event)>;
-
-/// The target of our own `tracing` events.
-const TARGET: &str = "meanwhile";
-
-impl Kernel {
-    /// Tells of an event, if anyone listens. The kernel's state must not be borrowed.
-    #[inline(always)]
-    pub(crate) fn emit(
-        self: &Rc<Self>,
-        kind: EventKind,
-        agent: Option<AgentId>,
-        describe: impl FnOnce(&mut Event),
-    ) {
-        #[cold]
-        #[inline(never)]
-        fn emit(
-            kernel: &Rc<Kernel>,
-            kind: EventKind,
-            agent: Option<AgentId>,
-            describe: impl FnOnce(&mut Event),
-        ) {
-            let mut event = kernel.bare_event(kind, agent);
-            describe(&mut event);
-            kernel.publish(&event);
-        }
-        if self.observed.get() {
-            emit(self, kind, agent, describe);
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn is_observed(&self) -> bool {
-        self.observed.get()
-    }
-
-    /// [`Self::emit`] for the running agent.
-    #[inline(always)]
-    pub(crate) fn emit_here(self: &Rc<Self>, kind: EventKind, describe: impl FnOnce(&mut Event)) {
-        if self.is_observed() {
-            self.emit(kind, self.running(), describe);
-        }
-    }
-
-    fn bare_event(&self, kind: EventKind, agent: Option<AgentId>) -> Event {
-        let agent = agent.map(|agent| self.label(agent));
-        Event { time: self.now(), kind, agent, subject: None, amount: None }
-    }
-
-    fn publish(self: &Rc<Self>, event: &Event) {
-        // What an observer itself causes is not reported to it.
-        if let Ok(mut observers) = self.observers.try_borrow_mut() {
-            observers.iter_mut().for_each(|observer| observer(event));
-        }
-        // The subscriber's format asks who is running, which should be the event's agent.
-        let agent = event.agent.as_ref().map_or(AgentId::NOBODY, |agent| agent.id);
-        let running = self.running.replace(agent);
-        current::enter(self, || {
-            tracing::trace!(
-                target: TARGET,
-                { sim.time = event.time.as_f64(), sim.agent = event.agent.as_ref().map(|a| &*a.name) },
-                "{}",
-                event.action()
-            );
-        });
-        self.running.set(running);
-    }
-
-    pub(crate) fn add_observer(&self, observer: Observer) {
-        self.observers.borrow_mut().push(observer);
-        self.observed.set(true);
-    }
-
-    /// Looks for listeners once for each call from the host, so that an event tests a single flag.
-    pub(super) fn look_for_listeners(&self) {
-        let is_traced = tracing::enabled!(target: TARGET, tracing::Level::TRACE);
-        self.observed.set(is_traced || !self.observers.borrow().is_empty());
     }
 }

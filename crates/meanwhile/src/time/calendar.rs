@@ -4,8 +4,6 @@
 //! highest digit in which its time differs from `base`. A bucket is split only when its turn comes,
 //! so an entry moves about log64(n) times, and always by sequential reads and appends.
 
-use super::Token;
-
 const DIGIT_BITS: u32 = 6;
 const DIGITS: usize = 1 << DIGIT_BITS;
 const LEVELS: usize = u64::BITS.div_ceil(DIGIT_BITS) as usize;
@@ -18,69 +16,77 @@ const REFILL_TO: usize = 8;
 const SPILL_AT: usize = 48;
 /// An emptied bucket gives back any larger buffer, or each would stay at its own peak.
 const KEEP_CAPACITY: usize = 512;
+/// Withdrawn entries are swept out once the calendar has doubled, and holds this many.
+const SWEEP_FROM: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Entry {
-    pub(super) time: u64,
-    pub(super) token: Token,
+pub(crate) struct Entry<T> {
+    pub(crate) time: u64,
+    pub(crate) token: T,
 }
 
-pub(super) struct Calendar {
+pub(crate) struct Calendar<T> {
     /// Sorted, with the next entry last. All come before anything in `far`.
-    near: Vec<Entry>,
+    near: Vec<Entry<T>>,
     /// New entries earlier than this go into `near`.
     horizon: u64,
-    far: Buckets,
+    far: Buckets<T>,
+    sweep_at: usize,
 }
 
 #[derive(Default)]
-struct Buckets {
+struct Buckets<T> {
     /// No later than any entry, present or future.
     base: u64,
     /// `LEVELS * DIGITS` of them, or none until they are needed.
-    buckets: Vec<Vec<Entry>>,
+    buckets: Vec<Vec<Entry<T>>>,
     occupied_digits: [u64; LEVELS],
     occupied_levels: u16,
     len: usize,
 }
 
-impl Default for Calendar {
+impl<T: Default> Default for Calendar<T> {
     fn default() -> Self {
-        Self { near: Vec::new(), horizon: u64::MAX, far: Buckets::default() }
+        Self { near: Vec::new(), horizon: u64::MAX, far: Buckets::default(), sweep_at: SWEEP_FROM }
     }
 }
 
-impl Calendar {
+impl<T: Copy> Calendar<T> {
     #[inline]
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.near.len() + self.far.len
-    }
-
-    /// The next entry, if that takes no work to find.
-    #[inline(always)]
-    pub(super) fn nearest(&self) -> Option<Entry> {
-        self.near.last().copied()
     }
 
     /// Whether there may be an entry that is due by `time`.
     #[inline(always)]
-    pub(super) fn may_hold(&self, time: u64) -> bool {
-        self.nearest().map_or(self.horizon, |entry| entry.time) <= time
+    pub(crate) fn may_hold(&self, time: u64) -> bool {
+        match self.near.last() {
+            Some(entry) => entry.time <= time,
+            None => {
+                std::hint::cold_path();
+                self.horizon <= time
+            }
+        }
     }
 
     /// Adds an entry, which must be no earlier than the last one found or the last limit that
     /// found none. The clock sees to that.
     #[inline(always)]
-    pub(super) fn insert(&mut self, entry: Entry) {
-        if entry.time < self.horizon && self.near.len() < self.near.capacity().min(SPILL_AT) {
+    pub(crate) fn insert(&mut self, entry: Entry<T>, is_live: impl Fn(T) -> bool) {
+        let len = self.near.len();
+        if entry.time < self.horizon && len < SPILL_AT && len < self.near.capacity() {
             insert_sorted(&mut self.near, entry);
         } else {
-            self.insert_anywhere(entry);
+            self.insert_anywhere(entry.time, entry.token, is_live);
         }
     }
 
     #[inline(never)]
-    fn insert_anywhere(&mut self, entry: Entry) {
+    fn insert_anywhere(&mut self, time: u64, token: T, is_live: impl Fn(T) -> bool) {
+        if self.len() >= self.sweep_at {
+            self.retain(&is_live);
+        }
+        let entry = Entry { time, token };
         if entry.time >= self.horizon {
             self.far.insert(entry);
             self.far.len += 1;
@@ -90,7 +96,7 @@ impl Calendar {
     }
 
     #[cold]
-    fn grow_or_spill(&mut self, entry: Entry) {
+    fn grow_or_spill(&mut self, entry: Entry<T>) {
         if self.near.len() < SPILL_AT {
             return insert_sorted(&mut self.near, entry);
         }
@@ -99,32 +105,35 @@ impl Calendar {
         self.horizon = 0;
     }
 
-    /// The next entry, if it is due by `limit`. Any entries that this brings near are shown to
-    /// `coming_up`, the soonest last.
+    /// Takes the next entry, if it is due by `limit`. Finding it may commit the calendar to a time no
+    /// later than `commitment`; if that is not enough, there is none. Any entries that this brings
+    /// near are shown to `coming_up`, the soonest last, with how many there are in all.
     #[inline(always)]
-    pub(super) fn first(&mut self, limit: u64, coming_up: impl FnOnce(&[Entry])) -> Option<Entry> {
+    pub(crate) fn pop(
+        &mut self,
+        limit: u64,
+        commitment: impl FnOnce() -> u64,
+        coming_up: impl FnOnce(&[Entry<T>], usize),
+    ) -> Option<Entry<T>> {
         if self.near.is_empty() {
-            if self.far.len == 0 {
-                self.horizon = u64::MAX;
-                self.far.base = 0;
-                return None;
-            }
-            self.refill(limit);
-            self.far.len -= self.near.len();
-            coming_up(&self.near);
+            self.refill(commitment());
+            coming_up(&self.near, self.len());
         }
-        self.near.last().copied().filter(|entry| entry.time <= limit)
-    }
-
-    /// Removes what `first` returned.
-    #[inline(always)]
-    pub(super) fn remove_first(&mut self) {
-        self.near.pop();
+        self.near.pop_if(|entry| entry.time <= limit)
     }
 
     /// Fills the empty `near`, unless everything is later than `limit`.
     #[inline(never)]
     fn refill(&mut self, limit: u64) {
+        if self.far.len == 0 {
+            (self.horizon, self.far.base) = (u64::MAX, 0);
+            return;
+        }
+        self.bring_near(limit);
+        self.far.len -= self.near.len();
+    }
+
+    fn bring_near(&mut self, limit: u64) {
         while self.near.len() < REFILL_TO {
             let Some(index) = self.far.first_occupied() else {
                 self.horizon = u64::MAX;
@@ -149,25 +158,38 @@ impl Calendar {
         }
     }
 
-    /// Every entry. Those of one time come in order, and earlier groups before later ones.
-    fn groups(&self) -> impl Iterator<Item = &[Entry]> {
-        let near = self.near.chunks(1).rev();
-        near.chain(self.far.buckets.iter().map(Vec::as_slice))
+    /// Whether any entry is live. Unlike `pop`, this commits the calendar to no time.
+    pub(crate) fn has_any(&mut self, is_live: impl Fn(T) -> bool) -> bool {
+        while self.near.pop_if(|entry| !is_live(entry.token)).is_some() {}
+        while self.near.is_empty() {
+            let Some(index) = self.far.first_occupied() else { return false };
+            match self.far.buckets[index].last() {
+                Some(entry) if is_live(entry.token) => break,
+                _ => self.far.pop(index),
+            }
+        }
+        true
     }
 
-    /// The earliest time of an entry that `counts`.
-    pub(super) fn earliest(&self, counts: impl Fn(&Entry) -> bool) -> Option<u64> {
-        self.groups().find_map(|group| group.iter().filter(|e| counts(e)).map(|e| e.time).min())
+    /// The time of the first live entry. This too commits the calendar to none.
+    pub(crate) fn earliest(&mut self, is_live: impl Fn(T) -> bool) -> Option<u64> {
+        self.has_any(&is_live).then_some(())?;
+        let first = self.near.last().map(std::slice::from_ref);
+        let group = first.or_else(|| Some(&self.far.buckets[self.far.first_occupied()?]))?;
+        group.iter().filter(|entry| is_live(entry.token)).map(|entry| entry.time).min()
     }
 
-    pub(super) fn sorted(&self) -> Vec<Entry> {
-        let mut entries: Vec<Entry> = self.groups().flatten().copied().collect();
+    pub(crate) fn sorted(&self) -> Vec<Entry<T>> {
+        let entries = self.near.iter().rev().chain(self.far.buckets.iter().flatten());
+        let mut entries = Vec::from_iter(entries.copied());
         entries.sort_by_key(|entry| entry.time);
         entries
     }
 
-    pub(super) fn retain(&mut self, keep: impl Fn(&Entry) -> bool) {
-        self.near.retain(&keep);
+    #[cold]
+    fn retain(&mut self, is_live: &impl Fn(T) -> bool) {
+        let keep = |entry: &Entry<T>| is_live(entry.token);
+        self.near.retain(keep);
         self.far.len = 0;
         for level in 0..LEVELS {
             let mut digits = self.far.occupied_digits[level];
@@ -175,7 +197,7 @@ impl Calendar {
                 let index = level * DIGITS + digits.trailing_zeros() as usize;
                 digits &= digits - 1;
                 let bucket = &mut self.far.buckets[index];
-                bucket.retain(&keep);
+                bucket.retain(keep);
                 bucket.shrink_to(KEEP_CAPACITY.max(bucket.len() * 2));
                 self.far.len += bucket.len();
                 if bucket.is_empty() {
@@ -183,28 +205,27 @@ impl Calendar {
                 }
             }
         }
+        self.sweep_at = SWEEP_FROM.max(self.len() * 2);
     }
 }
 
 /// Puts `entry` behind everything that is due no later, which is nearer the end of `run`.
 #[inline(always)]
-fn insert_sorted(run: &mut Vec<Entry>, entry: Entry) {
-    let Some(&last) = run.last().filter(|last| last.time <= entry.time) else {
-        return run.push(entry);
-    };
-    run.push(last);
-    let run = run.as_mut_slice();
-    let mut place = run.len() - 2;
-    while place > 0 && run[place - 1].time <= entry.time {
-        run[place] = run[place - 1];
-        place -= 1;
+fn insert_sorted<T: Copy>(run: &mut Vec<Entry<T>>, entry: Entry<T>) {
+    run.push(entry);
+    let mut unsorted = run.as_mut_slice();
+    while let [.., sooner, last] = unsorted
+        && sooner.time <= entry.time
+    {
+        (*last, *sooner) = (*sooner, entry);
+        let len = unsorted.len();
+        unsorted = &mut unsorted[..len - 1];
     }
-    run[place] = entry;
 }
 
-impl Buckets {
-    #[inline(always)]
-    fn insert(&mut self, entry: Entry) {
+impl<T: Copy> Buckets<T> {
+    #[inline]
+    fn insert(&mut self, entry: Entry<T>) {
         debug_assert!(entry.time >= self.base);
         let level = ((entry.time ^ self.base) | 1).ilog2() / DIGIT_BITS;
         let digit = (entry.time >> (level * DIGIT_BITS)) as usize % DIGITS;
@@ -244,7 +265,15 @@ impl Buckets {
         self.occupied_levels &= !(u16::from(self.occupied_digits[level] == 0) << level);
     }
 
-    fn take(&mut self, index: usize) -> Vec<Entry> {
+    fn pop(&mut self, index: usize) {
+        self.buckets[index].pop();
+        self.len -= 1;
+        if self.buckets[index].is_empty() {
+            self.mark_empty(index);
+        }
+    }
+
+    fn take(&mut self, index: usize) -> Vec<Entry<T>> {
         self.mark_empty(index);
         std::mem::take(&mut self.buckets[index])
     }
@@ -271,7 +300,7 @@ mod tests {
     fn check(seed: u64, size: usize) {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut calendar = Calendar::default();
-        let mut list = VecDeque::<Entry>::new();
+        let mut list = VecDeque::<Entry<u32>>::new();
         let mut withdrawn = HashSet::new();
         let mut now = 0_u64;
         let widest = random.random_range(0..=60);
@@ -289,17 +318,20 @@ mod tests {
                 }
                 1..40 => {
                     let time = now.saturating_add(delay(&mut random)).min(u64::MAX - 1);
-                    let entry = Entry { time, token: Token::new(serial, 0) };
-                    calendar.insert(entry);
+                    let entry = Entry { time, token: serial };
+                    calendar.insert(entry, |token| !withdrawn.contains(&token));
                     list.insert(list.partition_point(|other| other.time <= time), entry);
                 }
                 40 if random.random_range(0..size / 20 + 1) == 0 => {
-                    calendar.retain(|entry| !withdrawn.contains(&entry.token));
+                    calendar.retain(&|token| !withdrawn.contains(&token));
                     assert_eq!(calendar.len(), list.len());
                     assert_eq!(list, calendar.sorted());
                 }
                 choice => {
-                    let live = |entry: &Entry| !withdrawn.contains(&entry.token);
+                    let live = |token| !withdrawn.contains(&token);
+                    if choice == 42 {
+                        assert_eq!(calendar.has_any(live), !list.is_empty());
+                    }
                     if choice == 41 {
                         assert_eq!(calendar.earliest(live), list.front().map(|entry| entry.time));
                     }
@@ -308,10 +340,8 @@ mod tests {
                         1 => now.saturating_add(delay(&mut random) >> 4).min(u64::MAX - 1),
                         _ => u64::MAX,
                     };
-                    let found = std::iter::from_fn(|| {
-                        calendar.first(limit, |_| ()).inspect(|_| calendar.remove_first())
-                    })
-                    .find(live);
+                    let found = std::iter::from_fn(|| calendar.pop(limit, || limit, |_, _| ()))
+                        .find(|entry| live(entry.token));
                     let expected = list.pop_front_if(|entry| entry.time <= limit);
                     assert_eq!(found, expected, "seed {seed}, size {size}");
                     now = found.map_or(if limit == u64::MAX { now } else { limit }, |e| e.time);

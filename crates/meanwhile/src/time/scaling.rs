@@ -1,9 +1,42 @@
 //! Products, quotients and remainders of spans and times.
 
-use super::time::past_the_end;
-use super::{ErrorKind, IntoSpan, Span, Time, fail};
-use crate::number::sealed::Factor;
+use super::delay::past_the_end;
+use super::{IntoSpan, Span, Time};
+use crate::misuse::{ErrorKind, fail};
+use crate::number::Number;
+use crate::number::sealed::{Factor, ToF64};
 use std::ops::{Div, DivAssign, Mul, MulAssign, Rem};
+
+macro_rules! numbers {
+    ($($type:ty),*) => {$(
+        impl Number for $type {}
+        impl ToF64 for $type {
+            const IS_TIME: bool = true;
+
+            #[inline]
+            fn to_f64(self) -> f64 {
+                self.as_f64()
+            }
+        }
+    )*};
+}
+
+numbers!(Span, Time);
+
+macro_rules! factors {
+    ($($type:ty),*) => {$(
+        impl Mul<Span> for $type {
+            type Output = Span;
+
+            #[track_caller]
+            fn mul(self, span: Span) -> Span {
+                span * self
+            }
+        }
+    )*};
+}
+
+factors!(i8, i16, i32, i64, isize, u8, u16, u32, u64, usize, f32, f64);
 
 impl Span {
     /// A whole `number` goes through `exact`, since a float cannot hold every count of ticks.
@@ -17,7 +50,7 @@ impl Span {
         let is_forever = self == Self::FOREVER;
         // Adding zero turns -0.0 into 0.0.
         let rough = inexact(if is_forever { f64::INFINITY } else { self.0 as f64 }, number + 0.0);
-        if rough.is_nan() || number < 0.0 || (sign, number) == ('/', 0.0) {
+        if rough.is_nan() || rough <= -0.5 || (sign, number) == ('/', 0.0) {
             let message =
                 format!("{self} {sign} {number} is negative or undefined, so it is no span");
             fail(ErrorKind::InvalidTime, message);
@@ -25,7 +58,7 @@ impl Span {
         if rough.is_infinite() && (is_forever || number.is_infinite()) {
             return Self::FOREVER;
         }
-        let ticks = if number.fract() == 0.0 && number < u64::MAX as f64 {
+        let ticks = if number.fract() == 0.0 && (0.0..u64::MAX as f64).contains(&number) {
             exact(self.0.into(), number as u128)
         } else {
             rough.round() as u128
@@ -74,6 +107,15 @@ impl Div for Span {
 
     fn div(self, other: Self) -> f64 {
         self.as_f64() / other.as_f64()
+    }
+}
+
+/// A time in a larger unit: with a clock in minutes, `now() / 60` is the hours since the start.
+impl<N: Number> Div<N> for Time {
+    type Output = f64;
+
+    fn div(self, divisor: N) -> f64 {
+        self.as_f64() / divisor.to_f64()
     }
 }
 

@@ -1,11 +1,14 @@
 //! Points and lengths of simulated time.
 
-use super::delay::{Delay, IntoSpan, IntoTime, TICKS_PER_UNIT, ticks_to_f64};
-use super::{ErrorKind, current, fail};
+use super::TimeUnit;
+use super::clock::{float_slack, with_running_clock};
+use super::delay::sealed::ToDelay;
+use super::delay::{Delay, IntoSpan, IntoTime, TICKS_PER_UNIT, past_the_end, ticks_to_f64};
+use crate::misuse::{ErrorKind, fail};
 use std::cmp::Ordering;
 use std::fmt;
 use std::ops::{Add, AddAssign, Sub, SubAssign};
-use std::time::Duration;
+use std::panic::Location;
 
 /// A point in simulated time: a count of ticks, which are billionths of the model's time unit.
 ///
@@ -19,7 +22,7 @@ use std::time::Duration;
 /// assert_eq!(lunch - Time::new(200), Span::new(40.5));
 /// ```
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Time(pub(super) u64);
+pub struct Time(pub(crate) u64);
 
 /// A length of simulated time, never negative: a count of billionths of the model's time unit.
 ///
@@ -38,7 +41,7 @@ pub struct Time(pub(super) u64);
 /// If arithmetic gives a result that is negative, undefined or too long for the clock. In an agent,
 /// the run ends with an error.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Span(pub(super) u64);
+pub struct Span(pub(crate) u64);
 
 impl Time {
     /// The start of every simulation.
@@ -52,7 +55,7 @@ impl Time {
     /// If `time` is negative, NaN or past the clock's end. In an agent, the run ends with an error.
     #[track_caller]
     pub fn new(time: impl IntoTime) -> Self {
-        Self::ZERO + Span(ticks_of(time.since_start(current_unit)))
+        Self::ZERO + Span(ticks_of(time.since_start().delay(current_unit)))
     }
 }
 
@@ -62,7 +65,7 @@ impl Span {
     /// The span that never elapses.
     pub const FOREVER: Self = Self(u64::MAX);
 
-    /// A span of this length. A float is rounded to the nearest tick, and a [`Duration`] is
+    /// A span of this length. A float is rounded to the nearest tick, and a [`Duration`](std::time::Duration) is
     /// measured in the running simulation's unit.
     ///
     /// # Panics
@@ -71,35 +74,36 @@ impl Span {
     #[inline]
     #[track_caller]
     pub fn new(span: impl IntoSpan) -> Self {
-        Self(ticks_of(span.delay(current_unit)))
+        Self(match span.ordinary_ticks() {
+            Some(ticks) => ticks,
+            None => {
+                let (mut delay, site) = (span.delay(current_unit), Location::caller());
+                with_running_clock(&mut |clock| delay = clock.delay(span, site));
+                ticks_of(delay)
+            }
+        })
     }
 }
 
 fn current_unit() -> TimeUnit {
-    current::with("a `Duration` as a span or time", |kernel| kernel.settings.unit)
+    let mut unit = None;
+    with_running_clock(&mut |clock| unit = Some(clock.unit));
+    unit.unwrap_or_else(|| crate::misuse::outside_simulation("a `Duration` as a span or time"))
 }
 
-#[inline]
 #[track_caller]
 fn ticks_of(delay: Delay) -> u64 {
     match delay {
         Delay::Ticks(ticks) => ticks,
         Delay::Never => u64::MAX,
         Delay::TooLong(value) => {
-            fail(ErrorKind::ClockOverflow, past_the_end(&format!("{value:e}")))
+            fail(ErrorKind::ClockOverflow, past_the_end(&format!("{:e}", value.get())))
         }
         Delay::Invalid(value) => fail(
             ErrorKind::InvalidTime,
-            format!("a span or time must be zero or more, but this one is {value}"),
+            format!("a span or time must be zero or more, but this one is {}", value.get()),
         ),
     }
-}
-
-pub(crate) fn past_the_end(what: &str) -> String {
-    format!(
-        "{what} reaches past the end of the clock, at 18.4 billion time units. Model in a larger \
-         unit, or use `f64::INFINITY` for what never happens"
-    )
 }
 
 macro_rules! tick_count {
@@ -187,9 +191,13 @@ tick_count!(Time, Span);
 
 fn compare(ticks: u64, number: impl IntoSpan) -> Option<Ordering> {
     match number.delay(TimeUnit::default) {
+        // Late in the clock, one float stands for many ticks.
+        Delay::Ticks(_) if ticks >> 52 != 0 && number.is_float_of(ticks) => Some(Ordering::Equal),
         Delay::Ticks(other) => Some(ticks.cmp(&other)),
         Delay::Never => Some(ticks.cmp(&u64::MAX)),
-        Delay::TooLong(value) | Delay::Invalid(value) => ticks_to_f64(ticks).partial_cmp(&value),
+        Delay::TooLong(value) | Delay::Invalid(value) => {
+            ticks_to_f64(ticks).partial_cmp(&value.get())
+        }
     }
 }
 
@@ -198,7 +206,10 @@ fn compare(ticks: u64, number: impl IntoSpan) -> Option<Ordering> {
 fn difference(from: u64, take: u64) -> u64 {
     #[cold]
     #[track_caller]
-    fn negative(from: Span, take: Span) -> ! {
+    fn negative(from: Span, take: Span) -> u64 {
+        if take != Span::FOREVER && (take.0 - from.0) as f64 <= float_slack(from.0, f64::EPSILON) {
+            return 0;
+        }
         let message = format!(
             "{from} - {take} is negative, which no span or time can be. Compare the two first, or \
              subtract their `as_f64()`"
@@ -245,67 +256,42 @@ impl Sub for Time {
     }
 }
 
+macro_rules! with_floats {
+    ($($type:ident),*) => {$(
+        impl Add<$type> for f64 {
+            type Output = Self;
+
+            fn add(self, time: $type) -> Self {
+                self + time.as_f64()
+            }
+        }
+
+        impl Sub<$type> for f64 {
+            type Output = Self;
+
+            fn sub(self, time: $type) -> Self {
+                self - time.as_f64()
+            }
+        }
+
+        impl AddAssign<$type> for f64 {
+            fn add_assign(&mut self, time: $type) {
+                *self += time.as_f64();
+            }
+        }
+
+        impl SubAssign<$type> for f64 {
+            fn sub_assign(&mut self, time: $type) {
+                *self -= time.as_f64();
+            }
+        }
+    )*};
+}
+
+with_floats!(Time, Span);
+
 impl std::iter::Sum for Span {
     fn sum<I: Iterator<Item = Self>>(spans: I) -> Self {
         spans.fold(Self::ZERO, Add::add)
-    }
-}
-
-/// What one unit of a model's time stands for.
-///
-/// It matters only to [`Duration`]s, to reports and to real-time pacing.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum TimeUnit {
-    /// `ns`
-    Nanosecond,
-    /// `us`
-    Microsecond,
-    /// `ms`
-    Millisecond,
-    /// `s`
-    #[default]
-    Second,
-    /// `min`
-    Minute,
-    /// `h`
-    Hour,
-    /// `d`: 24 hours.
-    Day,
-    /// `wk`: 7 days.
-    Week,
-    /// `yr`: 365.25 days.
-    Year,
-}
-
-impl TimeUnit {
-    /// The length of one unit.
-    pub const fn duration(self) -> Duration {
-        match self {
-            Self::Nanosecond => Duration::from_nanos(1),
-            Self::Microsecond => Duration::from_micros(1),
-            Self::Millisecond => Duration::from_millis(1),
-            Self::Second => Duration::from_secs(1),
-            Self::Minute => Duration::from_secs(60),
-            Self::Hour => Duration::from_secs(3_600),
-            Self::Day => Duration::from_secs(86_400),
-            Self::Week => Duration::from_secs(604_800),
-            Self::Year => Duration::from_secs(31_557_600),
-        }
-    }
-
-    /// The abbreviation that reports use.
-    pub const fn symbol(self) -> &'static str {
-        match self {
-            Self::Nanosecond => "ns",
-            Self::Microsecond => "us",
-            Self::Millisecond => "ms",
-            Self::Second => "s",
-            Self::Minute => "min",
-            Self::Hour => "h",
-            Self::Day => "d",
-            Self::Week => "wk",
-            Self::Year => "yr",
-        }
     }
 }

@@ -1,0 +1,78 @@
+//! How a queue is made.
+
+use super::book::{Book, Lines};
+use super::handle::{Inner, Setting};
+use super::meter::QueueMeter;
+use super::state::State;
+use super::{Discipline, Policy, Queue};
+use crate::kernel::current;
+use crate::monitor::{Measure, meter};
+use std::cell::{Cell, OnceCell, RefCell};
+use std::rc::{Rc, Weak};
+
+/// The settings of a [`Queue`].
+#[derive(Clone, Debug)]
+#[must_use = "call `build` to get the queue"]
+pub struct QueueBuilder {
+    pub(crate) name: String,
+    discipline: Discipline,
+    limit: usize,
+    pub(crate) measure: Measure,
+    pub(crate) takes_joint_requests: bool,
+}
+
+impl QueueBuilder {
+    /// The default settings, for a queue of this name.
+    pub fn new(name: impl AsRef<str>) -> Self {
+        let (discipline, measure) = Default::default();
+        Self {
+            name: name.as_ref().to_owned(),
+            discipline,
+            limit: usize::MAX,
+            measure,
+            takes_joint_requests: false,
+        }
+    }
+
+    /// The order in which requests are served.
+    pub fn discipline(self, discipline: Discipline) -> Self {
+        Self { discipline, ..self }
+    }
+
+    /// How many may wait in a line. The next to come [balks](super::Request::or_balk).
+    pub fn queue_limit(self, limit: usize) -> Self {
+        Self { limit, ..self }
+    }
+
+    /// How much it measures of itself.
+    pub fn measure(self, measure: Measure) -> Self {
+        Self { measure, ..self }
+    }
+
+    /// The queue, with `policy` as its state.
+    ///
+    /// # Panics
+    /// Outside a simulation.
+    #[track_caller]
+    pub fn build<P: Policy>(self, policy: P) -> Queue<P> {
+        let kernel = current::get("Queue::new");
+        let make_meter = || QueueMeter::<P>::new(self.takes_joint_requests, kernel.now());
+        let meter = meter(&kernel, &self.name, self.measure, make_meter);
+        let book = Book::new(Lines::new(&meter.lines));
+        Queue(Rc::new_cyclic(|this: &Weak<Inner<P>>| Inner {
+            state: RefCell::new(State { policy, book }),
+            setting: Setting {
+                name: kernel.scope().full_name(&self.name),
+                discipline: self.discipline,
+                limit: self.limit,
+                arrivals: Cell::new(0),
+                pool: Rc::as_ptr(&meter).addr(),
+                postponed: RefCell::default(),
+                has_postponed: Cell::new(false),
+                way_out: OnceCell::new(),
+                listing: kernel.list(this.clone()),
+                kernel,
+            },
+        }))
+    }
+}

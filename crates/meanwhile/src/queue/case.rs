@@ -1,0 +1,155 @@
+//! One request's steps from stage to stage. Each step keeps the line, the meter and the log.
+
+use super::book::{Holders, Line};
+use super::entry::{Entry, Stage};
+use super::handle::Setting;
+use super::meter::{Fate, LineMeter, Step};
+use super::{Key, Part, Policy};
+use crate::event::EventKind;
+use crate::kernel::End;
+use crate::time::{Span, Time};
+
+/// A request, with all that its steps change.
+pub(super) struct Case<'a, P: Policy> {
+    pub(super) id: u32,
+    pub(super) entry: &'a mut Entry<P>,
+    pub(super) line: &'a mut Line,
+    pub(super) holders: &'a mut Holders,
+    pub(super) policy: &'a mut P,
+    pub(super) at: &'a Setting,
+}
+
+impl<P: Policy> Case<'_, P> {
+    /// Only a queue that lends has holders to tell of.
+    #[inline(always)]
+    fn emit(&self, kind: EventKind) {
+        let is_told = P::LENDS || !matches!(kind, EventKind::Acquire | EventKind::Release);
+        if is_told && self.at.kernel.is_observed() {
+            self.at.emit(kind, self.entry.agent, P::units(self.entry.request()));
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn count(&self, step: Step) {
+        #[cold]
+        fn count_as_one(meter: &LineMeter, part: &Part, step: Step, now: Time) {
+            part.whole.party(part.index).step(step).inspect(|step| meter.count(*step, now));
+        }
+        let (meter, now) = (&*self.line.meter, self.at.kernel.now());
+        match &self.entry.part {
+            Some(part) if part.has_party => count_as_one(meter, part, step, now),
+            _ => meter.count(step, now),
+        }
+    }
+
+    /// A new request is granted with no wait.
+    #[inline(always)]
+    pub(super) fn hold_at_once(&mut self, grant: P::Grant) {
+        self.holders.add(self.id, self.entry, grant);
+        self.entry.stage = Stage::Holding;
+        self.count(Step::Enter);
+        self.count(Step::Wait(0));
+        self.emit(EventKind::Acquire);
+    }
+
+    /// A request that holds nothing takes its place in line, and perhaps `blocks` those behind.
+    #[inline(always)]
+    pub(super) fn join_line(&mut self, blocks: bool) {
+        let key = self.entry.terms.key;
+        if std::mem::replace(&mut self.entry.stage, Stage::Waiting) == Stage::Aside {
+            self.count(Step::Enter);
+        }
+        self.count(Step::JoinLine);
+        self.line.order.insert(key, self.id);
+        if blocks && key < self.line.blocker {
+            self.line.blocker = key;
+        }
+        self.emit(EventKind::Queue);
+    }
+
+    /// It leaves its line unserved. Returns whether others may now pass.
+    pub(super) fn leave_line(&mut self, fate: Fate) -> bool {
+        self.entry.stage = Stage::Aside;
+        self.line.order.remove(self.entry.terms.key);
+        self.count(Step::LeaveLine);
+        self.count(Step::Exit(fate));
+        self.emit(EventKind::GiveUp);
+        self.unblock()
+    }
+
+    /// Returns whether it was blocking its line.
+    pub(super) fn unblock(&mut self) -> bool {
+        let was_blocker = self.line.blocker == self.entry.terms.key;
+        if was_blocker {
+            self.line.blocker = Key::LAST;
+        }
+        was_blocker
+    }
+
+    /// A waiting request is granted, and its agent made ready. The caller takes it out of the order.
+    #[inline(always)]
+    pub(super) fn grant(&mut self, grant: P::Grant) {
+        let (kernel, now) = (&*self.at.kernel, self.at.kernel.now());
+        self.holders.add(self.id, self.entry, grant);
+        (self.entry.stage, self.entry.granted_at) = (Stage::Granted, now);
+        self.count(Step::LeaveLine);
+        kernel.end_wait(self.entry.token, End::Done);
+        self.emit(EventKind::Acquire);
+    }
+
+    /// The running agent looks at its request. Returns false if that still waits.
+    #[inline(always)]
+    pub(super) fn see(&mut self, work: &Option<Span>) -> bool {
+        let (entry, kernel) = (&mut *self.entry, &*self.at.kernel);
+        if entry.stage != Stage::Granted {
+            return entry.stage != Stage::Waiting;
+        }
+        (entry.stage, entry.agent, entry.terms.work) = (Stage::Holding, kernel.running(), *work);
+        if entry.notice.is_some() {
+            std::hint::cold_path();
+            entry.notice = None;
+        }
+        let waited = entry.granted_at.0 - entry.queued_at.0;
+        self.count(Step::Wait(waited));
+        true
+    }
+
+    /// Gives any grant back to the policy, and logs that as `kind`.
+    #[inline(always)]
+    pub(super) fn take_back(&mut self, kind: EventKind) {
+        if let Some(grant) = self.holders.remove(self.entry) {
+            self.policy.take_back(self.entry.request(), grant);
+            self.emit(kind);
+        }
+    }
+
+    /// A holder's claim is dropped.
+    #[inline(always)]
+    pub(super) fn release(&mut self) {
+        self.count(Step::Exit(Fate::Done));
+        self.take_back(EventKind::Release);
+    }
+
+    /// Any other claim is dropped. Returns whether the queue must be settled.
+    pub(super) fn withdraw(&mut self) -> bool {
+        match self.entry.stage {
+            Stage::Waiting => return self.leave_line(Fate::GaveUp),
+            Stage::Granted => {
+                self.count(Step::Exit(Fate::GaveUp));
+                self.take_back(EventKind::Release);
+                return true;
+            }
+            _ => {}
+        }
+        let (now, is_guard) = (self.at.kernel.now(), self.entry.terms.work.is_none());
+        if let Some(notice) =
+            self.entry.notice.as_ref().filter(|it| is_guard && it.eviction.time < now)
+        {
+            if !notice.is_read {
+                self.count(Step::Ignore);
+            }
+            self.confirm_eviction();
+        }
+        false
+    }
+}

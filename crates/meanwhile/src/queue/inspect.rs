@@ -1,0 +1,62 @@
+//! A queue as snapshots, deadlock detection and teardown see it.
+//!
+//! A report may be taken from inside one of the queue's own closures. It then shows nobody there.
+
+use super::Policy;
+use super::book::Book;
+use super::handle::Inner;
+use crate::event::AgentId;
+use crate::kernel::{Thing, Token, WaitableKind};
+
+impl<P: Policy> Inner<P> {
+    fn with_book<R: Default>(&self, read: impl FnOnce(&Book<P>) -> R) -> R {
+        self.state.try_borrow().map(|state| read(&state.book)).unwrap_or_default()
+    }
+}
+
+impl<P: Policy> Thing for Inner<P> {
+    fn kind(&self) -> WaitableKind {
+        WaitableKind::Queue
+    }
+
+    fn name(&self) -> String {
+        self.setting.name.clone()
+    }
+
+    fn status(&self) -> String {
+        let status = || self.state.try_borrow().map(|state| state.policy.status());
+        crate::kernel::current::visit(&self.setting.kernel, status).unwrap_or_default()
+    }
+
+    fn waiters(&self) -> Vec<Token> {
+        self.with_book(|book| book.waiting().map(|(_, entry)| entry.token).collect())
+    }
+
+    fn holders(&self) -> Vec<AgentId> {
+        let mut holders: Vec<_> = self.with_book(|book| {
+            let entries = book.entries.granted().filter(|_| P::LENDS);
+            entries.filter_map(|(_, entry)| Some((entry.turn, entry.agent.if_any()?))).collect()
+        });
+        holders.sort_unstable();
+        holders.into_iter().map(|(_, agent)| agent).collect()
+    }
+
+    fn has_way_out(&self) -> bool {
+        self.with_book(|book| book.sees_handovers)
+            || self.setting.way_out.get().is_some_and(|it| it())
+    }
+
+    fn joint_waiters(&self, wanted: &dyn Fn(Token) -> bool) -> Vec<(Token, bool)> {
+        self.with_book(|book| {
+            let parts = book.waiting().filter_map(|(_, it)| Some((it.token, it.part.as_ref()?)));
+            let parts = parts.filter(|(token, _)| wanted(*token));
+            parts.filter_map(|(token, part)| Some((token, part.whole.lacks(part.index)?))).collect()
+        })
+    }
+
+    fn clear(&self) {
+        self.setting.catch_up();
+        let contents = self.state.try_borrow_mut().map(|mut state| state.policy.take_contents());
+        drop(contents);
+    }
+}

@@ -1,0 +1,219 @@
+//! Waiting for one's turn: what every future that makes a request has inside.
+
+use super::claim::NO_ENTRY;
+use super::handle::Setting;
+use super::meter::Fate;
+use super::state::{Answer, State};
+use super::{Balked, Claim, Policy, Queue, checked_priority};
+use crate::event::EventKind;
+use crate::kernel::{Kind, Ticket, Token};
+use crate::misuse::{ErrorKind, Site, fail_at};
+use crate::number::Number;
+use crate::time::{Span, Time};
+use std::mem::ManuallyDrop;
+use std::task::{Poll, Waker, ready};
+
+pub(crate) struct Turn<P: Policy> {
+    /// Both are dropped by `withdraw`, so that dropping a finished turn inlines to one test.
+    pub(super) ticket: ManuallyDrop<Ticket>,
+    /// Until the last poll. It has no entry until the first.
+    pub(super) claim: ManuallyDrop<Option<Claim<P>>>,
+    priority: f64,
+    pub(super) site: Site,
+}
+
+pub(super) const POLLED_AGAIN: &str = "a request was polled after its end";
+
+impl<P: Policy> Turn<P> {
+    #[inline]
+    pub(crate) fn new(queue: &Queue<P>, site: Site) -> Self {
+        let claim = Some(Claim { queue: queue.clone(), id: NO_ENTRY });
+        Self {
+            ticket: ManuallyDrop::default(),
+            claim: ManuallyDrop::new(claim),
+            priority: 0.0,
+            site,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn queue(&self) -> &Queue<P> {
+        &self.claim.as_ref().expect(POLLED_AGAIN).queue
+    }
+
+    /// A request that is already waiting moves.
+    #[inline]
+    #[track_caller]
+    pub(crate) fn set_priority(&mut self, priority: impl Number) {
+        self.priority = checked_priority(priority);
+        if let Some(claim) = self.claim.as_ref().filter(|claim| claim.id != NO_ENTRY) {
+            claim.queue.move_and_settle(claim.id, self.priority);
+        }
+    }
+
+    /// Makes the request.
+    #[inline(always)]
+    pub(super) fn begin(
+        &mut self,
+        request: &mut Option<P::Request>,
+        work: &Option<Span>,
+        waker: &Waker,
+    ) -> Poll<Result<(), Balked>> {
+        if self.queue().0.setting.is_at_home() {
+            self.begin_here(request, work, waker)
+        } else {
+            self.begin_from_outside(request, work, waker)
+        }
+    }
+
+    #[cold]
+    fn begin_from_outside(
+        &mut self,
+        request: &mut Option<P::Request>,
+        work: &Option<Span>,
+        waker: &Waker,
+    ) -> Poll<Result<(), Balked>> {
+        let (queue, mut poll) = (self.queue().clone(), Poll::Pending);
+        queue
+            .0
+            .setting
+            .visit(Some(self.site), &mut || poll = self.begin_here(request, work, waker));
+        poll
+    }
+
+    #[inline(never)]
+    fn begin_here(
+        &mut self,
+        request: &mut Option<P::Request>,
+        work: &Option<Span>,
+        waker: &Waker,
+    ) -> Poll<Result<(), Balked>> {
+        let Self { ticket, claim, priority, site } = self;
+        let (Claim { queue, id }, request) =
+            claim.as_mut().zip(request.take()).expect(POLLED_AGAIN);
+        let terms = queue.terms(&request, *priority, *work);
+        queue.change_here(
+            site,
+            #[inline(always)]
+            move |state, at| {
+                let answer = state.consider(at, &request, terms.priority, || terms.key);
+                if let Answer::Granted(_) = answer {
+                    *id = state.admit(at, request, (terms, None), Some(answer), Token::SPENT);
+                    return Poll::Ready(Ok(()));
+                }
+                if state.book.lines[P::line(&request)].order.len() >= at.limit {
+                    state.balk(at, request);
+                    return Poll::Ready(Err(Balked));
+                }
+                let (token, wait) = ticket.open(&at.kernel, Kind::Turn, waker, site);
+                wait.detail.set(state.book.entries.next_id());
+                *id = state.admit(at, request, (terms, None), Some(answer), token);
+                Poll::Pending
+            },
+        )
+    }
+
+    /// Ready once the request, which has been made, no longer waits.
+    #[inline(never)]
+    pub(super) fn poll_granted(&mut self, work: &Option<Span>, waker: &Waker) -> Poll<()> {
+        if self.ticket.is_open() {
+            ready!(self.ticket.poll(waker, self.site));
+        }
+        let claim = self.claim.as_ref().expect(POLLED_AGAIN);
+        if claim.see(work) {
+            return Poll::Ready(());
+        }
+        self.wait_again(waker)
+    }
+
+    #[cold]
+    fn wait_again(&mut self, waker: &Waker) -> Poll<()> {
+        let claim = self.claim.as_ref().expect(POLLED_AGAIN);
+        let (token, wait) = self.ticket.open(claim.queue.kernel(), Kind::Turn, waker, self.site);
+        wait.detail.set(claim.id);
+        claim.listen(token, Time::NEVER);
+        Poll::Pending
+    }
+
+    /// [`Self::poll_consume`], for a request that is cheap to make and to decide on twice. Most are met
+    /// at once, and then need no entry.
+    #[inline(always)]
+    pub(crate) fn try_or_consume<R>(
+        &mut self,
+        request: impl Fn() -> P::Request,
+        waker: &Waker,
+        mut finish: impl FnMut(&mut P, P::Grant) -> R,
+    ) -> Poll<R> {
+        if let Some(Claim { queue, id: NO_ENTRY }) = &*self.claim
+            && queue.kernel().is_entered()
+            && let Some(result) = queue.try_consume_here(
+                &request(),
+                self.priority,
+                self.site,
+                #[inline(always)]
+                |policy, grant| finish(policy, grant),
+            )
+        {
+            drop(self.claim.take());
+            return Poll::Ready(result);
+        }
+        std::hint::cold_path();
+        self.poll_consume(request, waker, finish)
+    }
+
+    /// Asks for what `request` gives, and uses the grant up. What `finish` does must not help anyone
+    /// in the same line. The queue has no limit, and never evicts.
+    #[inline(never)]
+    pub(crate) fn poll_consume<R>(
+        &mut self,
+        request: impl FnOnce() -> P::Request,
+        waker: &Waker,
+        finish: impl FnOnce(&mut P, P::Grant) -> R,
+    ) -> Poll<R> {
+        match self.claim.as_ref().expect(POLLED_AGAIN).id {
+            NO_ENTRY => _ = ready!(self.begin(&mut Some(request()), &None, waker)),
+            _ => ready!(self.poll_granted(&None, waker)),
+        }
+        let mut claim = self.claim.take().expect(POLLED_AGAIN);
+        let (_request, result) = claim.queue.change(None, |state, at| {
+            let consumed = state.consume(at, std::mem::replace(&mut claim.id, NO_ENTRY), finish);
+            state.settle_except(at, P::line(&consumed.0));
+            consumed
+        });
+        Poll::Ready(result.expect("a policy that is polled this way never evicts"))
+    }
+
+    #[cold]
+    pub(super) fn cannot_balk(&self) -> ! {
+        let message = format!(
+            "the queue of \"{}\" is at its limit, and this request cannot balk. Add `.or_balk()` \
+             before the `.await` and handle its `Err`; any `work` then goes on what it gives",
+            self.queue().name()
+        );
+        fail_at(self.site, ErrorKind::InvalidInput, message)
+    }
+}
+
+impl<P: Policy> Drop for Turn<P> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        #[inline(never)]
+        fn withdraw<P: Policy>(turn: &mut Turn<P>) {
+            // First, so that a grant given back cannot wake this agent.
+            turn.ticket.close();
+            drop(turn.claim.take());
+        }
+        if self.claim.is_some() {
+            withdraw(self);
+        }
+    }
+}
+
+impl<P: Policy> State<P> {
+    #[cold]
+    fn balk(&mut self, at: &Setting, request: P::Request) {
+        self.book.lines[P::line(&request)].meter.pass_through(Fate::Balked);
+        at.emit(EventKind::Balk, at.kernel.running(), P::units(&request));
+        self.settle_after_evictions(at);
+    }
+}

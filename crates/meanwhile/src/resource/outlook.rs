@@ -1,0 +1,175 @@
+//! Whether changes of shift alone will ever make an agent ready.
+//!
+//! Until one does, nothing changes but capacities, and holders who are evicted without knowing. So
+//! the rosters are played ahead on paper. After one lap those evictions are over, and from then on
+//! everything repeats with the rosters' common period.
+
+use super::parts::Joint;
+use super::roster::Roster;
+use super::{Resource, Shrink};
+use crate::time::{Span, Time};
+use std::any::Any;
+use std::rc::Rc;
+
+pub(super) fn will_wake_anyone(resource: &Resource) -> bool {
+    foresee(resource, |joint, alone| match joint.filter(|joint| joint.wants_all) {
+        None => comes_true(vec![alone], Prospect::fits),
+        Some(joint) => will_fit_together(joint),
+    })
+}
+
+/// The same, if whatever else a joint request needs will be there.
+pub(super) fn may_serve(resource: &Resource) -> bool {
+    foresee(resource, |_, alone| comes_true(vec![alone], Prospect::fits))
+}
+
+/// Whether a holder will hear of its eviction, or a waiter who is not blocked `will_start`.
+fn foresee(resource: &Resource, will_start: impl Fn(Option<&Joint>, Prospect) -> bool) -> bool {
+    if resource.0.is_busy() {
+        return true;
+    }
+    let (mut prospect, kernel) = (Prospect::of(resource), resource.0.kernel());
+    if comes_true(vec![prospect.clone()], |it| it.has_woken) {
+        return true;
+    }
+    resource.0.with(|_, view| {
+        for waiter in view.waiting() {
+            let (want, part) = (waiter.request(), waiter.part());
+            if !kernel.is_live(waiter.token()) {
+                // Nobody would see its grant, and those behind it would get what is left.
+                prospect.reserved += if part.is_none() { want.units as u128 } else { 0 };
+                continue;
+            }
+            let preempts = want.preempts.then(|| waiter.priority());
+            let joint = part.and_then(|part| (&*part.whole as &dyn Any).downcast_ref());
+            if will_start(joint, Prospect { wanted: want.units, preempts, ..prospect.clone() }) {
+                return true;
+            }
+            if part.is_none() {
+                break;
+            }
+        }
+        false
+    })
+}
+
+fn will_fit_together(joint: &Joint) -> bool {
+    let mut parts = Vec::new();
+    for member in &joint.members {
+        if !member.resource.0.is_clear(member.key.get(), |_| true) {
+            return false;
+        }
+        parts.push(Prospect { wanted: member.units, ..Prospect::of(&member.resource) });
+    }
+    // Two that never meet are quick to rule out, though with a third the period may be immense.
+    let mut pairs = (0..parts.len()).flat_map(|a| (0..a).map(move |b| [a, b]));
+    let may_meet = |pair: [usize; 2]| {
+        let pair = pair.map(|index| parts[index].clone());
+        pair.iter().all(Prospect::fits) || comes_true(pair.into(), Prospect::fits)
+    };
+    pairs.all(may_meet) && comes_true(parts, Prospect::fits)
+}
+
+/// Whether `holds` of them all together, after some change of shift.
+fn comes_true(mut prospects: Vec<Prospect>, holds: fn(&Prospect) -> bool) -> bool {
+    let rosters = || prospects.iter().filter_map(|prospect| prospect.roster.as_ref());
+    let periods = rosters().map(Roster::period).filter(|period| *period != Span::FOREVER);
+    let period =
+        periods.fold(1, |common: u64, it| (common / gcd(common, it.0)).saturating_mul(it.0));
+    let lap = rosters().map(Roster::end_of_lap).max().unwrap_or_default();
+    let horizon = Time(lap.0.saturating_add(period).min(u64::MAX - 1));
+    // One of which it will never hold again would keep the rest going for all that period.
+    let mut try_singly_after = Some(lap).filter(|_| prospects.len() > 1);
+    while let Some(time) =
+        prospects.iter().map(Prospect::next_change).min().filter(|it| *it <= horizon)
+    {
+        if try_singly_after.take_if(|lap| *lap < time).is_some()
+            && !prospects.iter().all(|it| holds(it) || comes_true(vec![it.clone()], holds))
+        {
+            return false;
+        }
+        prospects.iter_mut().filter(|it| it.next_change() == time).for_each(Prospect::advance);
+        if prospects.iter().all(holds) {
+            return true;
+        }
+    }
+    false
+}
+
+fn gcd(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
+/// A resource as it will be, for one request.
+#[derive(Clone)]
+struct Prospect {
+    roster: Option<Roster>,
+    capacity: usize,
+    in_use: usize,
+    shrink: Shrink,
+    /// In the order of eviction, and how many of them have gone.
+    holders: Rc<[Holder]>,
+    evicted: usize,
+    has_woken: bool,
+    /// Units that are not in use, and that go to a request ahead of this one.
+    reserved: u128,
+    wanted: usize,
+    /// The request's priority, if it preempts.
+    preempts: Option<f64>,
+}
+
+struct Holder {
+    units: usize,
+    priority: f64,
+    is_listening: bool,
+    is_unseen: bool,
+}
+
+impl Prospect {
+    fn of(resource: &Resource) -> Self {
+        resource.0.with(|pool, view| {
+            let can_evict = pool.shrink == Shrink::Evict || pool.is_preempted;
+            let holders =
+                can_evict.then(|| view.holders()).into_iter().flatten().map(|it| Holder {
+                    units: it.request().units,
+                    priority: it.priority(),
+                    is_listening: pool.kernel.is_live(it.token()),
+                    is_unseen: it.is_unseen(),
+                });
+            Self {
+                roster: pool.shifts.as_ref().and_then(|shifts| shifts.roster()),
+                capacity: pool.capacity,
+                in_use: pool.in_use,
+                shrink: pool.shrink,
+                holders: holders.collect(),
+                evicted: 0,
+                has_woken: false,
+                reserved: 0,
+                wanted: 0,
+                preempts: None,
+            }
+        })
+    }
+
+    fn next_change(&self) -> Time {
+        self.roster.as_ref().map_or(Time::NEVER, Roster::next_change)
+    }
+
+    fn advance(&mut self) {
+        self.capacity = self.roster.as_mut().map_or(self.capacity, Roster::advance);
+        while self.shrink == Shrink::Evict && self.in_use > self.capacity {
+            let holder = &self.holders[self.evicted];
+            self.evicted += 1;
+            self.in_use -= holder.units;
+            self.has_woken |= holder.is_listening;
+            self.reserved += if holder.is_unseen { holder.units as u128 } else { 0 };
+        }
+    }
+
+    fn fits(&self) -> bool {
+        let is_lax = |holder: &&Holder| self.preempts.is_some_and(|it| holder.priority > it);
+        let lax: usize =
+            self.holders[self.evicted..].iter().take_while(is_lax).map(|it| it.units).sum();
+        self.wanted as u128 + self.reserved + (self.in_use - lax) as u128 <= self.capacity as u128
+    }
+}

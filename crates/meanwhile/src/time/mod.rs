@@ -1,0 +1,18 @@
+//! Simulated time: its points and lengths, the clock, and the calendar of what is due.
+
+mod calendar;
+mod clock;
+mod delay;
+mod rounding;
+mod scaling;
+mod ticks;
+mod unit;
+
+pub use delay::{IntoSpan, IntoTime};
+pub use ticks::{Span, Time};
+pub use unit::TimeUnit;
+
+pub(crate) use calendar::{Calendar, Entry};
+pub(crate) use clock::{SimClock, find_clocks_with};
+pub(crate) use delay::rounds_to_zero;
+pub(crate) use delay::{Delay, TICKS_PER_UNIT, billionths, invalid_delay, past_the_end};
