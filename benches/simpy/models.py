@@ -115,7 +115,29 @@ def ring(env, tally, delays, agents, passes):
     signals[0].succeed()
 
 
-MODELS = {model.__name__: model for model in (mm1, shop, renege, hold, ring)}
+def jobshop(env, tally, delays, jobs):
+    stations = [(simpy.Resource(env, machines), 1 / mean) for machines, mean in delays["stations"]]
+    routes, shares = zip(*delays["routes"])
+    arrival_rate = 1 / delays["gap"]
+
+    def job(route):
+        arrived = env.now
+        for index in route:
+            station, rate = stations[index]
+            with station.request() as machine:
+                yield machine
+                yield env.timeout(expovariate(rate))
+        tally.record(env.now - arrived, env.now)
+
+    def source():
+        for _ in range(jobs):
+            yield env.timeout(expovariate(arrival_rate))
+            env.process(job(random.choices(routes, shares)[0]))
+
+    env.process(source())
+
+
+MODELS = {model.__name__: model for model in (mm1, shop, renege, hold, ring, jobshop)}
 
 
 def simulate(delays, model, **sizes):

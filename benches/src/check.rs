@@ -3,7 +3,8 @@
 use crate::Outcome;
 use crate::engines::Engine;
 use crate::workload::{
-    MEAN_GAP, MEAN_PATIENCE, MEAN_PAUSE, MEAN_SERVICE, Model, RING_PAUSE, Workload,
+    MEAN_GAP, MEAN_PATIENCE, MEAN_PAUSE, MEAN_SERVICE, Model, RING_PAUSE, ROUTES, STATIONS,
+    Workload,
 };
 use anyhow::{Context, Result, ensure};
 
@@ -85,7 +86,29 @@ fn fits_theory(model: Model, found: &Outcome) -> Result<()> {
             within("the mean", found.mean, seats as f64 / size, 0.0)?;
             within("the end time", found.end, size * RING_PAUSE, 0.0)
         }
+        Model::JobShop { jobs } => {
+            // The stations' errors, as for one queue in heavy traffic, are at worst in step.
+            let error = |(load, _): (f64, f64)| 2.0 * MEAN_GAP * load / (1.0 - load).powi(2);
+            let error: f64 = station_loads().map(error).sum();
+            let present: f64 = station_loads().map(|(_, present)| present).sum();
+            count(jobs)?;
+            near("the mean", found.mean, present * MEAN_GAP, error / size.sqrt())?;
+            queue_end()
+        }
     }
+}
+
+/// Each station's load, and the mean number of jobs there. The shop is a Jackson network, so each is
+/// that of an M/M/c queue.
+fn station_loads() -> impl Iterator<Item = (f64, f64)> {
+    STATIONS.into_iter().enumerate().map(|(index, (machines, mean))| {
+        let share: f64 = ROUTES.iter().filter(|it| it.0.contains(&index)).map(|it| it.1).sum();
+        let busy = share * mean / MEAN_GAP;
+        let load = busy / machines as f64;
+        let erlang_b = (1..=machines).fold(1.0, |lost, n| busy * lost / (n as f64 + busy * lost));
+        let erlang_c = erlang_b / (1.0 - load * (1.0 - erlang_b));
+        (load, busy + erlang_c * load / (1.0 - load))
+    })
 }
 
 /// Little's law, on the birth-and-death chain of the number of customers present.

@@ -1,7 +1,7 @@
 //! The random numbers that every Rust engine is given.
 
-use crate::workload::{MEAN_GAP, MEAN_PATIENCE, MEAN_PAUSE, MEAN_SERVICE};
-use rand::SeedableRng;
+use crate::workload::{MEAN_GAP, MEAN_PATIENCE, MEAN_PAUSE, MEAN_SERVICE, ROUTES, STATIONS};
+use rand::{RngExt, SeedableRng};
 use rand_distr::{Distribution, Exp1};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use std::cell::{Cell, RefCell};
@@ -34,6 +34,29 @@ impl Draws {
     pub fn patience(&mut self) -> f64 {
         exponential(&mut self.patience, MEAN_PATIENCE)
     }
+
+    #[inline(always)]
+    pub fn job(&mut self) -> Job {
+        let mut left: f64 = self.service.random();
+        let is_chosen = |(_, share): &&(_, f64)| {
+            left -= share;
+            left < 0.0
+        };
+        let (route, _) = *ROUTES.iter().find(is_chosen).unwrap_or(&ROUTES[0]);
+        let mut spans = [0.0; STATIONS.len()];
+        for &station in route {
+            spans[station] = exponential(&mut self.service, STATIONS[station].1);
+        }
+        Job { route, spans }
+    }
+}
+
+/// A job of the job shop.
+#[derive(Clone, Copy)]
+pub(crate) struct Job {
+    pub route: &'static [usize],
+    /// How long it takes at each station.
+    pub spans: [f64; STATIONS.len()],
 }
 
 /// The supply of pauses that the agents of `hold` share.

@@ -9,6 +9,7 @@ mod draws;
 pub mod engines;
 mod outcome;
 pub mod table;
+pub mod ways;
 pub mod workload;
 
 pub use outcome::{Measurement, Outcome, peak_mb};

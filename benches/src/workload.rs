@@ -14,6 +14,11 @@ pub const MEAN_PATIENCE: f64 = 1.1;
 pub const MEAN_PAUSE: f64 = 1.0;
 /// How long an agent of `ring` keeps the signal.
 pub const RING_PAUSE: f64 = 1.0;
+/// The machines at each station of the job shop, and the mean time that one takes over a job.
+pub const STATIONS: [(usize, f64); 5] = [(3, 2.7), (2, 3.6), (4, 4.5), (3, 3.9), (1, 1.9)];
+/// The stations that each kind of job visits, and the share of the jobs that are of that kind.
+pub const ROUTES: [(&[usize], f64); 3] =
+    [(&[2, 0, 1, 4], 0.3), (&[3, 0, 2], 0.5), (&[1, 4, 0, 3, 2], 0.2)];
 
 const FULL_SIZE: f64 = 1e7;
 /// The least size at which results can be held against steady-state theory.
@@ -41,6 +46,8 @@ pub enum Workload {
     Renege,
     /// 1,000 agents passing a signal round
     Ring,
+    /// Three kinds of job, each with its own route through five stations
+    JobShop,
 }
 
 impl Workload {
@@ -60,6 +67,7 @@ impl Workload {
             Self::Hold1m => hold(1_000_000),
             Self::Renege => Model::Renege { customers: size },
             Self::Ring => Model::Ring { agents: 1_000, passes: size },
+            Self::JobShop => Model::JobShop { jobs: size },
         }
     }
 }
@@ -109,6 +117,12 @@ pub enum Model {
         /// How many pauses are made in all.
         passes: u64,
     },
+    /// A source spawns jobs, which queue for a machine at each station of their route in turn, and
+    /// record their time in the system.
+    JobShop {
+        /// How many arrive.
+        jobs: u64,
+    },
 }
 
 impl Model {
@@ -120,6 +134,7 @@ impl Model {
             }
             Self::Hold { pauses, .. } => pauses,
             Self::Ring { passes, .. } => passes,
+            Self::JobShop { jobs } => jobs,
         }
     }
 }

@@ -3,6 +3,7 @@
 use clap::ValueEnum;
 use meanwhile_benches::engines::{ENGINES, Engine};
 use meanwhile_benches::table::{Row, markdown};
+use meanwhile_benches::ways::Way;
 use meanwhile_benches::workload::Workload;
 use meanwhile_benches::{Measurement, Outcome, check};
 use std::process::{Command, Output};
@@ -94,5 +95,21 @@ fn a_bad_scale_is_refused() {
         let output = compare(&["--scale", scale]);
         assert!(!output.status.success());
         assert!(String::from_utf8_lossy(&output.stderr).contains("give a number above 0"));
+    }
+}
+
+/// No way of sharing one server changes the mean stay, since service is exponential.
+#[test]
+fn every_way_is_the_same_queue() {
+    const CUSTOMERS: u64 = 300_000;
+    let plain = Way::Named.run(CUSTOMERS);
+    assert!((plain - 10.0).abs() < 4.0 * 200.0 / (CUSTOMERS as f64).sqrt(), "{plain}");
+    for &way in Way::value_variants() {
+        let reorders = matches!(way, Way::Priority | Way::Preempt);
+        let mean = way.run(CUSTOMERS);
+        assert!(
+            if reorders { (mean - plain).abs() < 0.3 } else { mean == plain },
+            "{way:?}: {mean}"
+        );
     }
 }

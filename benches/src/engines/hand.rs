@@ -2,9 +2,9 @@
 //!
 //! It has no agents, boxes or statistics. Its clock counts billionths, as `meanwhile`'s does.
 
-use crate::draws::{Draws, Pauses};
+use crate::draws::{Draws, Job, Pauses};
 use crate::outcome::{Outcome, Tally};
-use crate::workload::{Model, RING_PAUSE};
+use crate::workload::{Model, RING_PAUSE, STATIONS};
 use std::cmp::Ordering;
 use std::collections::{BinaryHeap, VecDeque};
 
@@ -18,6 +18,7 @@ pub fn run(model: Model) -> Outcome {
         Model::Renege { customers } => renege(customers, &tally),
         Model::Hold { agents, pauses } => hold(agents, pauses, &tally),
         Model::Ring { agents, passes } => ring(agents, passes, &tally),
+        Model::JobShop { jobs } => job_shop(jobs, &tally),
     }
     tally.outcome()
 }
@@ -136,6 +137,46 @@ fn ring(agents: usize, passes: u64, tally: &Tally) {
         tally.record(seat as f64, calendar.now());
         if tally.count() < passes {
             calendar.schedule(RING_PAUSE, if seat + 1 < agents { seat + 1 } else { 0 });
+        }
+    }
+}
+
+fn job_shop(mut to_come: u64, tally: &Tally) {
+    enum Event {
+        Arrival,
+        /// A job, with its time of arrival, ends the first step of what is left of its route.
+        Step(Box<(Job, f64)>),
+    }
+    let mut draws = Draws::new();
+    let mut calendar = Calendar::new();
+    let mut idle = STATIONS.map(|(machines, _)| machines);
+    let mut lines = STATIONS.map(|_| VecDeque::<Box<(Job, f64)>>::new());
+    calendar.schedule(draws.gap(), Event::Arrival);
+    while let Some(event) = calendar.advance() {
+        let order = match event {
+            Event::Arrival => {
+                to_come -= 1;
+                if to_come > 0 {
+                    calendar.schedule(draws.gap(), Event::Arrival);
+                }
+                Box::new((draws.job(), calendar.now()))
+            }
+            Event::Step(mut order) => {
+                let station = *order.0.route.split_off_first().expect("it was at a station");
+                match lines[station].pop_front() {
+                    Some(next) => calendar.schedule(next.0.spans[station], Event::Step(next)),
+                    None => idle[station] += 1,
+                }
+                order
+            }
+        };
+        match order.0.route.first() {
+            None => tally.served(order.1, calendar.now()),
+            Some(&station) if idle[station] == 0 => lines[station].push_back(order),
+            Some(&station) => {
+                idle[station] -= 1;
+                calendar.schedule(order.0.spans[station], Event::Step(order));
+            }
         }
     }
 }

@@ -1,8 +1,8 @@
 //! The models in `meanwhile`, with its default settings, so stores and resources measure themselves.
 
-use crate::draws::{Draws, Pauses};
+use crate::draws::{Draws, Job, Pauses};
 use crate::outcome::{Outcome, Tally};
-use crate::workload::{Model, RING_PAUSE};
+use crate::workload::{Model, RING_PAUSE, STATIONS};
 use meanwhile::{Resource, Signal, Sim, Store, now, pause, spawn, timeout};
 use std::rc::Rc;
 
@@ -15,6 +15,7 @@ pub fn run(model: Model) -> Outcome {
         Model::Renege { customers } => renege(customers, tally.clone()),
         Model::Hold { agents, pauses } => hold(agents, pauses, tally.clone()),
         Model::Ring { agents, passes } => ring(agents, passes, tally.clone()),
+        Model::JobShop { jobs } => job_shop(jobs, tally.clone()),
     });
     sim.run().expect("the workloads are sound");
     tally.outcome()
@@ -112,4 +113,25 @@ async fn passer(signals: Rc<[Signal]>, seat: usize, passes: u64, tally: Rc<Tally
         }
         next.event();
     }
+}
+
+fn job_shop(jobs: u64, tally: Rc<Tally>) {
+    let station = |(index, &(machines, _))| Resource::new(format!("station {index}"), machines);
+    let stations: Rc<[Resource]> = STATIONS.iter().enumerate().map(station).collect();
+    spawn("source", async move {
+        let mut draws = Draws::new();
+        for _ in 0..jobs {
+            pause(draws.gap()).await;
+            spawn("job", job(stations.clone(), draws.job(), tally.clone()));
+        }
+    });
+}
+
+async fn job(stations: Rc<[Resource]>, job: Job, tally: Rc<Tally>) {
+    let arrived = now();
+    for &station in job.route {
+        let _machine = stations[station].acquire().await;
+        pause(job.spans[station]).await;
+    }
+    tally.served(arrived.as_f64(), now().as_f64());
 }

@@ -2,9 +2,9 @@
 //!
 //! A run of odem-rs ends with its main process, so each model's waits for the others.
 
-use crate::draws::{Draws, Pauses};
+use crate::draws::{Draws, Job, Pauses};
 use crate::outcome::{Outcome, Tally};
-use crate::workload::{Model, RING_PAUSE};
+use crate::workload::{Model, RING_PAUSE, STATIONS};
 use odem_rs::prelude::*;
 use odem_rs::sync::chain::Chain;
 use std::cell::{Cell, RefCell};
@@ -21,6 +21,7 @@ pub fn run(model: Model) -> Outcome {
         }),
         Model::Hold { agents, pauses } => hold(agents, pauses),
         Model::Ring { agents, passes } => ring(agents, passes),
+        Model::JobShop { jobs } => job_shop(jobs),
     }
 }
 
@@ -202,5 +203,59 @@ fn ring(agents: usize, passes: u64) -> Outcome {
         ring.signals[0].notify_one();
         ring.finished.fifo().await;
         ring.tally.outcome()
+    })
+}
+
+/// A facility of odem-rs has one unit, so a station is a count of idle machines and a chain.
+struct Station {
+    idle: Cell<usize>,
+    line: Chain,
+}
+
+#[derive(Config)]
+struct JobShop {
+    jobs: u64,
+    stations: [Station; STATIONS.len()],
+    finished: Chain,
+    tally: Tally,
+}
+
+impl Behavior<JobShop> for Job {
+    type Output = ();
+
+    async fn actions(&self, sim: &Sim<JobShop>) {
+        let (shop, arrived) = (sim.global(), sim.now());
+        for &index in self.route {
+            let Station { idle, line } = &shop.stations[index];
+            match idle.get() {
+                0 => line.fifo().await,
+                count => idle.set(count - 1),
+            }
+            sim.advance(self.spans[index]).await;
+            if line.is_empty() {
+                idle.set(idle.get() + 1);
+            } else {
+                line.notify_one();
+            }
+        }
+        shop.tally.served(arrived, sim.now());
+        if shop.tally.count() == shop.jobs {
+            shop.finished.notify_one();
+        }
+    }
+}
+
+fn job_shop(jobs: u64) -> Outcome {
+    let stations =
+        STATIONS.map(|(machines, _)| Station { idle: machines.into(), line: Chain::new() });
+    let shop = JobShop { jobs, stations, finished: Chain::new(), tally: Tally::default() };
+    simulate(shop, async |sim| {
+        let mut draws = Draws::new();
+        for _ in 0..jobs {
+            sim.advance(draws.gap()).await;
+            sim.spawn(draws.job());
+        }
+        sim.global().finished.fifo().await;
+        sim.global().tally.outcome()
     })
 }

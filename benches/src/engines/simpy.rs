@@ -1,7 +1,9 @@
 //! Runs the SimPy models in a Python process.
 
 use crate::Measurement;
-use crate::workload::{MEAN_GAP, MEAN_PATIENCE, MEAN_PAUSE, MEAN_SERVICE, Model, RING_PAUSE};
+use crate::workload::{
+    MEAN_GAP, MEAN_PATIENCE, MEAN_PAUSE, MEAN_SERVICE, Model, RING_PAUSE, ROUTES, STATIONS,
+};
 use anyhow::{Context, Result, ensure};
 use serde_json::json;
 use std::process::{Command, Stdio};
@@ -24,6 +26,8 @@ pub fn measure(model: Model) -> Result<Measurement> {
             "patience": MEAN_PATIENCE,
             "pause": MEAN_PAUSE,
             "ring": RING_PAUSE,
+            "stations": STATIONS,
+            "routes": ROUTES,
         },
     });
     let output = python(MODELS).arg(request.to_string()).stderr(Stdio::inherit()).output();

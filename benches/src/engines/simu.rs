@@ -1,8 +1,8 @@
 //! The models in simu-des.
 
-use crate::draws::{Draws, Pauses};
+use crate::draws::{Draws, Job, Pauses};
 use crate::outcome::{Outcome, Tally};
-use crate::workload::{Model, RING_PAUSE};
+use crate::workload::{Model, RING_PAUSE, STATIONS};
 use simu::{EnvHandle, EventTrigger, Resource, SimEnv, any_of};
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
@@ -18,6 +18,7 @@ pub fn run(model: Model) -> Outcome {
         Model::Renege { customers } => renege(env, customers, tally.clone()),
         Model::Hold { agents, pauses } => hold(env, agents, pauses, tally.clone()),
         Model::Ring { agents, passes } => ring(env, agents, passes, tally.clone()),
+        Model::JobShop { jobs } => job_shop(env, jobs, tally.clone()),
     }
     sim.run();
     tally.outcome()
@@ -151,4 +152,24 @@ async fn passer(env: EnvHandle, signals: Rc<[Signal]>, seat: usize, passes: u64,
         }
         next.send();
     }
+}
+
+fn job_shop(env: EnvHandle, jobs: u64, tally: Rc<Tally>) {
+    let stations: Rc<[Resource]> = STATIONS.map(|(machines, _)| Resource::new(machines)).into();
+    env.clone().spawn(async move {
+        let mut draws = Draws::new();
+        for _ in 0..jobs {
+            env.timeout(draws.gap()).await;
+            env.spawn(job(env.clone(), stations.clone(), draws.job(), tally.clone()));
+        }
+    });
+}
+
+async fn job(env: EnvHandle, stations: Rc<[Resource]>, job: Job, tally: Rc<Tally>) {
+    let arrived = env.now();
+    for &station in job.route {
+        let _machine = stations[station].request().await;
+        env.timeout(job.spans[station]).await;
+    }
+    tally.served(arrived, env.now());
 }
