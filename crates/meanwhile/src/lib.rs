@@ -56,6 +56,7 @@ mod ring;
 mod scope;
 mod seldom;
 mod sim;
+mod sort;
 mod time;
 
 pub mod inspect;

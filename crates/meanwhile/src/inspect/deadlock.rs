@@ -2,6 +2,7 @@
 
 use crate::event::{AgentId, AgentLabel};
 use crate::kernel::{Kernel, OpenWait, Thing, Token, WaitableKind};
+use crate::sort::sorted;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt;
 use std::rc::Rc;
@@ -70,8 +71,7 @@ impl Graph {
             });
             graph.queues.push(thing);
         }
-        graph.agents = holders.iter().flatten().copied().chain(kernel.awaited_agents()).collect();
-        graph.agents.sort_unstable();
+        graph.agents = sorted([holders.concat(), kernel.awaited_agents()].concat(), |agent| *agent);
         graph.agents.dedup();
         graph.nodes = graph.agents.iter().copied().zip(graph.queues.len()..).collect();
         graph.edges =

@@ -5,7 +5,6 @@ use crate::error::Error;
 use crate::misuse::ErrorKind;
 use crate::time::Time;
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeSet;
 
 /// A livelock is blamed on the agents in this many resumes before the limit.
 const WITNESSES: u64 = 100;
@@ -18,8 +17,8 @@ pub(super) struct Resumes {
     /// How many resumes at one instant raise no suspicion, and how many of those are left.
     unsuspected: i64,
     unsuspected_left: Cell<i64>,
-    /// Who ran as the limit drew near.
-    suspects: RefCell<(Time, BTreeSet<String>)>,
+    /// Who ran as the limit drew near, in order of name.
+    suspects: RefCell<(Time, Vec<String>)>,
 }
 
 impl Resumes {
@@ -56,7 +55,10 @@ impl Kernel {
         if std::mem::replace(instant, self.now()) != self.now() {
             suspects.clear();
         }
-        suspects.insert(self.label(self.running()).name);
+        let name = self.label(self.running()).name;
+        if let Err(place) = suspects.binary_search(&name) {
+            suspects.insert(place, name);
+        }
         if resumes.unsuspected.abs_diff(resumes.unsuspected_left.get()) <= limit {
             return;
         }

@@ -2,6 +2,7 @@
 
 use super::{Kernel, Token};
 use crate::event::AgentId;
+use crate::sort::sorted;
 use slab::Slab;
 use std::any::Any;
 use std::rc::{Rc, Weak};
@@ -69,9 +70,8 @@ impl Kernel {
 
     /// Oldest first.
     pub(crate) fn things(&self) -> Vec<Rc<dyn Thing>> {
-        let mut things =
-            Vec::from_iter(self.things.borrow().listed.iter().map(|(_, it)| it.clone()));
-        things.sort_unstable_by_key(|(serial, _)| *serial);
+        let things =
+            sorted(self.things.borrow().listed.iter().map(|(_, it)| it.clone()), |it| it.0);
         things.into_iter().filter_map(|(_, thing)| thing.upgrade()).collect()
     }
 

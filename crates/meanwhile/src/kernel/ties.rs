@@ -1,6 +1,7 @@
 //! The order of agents that are due at one instant.
 
 use super::{Kernel, NONE, Token};
+use crate::sort::sorted;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
 use rustc_hash::FxHashMap;
@@ -102,8 +103,7 @@ impl TieBreaker {
 
     /// In the order in which they would resume. Withdrawn tokens are among these.
     pub(super) fn in_order(&self) -> Vec<Token> {
-        let (mut turns, mut of_agent) = (Vec::from_iter(self.turns()), self.of_agent.clone());
-        turns.sort();
+        let (turns, mut of_agent) = (sorted(self.turns(), |turn| *turn), self.of_agent.clone());
         let mut own = |turn: &Turn| of_agent.get_mut(&turn.agent)?.pop_front();
         turns.into_iter().map(|turn| own(turn).unwrap_or(turn.token)).collect()
     }
@@ -114,9 +114,9 @@ impl TieBreaker {
     }
 
     /// Puts timers that will fall due together in order, as far as that is known beforehand.
-    pub(super) fn foresee(&self, kernel: &Kernel, tokens: &mut [Token]) {
+    pub(super) fn foresee(&self, kernel: &Kernel, tokens: &mut Vec<Token>) {
         if self.shuffler.is_none() {
-            tokens.sort_by_cached_key(|token| name_rank(kernel, *token));
+            *tokens = sorted(std::mem::take(tokens), |token| name_rank(kernel, *token));
         }
     }
 }

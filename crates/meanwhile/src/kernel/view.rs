@@ -4,6 +4,7 @@ use super::record::peek;
 use super::waits::Status;
 use super::{Kernel, Kind, Token, waker};
 use crate::event::AgentId;
+use crate::sort::sorted;
 use crate::time::Time;
 use std::sync::atomic::Ordering;
 use std::task::Context;
@@ -38,9 +39,7 @@ impl Kernel {
     /// The agents that have not ended, oldest first.
     pub(crate) fn live_agents(&self) -> Vec<AgentId> {
         let live = self.records.iter().filter(|(_, record)| !record.has_ended());
-        let mut agents = Vec::from_iter(live.map(|(slot, record)| record.id(slot)));
-        agents.sort_unstable();
-        agents
+        sorted(live.map(|(slot, record)| record.id(slot)), |agent| *agent)
     }
 
     /// Whether the agent has not ended, and is neither ready nor running.
@@ -63,8 +62,7 @@ impl Kernel {
             timers.extend(tokens.into_iter().map(|token| (Time(instant[0].time), token)));
         }
         timers.retain(|(_, token)| self.is_live(*token));
-        timers.sort_by_key(|(time, _)| *time);
-        timers
+        sorted(timers, |(time, _)| *time)
     }
 
     /// The agent that waits on `token`, unless it has been withdrawn.

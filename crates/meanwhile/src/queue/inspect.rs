@@ -7,6 +7,7 @@ use super::book::Book;
 use super::handle::Inner;
 use crate::event::AgentId;
 use crate::kernel::{Thing, Token, WaitableKind};
+use crate::sort::sorted;
 
 impl<P: Policy> Inner<P> {
     fn with_book<R: Default>(&self, read: impl FnOnce(&Book<P>) -> R) -> R {
@@ -33,12 +34,11 @@ impl<P: Policy> Thing for Inner<P> {
     }
 
     fn holders(&self) -> Vec<AgentId> {
-        let mut holders: Vec<_> = self.with_book(|book| {
+        let holders: Vec<_> = self.with_book(|book| {
             let entries = book.entries.granted().filter(|_| P::LENDS);
             entries.filter_map(|(_, entry)| Some((entry.turn, entry.agent.if_any()?))).collect()
         });
-        holders.sort_unstable();
-        holders.into_iter().map(|(_, agent)| agent).collect()
+        sorted(holders, |(turn, _)| *turn).into_iter().map(|(_, agent)| agent).collect()
     }
 
     fn has_way_out(&self) -> bool {

@@ -135,11 +135,9 @@ impl<P: Policy> Claim<P> {
                 && claim.strike(false)
                 && let Some((first, _)) = claim.queue.precedence()
             {
-                waited_for.push((first, &claim.queue));
+                let place = waited_for.partition_point(|(other, _)| *other <= first);
+                waited_for.insert(place, (first, &claim.queue));
             }
-        }
-        if !waited_for.is_sorted_by_key(|(first, _)| *first) {
-            waited_for.sort_by_key(|(first, _)| *first);
         }
         waited_for.iter().for_each(|(_, queue)| queue.settle());
     }

@@ -7,6 +7,7 @@ use crate::Agent;
 use crate::event::AgentId;
 use crate::kernel::{self, Kernel, Kind, Ticket};
 use crate::queue::WeakQueue;
+use crate::sort::sorted;
 use crate::time::Time;
 use std::any::Any;
 use std::cell::RefCell;
@@ -103,8 +104,7 @@ impl kernel::Roster for Duty {
     /// Nobody is served until every capacity is right, or a shift would overlap the one it relieves.
     fn change_with(&self, all: &[Rc<dyn kernel::Roster>]) {
         let duties = all.iter().filter_map(|it| (&**it as &dyn Any).downcast_ref::<Self>());
-        let mut changes = Vec::from_iter(duties.filter_map(Self::advance));
-        changes.sort_by_key(|(resource, capacity)| *capacity >= resource.capacity());
+        let changes = sorted(duties.filter_map(Self::advance), |(it, new)| *new >= it.capacity());
         for (resource, capacity) in &changes {
             resource.0.update_unsettled(|pool| {
                 let agent = pool.shifts.as_ref().map_or(AgentId::NOBODY, |it| it.agent.id());
@@ -112,7 +112,7 @@ impl kernel::Roster for Duty {
             });
         }
         changes.iter().for_each(|(resource, _)| resource.0.evict_for_shift());
-        changes.sort_by_key(|(resource, _)| resource.0.precedence());
+        let changes = sorted(changes, |(resource, _)| resource.0.precedence());
         changes.iter().for_each(|(resource, _)| resource.0.settle());
     }
 

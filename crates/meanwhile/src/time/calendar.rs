@@ -181,9 +181,7 @@ impl<T: Copy> Calendar<T> {
 
     pub(crate) fn sorted(&self) -> Vec<Entry<T>> {
         let entries = self.near.iter().rev().chain(self.far.buckets.iter().flatten());
-        let mut entries = Vec::from_iter(entries.copied());
-        entries.sort_by_key(|entry| entry.time);
-        entries
+        crate::sort::sorted(entries.copied(), |entry| entry.time)
     }
 
     #[cold]
