@@ -25,10 +25,11 @@ pub(super) trait Task {
 }
 
 pin_project! {
-    struct TaskOf<F: Future> {
-        #[pin]
-        future: Option<F>,
-        result: Option<F::Output>,
+    #[project = Projected]
+    enum TaskOf<F: Future> {
+        Running { #[pin] future: F },
+        Ended { result: Option<F::Output> },
+        Empty,
     }
 }
 
@@ -45,37 +46,32 @@ pub(super) fn refill<F: Future + 'static>(
         task.recycle(&mut fitting);
     }
     let mut task = ManuallyDrop::new(fitting.unwrap_or_else(empty_box));
-    let mut room = task.as_mut().project().future;
-    assert!(room.is_none());
-    room.set(Some(ManuallyDrop::into_inner(future)));
+    assert!(matches!(**task, TaskOf::Empty));
+    task.set(TaskOf::Running { future: ManuallyDrop::into_inner(future) });
     let task: Pin<Box<TaskOf<F>>> = ManuallyDrop::into_inner(task);
     put_back(place, Some(task));
 }
 
 #[cold]
 fn empty_box<F: Future>() -> Pin<Box<TaskOf<F>>> {
-    Box::pin(TaskOf { future: None, result: None })
+    Box::pin(TaskOf::Empty)
 }
 
 impl<F: Future + 'static> Task for TaskOf<F> {
-    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<()> {
-        let mut this = self.project();
-        let future = this.future.as_mut().as_pin_mut().expect("only live agents are polled");
-        future.poll(context).map(|result| {
-            this.future.set(None);
-            *this.result = Some(result);
-        })
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<()> {
+        let Projected::Running { future } = self.as_mut().project() else {
+            unreachable!("only live agents are polled")
+        };
+        future.poll(context).map(|result| self.set(Self::Ended { result: Some(result) }))
     }
 
-    fn clear(self: Pin<&mut Self>) {
-        let mut this = self.project();
-        this.future.set(None);
-        *this.result = None;
+    fn clear(mut self: Pin<&mut Self>) {
+        self.set(Self::Empty);
     }
 
     fn take_result(self: Pin<&mut Self>, into: &mut dyn Any) {
-        if let Some(into) = into.downcast_mut::<Option<F::Output>>() {
-            *into = self.project().result.take();
+        if let (Projected::Ended { result }, Some(into)) = (self.project(), into.downcast_mut()) {
+            *into = result.take();
         }
     }
 
