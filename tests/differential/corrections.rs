@@ -26,9 +26,10 @@ pub fn op_suits_shifts(op: &Op) -> bool {
     }
 }
 
-/// A little over a whole number, so that hardly anything ties with the change.
+/// A little over a whole number, so that hardly anything ties with the change. It is exact in
+/// ticks, since the release rounded each shift and not their sums.
 pub fn shift_length(whole: usize, odd: f64) -> f64 {
-    whole as f64 + (1.0 + odd) / 1000.0
+    whole as f64 + ((1.0 + odd) * 1e6).round() / 1e9
 }
 
 /// Leaves out that agent, and the agents' numbers, since it had one.

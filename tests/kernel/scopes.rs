@@ -45,3 +45,13 @@ fn a_future_that_comes_out_of_a_closure_s_scope_is_warned_of() {
     let sim = simulate(async { scope("east", || ward(3)).await });
     assert_says(sim.report().warnings.concat(), &["east", "scoped"]);
 }
+
+#[test]
+fn a_bare_request_is_not() {
+    let sim = simulate(async {
+        scope("east", || timeout(5, Resource::new("beds", 1).acquire().work(1))).await.unwrap();
+        scope("west", || spawn("ward", ward(3))).await.unwrap();
+    });
+    assert_eq!(sim.report().metric("east/beds.done"), Some(1.0));
+    assert_eq!(sim.report().warnings, [""; 0]);
+}

@@ -2,7 +2,7 @@
 
 use super::ending;
 use meanwhile::prelude::*;
-use meanwhile_tests::{after, assert_says};
+use meanwhile_tests::{after, assert_close, assert_says};
 
 const TIES: [Ties; 4] = [Ties::Scheduled, Ties::ByName, Ties::Shuffled(1), Ties::Shuffled(2)];
 
@@ -85,6 +85,57 @@ fn a_part_that_never_comes_free_ends_the_run_whatever_the_periods() {
     let _kept = a.try_acquire().unwrap();
     sim.spawn("job", acquire_all([&a, &b]));
     assert_eq!(sim.run().unwrap(), Outcome::Finished);
+}
+
+#[test]
+fn thirds_make_a_whole_however_they_are_grouped() {
+    const THIRD: f64 = 1.0 / 3.0;
+    let mut sim = Sim::new();
+    let [day, evening] = sim.enter(|| {
+        [vec![(THIRD, 1), (2.0 * THIRD, 0)], vec![(THIRD, 0), (THIRD, 1), (THIRD, 0)]]
+            .map(|shifts| Resource::builder("crew", 0).shifts(shifts).build())
+    });
+    let both = sim.spawn("job", acquire_all([&day, &evening]));
+    let late = sim.enter(|| ending(1_000, evening.acquire()));
+    sim.run().unwrap();
+    assert_eq!(result(&late), Some(1_000.333_333_333));
+    assert!(!both.is_finished());
+    assert_says(sim.snapshot(), &["waits for crew and for crew"]);
+}
+
+#[test]
+fn rosters_that_drift_a_tick_a_lap_hold_up_no_step() {
+    let mut sim = Sim::new();
+    let [a, b] = sim.enter(|| {
+        [[(0.25, 1), (0.5, 0), (0.25, 0)], [(0.5, 0), (0.25, 1), (0.250_000_001, 0)]]
+            .map(|shifts| Resource::builder("crew", 0).shifts(shifts).build())
+    });
+    sim.spawn("job", acquire_all([&a, &b]));
+    assert!((0..3).all(|_| sim.step().unwrap() == Outcome::Stepped));
+}
+
+#[test]
+fn dropped_resources_offer_what_they_would_have_if_kept() {
+    let capacity = |is_kept: bool, until: u32| {
+        let (mut sim, mut vans) = (Sim::new(), Vec::new());
+        for (start, shifts) in
+            [[(3, 2), (4, 0)], [(3, 2), (4, 0)], [(1, 0), (6, 1)]].iter().enumerate()
+        {
+            sim.run_until(start / 2 * 2).unwrap();
+            vans.push(sim.enter(|| rostered("van", shifts, Shrink::Finish)));
+        }
+        vans[0].set_capacity(1);
+        vans.retain(|_| is_kept);
+        sim.run_until(until).unwrap();
+        ["mean", "std_dev", "min", "max"]
+            .map(|it| sim.report().metric(&format!("van.capacity.{it}")))
+    };
+    for until in [5, 30, 1_003] {
+        for (dropped, kept) in capacity(false, until).into_iter().zip(capacity(true, until)) {
+            assert_close(dropped, kept.unwrap());
+        }
+    }
+    assert!((capacity(false, 4_000_000_000)[0].unwrap() - 18.0 / 7.0).abs() < 1e-6);
 }
 
 #[test]

@@ -61,5 +61,21 @@ fn has_code_to_run<R>() -> bool {
     let is_future = probe.next().or(probe.next()).is_none() && calls.get() == 2;
     let name = type_name::<R>();
     let is_handle = || name.starts_with(type_name::<crate::Agent>().trim_end_matches("<()>"));
-    is_future && (name.contains("{{closure}}") || name.contains("dyn ")) && !is_handle()
+    is_future && (has_foreign_closure(name) || name.contains("dyn ")) && !is_handle()
+}
+
+/// Whether a type has a closure or an `async` body in it that is not this crate's.
+fn has_foreign_closure(name: &str) -> bool {
+    // Where the path at each depth of `<..>` starts.
+    let mut starts = vec![0];
+    name.char_indices().any(|(place, symbol)| {
+        let depth = starts.len() - 1;
+        match symbol {
+            '<' => starts.push(place + 1),
+            '>' => starts.truncate(depth.max(1)),
+            ' ' | '(' | '[' | '&' => starts[depth] = place + 1,
+            _ => return symbol == '{' && !name[starts[depth]..].starts_with("meanwhile::"),
+        }
+        false
+    })
 }

@@ -42,6 +42,8 @@ pub struct Waiter {
     pub agent: AgentLabel,
     /// What would resume it. Empty for an endless pause or another crate's future.
     pub awaits: Vec<Awaited>,
+    /// The places in `awaits` of the later parts of a request for all of several.
+    pub(super) needed_too: Vec<usize>,
 }
 
 /// One thing that an agent waits for.
@@ -84,6 +86,10 @@ impl Snapshot {
             Some(Due { time, agent: note(token, Awaited::Time(time))? })
         });
         let calendar = calendar.collect();
+        let mut wants_all = FxHashSet::default();
+        for thing in kernel.things() {
+            wants_all.extend(thing.joint_waiters(&|_| true).into_iter().map(|(token, _)| token));
+        }
         let waitables = kernel.things().into_iter().enumerate().map(|(index, thing)| Waitable {
             kind: thing.kind(),
             name: thing.name(),
@@ -99,12 +105,16 @@ impl Snapshot {
         let is_ready: FxHashSet<_> = ready.iter().copied().collect();
         let waiting = kernel.live_agents().into_iter().filter(|agent| !is_ready.contains(agent));
         let waiting = waiting.map(|agent| {
-            let mut awaits = Vec::new();
+            let (mut awaits, mut needed_too) = (Vec::new(), Vec::new());
             for wait in kernel.blocking_waits(agent) {
+                let second = awaits.len() + 1;
                 awaits.extend(awaited.remove(&wait.token).into_iter().flatten());
+                if wants_all.contains(&wait.token) {
+                    needed_too.extend(second..awaits.len());
+                }
                 awaits.extend(wait.joins.map(|other| Awaited::Agent(kernel.label(other))));
             }
-            Waiter { agent: kernel.label(agent), awaits }
+            Waiter { agent: kernel.label(agent), awaits, needed_too }
         });
         Self {
             time: kernel.now(),

@@ -80,11 +80,16 @@ impl Snapshot {
                 queue => format!("for {} (held by {})", queue.name, names(&queue.holders)),
             },
         };
-        let phrases: Vec<String> = waiter.awaits.iter().map(phrase).collect();
-        if phrases.is_empty() {
+        if waiter.awaits.is_empty() {
             return "waits for a wake, or for something outside".to_owned();
         }
-        format!("waits {}", phrases.join(" or "))
+        let link = |place| match place {
+            0 => "waits",
+            _ if waiter.needed_too.contains(&place) => " and",
+            _ => " or",
+        };
+        let phrases = waiter.awaits.iter().map(phrase).enumerate();
+        phrases.map(|(place, phrase)| format!("{} {phrase}", link(place))).collect()
     }
 }
 

@@ -11,6 +11,9 @@ use crate::time::{Span, Time};
 use std::any::Any;
 use std::rc::Rc;
 
+/// Rosters that have not met after so many changes are drifting past each other, and will in the end.
+const PATIENCE: u32 = 100_000;
+
 pub(super) fn will_wake_anyone(resource: &Resource) -> bool {
     foresee(resource, |joint, alone| match joint.filter(|joint| joint.wants_all) {
         None => comes_true(vec![alone], Prospect::fits),
@@ -80,16 +83,18 @@ fn comes_true(mut prospects: Vec<Prospect>, holds: fn(&Prospect) -> bool) -> boo
     let horizon = Time(lap.0.saturating_add(period).min(u64::MAX - 1));
     // One of which it will never hold again would keep the rest going for all that period.
     let mut try_singly_after = Some(lap).filter(|_| prospects.len() > 1);
+    let mut changes = 0;
     while let Some(time) =
         prospects.iter().map(Prospect::next_change).min().filter(|it| *it <= horizon)
     {
+        changes += u32::from(time > lap && prospects.len() > 1);
         if try_singly_after.take_if(|lap| *lap < time).is_some()
             && !prospects.iter().all(|it| holds(it) || comes_true(vec![it.clone()], holds))
         {
             return false;
         }
         prospects.iter_mut().filter(|it| it.next_change() == time).for_each(Prospect::advance);
-        if prospects.iter().all(holds) {
+        if changes > PATIENCE || prospects.iter().all(holds) {
             return true;
         }
     }

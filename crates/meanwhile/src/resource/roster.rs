@@ -29,9 +29,9 @@ impl Roster {
     ) -> Self {
         let kernel = current::get("ResourceBuilder::shifts");
         let mut shifts: Vec<(Span, usize)> = Vec::new();
-        let mut has_ended = false;
+        let (mut has_ended, mut carry) = (false, 0.0);
         for (index, (span, capacity)) in given.into_iter().enumerate() {
-            let problem = match kernel.clock.delay(span, Location::caller()) {
+            let problem = match kernel.clock.next_delay(span, &mut carry, Location::caller()) {
                 _ if has_ended => "follows one that never ends".to_owned(),
                 Delay::Ticks(0) => "lasts for no time".to_owned(),
                 Delay::Invalid(span) | Delay::TooLong(span) => format!("lasts for {}", span.get()),
@@ -56,12 +56,8 @@ impl Roster {
         Self { ends: Time(first.0), present: 0, shifts: shifts.into() }
     }
 
-    pub(super) fn starting_at(self, start: Time) -> Self {
-        Self { ends: Time(self.ends.0.saturating_add(start.0)), ..self }
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.shifts.len()
+    pub(super) fn later_by(self, ticks: u64) -> Self {
+        Self { ends: Time(self.ends.0.saturating_add(ticks)), ..self }
     }
 
     pub(super) fn capacity(&self) -> usize {
@@ -94,20 +90,10 @@ impl Roster {
         }
     }
 
-    /// How many whole periods lie between its next change and a later `time`.
-    pub(super) fn laps_before(&self, time: Time) -> u64 {
-        (time.0 - self.ends.0) / self.period().0
-    }
-
     /// Goes on to the next shift, and returns its capacity.
     pub(super) fn advance(&mut self) -> usize {
-        self.advance_slowed(1)
-    }
-
-    /// The same, with that shift lasting `factor` times as long.
-    pub(super) fn advance_slowed(&mut self, factor: u64) -> usize {
-        self.present = (self.present + 1) % self.len();
-        self.ends = Time(self.ends.0.saturating_add(self.shifts[self.present].0.0 * factor));
+        self.present = (self.present + 1) % self.shifts.len();
+        self.ends = Time(self.ends.0.saturating_add(self.shifts[self.present].0.0));
         self.capacity()
     }
 }

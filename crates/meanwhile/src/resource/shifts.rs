@@ -44,7 +44,7 @@ impl Shifts {
 /// Starts the agent called `name`. It does not keep the resource from being dropped.
 pub(super) fn follow(resource: &Resource, name: &str, roster: Roster) {
     let (kernel, queue) = (resource.0.kernel(), resource.0.downgrade());
-    let roster = RefCell::new(Some(roster.starting_at(kernel.now())));
+    let roster = RefCell::new(Some(roster.later_by(kernel.now().0)));
     let duty = Rc::new(Duty { resource: resource.0.downgrade(), roster });
     let mut alarm = Alarm { kernel: Rc::clone(kernel), duty: Rc::clone(&duty), set_for: None };
     let (mut ticket, site) = (Ticket::default(), Location::caller());

@@ -24,8 +24,17 @@ struct Capacity {
     total: u128,
     /// The part of `total` that dropped resources offer.
     abandoned: u128,
-    /// Their rosters, each with what it offers now, and the next to change first.
-    rosters: BinaryHeap<Reverse<(Roster, usize)>>,
+    /// Their rosters, with the next to change first.
+    rosters: BinaryHeap<Reverse<Abandoned>>,
+}
+
+/// The roster of one or more dropped resources.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Abandoned {
+    roster: Roster,
+    copies: u128,
+    /// By them all, now.
+    offered: u128,
 }
 
 impl Capacity {
@@ -36,22 +45,55 @@ impl Capacity {
 
     /// Makes the changes of the dropped resources' rosters that come before `now`.
     fn catch_up(&mut self, now: Time) {
-        while self.rosters.peek().is_some_and(|Reverse((roster, _))| roster.next_change() < now) {
-            let Some(Reverse((mut roster, mut offered))) = self.rosters.pop() else { return };
-            // With no series to keep and no other to interleave, many laps count as one slow one.
-            let is_alone = self.rosters.is_empty() && !self.gauge.is_detailed();
-            let laps = if is_alone { roster.laps_before(now) } else { 0 };
-            for _ in 0..if laps > 0 { roster.len() } else { 1 } {
-                let time = roster.next_change();
-                let capacity = roster.advance_slowed(laps.max(1));
-                self.abandoned = self.abandoned - offered as u128 + capacity as u128;
-                self.replace(
-                    std::mem::replace(&mut offered, capacity) as u128,
-                    capacity as u128,
-                    time,
-                );
+        if let Some((start, period, laps)) = self.whole_laps_before(now) {
+            // With no series to keep, many laps count as one slow one.
+            self.change_before(start, |time| time);
+            self.change_before(start + period, |time| start + (time - start) * laps);
+            for Reverse(it) in std::mem::take(&mut self.rosters) {
+                let roster = it.roster.later_by((laps - 1) * period);
+                self.rosters.push(Reverse(Abandoned { roster, ..it }));
             }
-            self.rosters.push(Reverse((roster, offered)));
+        }
+        self.change_before(now.0, |time| time);
+    }
+
+    /// If they all repeat together: from when, after how long, and how many times.
+    fn whole_laps_before(&self, now: Time) -> Option<(u64, u64, u64)> {
+        let Reverse(Abandoned { roster: first, .. }) = self.rosters.peek()?;
+        let period = first.period();
+        let laps_from = |time: u64| Some(now.0.checked_sub(time)? / period.0).filter(|it| *it > 1);
+        laps_from(first.next_change().0).filter(|_| !self.gauge.is_detailed())?;
+        let mut start = 0;
+        for Reverse(Abandoned { roster, .. }) in &self.rosters {
+            start = start.max(roster.next_change().0.checked_add(1)?);
+            (roster.period() == period).then_some(())?;
+        }
+        Some((start, period.0, laps_from(start)?))
+    }
+
+    /// Each change is counted as made at the time that `stretch` gives.
+    fn change_before(&mut self, end: u64, stretch: impl Fn(u64) -> u64) {
+        while let Some(mut next) = self.pop_if(|roster| roster.next_change().0 < end) {
+            while let Some(same) = self.pop_if(|roster| *roster == next.roster) {
+                next.copies += same.copies;
+                next.offered += same.offered;
+            }
+            let time = Time(stretch(next.roster.next_change().0));
+            let offered = next.roster.advance() as u128 * next.copies;
+            self.abandoned = self.abandoned - next.offered + offered;
+            self.replace(next.offered, offered, time);
+            self.follow(Abandoned { offered, ..next });
+        }
+    }
+
+    fn pop_if(&mut self, holds: impl Fn(&Roster) -> bool) -> Option<Abandoned> {
+        self.rosters.peek().filter(|first| holds(&first.0.roster))?;
+        Some(self.rosters.pop()?.0)
+    }
+
+    fn follow(&mut self, abandoned: Abandoned) {
+        if abandoned.roster.next_change() != Time::NEVER {
+            self.rosters.push(Reverse(abandoned));
         }
     }
 }
@@ -75,7 +117,9 @@ impl UsageMeter {
     pub(super) fn abandon(&self, units: usize, roster: Option<Roster>) {
         let capacity = &mut *self.capacity.borrow_mut();
         capacity.abandoned += units as u128;
-        capacity.rosters.extend(roster.map(|roster| Reverse((roster, units))));
+        if let Some(roster) = roster {
+            capacity.follow(Abandoned { roster, copies: 1, offered: units as u128 });
+        }
     }
 
     pub(super) fn resize(&self, old: usize, new: usize, in_use: usize, now: Time) {

@@ -44,6 +44,20 @@ impl SimClock {
         }
     }
 
+    /// [`Self::delay`] for one of a series of spans. `carry` holds the part of a tick that rounding has
+    /// taken from those before, so that it is their sums that are rounded, and three thirds make one.
+    pub(crate) fn next_delay<S: IntoSpan>(&self, span: S, carry: &mut f64, site: Site) -> Delay {
+        match (self.delay(span, site), span.unrounded(self.unit)) {
+            (Delay::Ticks(ticks @ 1..0x10_0000_0000_0000), Some(exact)) => {
+                *carry += exact - ticks as f64;
+                let whole = i64::from(*carry > 0.5) - i64::from(*carry < -0.5 && ticks > 1);
+                *carry -= whole as f64;
+                Delay::Ticks(ticks.saturating_add_signed(whole))
+            }
+            (delay, _) => delay,
+        }
+    }
+
     /// The delay from now until `time`.
     pub(crate) fn until(&self, time: impl IntoTime, site: Site) -> Result<Delay, Misuse> {
         self.until_elapsed(time.since_start(), site)

@@ -89,7 +89,8 @@ impl Drop for Opening {
         if !kernel.is_closing() && !is_passed_on() {
             let sentence = format!(
                 "{} never saw an interrupt that it accepted: at time {} the `interruptible` scope \
-                 was dropped first. Put the scope outside any `race` or `timeout`, or another around it",
+                 was dropped first. Unless the agent was cancelled, put the scope outside any `race` or \
+                 `timeout`, or another around it",
                 kernel.label(agent),
                 kernel.now()
             );

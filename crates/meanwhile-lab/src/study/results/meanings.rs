@@ -116,7 +116,8 @@ pub(crate) fn meanings_warnings(metrics: &[&str], editions: &[u32]) -> Vec<Strin
         let (names, why) = (printable(&names.join(", ")), revision.why);
         (!metrics.is_empty()).then(|| format!("{why}. {fate}: {names}"))
     };
-    let mut warnings = Vec::from_iter(REVISIONS.iter().zip(touched).filter_map(warning));
+    // Backwards, so that the warning of figures that are pooled comes first.
+    let mut warnings = Vec::from_iter(REVISIONS.iter().zip(touched).rev().filter_map(warning));
     if !warnings.is_empty() {
         warnings.push("for today's meanings in every run, start a new results file".to_owned());
     }
