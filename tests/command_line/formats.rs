@@ -3,8 +3,9 @@
 use serde_json::Value;
 
 const STUDY: &str = "experiment --until 20 --vary kind=clock,stop --replications 3";
-/// Stored figures that have since been corrected. The till is never idle for any length of time.
-const CORRECTED: &[(&str, f64)] = &[("/metrics/till.in_use.min", 1.0)];
+/// Stored figures that have since been corrected. The till is never idle, nor its queue empty,
+/// for any length of time.
+const CORRECTED: &[(&str, f64)] = &[("/till.in_use.min", 1.0), ("/till.queue.min", 1.0)];
 
 #[track_caller]
 fn assert_holds(written: &Value, stored: &Value, path: &str) {
