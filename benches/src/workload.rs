@@ -15,7 +15,7 @@ pub const MEAN_PAUSE: f64 = 1.0;
 /// How long an agent of `ring` keeps the signal.
 pub const RING_PAUSE: f64 = 1.0;
 /// The machines at each station of the job shop, and the mean time that one takes over a job.
-pub const STATIONS: [(usize, f64); 5] = [(3, 2.7), (2, 3.6), (4, 4.5), (3, 3.9), (1, 1.9)];
+pub const STATIONS: [(usize, f64); 5] = [(3, 2.7), (2, 3.6), (4, 3.6), (3, 3.9), (1, 1.9)];
 /// The stations that each kind of job visits, and the share of the jobs that are of that kind.
 pub const ROUTES: [(&[usize], f64); 3] =
     [(&[2, 0, 1, 4], 0.3), (&[3, 0, 2], 0.5), (&[1, 4, 0, 3, 2], 0.2)];

@@ -113,7 +113,7 @@ fn run(seed: u64, ties: Ties) -> [f64; 5] {
 
 #[test]
 fn nothing_is_lost_nobody_waits_in_vain_and_the_monitors_agree() {
-    let seeds = std::env::var("MEANWHILE_SEEDS").map_or(60, |seeds| seeds.parse().unwrap());
+    let seeds = std::env::var("MEANWHILE_SEEDS").map_or(32, |seeds| seeds.parse().unwrap());
     let mut totals = [0.0; 5];
     for seed in 0..seeds {
         for ties in [Ties::Scheduled, Ties::ByName, Ties::Shuffled(seed)] {

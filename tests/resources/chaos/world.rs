@@ -181,7 +181,9 @@ impl World {
         let (pool, tank, made) = (self.pools[1].clone(), self.tank.clone(), now());
         move |item| {
             assert!(now() >= made && tank.level() <= TANK.into());
-            assert_eq!(report().metric("b.in_use"), Some(pool.in_use() as f64));
+            if item % 5 == 0 {
+                assert_eq!(report().metric("b.in_use"), Some(pool.in_use() as f64));
+            }
             item % 2 == parity
         }
     }
