@@ -46,10 +46,21 @@ impl<T> Ring<T> {
 
     #[inline(always)]
     pub(crate) fn push_back(&mut self, value: T) {
-        self.push_back_or(value, |ring| ring.resize(ring.len() * 2));
+        *self.open_back() = Some(value);
     }
 
-    /// The same, with another way to make room.
+    /// A new last place, which the caller must fill.
+    #[inline(always)]
+    pub(crate) fn open_back(&mut self) -> &mut Option<T> {
+        if self.len() == self.places.len() {
+            self.resize(self.len() * 2);
+        }
+        let index = self.index(self.tail);
+        self.tail = self.tail.wrapping_add(1);
+        &mut self.places[index]
+    }
+
+    /// [`Self::push_back`], with another way to make room.
     #[inline(always)]
     pub(crate) fn push_back_or(&mut self, value: T, make_room: impl Fn(&mut Self)) {
         loop {
@@ -69,18 +80,19 @@ impl<T> Ring<T> {
         Some(value)
     }
 
-    /// Moves whichever end is nearer.
-    pub(crate) fn insert(&mut self, offset: usize, value: T) {
+    /// A new place at `offset`, which the caller must fill. Whichever end is nearer moves.
+    pub(crate) fn open(&mut self, offset: usize) -> &mut Option<T> {
         if offset * 2 >= self.len() {
-            self.push_back(value);
-            return self.carry(self.len() - 1, offset);
+            self.open_back();
+            self.carry(self.len() - 1, offset);
+        } else {
+            if self.len() == self.places.len() {
+                self.resize(self.len() * 2);
+            }
+            self.head = self.head.wrapping_sub(1);
+            self.carry(0, offset);
         }
-        if self.len() == self.places.len() {
-            self.resize(self.len() * 2);
-        }
-        self.head = self.head.wrapping_sub(1);
-        self.places[self.index(self.head)] = Some(value);
-        self.carry(0, offset);
+        &mut self.places[self.index(self.head.wrapping_add(offset))]
     }
 
     pub(crate) fn remove(&mut self, offset: usize) -> Option<T> {

@@ -18,16 +18,28 @@ pub(super) const NO_ENTRY: u32 = u32::MAX;
 #[must_use = "the grant is given back at once unless the claim is kept, as in `let _claim = ..`"]
 pub struct Claim<P: Policy> {
     pub(crate) queue: Queue<P>,
-    pub(crate) id: u32,
+    /// A whole word: padding would be copied through memory, which stalls the processor.
+    pub(super) entry: usize,
 }
 
 impl<P: Policy> Claim<P> {
+    #[inline]
+    pub(super) fn new(queue: Queue<P>, id: u32) -> Self {
+        Self { queue, entry: id as usize }
+    }
+
+    /// The number of its entry.
+    #[inline]
+    pub(crate) fn id(&self) -> u32 {
+        self.entry as u32
+    }
+
     /// A copy of what was granted; `None` after an eviction.
     pub fn grant(&self) -> Option<P::Grant>
     where
         P::Grant: Clone,
     {
-        self.queue.look(|state| state.book.entries[self.id].grant.clone())
+        self.queue.look(|state| state.book.entries[self.id()].grant.clone())
     }
 
     /// Waits for `span`, unless this is evicted first. [`wake`](crate::Agent::wake) does not end it.
@@ -63,7 +75,7 @@ impl<P: Policy> Claim<P> {
     /// Whether this has been evicted.
     pub fn is_evicted(&self) -> bool {
         let mut state = self.queue.write();
-        state.book.entries[self.id].notice.as_mut().map(|notice| notice.is_read = true).is_some()
+        state.book.entries[self.id()].notice.as_mut().map(|notice| notice.is_read = true).is_some()
     }
 
     /// Uses the grant up instead of giving it back, and serves whoever then can be. Returns `None`,
@@ -73,7 +85,8 @@ impl<P: Policy> Claim<P> {
             return None;
         }
         let (_request, result) = self.queue.change(None, |state, at| {
-            let consumed = state.consume(at, std::mem::replace(&mut self.id, NO_ENTRY), finish);
+            let id = std::mem::replace(&mut self.entry, NO_ENTRY as usize);
+            let consumed = state.consume(at, id as u32, finish);
             state.settle(at);
             consumed
         });
@@ -84,7 +97,7 @@ impl<P: Policy> Claim<P> {
     /// Returns whether it has been evicted already.
     #[inline]
     pub(crate) fn listen(&self, token: Token, due: Time) -> bool {
-        let entry = &mut self.queue.write().book.entries[self.id];
+        let entry = &mut self.queue.write().book.entries[self.id()];
         (entry.token, entry.due) = (token, due);
         entry.notice.is_some()
     }
@@ -92,26 +105,27 @@ impl<P: Policy> Claim<P> {
     /// The running agent looks at its request. Returns false if that still waits.
     #[inline(always)]
     pub(crate) fn see(&self, work: &Option<Span>) -> bool {
-        self.queue.write().case(&self.queue.0.setting, self.id).see(work)
+        self.queue.write().case(&self.queue.0.setting, self.id()).see(work)
     }
 
     /// The news of an eviction, if there is any.
     #[inline]
     pub(super) fn notice(&self) -> Option<Evicted> {
-        self.queue.read().book.entries[self.id].notice.as_ref().map(|it| it.eviction.clone())
+        self.queue.read().book.entries[self.id()].notice.as_ref().map(|it| it.eviction.clone())
     }
 
     /// Its agent is told of the eviction.
     pub(super) fn accept_eviction(&self) {
         if self.is_evicted() {
-            self.queue.change(None, |state, at| state.case(at, self.id).confirm_eviction());
+            self.queue.change(None, |state, at| state.case(at, self.id()).confirm_eviction());
         }
     }
 
     /// Returns whether the queue needed to be settled, which is left undone unless `may_settle`.
     #[inline]
     pub(super) fn strike(&mut self, may_settle: bool) -> bool {
-        self.queue.strike(std::mem::replace(&mut self.id, NO_ENTRY), may_settle)
+        let id = std::mem::replace(&mut self.entry, NO_ENTRY as usize) as u32;
+        self.queue.strike(id, may_settle)
     }
 }
 
@@ -167,7 +181,7 @@ impl<P: Policy> Queue<P> {
 impl<P: Policy> Drop for Claim<P> {
     #[inline]
     fn drop(&mut self) {
-        if self.id != NO_ENTRY {
+        if self.id() != NO_ENTRY {
             self.strike(true);
         }
     }

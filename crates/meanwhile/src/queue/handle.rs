@@ -150,7 +150,7 @@ impl<P: Policy> Queue<P> {
                 return None;
             };
             let id = state.admit(at, request, (terms, None), Some(answer), Token::SPENT);
-            Some(Claim { queue: self.clone(), id })
+            Some(Claim::new(self.clone(), id))
         })
     }
 

@@ -67,7 +67,7 @@ impl<P: Policy> Queue<P> {
                 .then(|| state.consider_first(at, &request, terms.priority, Some(&part)));
             state.admit(at, request, (terms, Some(part)), answer, Token::SPENT)
         });
-        Claim { queue: self.clone(), id }
+        Claim::new(self.clone(), id)
     }
 
     /// Whether the policy finds that it `fits`, and only other joint requests are ahead of `key`.
@@ -131,7 +131,7 @@ impl<P: Policy> Claim<P> {
     pub(crate) fn drop_together(claims: &mut [Self]) {
         let mut waited_for = SmallVec::<[_; 4]>::new();
         for claim in claims {
-            if claim.id != NO_ENTRY
+            if claim.id() != NO_ENTRY
                 && claim.strike(false)
                 && let Some((first, _)) = claim.queue.precedence()
             {

@@ -86,25 +86,28 @@ impl<V> Sorted<V> {
 
     #[inline(always)]
     pub(crate) fn insert(&mut self, key: Key, value: V) {
-        if self.greatest < key {
+        // No call takes the value, so it goes straight from registers to its place.
+        let place = if self.greatest < key {
             self.greatest = key;
-            self.first.push_back((key, value));
+            self.first.open_back()
         } else {
-            self.insert_anywhere(key, value);
-        }
+            self.open_anywhere(key)
+        };
+        std::mem::forget(place.replace((key, value)));
     }
 
     #[cold]
-    fn insert_anywhere(&mut self, key: Key, value: V) {
+    fn open_anywhere(&mut self, key: Key) -> &mut Option<(Key, V)> {
         if self.is_empty() {
             self.greatest = key;
-            return self.first.push_back((key, value));
+            return self.first.open_back();
         }
-        let (start, run) = self.short_run_for(key);
-        run.insert(place(run, key), (key, value));
-        self.rest_len += usize::from(start.is_some());
+        let is_in_rest = self.short_run_for(key).0.is_some();
+        self.rest_len += usize::from(is_in_rest);
         let last = self.first.get(self.first.len() - 1).filter(|_| self.rest_len == 0);
-        self.greatest = last.map_or(Key::LAST, |(key, _)| *key);
+        self.greatest = last.map_or(Key::LAST, |(last, _)| key.max(*last));
+        let (_, run) = self.run_for(key);
+        run.open(place(run, key))
     }
 
     #[inline(always)]

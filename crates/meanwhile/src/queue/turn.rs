@@ -27,7 +27,7 @@ pub(super) const POLLED_AGAIN: &str = "a request was polled after its end";
 impl<P: Policy> Turn<P> {
     #[inline]
     pub(crate) fn new(queue: &Queue<P>, site: Site) -> Self {
-        let claim = Some(Claim { queue: queue.clone(), id: NO_ENTRY });
+        let claim = Some(Claim::new(queue.clone(), NO_ENTRY));
         Self {
             ticket: ManuallyDrop::default(),
             claim: ManuallyDrop::new(claim),
@@ -46,8 +46,8 @@ impl<P: Policy> Turn<P> {
     #[track_caller]
     pub(crate) fn set_priority(&mut self, priority: impl Number) {
         self.priority = checked_priority(priority);
-        if let Some(claim) = self.claim.as_ref().filter(|claim| claim.id != NO_ENTRY) {
-            claim.queue.move_and_settle(claim.id, self.priority);
+        if let Some(claim) = self.claim.as_ref().filter(|claim| claim.id() != NO_ENTRY) {
+            claim.queue.move_and_settle(claim.id(), self.priority);
         }
     }
 
@@ -89,7 +89,7 @@ impl<P: Policy> Turn<P> {
         waker: &Waker,
     ) -> Poll<Result<(), Balked>> {
         let Self { ticket, claim, priority, site } = self;
-        let (Claim { queue, id }, request) =
+        let (Claim { queue, entry }, request) =
             claim.as_mut().zip(request.take()).expect(POLLED_AGAIN);
         let terms = queue.terms(&request, *priority, *work);
         queue.change_here(
@@ -98,7 +98,8 @@ impl<P: Policy> Turn<P> {
             move |state, at| {
                 let answer = state.consider(at, &request, terms.priority, || terms.key);
                 if let Answer::Granted(_) = answer {
-                    *id = state.admit(at, request, (terms, None), Some(answer), Token::SPENT);
+                    *entry = state.admit(at, request, (terms, None), Some(answer), Token::SPENT)
+                        as usize;
                     return Poll::Ready(Ok(()));
                 }
                 if state.book.lines[P::line(&request)].order.len() >= at.limit {
@@ -107,7 +108,7 @@ impl<P: Policy> Turn<P> {
                 }
                 let (token, wait) = ticket.open(&at.kernel, Kind::Turn, waker, site);
                 wait.detail.set(state.book.entries.next_id());
-                *id = state.admit(at, request, (terms, None), Some(answer), token);
+                *entry = state.admit(at, request, (terms, None), Some(answer), token) as usize;
                 Poll::Pending
             },
         )
@@ -130,7 +131,7 @@ impl<P: Policy> Turn<P> {
     fn wait_again(&mut self, waker: &Waker) -> Poll<()> {
         let claim = self.claim.as_ref().expect(POLLED_AGAIN);
         let (token, wait) = self.ticket.open(claim.queue.kernel(), Kind::Turn, waker, self.site);
-        wait.detail.set(claim.id);
+        wait.detail.set(claim.id());
         claim.listen(token, Time::NEVER);
         Poll::Pending
     }
@@ -144,7 +145,8 @@ impl<P: Policy> Turn<P> {
         waker: &Waker,
         mut finish: impl FnMut(&mut P, P::Grant) -> R,
     ) -> Poll<R> {
-        if let Some(Claim { queue, id: NO_ENTRY }) = &*self.claim
+        if let Some(claim @ Claim { queue, .. }) = &*self.claim
+            && claim.id() == NO_ENTRY
             && queue.kernel().is_entered()
             && let Some(result) = queue.try_consume_here(
                 &request(),
@@ -170,13 +172,14 @@ impl<P: Policy> Turn<P> {
         waker: &Waker,
         finish: impl FnOnce(&mut P, P::Grant) -> R,
     ) -> Poll<R> {
-        match self.claim.as_ref().expect(POLLED_AGAIN).id {
+        match self.claim.as_ref().expect(POLLED_AGAIN).id() {
             NO_ENTRY => _ = ready!(self.begin(&mut Some(request()), &None, waker)),
             _ => ready!(self.poll_granted(&None, waker)),
         }
         let mut claim = self.claim.take().expect(POLLED_AGAIN);
         let (_request, result) = claim.queue.change(None, |state, at| {
-            let consumed = state.consume(at, std::mem::replace(&mut claim.id, NO_ENTRY), finish);
+            let id = std::mem::replace(&mut claim.entry, NO_ENTRY as usize);
+            let consumed = state.consume(at, id as u32, finish);
             state.settle_except(at, P::line(&consumed.0));
             consumed
         });

@@ -106,7 +106,7 @@ impl Stint {
         queue.check_use(self.site);
         self.start = kernel.now();
         let (token, wait) = ticket.open_timer(queue.kernel(), self.length, waker, self.site);
-        wait.detail.set(claims[0].id);
+        wait.detail.set(claims[0].id());
         let due = Time(self.start.0.saturating_add(self.length.length().0));
         if claims.iter().any(|claim| claim.listen(token, due)) {
             ticket.close();

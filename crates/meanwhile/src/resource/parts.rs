@@ -199,7 +199,7 @@ impl Parts {
             );
             let is_aside = matches!(start, Some(Phase::Chosen(chosen)) if chosen != index);
             let claim = resource.0.enter_part(Want::units(*units), terms, part, is_aside);
-            id.set(claim.id);
+            id.set(claim.id());
             self.claims.push(claim);
         }
         joint.phase.set(start.unwrap_or(Phase::Waiting));
@@ -260,7 +260,7 @@ impl Drop for Parts {
         if !self.claims.is_empty() {
             self.ticket.close();
             if self.held != self.granted() {
-                self.claims.iter().for_each(|claim| claim.queue.give_up_aside(claim.id));
+                self.claims.iter().for_each(|claim| claim.queue.give_up_aside(claim.id()));
             }
             self.let_go();
         }
