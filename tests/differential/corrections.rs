@@ -132,7 +132,9 @@ pub const PARTINGS: &[Parting] = &[
             let mut grants = instant.iter().enumerate().filter(|(_, it)| it.is_event("acquire"));
             // With shifts, namesakes look alike, but only such a request queues as it resumes.
             let queues_again = |three: &[Entry]| {
-                three.iter().zip(["resume", "release", "queue"]).all(|(it, kind)| it.is_event(kind))
+                let goes =
+                    |kinds: [&str; 3]| three.iter().zip(kinds).all(|(it, kind)| it.is_event(kind));
+                (goes(["resume", "release", "queue"]) || goes(["resume", "queue", "release"]))
                     && instant.iter().any(|it| it.is_event("evict") && it.agent == three[0].agent)
             };
             grants.any(is_left_out_of_line) || instant.windows(3).any(queues_again)

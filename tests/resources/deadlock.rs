@@ -88,3 +88,17 @@ fn a_deadlock_that_nobody_looked_at_is_told_on_standard_error() {
     let output = model.args(["--exact", NAME]).env("BE_THE_MODEL", "1").output().unwrap();
     assert_says(String::from_utf8_lossy(&output.stderr), &["warning: at time 50: deadlock", CYCLE]);
 }
+
+#[test]
+fn a_joint_request_is_stuck_behind_a_larger_one_that_needs_what_it_holds() {
+    let mut sim = Sim::new();
+    let crew = sim.enter(|| Resource::new("crew", 3));
+    let (one, all) = (crew.acquire(), crew.acquire_many(3));
+    sim.spawn("mover", async move {
+        let _held = one.await;
+        pause(1).await;
+        drop(acquire_all([&crew]).await);
+    });
+    sim.spawn("launch", all);
+    assert_says(sim.run().unwrap_err(), &["mover#1 waits for crew, held by mover#1"]);
+}
