@@ -17,6 +17,7 @@ pub(super) struct Case<'a, P: Policy> {
     pub(super) holders: &'a mut Holders,
     pub(super) policy: &'a mut P,
     pub(super) at: &'a Setting,
+    pub(super) now: Time,
 }
 
 impl<P: Policy> Case<'_, P> {
@@ -35,7 +36,7 @@ impl<P: Policy> Case<'_, P> {
         fn count_as_one(meter: &LineMeter, part: &Part, step: Step, now: Time) {
             part.whole.party(part.index).step(step).inspect(|step| meter.count(*step, now));
         }
-        let (meter, now) = (&*self.line.meter, self.at.kernel.now());
+        let (meter, now) = (&*self.line.meter, self.now);
         match &self.entry.part {
             Some(part) if part.has_party => count_as_one(meter, part, step, now),
             _ => meter.count(step, now),
@@ -89,7 +90,7 @@ impl<P: Policy> Case<'_, P> {
     /// A waiting request is granted, and its agent made ready. The caller takes it out of the order.
     #[inline(always)]
     pub(super) fn grant(&mut self, grant: P::Grant) {
-        let (kernel, now) = (&*self.at.kernel, self.at.kernel.now());
+        let (kernel, now) = (&*self.at.kernel, self.now);
         self.holders.add(self.id, self.entry, grant);
         (self.entry.stage, self.entry.granted_at) = (Stage::Granted, now);
         self.count(Step::LeaveLine);
@@ -141,7 +142,7 @@ impl<P: Policy> Case<'_, P> {
             }
             _ => {}
         }
-        let (now, is_guard) = (self.at.kernel.now(), self.entry.terms.work.is_none());
+        let (now, is_guard) = (self.now, self.entry.terms.work.is_none());
         if let Some(notice) =
             self.entry.notice.as_ref().filter(|it| is_guard && it.eviction.time < now)
         {

@@ -60,7 +60,7 @@ impl<P: Policy> State<P> {
 
 impl<P: Policy> Case<'_, P> {
     fn evict(&mut self, by: AgentId, is_shift: bool) {
-        let (entry, kernel, now) = (&*self.entry, &*self.at.kernel, self.at.kernel.now());
+        let (entry, kernel, now) = (&*self.entry, &*self.at.kernel, self.now);
         // A grant that nobody saw is no eviction: its wait just goes on.
         let had_begun = entry.stage == Stage::Holding;
         // Work that is due at this very instant is complete, whatever the order of ties. A change of

@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 /// Where the parts of a [`Party`](super::Party) meet several, the last in this list stands.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(u64)] // As wide as a wait, so that a `Step` is passed in two registers.
 pub(super) enum Fate {
     ServedElsewhere,
     Balked,

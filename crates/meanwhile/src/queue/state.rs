@@ -28,7 +28,8 @@ impl<P: Policy> State<P> {
     pub(super) fn case<'a>(&'a mut self, at: &'a Setting, id: u32) -> Case<'a, P> {
         let Book { entries, lines, holders, .. } = &mut self.book;
         let entry = &mut entries[id];
-        Case { id, line: &mut lines[entry.line()], entry, holders, policy: &mut self.policy, at }
+        let (line, now) = (&mut lines[entry.line()], at.kernel.now());
+        Case { id, line, entry, holders, policy: &mut self.policy, at, now }
     }
 
     /// Decides on a new request, unless one that blocks is ahead of its `key`.
@@ -82,11 +83,12 @@ impl<P: Policy> State<P> {
         let line = &mut lines[P::line(&request)];
         let (id, entry) = entries.insert(request);
         (entry.terms, entry.token) = (terms, token);
-        (entry.agent, entry.queued_at) = (at.kernel.running(), at.kernel.now());
+        let now = at.kernel.now();
+        (entry.agent, entry.queued_at) = (at.kernel.running(), now);
         if part.is_some() {
             entry.part = part;
         }
-        let mut case = Case { id, entry, line, holders, policy: &mut self.policy, at };
+        let mut case = Case { id, entry, line, holders, policy: &mut self.policy, at, now };
         match answer {
             Some(Answer::Granted(grant)) => {
                 case.hold_at_once(grant);
