@@ -1,7 +1,8 @@
 //! A call centre with three shifts, a limited number of lines, and callers who hang up.
 //!
-//! It shows shifts, balking, timeouts, a warm-up and quantiles. Time is in minutes.
+//! It shows a roster, balking, timeouts, a warm-up and quantiles. Time is in minutes.
 
+use meanwhile::day::Roster;
 use meanwhile::prelude::*;
 
 const DAY: u32 = 24 * 60;
@@ -18,12 +19,9 @@ async fn caller(operators: Resource, patience: f64, talk: f64) {
     }
 }
 
-async fn switchboard() {
+async fn switchboard(roster: Roster) {
     tally("time_to_answer").detailed();
-    let operators = Resource::builder("operators", 0)
-        .shifts([(480, 4), (480, 7), (480, 5)])
-        .queue_limit(4)
-        .build();
+    let operators = Resource::builder("operators", 0).roster(&roster).queue_limit(4).build();
     loop {
         pause(stream("calls").exponential(1)).await;
         let (patience, talk) = (stream("patience").exponential(6), stream("talk").log_normal(4, 3));
@@ -31,9 +29,9 @@ async fn switchboard() {
     }
 }
 
-fn main() -> Result<(), meanwhile::Error> {
+fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut sim = Sim::builder().unit(TimeUnit::Minute).build();
-    sim.spawn("switchboard", switchboard());
+    sim.spawn("switchboard", switchboard("00:00-08:00 4, 08:00-16:00 7, 16:00-24:00 5".parse()?));
     sim.run_until(DAY)?;
     sim.reset_statistics();
     sim.run_for(28 * DAY)?;

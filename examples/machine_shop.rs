@@ -1,6 +1,6 @@
 //! Machines that break down, and one repairer who drops routine jobs to mend them.
 //!
-//! It shows interrupts, priorities and preemption. Time is in minutes.
+//! It shows failures that come with use, priorities and preemption. Time is in minutes.
 
 use meanwhile::prelude::*;
 
@@ -9,29 +9,19 @@ const URGENT: i32 = 0;
 const ROUTINE: i32 = 1;
 
 async fn machine(repairer: Resource) {
-    let mended = Signal::new("mended");
-    spawn("wear", wear(me(), mended.clone()));
+    let machine = Resource::new("machines", 1);
+    spawn("wear", wear(machine.clone(), repairer));
     loop {
-        let mut left = Span::new(stream("machining").triangular(8, 10, 15));
-        let mut began = now();
-        while interruptible(pause(left)).await.is_err() {
-            left -= now() - began;
-            level("machines_down").add(1);
-            repairer.acquire().priority(URGENT).preempt().work(stream("repairs").gamma(4, 6)).await;
-            level("machines_down").add(-1);
-            mended.event();
-            began = now();
-        }
+        machine.acquire().work(stream("machining").triangular(8, 10, 15)).await;
         counter("parts").increment();
     }
 }
 
-/// A machine wears only while it works.
-async fn wear(machine: Agent, mended: Signal) {
+async fn wear(machine: Resource, repairer: Resource) {
     loop {
-        pause(stream("failures").exponential(400)).await;
-        machine.interrupt("breakdown");
-        pause(&mended).await;
+        machine.busy_for(stream("failures").exponential(400)).await;
+        let _outage = machine.break_down();
+        repairer.acquire().priority(URGENT).preempt().work(stream("repairs").gamma(4, 6)).await;
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod barbers;
 mod barbershop;
+mod centre;
 mod clinic;
 mod dining;
 mod hospital;

@@ -42,7 +42,7 @@ fn barber_is_the_mm1_queue() {
 #[test]
 fn machine_shop_agrees_with_simpy() {
     let printed = Printed::by("machine_shop", include_str!("expected/machine_shop.txt"));
-    let (parts, down) = (printed.after("parts")[0], printed.after("machines_down")[0]);
+    let (parts, down) = (printed.after("parts")[0], printed.after("out of service")[0] / 525_600.0);
     assert_typical(parts, 352_856.0, 497.0);
     assert_typical(down, 0.6101, 0.0100);
     assert_typical(printed.after("routine_job (min)")[0], 6498.0, 54.4);

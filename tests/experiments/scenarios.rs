@@ -96,3 +96,28 @@ fn a_bad_grid_is_refused_before_any_file_is_made() {
     }
     assert!(!bench.path("r.jsonl").exists());
 }
+
+#[test]
+fn rosters_can_be_varied() {
+    use meanwhile::day::Roster;
+    use meanwhile::{Resource, TimeUnit};
+    use meanwhile_lab::clap;
+
+    #[derive(clap::Args)]
+    struct Ward {
+        #[arg(long, default_value = "1")]
+        nurses: Roster,
+    }
+    let model = meanwhile_lab::Model::new("ward", |ward: &Ward| {
+        Resource::rostered("nurses", &ward.nurses);
+    });
+    let week = model.unit(TimeUnit::Hour).start("Wed 06:00").scenario(["--until=1w"]).unwrap();
+    let rosters = ["Mon-Fri 08:00-17:00 3, Sat 09:00-13:00 1", "22:00-06:00 2"];
+    let study = meanwhile_lab::Experiment::new(week).vary("nurses", rosters).run().unwrap();
+    for (scenario, hours) in study.scenarios().iter().zip([139.0, 112.0]) {
+        meanwhile_tests::assert_close(
+            scenario.estimate("nurses.capacity.mean").unwrap().mean,
+            hours / 168.0,
+        );
+    }
+}

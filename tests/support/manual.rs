@@ -3,6 +3,9 @@
 #[doc = include_str!("../../docs/data.md")]
 mod data {}
 
+#[doc = include_str!("../../docs/day.md")]
+mod day {}
+
 #[doc = include_str!("../../docs/experiments.md")]
 mod experiments {}
 

@@ -9,7 +9,8 @@ pub fn time(text: &str, unit: TimeUnit) -> Result<Time, String> {
 
 /// Whether a line of the console holds a command.
 pub fn console_line(line: &str, unit: TimeUnit) -> Result<bool, String> {
-    crate::cli::parse_line(line, unit).map(|command| command.is_some())
+    crate::cli::parse_line(line, crate::data::Clock::new(unit, "Sat 06:00".parse().ok()))
+        .map(|command| command.is_some())
 }
 
 /// A results file's header and runs, as `Debug` shows them.

@@ -103,6 +103,12 @@ pub enum EventKind {
     Get,
     /// The agent set the subject's capacity to the amount.
     Capacity,
+    /// The agent took a unit of the subject out of service at once.
+    BreakDown,
+    /// The agent took a free unit of the subject out of service.
+    TakeBreak,
+    /// The unit of the subject that the agent took out is back in service.
+    Restore,
 }
 
 impl fmt::Display for EventKind {
@@ -125,6 +131,9 @@ impl fmt::Display for EventKind {
             Self::Put => "put",
             Self::Get => "get",
             Self::Capacity => "capacity",
+            Self::BreakDown => "break_down",
+            Self::TakeBreak => "take_break",
+            Self::Restore => "restore",
         })
     }
 }

@@ -32,6 +32,7 @@
 //! | start and steer agents | [`spawn`], [`Agent`], [`schedule`], [`trigger`], [`scope`], [`scoped`] |
 //! | wait | [`pause`], [`Signal`], [`timeout`], [`race`], [`interruptible`] |
 //! | contend | [`Resource`], [`Store`], [`Container`], [`Watched`], and [`queue`] for your own kind |
+//! | model a real day | [`day`], [`Resource::break_down`], [`Resource::take_break`] |
 //! | measure | [`counter`], [`tally`], [`level`], [`Report`] |
 //! | draw by chance | [`stream`] |
 //!
@@ -59,6 +60,7 @@ mod sim;
 mod sort;
 mod time;
 
+pub mod day;
 pub mod inspect;
 pub mod monitor;
 pub mod queue;
@@ -81,7 +83,9 @@ pub use pace::{Clock, Pacer, SystemClock};
 pub use queue::{Balked, Discipline, Evicted, Worked};
 pub use random::{Stream, stream};
 #[doc(no_inline)]
-pub use resource::{Container, Guard, Resource, Shrink, Store, Watched, acquire_all, acquire_any};
+pub use resource::{Container, Guard, Outage, Resource, Shrink, Store, Watched};
+#[doc(no_inline)]
+pub use resource::{acquire_all, acquire_any};
 pub use scope::scope;
 pub use sim::{Sim, SimBuilder};
 pub use time::{IntoSpan, IntoTime, Span, Time, TimeUnit};

@@ -16,6 +16,7 @@ use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 use std::cell::RefCell;
 use std::convert::Infallible;
 use std::fmt;
+use std::ops::RangeBounds;
 use std::panic::Location;
 use std::rc::Rc;
 
@@ -149,7 +150,7 @@ impl Stream {
         )
     }
 
-    /// Normal. It can be negative, so as a delay it needs `.max(0.0)`.
+    /// Normal. It can be negative, so as a delay it needs to be [`truncated`](Self::truncated).
     #[track_caller]
     pub fn normal(&self, mean: impl Number, std_dev: impl Number) -> f64 {
         let (mean, std_dev) = (mean.to_f64(), std_dev.to_f64());
@@ -208,6 +209,32 @@ impl Stream {
         }
         let poisson = Poisson::new(Portable(mean)).ok();
         self.sample_valid(poisson, "poisson", &[mean], "a mean from 0 to 1e19") as u64
+    }
+
+    /// A draw from the part of a distribution that lies in `range`: it calls `draw` until a value does.
+    ///
+    /// Clamping, as with `.max(0.0)`, gives another distribution: it keeps the draws that lie outside,
+    /// and piles them up on the bound. If a million draws in a row lie outside, the run ends with an
+    /// error.
+    ///
+    /// ```
+    /// # use meanwhile::prelude::*;
+    /// let exam = Sim::new().enter(|| stream("exams").truncated(0.5.., |it| it.normal(1, 3)));
+    /// assert!(exam > 0.5);
+    /// ```
+    #[track_caller]
+    pub fn truncated<T: PartialOrd>(
+        &self,
+        range: impl RangeBounds<T> + fmt::Debug,
+        mut draw: impl FnMut(&Self) -> T,
+    ) -> T {
+        match (0..1_000_000).map(|_| draw(self)).find(|value| range.contains(value)) {
+            Some(value) => value,
+            None => self.reject(
+                format_args!("truncated({range:?}, ..)"),
+                "a range that holds more of the distribution. A million draws all missed this one",
+            ),
+        }
     }
 
     #[inline(always)]

@@ -1,5 +1,6 @@
 //! The host's side: making a simulation, driving it and looking into it.
 
+use crate::day::{ClockTime, schedule_closing};
 use crate::inspect::{Snapshot, deadlocks};
 use crate::kernel::{Kernel, Reach, Settings, Until, current};
 use crate::misuse::Misuse;
@@ -45,6 +46,8 @@ impl Default for SimBuilder {
             ties: Ties::Scheduled,
             instant_limit: 10_000_000,
             detailed: false,
+            start: None,
+            closing: None,
         })
     }
 }
@@ -87,9 +90,31 @@ impl SimBuilder {
         self
     }
 
+    /// What the clock on the wall shows at time zero. [Rosters and rates](crate::day) go by it, and
+    /// reports then show clock times. Without this, time zero is the midnight that starts a Monday.
+    pub fn start(mut self, start: ClockTime) -> Self {
+        self.0.start = Some(start);
+        self
+    }
+
+    /// When the doors close. [`Arrivals`](crate::day::Arrivals) stop then, and the run goes on until
+    /// whoever is inside has finished. Levels and utilisation cover the time up to closing; tallies
+    /// and counts go on to the end. Set the [`unit`](Self::unit) before giving a `Duration`.
+    ///
+    /// # Panics
+    /// If `time` is negative, NaN or finite and past the clock's end.
+    #[track_caller]
+    pub fn close(mut self, time: impl IntoTime) -> Self {
+        let clock = Sim::builder().unit(self.0.unit).build();
+        self.0.closing = Some(clock.enter(|| Time::new(time))).filter(|time| *time != Time::NEVER);
+        self
+    }
+
     /// The simulation, at time zero.
     pub fn build(self) -> Sim {
-        Sim { kernel: Kernel::new(self.0), has_looked: Cell::new(true) }
+        let kernel = Kernel::new(self.0);
+        self.0.closing.inspect(|time| schedule_closing(&kernel, *time));
+        Sim { kernel, has_looked: Cell::new(true) }
     }
 }
 
@@ -303,6 +328,11 @@ impl Sim {
     /// The simulated time.
     pub fn now(&self) -> Time {
         self.kernel.now()
+    }
+
+    /// What the clock on the wall shows, if the run has a [start](SimBuilder::start).
+    pub fn clock_time(&self) -> Option<ClockTime> {
+        Some(self.kernel.wall.shown_start()?.at(self.now(), self.unit()))
     }
 
     /// When something next happens: now if an agent is ready, and `None` if nothing is due.

@@ -21,9 +21,11 @@ fn check_queue(world: &World, index: usize, queues: &[Vec<AgentId>], recount: &R
         units <= world.pools[pool].available() && ahead.all(is_joint)
     };
     let pool = &world.pools[index];
+    let usable = pool.capacity().saturating_sub(pool.out_of_service());
     for &agent in &queues[index] {
         match wants[&agent] {
             Want::All(units) => assert!(!(0..2).all(|pool| can_take(pool, agent, units[pool]))),
+            Want::Break => assert!(pool.in_use() >= usable, "{agent:?} could start its break"),
             Want::Any => assert!(!can_take(index, agent, 1)),
             Want::Units { units, priority, preempts } => {
                 // A joint request's priority may have been changed without the books knowing.
@@ -33,7 +35,7 @@ fn check_queue(world: &World, index: usize, queues: &[Vec<AgentId>], recount: &R
                 };
                 let kept: usize =
                     recount.holders().filter(|it| !is_lax(&it.0)).map(|it| it.1).sum();
-                assert!(units > pool.capacity().saturating_sub(kept), "{agent:?} could be served");
+                assert!(units > usable.saturating_sub(kept), "{agent:?} could be served");
                 break;
             }
             ref other => panic!("{other:?} in a resource's queue"),
@@ -49,10 +51,14 @@ fn check_stocks(world: &World, queues: &[Vec<AgentId>]) {
         (world.tank.level(), world.tank.room()),
         (books.amount.into(), (TANK - books.amount).into())
     );
-    let (mut first_pour, mut first_draw) = (true, true);
+    let (mut first_pour, mut first_draw, mut is_behind_batch) = (true, true, false);
     for agent in queues[2..4].iter().flatten() {
         let could_be_served = match books.wants[agent] {
             Want::Put => books.items.len() < SHELF,
+            Want::Get(_) if is_behind_batch => false,
+            Want::Batch(count) => {
+                !std::mem::replace(&mut is_behind_batch, true) && count <= books.items.len()
+            }
             Want::Get(parity) => {
                 books.items.iter().any(|item| parity.is_none_or(|p| item % 2 == p))
             }
@@ -64,8 +70,9 @@ fn check_stocks(world: &World, queues: &[Vec<AgentId>]) {
     }
 }
 
-/// Returns the number of full checks, and then how many requests met each fate.
-fn run(seed: u64, ties: Ties) -> [f64; 5] {
+/// Returns the number of full checks, and then how many requests met each fate, and the time
+/// that one pool was out of service.
+fn run(seed: u64, ties: Ties) -> [f64; 6] {
     let mut sim = Sim::builder().seed(seed).ties(ties).build();
     let world = sim.enter(|| World::new(seed % 4 >= 2));
     let books = world.books.clone();
@@ -80,7 +87,8 @@ fn run(seed: u64, ties: Ties) -> [f64; 5] {
             log.iter().for_each(|line| recount.take(line));
             recount.check(resources, &report, settled);
         }
-        assert!(resources[1..].concat().iter().all(|it| it.in_use() <= it.capacity()));
+        let usable = |it: &Resource| it.capacity().saturating_sub(it.out_of_service());
+        assert!(resources[1..].concat().iter().all(|it| it.in_use() <= usable(it)));
         let (items, amount) = (world.books.borrow().items.len(), world.books.borrow().amount);
         assert_eq!(
             [report.metric("shelf.items"), report.metric("tank.level")],
@@ -108,13 +116,14 @@ fn run(seed: u64, ties: Ties) -> [f64; 5] {
     check_counts(&sim, true);
     assert!(recounts.iter().all(|recount| recount.holders().next().is_none()));
     let [a, b, c, d] = FATES.map(|fate| recounts.iter().map(|it| it.count(fate)).sum());
-    [checks, a, b, c, d]
+    assert!(world.pools.iter().all(|pool| pool.out_of_service() == 0));
+    [checks, a, b, c, d, sim.report().metric("a.out_of_service").unwrap()]
 }
 
 #[test]
 fn nothing_is_lost_nobody_waits_in_vain_and_the_monitors_agree() {
     let seeds = std::env::var("MEANWHILE_SEEDS").map_or(32, |seeds| seeds.parse().unwrap());
-    let mut totals = [0.0; 5];
+    let mut totals = [0.0; 6];
     for seed in 0..seeds {
         for ties in [Ties::Scheduled, Ties::ByName, Ties::Shuffled(seed)] {
             println!("seed {seed}, {ties:?}");

@@ -28,13 +28,16 @@ pub struct Recount {
     counts: BTreeMap<&'static str, f64>,
     areas: [f64; 2],
     counted_to: f64,
+    /// Of a pool, which starts with three units.
+    capacity: f64,
+    outages: f64,
 }
 
 pub const FATES: [&str; 4] = ["done", "gave_up", "evicted_for_good", "served_elsewhere"];
 
 impl Recount {
     pub fn new(name: &'static str) -> Self {
-        Self { name, ..Self::default() }
+        Self { name, capacity: 3.0, ..Self::default() }
     }
 
     pub fn holders(&self) -> impl Iterator<Item = (AgentId, usize)> {
@@ -58,6 +61,9 @@ impl Recount {
     fn count_to(&mut self, time: f64) {
         let (levels, span) = (self.levels(), time - self.counted_to);
         (0..2).for_each(|index| self.areas[index] += levels[index] * span);
+        let usable = (self.capacity - self.outages).max(0.0);
+        self.add("out_of_service", (self.capacity - usable) * span);
+        self.add("overtime", (levels[0] - usable).max(0.0) * span);
         self.counted_to = time;
     }
 
@@ -84,6 +90,13 @@ impl Recount {
         let Some(agent) = event.agent.as_ref().map(|agent| agent.id) else { return };
         let (time, amount) = (event.time.as_f64(), event.amount.unwrap_or(0.0));
         self.count_to(time);
+        match event.kind {
+            _ if event.subject.as_deref() != Some(self.name) => {}
+            EventKind::Capacity => self.capacity = amount,
+            EventKind::BreakDown | EventKind::TakeBreak => self.outages += 1.0,
+            EventKind::Restore => self.outages -= 1.0,
+            _ => {}
+        }
         let held = self.held_anywhere.entry(agent).or_default();
         match event.kind {
             EventKind::Acquire => *held += amount,
@@ -144,6 +157,9 @@ impl Recount {
             assert_close(mean * self.counted_to, self.areas[index]);
         }
         for name in ["arrived", "evicted", "wait.count", "wait.total"] {
+            assert_eq!(metric(name), Some(self.count(name)), "{own}.{name}");
+        }
+        for name in ["out_of_service", "overtime"].into_iter().filter(|_| resources.len() == 1) {
             assert_eq!(metric(name), Some(self.count(name)), "{own}.{name}");
         }
         let ended: f64 = FATES.map(metric).into_iter().flatten().sum();

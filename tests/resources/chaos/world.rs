@@ -21,6 +21,8 @@ pub enum Want {
     Twins,
     Put,
     Get(Option<u32>),
+    Batch(usize),
+    Break,
     Pour(u32),
     Draw(u32),
 }
@@ -100,10 +102,11 @@ impl World {
     async fn act(&self) {
         let on_roster = TWINS.map(|lap| lap[now().as_f64() as usize % lap.len()]);
         assert_eq!(self.twins.each_ref().map(Resource::capacity), on_roster);
-        match stream("dice").uniform(0..24) {
+        match stream("dice").uniform(0..28) {
             0..6 => self.ask_alone().await,
             6..13 => self.ask_jointly().await,
             13..19 => self.trade().await,
+            19..22 => self.go_out().await,
             _ => self.meddle(),
         }
     }
@@ -143,10 +146,26 @@ impl World {
         }
     }
 
+    async fn go_out(&self) {
+        let dice = stream("dice");
+        let pool = dice.choose(&self.pools);
+        let _outage = match dice.uniform(0..3) {
+            0 => {
+                let _want = self.note(Want::Break);
+                pool.take_break().await
+            }
+            wear => {
+                pool.busy_for(wear - 1).await;
+                pool.break_down()
+            }
+        };
+        pause(dice.uniform(0..3)).await;
+    }
+
     async fn trade(&self) {
         let dice = stream("dice");
         let amount = dice.uniform(0..=6);
-        match dice.uniform(0..6) {
+        match dice.uniform(0..7) {
             0..2 => {
                 let _want = self.note(Want::Put);
                 self.books.borrow_mut().next_item += 1;
@@ -162,6 +181,13 @@ impl World {
                     None => self.shelf.get().await,
                 };
                 assert!(self.books.borrow_mut().items.remove(&item), "item {item} was doubled");
+            }
+            6 => {
+                let count = dice.uniform(1..=SHELF);
+                let _want = self.note(Want::Batch(count));
+                let batch = self.shelf.get_many(count).await;
+                let items = &mut self.books.borrow_mut().items;
+                assert_eq!(batch.iter().filter(|item| items.remove(item)).count(), count);
             }
             4 => {
                 let _want = self.note(Want::Pour(amount));

@@ -4,7 +4,10 @@ use std::path::Path;
 use std::{fmt, io};
 
 /// Why a run or a study could not be done. `Debug` prints the same sentence as `Display`.
-pub struct Error {
+pub struct Error(Box<Details>);
+
+/// Boxed, since moving and dropping all this at every `?` is slow to compile.
+struct Details {
     kind: ErrorKind,
     message: String,
     /// Where a model could not print, and why, if that is the cause.
@@ -31,7 +34,16 @@ pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        Self { kind, message: message.to_string(), unprinted: None }
+        Self::of(kind, &message, None)
+    }
+
+    #[inline(never)]
+    fn of(
+        kind: ErrorKind,
+        message: &dyn fmt::Display,
+        unprinted: Option<(Stream, String)>,
+    ) -> Self {
+        Self(Box::new(Details { kind, message: message.to_string(), unprinted }))
     }
 
     pub(crate) fn input(message: impl fmt::Display) -> Self {
@@ -49,24 +61,24 @@ impl Error {
         let kind = if is_closed { ErrorKind::OutputClosed } else { ErrorKind::System };
         let name = if stream == Stream::Error { "error" } else { "output" };
         let message = format!("cannot write to standard {name}: {why}");
-        Self { kind, message, unprinted: Some((stream, why.to_owned())) }
+        Self::of(kind, &message, Some((stream, why.to_owned())))
     }
 
     /// Judges a model's failure to print anew, for a host that knows where its output `leads`, and
     /// whether the two streams are one.
     pub(crate) fn rerouted(self, leads: Stream, are_joined: bool) -> Self {
-        let Some((stream, why)) = &self.unprinted else { return self };
+        let Some((stream, why)) = &self.0.unprinted else { return self };
         let stream = if *stream == Stream::Output { leads } else { *stream };
         Self::unprinted(stream, why, are_joined || stream == Stream::Output)
     }
 
     /// What went wrong, for a program to match on.
     pub fn kind(&self) -> ErrorKind {
-        self.kind
+        self.0.kind
     }
 
     pub(crate) fn exit_code(&self) -> u8 {
-        match self.kind {
+        match self.0.kind {
             ErrorKind::OutputClosed => 0,
             ErrorKind::Model | ErrorKind::System => 1,
             ErrorKind::Input => 2,
@@ -105,7 +117,7 @@ fn is_closed_pipe(why: &str) -> bool {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
+        f.write_str(&self.0.message)
     }
 }
 

@@ -1,11 +1,13 @@
 //! What every layer shares: the error type, paths, sorting, and the wording of messages and commands.
 
+mod channel;
 mod error;
 mod path;
 mod shell;
 mod sort;
 mod text;
 
+pub(crate) use channel::{Receiver, Sender, channel};
 pub use error::{Error, ErrorKind};
 pub(crate) use error::{Result, Stream, failed_print};
 pub(crate) use path::{is_same_name, is_windows_device};

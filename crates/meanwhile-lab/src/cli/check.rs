@@ -1,36 +1,31 @@
 //! `check`: whether a run repeats, and whether the order of ties moves its results.
 
 use super::terminal::{Diversion, Progress, hush_panics, print, take_interrupt};
-use super::verb::{Verb, args_of};
+use super::verb::Verb;
 use crate::base::{Error, ErrorKind, Result};
-use crate::model::Scenario;
+use crate::model::{Flag, Scenario};
 use crate::study::check::{Finding, Watch, repeat, shuffle_ties};
-use clap::{ArgMatches, Args};
+use clap::ArgMatches;
 
 pub(super) const VERB: Verb = Verb {
     name: "check",
     about: "Look for runs that do not repeat, and for results that depend on the order of ties",
-    add_args: CheckArgs::augment_args,
+    flags: &[("Check", &[&REPLICATIONS])],
     run,
 };
 
-#[derive(Debug, clap::Args)]
-#[command(next_help_heading = "Check")]
-#[group(skip)]
-struct CheckArgs {
-    /// How many replications to run in the usual order of ties and in a shuffled one
-    #[arg(
-        id = "lab.replications",
-        long = "replications",
-        value_name = "N",
-        default_value_t = 20,
-        value_parser = clap::value_parser!(u64).range(2..=1_000_000)
-    )]
-    replications: u64,
-}
+const REPLICATIONS: Flag<u64> = Flag::new(
+    "replications",
+    "N",
+    |text| {
+        let count = text.parse().ok().filter(|count| (2..=1_000_000).contains(count));
+        count.ok_or("give a whole number in 2..=1000000".to_owned())
+    },
+    "How many replications to run in the usual order of ties and in a shuffled one",
+)
+.or("20");
 
 fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
-    let args: CheckArgs = args_of(matches)?;
     // Each run would print the same panic, which the check reports once as an error.
     let own = std::thread::current().id();
     hush_panics(move || std::thread::current().id() != own);
@@ -40,7 +35,7 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         "the model's runs do not repeat, so tie order was not checked",
     )?;
     examine(
-        |watch| shuffle_ties(scenario, args.replications, watch),
+        |watch| shuffle_ties(scenario, REPLICATIONS.value(matches), watch),
         "the model's results depend on the order of ties",
     )
 }

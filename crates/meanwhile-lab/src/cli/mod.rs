@@ -65,14 +65,16 @@ fn obey(program: &Arc<Program>, matches: &ArgMatches) -> Result<()> {
 
 fn command(program: &Program) -> Command {
     let verbs = VERBS.iter().map(|verb| {
-        program.command(verb.add_args).name(verb.name).about(verb.about).long_about(None)
+        let command =
+            program.command(verb.flags).name(verb.name).about(verb.about).long_about(None);
+        if verb.name == merge::VERB.name { merge::hide_parameters(command) } else { command }
     });
     let footer = format!(
         "With no command, the model runs once and prints its report. Plain times are in {}s.\n\
          Exit codes: 0 done, 1 the model or the system failed, 2 bad input, 130 interrupted.",
         format!("{:?}", program.unit).to_lowercase()
     );
-    let command = program.command(once::OnceArgs::augment_args).subcommands(verbs);
+    let command = program.command(once::FLAGS).subcommands(verbs);
     command.subcommand_negates_reqs(true).after_help(footer)
 }
 

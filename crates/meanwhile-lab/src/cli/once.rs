@@ -4,10 +4,9 @@ use super::realtime;
 use super::terminal::as_routed;
 use super::terminal::show_log_lines;
 use super::terminal::{Diversion, Progress, print, remark, report_error, warn};
-use super::verb::args_of;
 use super::watch::{check_for_interrupt, show_progress};
 use crate::base::{Error, ErrorKind, Result, Stream};
-use crate::model::{Heartbeat, Run, Scenario, deadlock_error};
+use crate::model::{Flag, Heartbeat, Run, Scenario, Section, deadlock_error};
 use crate::page::run_page;
 use crate::record::{OutputFile, Recording};
 use clap::ArgMatches;
@@ -19,46 +18,36 @@ use std::path::PathBuf;
 /// The version of what `--json` prints.
 const JSON_VERSION: u32 = 1;
 
-#[derive(Debug, clap::Args)]
-#[command(next_help_heading = "Output")]
-#[group(skip)]
-pub(super) struct OnceArgs {
-    /// Print every event on standard error
-    #[arg(id = "lab.trace", long = "trace")]
-    trace: bool,
-    /// Follow the wall clock, at this many simulated seconds a second, and pass keys to the model
-    #[arg(
-        id = "lab.realtime",
-        long = "realtime",
-        value_name = "SPEED",
-        allow_negative_numbers = true
-    )]
-    realtime: Option<f64>,
-    /// Print the report as JSON, and what the model prints on standard error
-    #[arg(id = "lab.json", long = "json")]
-    json: bool,
-    /// Write a page with charts and a timeline, which works offline
-    #[arg(id = "lab.html", long = "html", value_name = "FILE")]
-    html: Option<PathBuf>,
-    /// Write the run as Chrome trace-event JSON, for Perfetto
-    #[arg(id = "lab.timeline", long = "timeline", value_name = "FILE")]
-    timeline: Option<PathBuf>,
-    /// Write every event as a row of CSV
-    #[arg(id = "lab.events", long = "events", value_name = "FILE")]
-    events: Option<PathBuf>,
-}
+const TRACE: Flag = Flag::switch("trace", "Print every event on standard error");
+const REALTIME: Flag<f64> = Flag::new(
+    "realtime",
+    "SPEED",
+    |text| text.parse().map_err(|_| "give a number, such as 60".to_owned()),
+    "Follow the wall clock, at this many simulated seconds a second, and pass keys to the model",
+);
+const JSON: Flag =
+    Flag::switch("json", "Print the report as JSON, and what the model prints on standard error");
+const HTML: Flag =
+    Flag::file("html", "Write a page with charts and a timeline, which works offline");
+const TIMELINE: Flag =
+    Flag::file("timeline", "Write the run as Chrome trace-event JSON, for Perfetto");
+const EVENTS: Flag = Flag::file("events", "Write every event as a row of CSV");
+
+pub(super) const FLAGS: &[Section] =
+    &[("Output", &[&TRACE, &REALTIME, &JSON, &HTML, &TIMELINE, &EVENTS])];
 
 pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
-    let args: OnceArgs = args_of(matches)?;
-    let pacer = args.realtime.map(|speed| realtime::pacer(scenario, speed)).transpose()?;
-    let [page, timeline, log] = create_files(scenario, [&args.html, &args.timeline, &args.events])?;
+    let (traces, is_json) = (TRACE.is_given(matches), JSON.is_given(matches));
+    let pacer = REALTIME.get(matches).map(|speed| realtime::pacer(scenario, speed)).transpose()?;
+    let paths = [HTML, TIMELINE, EVENTS].map(|flag| flag.path(matches));
+    let [page, timeline, log] = create_files(scenario, paths.each_ref())?;
     let recording = Recording::new(scenario, timeline, log, page.is_some());
     show_log_lines();
 
-    let diversion = args.json.then(Diversion::to_stderr).transpose()?;
-    let routed = |error| as_routed(error, if args.json { Stream::Error } else { Stream::Output });
+    let diversion = is_json.then(Diversion::to_stderr).transpose()?;
+    let routed = |error| as_routed(error, if is_json { Stream::Error } else { Stream::Output });
     let prepare = |sim: &Sim| {
-        if args.trace {
+        if traces {
             sim.observe(|event| remark(event));
         }
         recording.listen_to(sim);
@@ -66,7 +55,7 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let mut run = scenario.start_with(page.is_some(), &prepare).map_err(routed)?;
     let ending = match pacer {
         Some(pacer) => realtime::run(&mut run, pacer),
-        None => run_at_full_speed(&mut run, !args.trace),
+        None => run_at_full_speed(&mut run, !traces),
     };
     let mut report = Recording::plain_report(&run.sim);
     let ending = ending.map_err(routed).and_then(|()| deadlock_error(&report));
@@ -83,7 +72,7 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let mut printed = Ok(());
     if is_worth_reading {
         warning.iter().for_each(warn);
-        printed = if args.json {
+        printed = if is_json {
             report.warnings.extend(warning);
             print(format_args!("{:#}", report_json(scenario, &report, ending.is_ok())))
         } else {

@@ -2,34 +2,43 @@
 
 use super::terminal::{print, warn};
 use crate::base::Result;
-use crate::model::Scenario;
+use crate::model::{Flag, Scenario, Section, parsed};
 use crate::page::study_page;
 use crate::record::OutputFile;
 use crate::study::experiment::Study;
+use clap::ArgMatches;
 use std::path::PathBuf;
 
-#[derive(Debug, clap::Args)]
-#[command(next_help_heading = "Output")]
-#[group(skip)]
-pub(super) struct StudyOutputArgs {
-    /// Show only this metric, or those of this monitor or resource, or `all`. May be repeated
-    #[arg(id = "lab.metric", long = "metric", value_name = "NAME")]
+const METRIC: Flag<String> = Flag::new(
+    "metric",
+    "NAME",
+    parsed,
+    "Show only this metric, or those of this monitor or resource, or `all`. May be repeated",
+)
+.repeated();
+pub(super) const JSON: Flag = Flag::switch("json", "Print JSON");
+const CSV: Flag = Flag::switch("csv", "Print CSV, with a row for each scenario and metric")
+    .with(|arg| arg.conflicts_with("lab.json"));
+const HTML: Flag = Flag::file("html", "Write a page with charts, which works offline");
+
+pub(super) const FLAGS: Section = ("Output", &[&METRIC, &JSON, &CSV, &HTML]);
+
+pub(super) struct StudyOutput {
     metrics: Vec<String>,
-    /// Print JSON
-    #[arg(id = "lab.json", long = "json")]
     json: bool,
-    /// Print CSV, with a row for each scenario and metric
-    #[arg(id = "lab.csv", long = "csv", conflicts_with = "lab.json")]
     csv: bool,
-    /// Write a page with charts, which works offline
-    #[arg(id = "lab.html", long = "html", value_name = "FILE")]
     html: Option<PathBuf>,
 }
 
 /// The file for `--html`, if that was given.
 pub(super) struct Page<'a>(Option<OutputFile>, &'a Scenario);
 
-impl StudyOutputArgs {
+impl StudyOutput {
+    pub(super) fn read(matches: &ArgMatches) -> Self {
+        let (json, csv) = (JSON.is_given(matches), CSV.is_given(matches));
+        Self { metrics: METRIC.all(matches), json, csv, html: HTML.path(matches) }
+    }
+
     /// Fails now if the page could not be written later, or would replace one of `others`.
     pub(super) fn open_page<'a, 'b>(
         &self,

@@ -5,7 +5,10 @@ use std::path::{Path, PathBuf};
 
 /// A file that cannot be read as it stands. The message names the place and the mend.
 #[derive(Clone, PartialEq, Eq)]
-pub struct DataError {
+pub struct DataError(Box<Details>);
+
+#[derive(Clone, PartialEq, Eq)]
+struct Details {
     kind: DataErrorKind,
     path: PathBuf,
     row: Option<usize>,
@@ -37,48 +40,51 @@ pub enum DataErrorKind {
 
 impl DataError {
     pub(super) fn new(kind: DataErrorKind, path: &Path, message: impl Into<String>) -> Self {
-        Self { kind, path: path.to_owned(), row: None, column: None, message: message.into() }
+        let (path, message) = (path.to_owned(), message.into());
+        Self(Box::new(Details { kind, path, row: None, column: None, message }))
     }
 
-    pub(super) fn in_row(self, row: usize) -> Self {
-        Self { row: Some(row), ..self }
+    pub(super) fn in_row(mut self, row: usize) -> Self {
+        self.0.row = Some(row);
+        self
     }
 
-    pub(super) fn in_column(self, column: &str) -> Self {
-        Self { column: Some(column.to_owned()), ..self }
+    pub(super) fn in_column(mut self, column: &str) -> Self {
+        self.0.column = Some(column.to_owned());
+        self
     }
 
     /// The cause.
     pub fn kind(&self) -> DataErrorKind {
-        self.kind
+        self.0.kind
     }
 
     /// The file at fault.
     pub fn path(&self) -> &Path {
-        &self.path
+        &self.0.path
     }
 
     /// The row at fault, as a spreadsheet numbers it: from 1, counting titles and blank rows.
     pub fn row(&self) -> Option<usize> {
-        self.row
+        self.0.row
     }
 
     /// The column at fault, as the file's header spells it.
     pub fn column(&self) -> Option<&str> {
-        self.column.as_deref()
+        self.0.column.as_deref()
     }
 }
 
 impl fmt::Display for DataError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.path.display())?;
-        if let Some(row) = self.row {
+        write!(f, "{}", self.0.path.display())?;
+        if let Some(row) = self.0.row {
             write!(f, ", row {row}")?;
         }
-        if let Some(column) = &self.column {
+        if let Some(column) = &self.0.column {
             write!(f, ", column {}", quoted(column))?;
         }
-        write!(f, ": {}", self.message)
+        write!(f, ": {}", self.0.message)
     }
 }
 

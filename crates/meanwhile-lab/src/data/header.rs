@@ -41,7 +41,7 @@ pub(super) struct Header {
 
 impl Header {
     /// The row that looks most like the header, though it may not have all that is wanted.
-    pub fn find(text: &str, wanted: Wanted) -> Option<Self> {
+    pub fn find(path: &Path, text: &str, wanted: Wanted) -> Result<Self, DataError> {
         let top = &text[..text.floor_char_boundary(2 * MAX_LINE_BYTES)];
         let (Wanted::All(names) | Wanted::Among(names)) = wanted;
         let mut best = None;
@@ -63,7 +63,10 @@ impl Header {
                 }
             }
         }
-        best.map(|(_, header)| header)
+        best.map(|(_, header)| header).ok_or_else(|| {
+            let message = "is empty; it needs a header row with rows of data below it";
+            DataError::new(DataErrorKind::Empty, path, message)
+        })
     }
 
     /// The wanted columns: in the program's order for `All`, in the file's for `Among`.

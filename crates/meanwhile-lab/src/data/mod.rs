@@ -1,4 +1,4 @@
-//! Arrival logs and samples, read from the files that spreadsheets save.
+//! Arrival logs, rates and samples, read from the files that spreadsheets save.
 //!
 //! ```no_run
 //! use meanwhile_lab::data::{Empirical, Table};
@@ -26,6 +26,7 @@ mod layout;
 mod moment;
 mod number;
 mod parameters;
+mod rates;
 mod records;
 mod row;
 mod stamps;
@@ -37,6 +38,7 @@ pub use empirical::{Empirical, EmpiricalError};
 pub use error::{DataError, DataErrorKind};
 pub use format::{Format, FormatError};
 pub(crate) use formula::defuse_formula;
+pub use rates::RateFile;
 pub use row::Row;
 pub use table::Table;
-pub(crate) use typed_time::parse_time;
+pub(crate) use typed_time::{Clock, parse_time};

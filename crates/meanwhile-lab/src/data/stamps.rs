@@ -6,6 +6,8 @@ use std::time::Duration;
 use jiff::SignedDuration;
 use jiff::civil::{Date, date};
 
+use meanwhile::day::{ClockTime, line_up};
+
 use super::error::Fault;
 use super::moment::{Calendar, Moment};
 use super::row::{in_units, not_negative};
@@ -34,6 +36,29 @@ impl Stamp {
         }
     }
 
+    /// Time zero, from the origin of [`Self::day_and_clock`], in a log of which this is the earliest.
+    #[track_caller]
+    fn time_zero(self) -> Result<SignedDuration, Fault> {
+        let (midnight, clock) = self.day_and_clock();
+        let day = match self {
+            Self::Number(_) => return Ok(midnight),
+            Self::Clock(_) => ClockTime::default(),
+            Self::Dated { date, .. } => date.to_string().parse().unwrap_or_default(),
+        };
+        let first = day.after(clock.unsigned_abs());
+        let Some(start) = line_up(day) else { return Ok(midnight) };
+        let since_start = match self {
+            Self::Clock(_) => clock.unsigned_abs().checked_sub(start.time_of_day()),
+            _ => start.until(first),
+        };
+        let since_start = since_start.and_then(|length| SignedDuration::try_from(length).ok());
+        since_start.map(|length| midnight + clock - length).ok_or_else(|| {
+            Fault::wrong(format!(
+                "is before the run starts, at {start}; start earlier, or delete the row"
+            ))
+        })
+    }
+
     /// Its day's midnight, from a fixed origin, and the time since then. A number has neither.
     fn day_and_clock(self) -> (SignedDuration, SignedDuration) {
         match self {
@@ -55,6 +80,9 @@ impl Table {
     /// | clock times | midnight |
     /// | dates and times, or clock times beside a `date` column | the midnight that starts the earliest row's day |
     ///
+    /// Inside a simulation that has a start, as in a model's build function, clock times and dates
+    /// count from that instead. Dates also tell it the weekday: see [`line_up`].
+    ///
     /// ```
     /// # use meanwhile_lab::data::{Format, Table};
     /// let file = "at,who\n2026-03-05 01:30,Bo\n2026-03-04 08:00,Al\n";
@@ -67,7 +95,8 @@ impl Table {
     ///
     /// # Errors
     ///
-    /// If a cell is blank, wrong or ambiguous, or the column mixes those kinds of time.
+    /// If a cell is blank, wrong or ambiguous, if the column mixes those kinds of time, or if a row
+    /// is before the start.
     ///
     /// # Panics
     ///
@@ -79,7 +108,10 @@ impl Table {
             return Err(Row { table: self, index }.blame(column, fault));
         }
         let days = stamps.iter().map(|stamp| stamp.day_and_clock());
-        let (zero, _) = days.min_by_key(|&(day, clock)| (day + clock, day)).unwrap_or_default();
+        let first = days.enumerate().min_by_key(|&(_, (day, clock))| (day + clock, day));
+        let first = first.map_or(0, |(index, _)| index);
+        let zero = stamps[first].time_zero();
+        let zero = zero.map_err(|fault| Row { table: self, index: first }.blame(column, fault))?;
         let times = stamps.into_iter().map(|stamp| match (stamp, stamp.day_and_clock()) {
             (Stamp::Number(time), _) => time,
             (_, (day, clock)) => in_units(day + clock - zero, unit),

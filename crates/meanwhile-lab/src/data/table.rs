@@ -8,6 +8,7 @@ use super::format::DateOrder;
 use super::header::{Column, Header, Wanted};
 use super::layout::{Cells, Layout, MAX_ROWS};
 use super::number::Numerals;
+use super::text::Text;
 use super::{DataError, DataErrorKind, Format, text};
 
 /// Headings of a column that gives the days for a column of clock times.
@@ -100,11 +101,18 @@ impl Table {
         format: &Format,
     ) -> Result<Self, DataError> {
         let text = text::decode(path, bytes, format)?;
-        let header = Header::find(&text.content, wanted).ok_or_else(|| {
-            let message = "is empty; it needs a header row with rows of data below it";
-            DataError::new(DataErrorKind::Empty, path, message)
-        })?;
-        let mut columns = header.columns(path, &text, wanted)?;
+        let header = Header::find(path, &text.content, wanted)?;
+        let columns = header.columns(path, &text, wanted)?;
+        Self::with_columns(path, &text, (&header, columns), wanted, format)
+    }
+
+    pub(super) fn with_columns(
+        path: &Path,
+        text: &Text,
+        (header, mut columns): (&Header, Vec<Column>),
+        wanted: Wanted,
+        format: &Format,
+    ) -> Result<Self, DataError> {
         let asked_for = columns.len();
         let date_column = header.matching(DATE_HEADINGS, wanted).next().map(|date| {
             columns.iter().position(|column| column.position == date.position).unwrap_or_else(
@@ -114,8 +122,7 @@ impl Table {
                 },
             )
         });
-        let cells =
-            Layout { path, header: &header, columns: &columns, wanted }.read(&text.content)?;
+        let cells = Layout { path, header, columns: &columns, wanted }.read(&text.content)?;
         let values = (0..asked_for).flat_map(|column| cells.column(column));
         Ok(Self {
             path: path.to_owned(),

@@ -1,6 +1,8 @@
 //! Times as people type them.
 
+use meanwhile::day::ClockTime;
 use meanwhile::{Time, TimeUnit};
+use std::time::Duration;
 
 const TICKS_PER_UNIT: u128 = 1_000_000_000;
 
@@ -15,6 +17,51 @@ const UNITS: [(TimeUnit, &[&str]); 9] = [
     (TimeUnit::Week, &["w", "wk", "week", "weeks"]),
     (TimeUnit::Year, &["y", "yr", "year", "years"]),
 ];
+
+/// What it takes to read a moment that may be a clock time.
+#[derive(Clone, Copy)]
+pub(crate) struct Clock {
+    pub(crate) unit: TimeUnit,
+    pub(crate) start: Option<ClockTime>,
+    /// A clock time is the first of its kind after this.
+    pub(crate) now: Time,
+}
+
+impl Clock {
+    pub(crate) fn new(unit: TimeUnit, start: Option<ClockTime>) -> Self {
+        Self { unit, start, now: Time::ZERO }
+    }
+
+    /// [`parse_time`], but in a run that has a start, `17:00` is by the clock. So are `5pm`,
+    /// `Fri 17:00` and dates in any run.
+    pub(crate) fn moment(self, text: &str) -> Result<Time, String> {
+        let length = parse_time(text, self.unit);
+        if length.is_ok() && !(self.start.is_some() && text.contains(':')) {
+            return length;
+        }
+        let time = match text.parse::<ClockTime>() {
+            Ok(time) => time,
+            Err(why) if length.is_ok() => return Err(format!("{why}, or as a length, like 30h")),
+            Err(_) => return length,
+        };
+        let start = self.start.unwrap_or_default();
+        let first = start.until(time).map(|length| self.ticks(length)).ok_or_else(|| {
+            format!(
+                "{time} is not to come in a run that starts at {start}. Start on an earlier date"
+            )
+        })?;
+        let (now, cycle) =
+            (u128::from(self.now.ticks()), time.until(time).map_or(0, |it| self.ticks(it)));
+        let laps =
+            now.checked_sub(first).and_then(|past| past.checked_div(cycle)).map_or(0, |it| it + 1);
+        on_the_clock(first + laps * cycle, text, self.unit)
+    }
+
+    fn ticks(self, length: Duration) -> u128 {
+        let unit = self.unit.duration().as_nanos();
+        (length.as_nanos() * TICKS_PER_UNIT + unit / 2) / unit
+    }
+}
 
 /// Reads `480` (in the model's unit), `8h`, `1h30m` or `8:30` (hours and minutes) as a time from the
 /// start. What [`Time`] displays reads back exactly.
@@ -38,6 +85,10 @@ pub(crate) fn parse_time(text: &str, unit: TimeUnit) -> Result<Time, String> {
             unit.symbol()
         ));
     };
+    on_the_clock(ticks, text, unit)
+}
+
+fn on_the_clock(ticks: u128, text: &str, unit: TimeUnit) -> Result<Time, String> {
     match u64::try_from(ticks) {
         Ok(ticks) if ticks < u64::MAX => Ok(Time::from_ticks(ticks)),
         _ => Err(format!(

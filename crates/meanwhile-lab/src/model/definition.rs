@@ -1,7 +1,8 @@
 //! What a user hands to the lab.
 
-use super::{Build, Program, Scenario, Settings};
+use super::{Build, Defaults, Program, Scenario};
 use crate::base::{Error, Result};
+use crate::data::Clock;
 use clap::{Args, Command};
 use meanwhile::{IntoTime, Sim, Ties, Time, TimeUnit};
 use std::fmt;
@@ -44,7 +45,7 @@ type BuildFn<P> = dyn Fn(&P) -> Result<(), String> + Send + Sync;
 pub struct Model<P> {
     name: String,
     unit: TimeUnit,
-    defaults: Settings,
+    defaults: Defaults,
     build: Arc<BuildFn<P>>,
     ties: fn(&P) -> Ties,
 }
@@ -83,7 +84,7 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
         Self {
             name: name.into(),
             unit: TimeUnit::Second,
-            defaults: Settings::default(),
+            defaults: Defaults::default(),
             build: Arc::new(move |params| build(params).into_result()),
             ties: |_| Ties::Scheduled,
         }
@@ -93,6 +94,35 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
     /// `Duration`.
     pub fn unit(self, unit: TimeUnit) -> Self {
         Self { unit, ..self }
+    }
+
+    /// The default for `--start`: what the clock on the wall shows at time zero, such as `06:00`,
+    /// `Mon 06:00` or `2026-03-07 06:00`.
+    ///
+    /// # Panics
+    /// If `start` is no [`ClockTime`](meanwhile::day::ClockTime).
+    #[track_caller]
+    pub fn start(mut self, start: impl ToString) -> Self {
+        match start.to_string().parse() {
+            Ok(start) => self.defaults.start = Some(start),
+            Err(why) => panic!("the model's start: {why}"),
+        }
+        self
+    }
+
+    /// The default for `--close`, written as that is: `480`, `"8h"` or `"17:00"`. Set any
+    /// [`start`](Self::start) first. See [`SimBuilder::close`](meanwhile::SimBuilder::close).
+    ///
+    /// # Panics
+    /// If `time` is no time.
+    #[track_caller]
+    pub fn close(mut self, time: impl ToString) -> Self {
+        let time = time.to_string();
+        if let Err(why) = Clock::new(self.unit, self.defaults.start).moment(&time) {
+            panic!("the model's closing time: {why}");
+        }
+        self.defaults.close = Some(time);
+        self
     }
 
     /// The default for `--until`. Without one, a run goes on until nothing more can happen.
@@ -153,7 +183,7 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
                 ties,
             }))
         };
-        let Self { unit, defaults, .. } = *self;
+        let (unit, defaults) = (self.unit, self.defaults.clone());
         Arc::new(Program {
             name: self.name.clone(),
             word: word.unwrap_or_else(|| self.name.clone()),

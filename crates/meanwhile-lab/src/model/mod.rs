@@ -1,6 +1,7 @@
 //! A model, its parameters and settings, and one run of it.
 
 mod definition;
+mod flags;
 mod heartbeat;
 pub(crate) mod keys;
 mod params;
@@ -10,6 +11,7 @@ mod scenario;
 mod settings;
 
 pub use definition::{Built, Model};
+pub(crate) use flags::{Flag, Section, parsed, whole};
 pub(crate) use heartbeat::{BEAT, Heartbeat};
 pub use keys::{Key, key};
 pub use params::positive;
@@ -18,4 +20,4 @@ pub(crate) use program::{Build, Program, argument_error};
 pub(crate) use run::{Run, STACK_BYTES};
 pub use scenario::Scenario;
 pub(crate) use scenario::deadlock_error;
-pub(crate) use settings::{Settings, SettingsArgs, until_text};
+pub(crate) use settings::{Defaults, Settings};

@@ -1,8 +1,10 @@
 //! A model's parameters as text, so that the lab can vary, store and repeat them without their type.
 
 use crate::base::{Error, Result};
+use crate::data::RateFile;
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Command};
+use meanwhile::day::Roster;
 use serde_json::{Map, Value};
 use std::any::TypeId;
 use std::path::PathBuf;
@@ -48,6 +50,7 @@ pub(crate) enum ParamKind {
     Boolean,
     Number,
     Path,
+    Roster,
     Text,
 }
 
@@ -64,7 +67,8 @@ impl ParamKind {
                 Self::Number
             }
             _ if is_any!(bool) => Self::Boolean,
-            _ if is_any!(PathBuf) => Self::Path,
+            _ if is_any!(PathBuf, RateFile) => Self::Path,
+            _ if is_any!(Roster) => Self::Roster,
             _ => Self::Text,
         }
     }
@@ -114,7 +118,7 @@ impl Param {
 
     fn json(&self) -> Value {
         let typed = |text: &String| match self.kind {
-            ParamKind::Path | ParamKind::Text => Value::from(&**text),
+            ParamKind::Path | ParamKind::Roster | ParamKind::Text => Value::from(&**text),
             _ => serde_json::from_str(text)
                 .ok()
                 .or_else(|| {

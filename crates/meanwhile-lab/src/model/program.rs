@@ -1,8 +1,9 @@
 //! A model with its parameter type erased, which is all that the rest of the lab deals with.
 
-use super::{Settings, SettingsArgs, until_text};
+use super::flags::declare;
+use super::{Defaults, Section, settings};
 use crate::base::{Error, Result};
-use clap::{ArgMatches, Args, Command};
+use clap::{ArgMatches, Command};
 use meanwhile::{Ties, TimeUnit};
 use std::sync::Arc;
 
@@ -21,7 +22,7 @@ pub(crate) struct Program {
     /// The first word of any command that it shows.
     pub(crate) word: String,
     pub(crate) unit: TimeUnit,
-    pub(crate) defaults: Settings,
+    pub(crate) defaults: Defaults,
     /// The model's own arguments and description, and nothing else.
     pub(crate) declared: Command,
     pub(crate) parse: Box<Parse>,
@@ -35,16 +36,10 @@ impl Program {
         format!("--{}{name}", if is_taken { "lab-" } else { "" })
     }
 
-    /// A command with the model's parameters, the settings of a run, and whatever `extend` adds.
-    pub(crate) fn command(&self, extend: fn(Command) -> Command) -> Command {
-        let command = SettingsArgs::augment_args(self.declared.clone())
-            .mut_arg("lab.until", |arg| arg.default_value(until_text(self.defaults.until)))
-            .mut_arg("lab.warm-up", |arg| arg.default_value(self.defaults.warm_up.to_string()));
-        // Deriving `Args` also copies a struct's doc comment.
-        let about = self.declared.get_about().cloned();
-        let long_about = self.declared.get_long_about().cloned();
-        let command = extend(command).about(about.unwrap_or_default()).long_about(None);
-        let command = long_about.into_iter().fold(command, Command::long_about);
+    /// A command with the model's parameters, the settings of a run, and more `flags`.
+    pub(crate) fn command(&self, flags: &[Section]) -> Command {
+        let command = self.defaults.show_in(declare(self.declared.clone(), &[settings::FLAGS]));
+        let command = declare(command, flags);
         command.args_override_self(true).mut_args(|arg| {
             match arg.get_long().filter(|_| arg.get_id().as_str().starts_with("lab.")) {
                 Some(name) => {

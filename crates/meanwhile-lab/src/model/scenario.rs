@@ -1,9 +1,9 @@
 //! A model with all its parameters and settings chosen.
 
-use super::{Build, Params, Program, Run, Settings, SettingsArgs, argument_error};
+use super::{Build, Params, Program, Run, Settings, argument_error};
 use crate::base::{Error, ErrorKind, Result, pasteable};
-use clap::{ArgMatches, FromArgMatches};
-use meanwhile::{Report, Sim};
+use clap::ArgMatches;
+use meanwhile::{Report, Sim, SimBuilder};
 use serde_json::{Map, Value, json};
 use std::fmt;
 use std::sync::Arc;
@@ -40,7 +40,7 @@ impl Scenario {
         program: &Arc<Program>,
         args: impl IntoIterator<Item = String>,
     ) -> Result<Self> {
-        let command = program.command(|command| command).no_binary_name(true);
+        let command = program.command(&[]).no_binary_name(true);
         Self::from_matches(
             program,
             &command.try_get_matches_from(args).map_err(|e| argument_error(&e))?,
@@ -48,11 +48,11 @@ impl Scenario {
     }
 
     pub(crate) fn from_matches(program: &Arc<Program>, matches: &ArgMatches) -> Result<Self> {
-        let settings = SettingsArgs::from_arg_matches(matches).map_err(|e| argument_error(&e))?;
+        let defaults = (program.unit, &program.defaults);
         Ok(Self {
             program: Arc::clone(program),
             params: Params::read(&program.declared, matches)?,
-            settings: settings.resolve(program.unit, |name| program.flag(name))?,
+            settings: Settings::read(matches, defaults, &|name| program.flag(name))?,
             model: (program.parse)(matches).map_err(|error| argument_error(&error))?,
         })
     }
@@ -89,9 +89,11 @@ impl Scenario {
 
     /// Builds the model. `prepare` sees the simulation first, so that observers miss nothing.
     pub(crate) fn start_with(&self, is_detailed: bool, prepare: &dyn Fn(&Sim)) -> Result<Run> {
-        let Settings { seed, replication, .. } = self.settings;
+        let Settings { seed, replication, start, close, .. } = self.settings;
         let builder = Sim::builder().seed(seed).replication(replication).unit(self.program.unit);
         let ties = self.settings.ties_for_run(self.model.ties());
+        let builder = start.into_iter().fold(builder, SimBuilder::start);
+        let builder = close.into_iter().fold(builder, SimBuilder::close);
         let sim = builder.ties(ties).detailed(is_detailed).build();
         prepare(&sim);
         sim.try_enter(|| self.model.build())?.map_err(Error::input)?;
@@ -115,7 +117,8 @@ impl Scenario {
     }
 
     fn settings_args(&self) -> Vec<String> {
-        self.settings.args(self.program.defaults, |name| self.program.flag(name))
+        let program = &*self.program;
+        self.settings.args((program.unit, &program.defaults), &|name| program.flag(name))
     }
 
     /// The shell command that repeats this run.

@@ -1,5 +1,6 @@
 //! A chart as a list of marks, drawn by `plotters` as SVG.
 
+use super::clock::Timing;
 use super::text::brief;
 use maud::{Markup, PreEscaped, html};
 use plotters::coord::types::RangedCoordf64;
@@ -44,6 +45,8 @@ pub(super) struct Axis {
     pub(super) title: String,
     /// Whether it counts things, so that it has no ticks between whole numbers.
     pub(super) is_whole: bool,
+    /// In place of round numbers, if there are any.
+    pub(super) labels: Vec<(f64, String)>,
 }
 
 impl Axis {
@@ -66,6 +69,16 @@ impl Axis {
             range: low - (high - low) * margins.0..high + (high - low) * margins.1,
             title: title.into(),
             is_whole: false,
+            labels: Vec::new(),
+        }
+    }
+
+    /// A stretch of the run, by the clock if there is one.
+    pub(super) fn of_time(timing: Timing, from: f64, to: f64) -> Self {
+        let axis = Self::around([from, to], (0.0, 0.0), format!("Time ({})", timing.unit.symbol()));
+        match timing.ticks(&axis.range) {
+            labels if labels.is_empty() => axis,
+            labels => Self { labels, title: "Time".to_owned(), ..axis },
         }
     }
 
@@ -135,7 +148,8 @@ impl Chart {
             true => mesh.disable_x_mesh(),
             false => mesh.disable_y_mesh().disable_y_axis(),
         };
-        mesh.x_labels(self.x.ticks(if x_digits > 6 { 5 } else { 8 }))
+        let x_ticks = self.x.ticks(if x_digits > 6 { 5 } else { 8 });
+        mesh.x_labels(if self.x.labels.is_empty() { x_ticks } else { 0 })
             .y_labels(self.y.ticks(6))
             .max_light_lines(0)
             .bold_line_style(GRID.stroke_width(2))
@@ -156,6 +170,17 @@ impl Chart {
             let style = font.clone().pos(Pos::new(side, VPos::Center));
             area.draw(&(EmptyElement::at(at) + Text::new(text.to_owned(), offset, style)))
         };
+        for (at, text) in &self.x.labels {
+            let mark = PathElement::new([(0, 0), (0, 8)], INK.mix(0.35).stroke_width(2));
+            area.draw(&(EmptyElement::at((*at, y.start)) + mark))?;
+            let is_at_edge = (x.end - at) / (x.end - x.start) < 0.04 && text.len() > 5;
+            label(
+                (*at, y.start),
+                text,
+                if is_at_edge { HPos::Right } else { HPos::Center },
+                (0, 28),
+            )?;
+        }
         for mark in &self.marks {
             match mark {
                 Mark::Shade(span, text) => {

@@ -34,6 +34,7 @@ pub(super) fn page(program: &Program, kind: &str, summary: &str, body: Markup) -
                 footer { "Made with meanwhile " (env!("CARGO_PKG_VERSION")) }
                 div #tip role="status" hidden {}
                 script { (PreEscaped(include_str!("assets/tips.js"))) }
+                script { (PreEscaped(include_str!("assets/clock.js"))) }
                 script { (PreEscaped(include_str!("assets/timeline.js"))) }
             }
         }
@@ -82,7 +83,13 @@ pub(super) fn settings(
         ("replication", setting("replication"), "Which of the seed's replications to start from"),
         ("ties", setting("ties"), "The order of agents due at one instant"),
     ];
-    let rows = parameters.chain(rest.map(|(name, value, help)| (name, value, help.to_owned())));
+    let day = [
+        ("start", settings.get("start").map(plain), "What the clock shows at time zero"),
+        ("close", time("close"), "When the doors close"),
+    ];
+    let day = day.into_iter().filter_map(|(name, value, help)| Some((name, value?, help)));
+    let rows =
+        parameters.chain(day.chain(rest).map(|(name, value, help)| (name, value, help.to_owned())));
     html! {
         section #settings {
             h2 { "Settings" }

@@ -112,16 +112,16 @@ fn agent_lanes(excerpt: &Excerpt) -> (Lanes, bool) {
 
 fn resource_lanes(excerpt: &Excerpt) -> Lanes {
     let is_at_resource = |(_, stretch): &(usize, &Stretch)| {
-        matches!(stretch.activity, Activity::Hold | Activity::Queue)
+        stretch.activity.is_guarded() || stretch.activity == Activity::Queue
     };
     let mut visits = Vec::from_iter(excerpt.stretches.iter().enumerate().filter(is_at_resource));
-    let key = |it: &Stretch| (it.subject.clone(), it.activity != Activity::Hold, it.start);
+    let key = |it: &Stretch| (it.subject.clone(), !it.activity.is_guarded(), it.start);
     sort_by(&mut visits, |a, b| key(a.1).cmp(&key(b.1)));
     let mut lanes = Lanes::default();
     for (index, stretch) in visits {
         let subject = stretch.subject.as_deref().unwrap_or_default();
         let name =
-            if stretch.activity == Activity::Hold { subject } else { &format!("{subject} queue") };
+            if stretch.activity.is_guarded() { subject } else { &format!("{subject} queue") };
         lanes.place((name, name), (stretch.start, stretch.end), &[index]);
     }
     lanes

@@ -2,6 +2,7 @@
 //! which escape it, or through [`frame::data_block`].
 
 mod chart;
+mod clock;
 mod estimates;
 mod frame;
 mod lanes;

@@ -1,6 +1,7 @@
 //! A run's charts: monitors over time, and histograms.
 
 use super::chart::{AMBER, Axis, BLUE, Chart, GREEN, Mark};
+use super::clock::Timing;
 use super::text::{axis_title, brief, number, part, percent, rounded, title};
 use maud::{Markup, html};
 use meanwhile::Report;
@@ -155,10 +156,8 @@ impl Pictures<'_> {
         capacity: Option<f64>,
     ) -> Chart {
         let suffix = if capacity.is_some() { "%" } else { "" };
-        let unit = self.report.unit.symbol();
-        let x =
-            Axis::around([0.0, self.report.time.as_f64()], (0.0, 0.0), format!("Time ({unit})"));
-        let mut chart = Chart::new(x, y);
+        let (timing, end) = (Timing::of(self.report), self.report.time.as_f64());
+        let mut chart = Chart::new(Axis::of_time(timing, 0.0, end), y);
         let since = self.report.since.as_f64();
         // Each hand-over frees a unit for an instant, so a small resource's band would be a smear.
         let is_small = capacity.is_some_and(|size| size < 10.0);
@@ -166,16 +165,20 @@ impl Pictures<'_> {
             .map(|(x, step)| if is_small { (x, 0.0, step.mean) } else { (x, step.min, step.max) });
         chart.marks.push(Mark::Band(band.collect(), colour));
         chart.marks.extend((since > 0.0).then_some(Mark::Shade(0.0..since, "warm-up")));
+        let closed = self.report.closed.map(|time| time.as_f64()).filter(|time| *time < end);
+        chart.marks.extend(closed.map(|time| {
+            Mark::Shade(time..end, if end - time > end * 0.1 { "closed" } else { "" })
+        }));
         chart
             .marks
             .push(Mark::Line(corners(steps).map(|(x, step)| (x, step.mean)).collect(), colour));
         for step in steps {
-            let [start, end] = [step.start, step.end].map(|time| brief(time, 4));
+            let when = timing.range(step.start, step.end);
             let [min, mean, max] =
                 [step.min, step.mean, step.max].map(|value| brief(value, 4) + suffix);
             let values =
                 if min == max { mean } else { format!("mean {mean}, from {min} to {max}") };
-            chart.column_tip(step.start..step.end, format!("{start} to {end} {unit}\n{values}"));
+            chart.column_tip(step.start..step.end, format!("{when}\n{values}"));
         }
         chart
     }

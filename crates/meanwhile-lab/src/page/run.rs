@@ -1,12 +1,13 @@
 //! The page for one run.
 
+use super::clock::Timing;
 use super::frame::{data_block, notice, page, settings};
 use super::pictures::Pictures;
 use super::text::{brief, clipped};
 use super::{lanes, statistics, stuck};
 use crate::base::{Error, ErrorKind};
 use crate::model::{Run, Scenario};
-use crate::record::{Excerpt, Part};
+use crate::record::{Activity, Excerpt, Part};
 use maud::{Markup, html};
 use meanwhile::{Report, Time};
 use serde_json::json;
@@ -23,8 +24,18 @@ pub(crate) fn run_page(
     let report = run.sim.report();
     let pictures = Pictures { report: &report, warm_up: run.warm_up_report.as_ref() };
     let mut summary = format!("One run of {}", moment(report.time, &report));
+    let timing = Timing::of(&report);
+    if report.start.is_some() {
+        summary += &format!(" ({})", timing.range(0.0, report.time.as_f64()));
+    }
     if report.since > Time::ZERO {
         summary += &format!(", measured after a warm-up of {}", moment(report.since, &report));
+    }
+    if let Some(closed) = report.closed {
+        let when =
+            report.clock_time(closed).map_or_else(|| moment(closed, &report), |it| it.to_string());
+        summary +=
+            &format!(". Queue lengths, other levels and utilisation are up to closing, at {when}");
     }
     summary += ". With another seed, any figure that depends on chance will differ.";
     // Deadlocks come first among the warnings, and have a section of their own.
@@ -61,14 +72,15 @@ fn timeline(excerpts: &[Excerpt], report: &Report) -> Markup {
             .filter(|excerpt| excerpt.from < excerpt.to && !excerpt.stretches.is_empty()),
     );
     let Some(first) = excerpts.first() else { return html! {} };
-    let data = json!({
+    let mut data = json!({
         "unit": report.unit.symbol(),
         "warm_up": report.since.as_f64(),
         "excerpts": Vec::from_iter(excerpts.iter().map(|excerpt| lanes::json(excerpt))),
     });
-    let spans = excerpts
-        .iter()
-        .map(|e| format!("{} to {}", brief(e.from.as_f64(), 5), moment(e.to, report)));
+    Timing::of(report).json().into_iter().for_each(|clock| data["clock"] = clock);
+    let spans = excerpts.iter().map(|e| Timing::of(report).range(e.from.as_f64(), e.to.as_f64()));
+    let has_outages =
+        excerpts.iter().flat_map(|it| &it.stretches).any(|it| it.activity == Activity::Outage);
     html! {
         section #timeline {
             h2 { "Timeline" }
@@ -84,6 +96,7 @@ fn timeline(excerpts: &[Excerpt], report: &Report) -> Markup {
                         li { i.hold {} "Holding" }
                         li { i.wait {} "Waiting" }
                         li { i.pause {} "Pausing" }
+                        @if has_outages { li { i.out {} "Out of service" } }
                     }
                     div.buttons #excerpts {}
                     div.buttons {

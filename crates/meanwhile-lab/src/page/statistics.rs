@@ -86,10 +86,14 @@ pub(super) fn table(report: &Report) -> Markup {
 
 fn group(report: &Report, owner: Option<&str>, monitors: &[&Summary]) -> Markup {
     let (totals, rows): (Vec<&Summary>, Vec<&Summary>) = monitors.iter().partition(|monitor| {
-        owner.is_some() && matches!(monitor.kind, MonitorKind::Counter | MonitorKind::Ratio)
+        owner.is_some() && !matches!(monitor.kind, MonitorKind::Tally | MonitorKind::Level)
     });
     let totals = totals.into_iter().filter_map(|monitor| match monitor.kind {
         MonitorKind::Ratio => Some((monitor, monitor.mean?, percent(monitor.mean?))),
+        MonitorKind::Total => monitor
+            .current
+            .filter(|total| *total > 0.0)
+            .map(|total| (monitor, total, format!("{} {}", number(total), report.unit.symbol()))),
         _ => (monitor.count > 0)
             .then(|| (monitor, monitor.count as f64, number(monitor.count as f64))),
     });

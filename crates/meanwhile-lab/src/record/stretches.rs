@@ -15,6 +15,15 @@ pub(crate) enum Activity {
     Listen,
     Queue,
     Hold,
+    /// Keeps a unit out of service.
+    Outage,
+}
+
+impl Activity {
+    /// Whether it lasts as long as a guard does, rather than a wait.
+    pub(crate) fn is_guarded(self) -> bool {
+        matches!(self, Self::Hold | Self::Outage)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -117,6 +126,7 @@ impl Tracker {
             EventKind::Pause => Some(Activity::Pause),
             EventKind::Queue => Some(Activity::Queue),
             EventKind::Acquire => Some(Activity::Hold),
+            EventKind::BreakDown | EventKind::TakeBreak => Some(Activity::Outage),
             _ => None,
         };
         match event.kind {
@@ -126,9 +136,9 @@ impl Tracker {
             EventKind::GiveUp => end(Activity::Queue, Ending::GaveUp),
             EventKind::Release => end(Activity::Hold, Ending::Normal),
             EventKind::Evict => end(Activity::Hold, Ending::Evicted),
+            EventKind::Restore => end(Activity::Outage, Ending::Normal),
             EventKind::Resume => {
-                let waits =
-                    agent.open.iter().filter(|open| open.activity != Activity::Hold).count();
+                let waits = agent.open.iter().filter(|open| !open.activity.is_guarded()).count();
                 let is_only_pause = |open: &Stretch| {
                     waits == 1
                         && matches!(open.activity, Activity::Pause | Activity::Listen)
@@ -142,11 +152,13 @@ impl Tracker {
                     matches!(open.activity, Activity::Queue | Activity::Hold)
                         && open.subject.as_ref().is_some_and(|name| self.lenders.contains(name))
                 };
-                agent.close_all(now, sink, |open| open.is_stale && !is_lent(open));
+                agent.close_all(now, sink, |open| {
+                    open.is_stale && open.activity != Activity::Outage && !is_lent(open)
+                });
             }
             EventKind::End | EventKind::Cancel => {
                 // A guard can outlive the agent that took it.
-                agent.close_all(now, sink, |open| open.activity != Activity::Hold);
+                agent.close_all(now, sink, |open| !open.activity.is_guarded());
                 agent.has_ended = true;
             }
             _ => {}

@@ -93,6 +93,7 @@ impl Timeline {
         let sign = if edge == Edge::Begin { 1.0 } else { -1.0 };
         match (stretch.activity, &stretch.subject) {
             (Activity::Queue, Some(name)) => self.count(name, "waiting", sign, stretch.end),
+            (Activity::Outage, Some(name)) => self.count(name, "out of service", sign, stretch.end),
             (Activity::Hold, Some(name)) => {
                 self.count(name, "in use", sign * stretch.amount.unwrap_or(1.0), stretch.end);
                 if let Some(Thread { holds, .. }) = self.threads.get_mut(&stretch.agent.id.number())
@@ -125,13 +126,14 @@ impl Timeline {
         let thread = self.threads.get_mut(&tid).unwrap_or(&mut ended);
         let (category, name) = match (activity, &thread.holds[..]) {
             (Activity::Hold, _) => ("hold", subject.to_owned()),
+            (Activity::Outage, _) => ("outage", format!("{subject} out of service")),
             (Activity::Listen | Activity::Queue, _) => ("wait", format!("wait for {subject}")),
             (Activity::Pause, []) => ("pause", "pause".to_owned()),
             (Activity::Pause, holds) => {
                 ("pause", format!("use {}", holds[..holds.len().min(4)].join(", ")))
             }
         };
-        let fits_thread = *activity != Activity::Hold && thread.taken_until <= *start;
+        let fits_thread = !activity.is_guarded() && thread.taken_until <= *start;
         if fits_thread {
             thread.taken_until = *end;
         }
@@ -150,7 +152,7 @@ impl Timeline {
         }
         self.async_pairs += 1;
         let (id, agent) = (self.async_pairs, Value::from(agent.to_string()));
-        let track = if *activity == Activity::Hold { (RESOURCES, 0) } else { (AGENTS, tid) };
+        let track = if activity.is_guarded() { (RESOURCES, 0) } else { (AGENTS, tid) };
         let pair = format_args!(r#""cat":"{category}","id2":{{"local":"{id:#x}"}}"#);
         let rest = format_args!(r#"{pair},"args":{{{args},"agent":{agent}}}"#);
         self.put((Some(*start), None), 'b', &name, track, rest);

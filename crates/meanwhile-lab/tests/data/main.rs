@@ -4,6 +4,8 @@ mod damage;
 mod empirical;
 mod files;
 mod numbers;
+mod rates;
+mod start;
 mod times;
 
 use std::fmt::Debug;

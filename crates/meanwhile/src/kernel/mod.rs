@@ -47,7 +47,7 @@ pub(crate) use waits::{End, Kind, Token, Value};
 
 use crate::event::AgentId;
 use crate::name::{Directory, Scope};
-use crate::time::{Calendar, SimClock, Time, TimeUnit, find_clocks_with};
+use crate::time::{Calendar, ClockTime, SimClock, Time, TimeUnit, Wall, find_clocks_with};
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
@@ -65,12 +65,15 @@ pub(crate) struct Settings {
     pub(crate) ties: Ties,
     pub(crate) instant_limit: u64,
     pub(crate) detailed: bool,
+    pub(crate) start: Option<ClockTime>,
+    pub(crate) closing: Option<Time>,
 }
 
 pub(crate) struct Kernel {
     this: Weak<Self>,
     pub(crate) settings: Settings,
     pub(crate) clock: SimClock,
+    pub(crate) wall: Wall,
 
     records: record::Records,
     spawned: Cell<u64>,
@@ -116,6 +119,7 @@ impl Kernel {
             this: this.clone(),
             settings,
             clock: SimClock::new(settings.unit),
+            wall: Wall::new(settings.start, settings.closing),
             records: record::Records::new(),
             spawned: Cell::default(),
             joiners: RefCell::default(),

@@ -70,6 +70,12 @@ impl Detail {
         self.quantiles.at(share)
     }
 
+    /// This course over time, with the shape of the data as it was `then`.
+    pub(super) fn stopped_at(self, then: Option<&Self>) -> Self {
+        let empty = || Recorder::new(Time::ZERO).detail(Time::ZERO);
+        Self { series: self.series, ..then.cloned().unwrap_or_else(empty) }
+    }
+
     /// At most 64 bins of one width, from the least value to the greatest. Their shares are exact.
     pub fn histogram(&self) -> &[Bin] {
         &self.histogram

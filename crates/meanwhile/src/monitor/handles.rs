@@ -1,6 +1,6 @@
 //! The monitors that a model feeds itself.
 
-use super::registry::find_meter;
+use super::registry::{Registry, find_meter};
 use super::{Gauge, Meter, MonitorKind, Readings, Samples, Summary};
 use crate::Number;
 use crate::kernel::{Kernel, current};
@@ -155,13 +155,15 @@ macro_rules! shared_methods {
 
             /// Its statistics up to now.
             pub fn summary(&self) -> Summary {
-                self.0.monitor.borrow().summary(self.0.kernel.now())
+                let summary = self.0.monitor.borrow().summary(self.0.kernel.now());
+                self.0.kernel.singleton::<Registry>().as_reported(&*self.0.monitor, summary)
             }
 
             /// Clears the history of this monitor alone.
             #[track_caller]
             pub fn reset(&self) {
                 self.0.data().reset(self.0.kernel.now());
+                self.0.kernel.singleton::<Registry>().forget_closing(&*self.0.monitor);
             }
         }
 

@@ -28,6 +28,6 @@ pub use summary::{MonitorKind, Summary};
 
 pub(crate) use gauge::Gauge;
 pub(crate) use headcount::Headcount;
-pub(crate) use registry::{Meter, Readings, meter};
+pub(crate) use registry::{Meter, Readings, close_statistics, meter};
 pub(crate) use samples::Samples;
 pub(crate) use spans::Spans;

@@ -29,6 +29,9 @@ pub(crate) trait Meter: 'static {
     fn reset(&self, now: Time);
 
     fn keep_detail(&self, now: Time);
+
+    /// The doors close. The registry itself keeps its levels and ratios as they are now.
+    fn close(&self, _now: Time) {}
 }
 
 #[derive(Default)]
@@ -38,6 +41,8 @@ pub(super) struct Registry {
     pub(super) since: Cell<Time>,
     /// The full names of the things that were built with [`Measure::Detailed`].
     detailed: RefCell<FxHashSet<String>>,
+    /// Once the doors have closed: what each meter then read, unless it has since been reset.
+    at_closing: RefCell<Option<Vec<Vec<Summary>>>>,
 }
 
 /// The meter of this type and name in the current scope. `make` gets the time of the last reset.
@@ -94,6 +99,10 @@ pub(crate) struct Readings {
 }
 
 impl Readings {
+    fn new(now: Time) -> Self {
+        Self { now, name: String::new(), summaries: Vec::new(), warnings: Vec::new() }
+    }
+
     /// Adds one of the statistics of the thing being read.
     pub(crate) fn part(&mut self, part: &str, summary: Summary) {
         let (name, owner) = (format!("{}.{part}", self.name), Some(self.name.clone()));
@@ -103,11 +112,12 @@ impl Readings {
 
 impl Registry {
     pub(super) fn read(&self, now: Time) -> Readings {
-        let mut readings =
-            Readings { now, name: String::new(), summaries: Vec::new(), warnings: Vec::new() };
-        for (name, meter) in self.meters.borrow().iter() {
+        let mut readings = Readings::new(now);
+        for (index, (name, meter)) in self.meters.borrow().iter().enumerate() {
+            let first = readings.summaries.len();
             readings.name.clone_from(name);
             meter.read(&mut readings);
+            self.stop_at_closing(index, &mut readings.summaries[first..]);
         }
         let detailed = self.detailed.borrow();
         for summary in &mut readings.summaries {
@@ -116,6 +126,48 @@ impl Registry {
         }
         readings
     }
+
+    /// Takes the time-weighted figures of the meter at `index` back to what they were at closing.
+    fn stop_at_closing(&self, index: usize, summaries: &mut [Summary]) {
+        let Some(all) = &*self.at_closing.borrow() else { return };
+        for (place, summary) in summaries.iter_mut().enumerate() {
+            summary.stop_at(all.get(index).and_then(|then| then.get(place)));
+        }
+    }
+
+    fn index_of(&self, meter: &dyn Meter) -> Option<usize> {
+        self.at_closing.borrow().as_ref()?;
+        self.meters.borrow().iter().position(|(_, it)| std::ptr::addr_eq(&**it, meter))
+    }
+
+    /// The summary of one of a model's own monitors, as a report would have it.
+    pub(super) fn as_reported(&self, meter: &dyn Meter, summary: Summary) -> Summary {
+        let mut summaries = [summary];
+        self.index_of(meter).inspect(|index| self.stop_at_closing(*index, &mut summaries));
+        let [summary] = summaries;
+        summary
+    }
+
+    /// For a monitor that is reset alone.
+    pub(super) fn forget_closing(&self, meter: &dyn Meter) {
+        let index = self.index_of(meter);
+        if let Some((all, index)) = self.at_closing.borrow_mut().as_mut().zip(index) {
+            all.get_mut(index).into_iter().for_each(Vec::clear);
+        }
+    }
+}
+
+/// Ends the time that levels and ratios cover, unless that has been done.
+pub(crate) fn close_statistics(kernel: &Kernel) {
+    let (registry, now) = (kernel.singleton::<Registry>(), kernel.now());
+    let read = |(_, meter): &(String, Rc<dyn Meter>)| {
+        let mut readings = Readings::new(now);
+        meter.read(&mut readings);
+        meter.close(now);
+        readings.summaries
+    };
+    let mut at_closing = registry.at_closing.borrow_mut();
+    at_closing.get_or_insert_with(|| registry.meters.borrow().iter().map(read).collect());
 }
 
 /// Ends a warm-up: every monitor forgets its history and keeps its state. What is in use stays in
@@ -128,6 +180,7 @@ pub fn reset_statistics() {
     current::with("reset_statistics", |kernel| {
         let registry = kernel.singleton::<Registry>();
         registry.since.set(kernel.now());
+        registry.at_closing.borrow_mut().iter_mut().for_each(Vec::clear);
         registry.meters.borrow().iter().for_each(|(_, meter)| meter.reset(kernel.now()));
     });
 }

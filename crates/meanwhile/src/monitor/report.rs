@@ -4,8 +4,11 @@ use super::registry::Registry;
 use super::{MonitorKind, Summary};
 use crate::inspect::{Deadlock, deadlocks};
 use crate::kernel::{Kernel, current};
-use crate::time::{Time, TimeUnit};
+use crate::time::{ClockTime, Time, TimeUnit};
 use rustc_hash::FxHashMap;
+
+const UNHEEDED: &str = "nothing in the model asks about the closing time, so any arrivals went on \
+                        after it. Draw them from `Rates`, or have their source test `is_closed()`";
 
 /// The statistics so far. Taking them changes nothing.
 ///
@@ -26,6 +29,10 @@ pub struct Report {
     pub since: Time,
     /// What one unit of time stands for.
     pub unit: TimeUnit,
+    /// What the clock on the wall showed at time zero, if the run has a start.
+    pub start: Option<ClockTime>,
+    /// When the doors closed, if they have. Levels and ratios cover the time up to then.
+    pub closed: Option<Time>,
     /// In order of first use. Where monitors of two kinds share a name, the later has `#2` added.
     pub monitors: Vec<Summary>,
     /// The cycles of agents that hold what the others wait for.
@@ -49,15 +56,26 @@ impl Report {
         let deadlocks = deadlocks(kernel);
         let warnings = deadlocks.iter().map(|cycle| format!("deadlock: {cycle}"));
         let warnings = warnings.chain(readings.warnings).chain(never_held(&monitors));
+        let closed = kernel.wall.closing.filter(|time| *time <= kernel.now());
+        let is_unheeded =
+            closed.is_some_and(|time| time < kernel.now()) && !kernel.wall.is_closing_heeded.get();
+        let warnings = warnings.chain(is_unheeded.then(|| UNHEEDED.to_owned()));
         let warnings = warnings.chain(kernel.warnings()).collect();
         Self {
             time: kernel.now(),
             since: registry.since.get(),
             unit: kernel.settings.unit,
+            start: kernel.wall.shown_start(),
+            closed,
             monitors,
             warnings,
             deadlocks,
         }
+    }
+
+    /// What the clock on the wall showed at `time`, if the run has a start.
+    pub fn clock_time(&self, time: Time) -> Option<ClockTime> {
+        Some(self.start?.at(time, self.unit))
     }
 
     /// The monitor of this full name, such as `barber.wait`.
@@ -69,7 +87,7 @@ impl Report {
     ///
     /// | kind | metrics |
     /// |---|---|
-    /// | counter, ratio | `name` |
+    /// | counter, ratio, total | `name` |
     /// | tally | `name.count`, `name.total`, `name.mean`, `name.std_dev`, `name.min`, `name.max` |
     /// | level | `name` (its present value), `name.mean`, `name.std_dev`, `name.min`, `name.max` |
     ///

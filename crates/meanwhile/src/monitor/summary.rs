@@ -19,6 +19,8 @@ pub enum MonitorKind {
     Level,
     /// One share of another, such as a utilisation. It is in `mean`.
     Ratio,
+    /// An amount that builds up, such as overtime. It is in `current`.
+    Total,
 }
 
 /// A monitor's statistics since the last reset. Whatever has no data is `None`.
@@ -84,6 +86,23 @@ impl Summary {
         Self { mean: ratio, ..Self::of(MonitorKind::Ratio, &Moments::default()) }
     }
 
+    /// A total of time, which is dull if there was none.
+    pub(crate) fn total_time(total: f64) -> Self {
+        let summary = Self::of(MonitorKind::Total, &Moments::default());
+        Self { current: Some(total), is_time: true, is_dull: total == 0.0, ..summary }
+    }
+
+    /// Puts back the figures that are weighted by time to what they were `then`: none, if the monitor
+    /// was not there.
+    pub(super) fn stop_at(&mut self, then: Option<&Self>) {
+        if matches!(self.kind, MonitorKind::Level | MonitorKind::Ratio) {
+            let figures = |it: &Self| (it.mean, it.std_dev, it.min, it.max);
+            (self.mean, self.std_dev, self.min, self.max) = then.map(figures).unwrap_or_default();
+            let then = then.and_then(|then| then.detail.as_ref());
+            self.detail = self.detail.take().map(|detail| detail.stopped_at(then));
+        }
+    }
+
     pub(crate) fn dull_if(self, is_dull: bool) -> Self {
         Self { is_dull, ..self }
     }
@@ -94,6 +113,7 @@ impl Summary {
         let mut metrics = vec![match self.kind {
             MonitorKind::Counter => return vec![(name.clone(), Some(self.count as f64))],
             MonitorKind::Ratio => return vec![(name.clone(), self.mean)],
+            MonitorKind::Total => return vec![(name.clone(), self.current)],
             MonitorKind::Level => (name.clone(), self.current),
             MonitorKind::Tally => (format!("{name}.count"), Some(self.count as f64)),
         }];

@@ -16,6 +16,17 @@ impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (since, time) = (time_text(self.since.as_f64()), time_text(self.time.as_f64()));
         write!(f, "Statistics from {since} to {time} {}", self.unit.symbol())?;
+        if let Some((since, time)) = self.clock_time(self.since).zip(self.clock_time(self.time)) {
+            write!(f, " ({since} to {time})")?;
+        }
+        if let Some(closed) = self.closed {
+            write!(
+                f,
+                "\nLevels and utilisation are up to closing, at {}",
+                time_text(closed.as_f64())
+            )?;
+            self.clock_time(closed).iter().try_for_each(|time| write!(f, " ({time})"))?;
+        }
         write_aligned(f, &self.lines())?;
         if !self.warnings.is_empty() {
             writeln!(f)?;
@@ -44,9 +55,12 @@ impl Report {
             };
             let part = |monitor: &Summary| monitor.name[owner.len() + 1..].replace(['.', '_'], " ");
             let (counts, rows): (Vec<_>, Vec<_>) =
-                shown.partition(|m| matches!(m.kind, MonitorKind::Counter | MonitorKind::Ratio));
+                shown.partition(|m| !matches!(m.kind, MonitorKind::Tally | MonitorKind::Level));
             let counts = counts.into_iter().map(|monitor| match (monitor.kind, monitor.mean) {
                 (MonitorKind::Counter, _) => format!("{} {}", part(monitor), monitor.count),
+                (MonitorKind::Total, _) => {
+                    format!("{} {} {}", part(monitor), number(monitor.current), self.unit.symbol())
+                }
                 (_, Some(ratio)) => format!("{} {:.1}%", part(monitor), ratio * 100.0),
                 (_, None) => format!("{}: no data", part(monitor)),
             });

@@ -19,6 +19,8 @@ pub struct QueueBuilder {
     limit: usize,
     pub(crate) measure: Measure,
     pub(crate) takes_joint_requests: bool,
+    /// Whether the name already has its scopes before it.
+    pub(crate) is_name_full: bool,
 }
 
 impl QueueBuilder {
@@ -31,6 +33,7 @@ impl QueueBuilder {
             limit: usize::MAX,
             measure,
             takes_joint_requests: false,
+            is_name_full: false,
         }
     }
 
@@ -62,14 +65,18 @@ impl QueueBuilder {
         Queue(Rc::new_cyclic(|this: &Weak<Inner<P>>| Inner {
             state: RefCell::new(State { policy, book }),
             setting: Setting {
-                name: kernel.scope().full_name(&self.name),
+                name: if self.is_name_full {
+                    self.name
+                } else {
+                    kernel.scope().full_name(&self.name)
+                },
                 discipline: self.discipline,
                 limit: self.limit,
                 arrivals: Cell::new(0),
                 pool: Rc::as_ptr(&meter).addr(),
                 postponed: RefCell::default(),
                 has_postponed: Cell::new(false),
-                way_out: OnceCell::new(),
+                sideline: OnceCell::new(),
                 listing: kernel.list(this.clone()),
                 kernel,
             },

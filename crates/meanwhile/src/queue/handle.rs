@@ -41,9 +41,19 @@ pub(super) struct Setting {
     /// What could not be done while the state was borrowed.
     pub(super) postponed: RefCell<Vec<Box<dyn FnOnce()>>>,
     pub(super) has_postponed: Cell<bool>,
-    /// Says whether waiters may yet be served although no holder lets go.
-    pub(super) way_out: OnceCell<Box<dyn Fn() -> bool>>,
+    /// Is told whether [`Sideline::has_way_out`] is wanted, since that can be slow to find.
+    pub(super) sideline: OnceCell<Box<dyn Fn(bool) -> Sideline>>,
     pub(super) listing: usize,
+}
+
+/// What a kind of resource adds to its queue's account, for snapshots and deadlocks.
+#[derive(Default)]
+pub(crate) struct Sideline {
+    /// They come before the requests.
+    pub(crate) waiters: Vec<Token>,
+    pub(crate) holders: Vec<AgentId>,
+    /// Whether waiters may yet be served although no holder lets go.
+    pub(crate) has_way_out: bool,
 }
 
 impl Setting {
@@ -178,38 +188,54 @@ impl<P: Policy> Queue<P> {
     pub fn set_priority<T>(&self, agent: &Agent<T>, priority: impl Number) -> bool {
         self.check_use(Location::caller());
         let priority = checked_priority(priority);
-        if !Rc::ptr_eq(agent.kernel(), self.kernel()) {
-            return false;
-        }
-        let mut found = false;
-        for (token, detail) in self.kernel().details(agent.id()) {
-            let state = self.read();
-            let is_its = |id: &u32| {
-                let entry = state.book.entries.get(*id).filter(|it| it.stage == Stage::Waiting);
-                entry.is_some_and(|entry| entry.token == token || entry.agent == agent.id())
-            };
-            // The parts of a joint request have numbers that its one wait cannot hold.
-            let mut parts =
-                state.book.waiting().take_while(|_| detail == Self::JOINT).map(|it| it.0);
-            let Some(id) = Some(detail).filter(is_its).or_else(|| parts.find(is_its)) else {
-                continue;
-            };
-            let part = state.book.entries[id].part.clone();
-            drop(parts);
-            drop(state);
+        let requests = self.requests_of(agent.kernel(), agent.id());
+        for &id in &requests {
+            let part = self.read().book.entries[id].part.clone();
             match part {
                 Some(part) => part.whole.set_priority(priority),
                 None => self.move_and_settle(id, priority),
             }
-            found = true;
         }
-        found
+        !requests.is_empty()
+    }
+
+    /// The place in its line of what `agent` is waiting for here, from 1 for the first.
+    #[track_caller]
+    pub fn place_of<T>(&self, agent: &Agent<T>) -> Option<usize> {
+        let requests = self.requests_of(agent.kernel(), agent.id());
+        requests.into_iter().filter_map(|id| self.place(id)).min()
     }
 }
 
 impl<P: Policy> Queue<P> {
     /// The detail of a joint request's wait.
     pub(crate) const JOINT: u32 = u32::MAX;
+
+    /// The entries of an agent's requests that are waiting.
+    #[track_caller]
+    fn requests_of(&self, kernel: &Rc<Kernel>, agent: AgentId) -> Vec<u32> {
+        let (state, mut requests) = (self.read(), Vec::new());
+        let waits = Rc::ptr_eq(kernel, self.kernel()).then(|| kernel.details(agent));
+        for (token, detail) in waits.into_iter().flatten() {
+            let is_its = |id: &u32| {
+                let entry = state.book.entries.get(*id).filter(|it| it.stage == Stage::Waiting);
+                entry.is_some_and(|entry| entry.token == token || entry.agent == agent)
+            };
+            // The parts of a joint request have numbers that its one wait cannot hold.
+            let mut parts =
+                state.book.waiting().take_while(|_| detail == Self::JOINT).map(|it| it.0);
+            requests.extend(Some(detail).filter(is_its).or_else(|| parts.find(is_its)));
+        }
+        requests
+    }
+
+    /// From 1, if the request `id` is waiting.
+    #[track_caller]
+    pub(super) fn place(&self, id: u32) -> Option<usize> {
+        let book = &self.read().book;
+        let entry = book.entries.get(id).filter(|entry| entry.stage == Stage::Waiting)?;
+        Some(book.lines[entry.line()].order.count_before(entry.terms.key) + 1)
+    }
 
     /// Reads the state, inside its simulation.
     #[inline]
@@ -346,16 +372,6 @@ impl<P: Policy> Queue<P> {
         self.change(None, |state, at| state.settle(at));
     }
 
-    /// The first step of a change of shift, which is made in several queues together.
-    pub(crate) fn update_unsettled(&self, change: impl FnOnce(&mut P)) {
-        self.change(None, |state, _| change(&mut state.policy));
-    }
-
-    /// The second. Then comes [`Self::settle`].
-    pub(crate) fn evict_for_shift(&self) {
-        self.change(None, |state, at| state.evict_surplus(at, true));
-    }
-
     /// Meets `request` and uses up its grant, if that needs no waiting. What `finish` does must not
     /// help anyone in the same line.
     #[inline]
@@ -408,9 +424,10 @@ impl<P: Policy> Queue<P> {
         WeakQueue(Rc::downgrade(&self.0))
     }
 
-    /// Tells deadlock detection how to ask whether waiters may be served although no holder lets go.
-    pub(crate) fn set_way_out(&self, has_way_out: impl Fn() -> bool + 'static) {
-        self.0.setting.way_out.get_or_init(|| Box::new(has_way_out));
+    pub(crate) fn set_sideline(&self, sideline: fn(Self, bool) -> Sideline) {
+        let queue = self.downgrade();
+        let ask = move |wish| queue.upgrade().map(|it| sideline(it, wish)).unwrap_or_default();
+        self.0.setting.sideline.get_or_init(|| Box::new(ask));
     }
 
     #[inline]

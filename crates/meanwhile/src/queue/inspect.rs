@@ -4,7 +4,7 @@
 
 use super::Policy;
 use super::book::Book;
-use super::handle::Inner;
+use super::handle::{Inner, Sideline};
 use crate::event::AgentId;
 use crate::kernel::{Thing, Token, WaitableKind};
 use crate::sort::sorted;
@@ -12,6 +12,10 @@ use crate::sort::sorted;
 impl<P: Policy> Inner<P> {
     fn with_book<R: Default>(&self, read: impl FnOnce(&Book<P>) -> R) -> R {
         self.state.try_borrow().map(|state| read(&state.book)).unwrap_or_default()
+    }
+
+    fn sideline(&self, wants_way_out: bool) -> Sideline {
+        self.setting.sideline.get().map(|ask| ask(wants_way_out)).unwrap_or_default()
     }
 }
 
@@ -30,7 +34,9 @@ impl<P: Policy> Thing for Inner<P> {
     }
 
     fn waiters(&self) -> Vec<Token> {
-        self.with_book(|book| book.waiting().map(|(_, entry)| entry.token).collect())
+        let mut waiters = self.sideline(false).waiters;
+        self.with_book(|book| waiters.extend(book.waiting().map(|(_, entry)| entry.token)));
+        waiters
     }
 
     fn holders(&self) -> Vec<AgentId> {
@@ -38,12 +44,12 @@ impl<P: Policy> Thing for Inner<P> {
             let entries = book.entries.granted().filter(|_| P::LENDS);
             entries.filter_map(|(_, entry)| Some((entry.turn, entry.agent.if_any()?))).collect()
         });
-        sorted(holders, |(turn, _)| *turn).into_iter().map(|(_, agent)| agent).collect()
+        let holders = sorted(holders, |(turn, _)| *turn).into_iter().map(|(_, agent)| agent);
+        holders.chain(self.sideline(false).holders).collect()
     }
 
     fn has_way_out(&self) -> bool {
-        self.with_book(|book| book.sees_handovers)
-            || self.setting.way_out.get().is_some_and(|it| it())
+        self.with_book(|book| book.sees_handovers) || self.sideline(true).has_way_out
     }
 
     fn joint_waiters(&self, wanted: &dyn Fn(Token) -> bool) -> Vec<(Token, bool)> {

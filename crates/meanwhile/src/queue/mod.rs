@@ -37,6 +37,7 @@
 //! # Ok::<(), meanwhile::Error>(())
 //! ```
 
+mod adjust;
 mod book;
 mod builder;
 mod case;
@@ -68,7 +69,7 @@ pub use work::Worked;
 
 pub(crate) use discipline::checked_priority;
 pub(crate) use entry::Terms;
-pub(crate) use handle::WeakQueue;
+pub(crate) use handle::{Sideline, WeakQueue};
 pub(crate) use part::{Part, Whole};
 pub(crate) use party::Party;
 pub(crate) use sorted::{Key, Sorted};

@@ -52,6 +52,12 @@ impl<P: Policy> Request<P> {
         self
     }
 
+    /// Its place in its queue, from 1 for the first, while it waits. To ask, await it through `&mut`.
+    #[track_caller]
+    pub fn place(&self) -> Option<usize> {
+        self.turn.place()
+    }
+
     /// Gives [`Balked`] if the request would have to wait in a line that is at its limit. Without
     /// this, that ends the run with an error.
     pub fn or_balk(mut self) -> impl Future<Output = Result<Claim<P>, Balked>> {

@@ -153,6 +153,12 @@ impl<V> Sorted<V> {
         Some(value)
     }
 
+    /// How many have a lesser key.
+    pub(crate) fn count_before(&self, key: Key) -> usize {
+        let runs = [&self.first].into_iter().chain(self.rest.range(..=key).map(|(_, run)| run));
+        runs.map(|run| place(run, key)).sum()
+    }
+
     pub(crate) fn get(&self, key: Key) -> Option<&V> {
         self.from(key).next().filter(|(found, _)| *found == key).map(|(_, value)| value)
     }

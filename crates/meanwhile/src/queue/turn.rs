@@ -51,6 +51,12 @@ impl<P: Policy> Turn<P> {
         }
     }
 
+    #[track_caller]
+    pub(crate) fn place(&self) -> Option<usize> {
+        let claim = self.claim.as_ref()?;
+        claim.queue.place(claim.id())
+    }
+
     /// Makes the request.
     #[inline(always)]
     pub(super) fn begin(

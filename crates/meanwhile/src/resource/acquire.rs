@@ -43,6 +43,12 @@ impl Acquire {
         Self(self.0.priority(priority))
     }
 
+    /// Its place in its queue, from 1 for the first, while it waits. To ask, await it through `&mut`.
+    #[track_caller]
+    pub fn place(&self) -> Option<usize> {
+        self.0.place()
+    }
+
     /// When its turn has come and too few units are free, evicts just enough holders with a greater
     /// priority number: the least urgent first and, among equals, the last granted. If even all of
     /// those would not do, it evicts nobody and waits.

@@ -1,9 +1,9 @@
 //! The settings of a `Resource`.
 
-use super::roster::Roster;
+use super::rotation::Rotation;
 use super::units::Units;
 use super::usage_meter::UsageMeter;
-use super::{Resource, shifts};
+use super::{Resource, outlook, shifts};
 use crate::kernel::current;
 use crate::monitor::{Measure, meter};
 use crate::queue::{Discipline, QueueBuilder};
@@ -28,7 +28,7 @@ pub struct ResourceBuilder {
     capacity: usize,
     is_resizable: bool,
     shrink: Shrink,
-    shifts: Option<Roster>,
+    shifts: Option<Rotation>,
 }
 
 impl ResourceBuilder {
@@ -74,7 +74,7 @@ impl ResourceBuilder {
     /// Outside a simulation.
     #[track_caller]
     pub fn shifts<S: IntoSpan>(self, shifts: impl IntoIterator<Item = (S, usize)>) -> Self {
-        Self { shifts: Some(Roster::new(&self.queue.name, shifts)), ..self }
+        Self { shifts: Some(Rotation::new(&self.queue.name, shifts)), ..self }
     }
 
     /// The resource.
@@ -89,18 +89,10 @@ impl ResourceBuilder {
             self.shifts.as_ref().map_or((capacity, capacity), |s| (s.capacity(), s.peak()));
         let ceiling = if self.is_resizable || peak == 0 { usize::MAX } else { peak };
         let meter = meter(&kernel, &queue.name, queue.measure, || UsageMeter::new(kernel.now()));
-        meter.join(capacity, kernel.now());
         let name = self.shifts.as_ref().map(|_| format!("{} shifts", queue.name));
-        let resource = Resource(queue.build(Units {
-            capacity,
-            in_use: 0,
-            ceiling,
-            is_preempted: false,
-            shrink,
-            kernel,
-            meter,
-            shifts: None,
-        }));
+        let resource =
+            Resource(queue.build(Units::new(kernel, (capacity, ceiling), shrink, meter)));
+        resource.0.set_sideline(outlook::sideline);
         if let Some((name, roster)) = name.zip(self.shifts) {
             shifts::follow(&resource, &name, roster);
         }

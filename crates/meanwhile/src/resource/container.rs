@@ -1,7 +1,7 @@
 //! `Container`: an amount of something.
 
-use super::queue_handle;
 use super::stock_meter::{ContainerMeter, as_f64};
+use super::{Watched, queue_handle};
 use crate::Number;
 use crate::kernel::{Kernel, current};
 use crate::misuse::invalid;
@@ -81,7 +81,15 @@ impl ContainerBuilder {
         let meter =
             meter(&kernel, &queue.name, queue.measure, || ContainerMeter::new(kernel.now()));
         meter.join(level, kernel.now());
-        Container(queue.build(Tank { capacity, level, room, promised: 0, kernel, meter }))
+        Container(queue.build(Tank {
+            capacity,
+            level,
+            room,
+            promised: 0,
+            kernel,
+            meter,
+            gauge: None,
+        }))
     }
 }
 
@@ -145,6 +153,42 @@ impl Container {
         Flow { amount: checked(self.name(), "amount", amount.to_f64(), self.capacity()), inwards }
     }
 
+    /// Waits until `condition` holds of the [`level`](Self::level), which may be at once. It is tested
+    /// at each change and again as the agent resumes, so it does hold when this returns.
+    ///
+    /// ```
+    /// use meanwhile::prelude::*;
+    ///
+    /// let mut sim = Sim::new();
+    /// let tank = sim.enter(|| Container::builder("tank", 200).level(120).build());
+    /// let reorder = sim.spawn("reorder", tank.until(|level| level < 50.0));
+    /// for _ in 0..2 {
+    ///     sim.run()?;
+    ///     assert!(!reorder.is_finished() && tank.try_get(40));
+    /// }
+    /// sim.run()?;
+    /// assert!(reorder.is_finished());
+    /// # Ok::<(), meanwhile::Error>(())
+    /// ```
+    #[track_caller]
+    pub fn until<F>(&self, condition: F) -> impl Future<Output = ()> + use<F>
+    where
+        F: Fn(f64) -> bool + 'static,
+    {
+        self.gauge().until(move |Reading(level)| condition(*level))
+    }
+
+    #[track_caller]
+    fn gauge(&self) -> Watched<Reading> {
+        self.0.note(|tank| {
+            let mut queue = QueueBuilder::new(format!("{} level", self.name()));
+            queue.is_name_full = true;
+            let reading = Reading(as_f64(tank.level));
+            let build = || current::visit(self.0.kernel(), || Watched::build(queue, reading));
+            tank.gauge.get_or_insert_with(build).clone()
+        })
+    }
+
     /// How much is there and promised to nobody.
     pub fn level(&self) -> f64 {
         as_f64(self.0.policy().level)
@@ -177,7 +221,13 @@ pub struct Transfer {
 crate::wait::opaque_debug!(Transfer);
 
 impl Transfer {
-    /// Its place in its queue. Lower is more urgent, and the default is 0.
+    /// Its place in its queue, from 1 for the first, while it waits. To ask, await it through `&mut`.
+    #[track_caller]
+    pub fn place(&self) -> Option<usize> {
+        self.turn.place()
+    }
+
+    /// Lower is more urgent, and the default is 0.
     #[track_caller]
     pub fn priority(mut self, priority: impl Number) -> Self {
         self.turn.set_priority(priority);
@@ -203,7 +253,12 @@ struct Tank {
     promised: u128,
     kernel: Rc<Kernel>,
     meter: Rc<ContainerMeter>,
+    /// A copy of the level, once anyone has waited on that.
+    gauge: Option<Watched<Reading>>,
 }
+
+/// A type of its own, so that no host takes it for one of the model's watched numbers.
+struct Reading(f64);
 
 #[derive(Clone, Copy)]
 struct Flow {
@@ -226,6 +281,11 @@ impl Tank {
             self.promised -= amount;
         }
         self.meter.replace(before, self.level + self.promised, self.kernel.now());
+        self.show_level();
+    }
+
+    fn show_level(&self) {
+        self.gauge.iter().for_each(|gauge| gauge.set(Reading(as_f64(self.level))));
     }
 }
 
@@ -251,6 +311,7 @@ impl Policy for Tank {
         let Some(rest) = source.checked_sub(amount) else { return Decision::Block };
         *source = rest;
         self.promised += if inwards { 0 } else { amount };
+        self.show_level();
         Decision::Grant(Moved { amount, inwards })
     }
 
@@ -260,6 +321,7 @@ impl Policy for Tank {
         } else {
             self.level += amount;
             self.promised -= amount;
+            self.show_level();
         }
     }
 

@@ -5,10 +5,12 @@ mod acquire;
 mod builder;
 mod container;
 mod joint;
+mod outage;
 mod outlook;
 mod parts;
 mod pool;
-mod roster;
+mod rotation;
+mod service;
 mod shelf;
 mod shifts;
 mod stock_meter;
@@ -21,8 +23,9 @@ pub use acquire::{Acquire, Guard};
 pub use builder::{ResourceBuilder, Shrink};
 pub use container::{Container, ContainerBuilder, Transfer};
 pub use joint::{AcquireAll, AcquireAny, Demand, Guards, acquire_all, acquire_any};
+pub use outage::Outage;
 pub use pool::Resource;
-pub use store::{Get, Put, Store, StoreBuilder};
+pub use store::{Get, GetMany, Put, Store, StoreBuilder};
 pub use watched::Watched;
 
 /// `Clone`, `Debug` and `name` for a handle that wraps a queue.

@@ -5,8 +5,10 @@
 //! everything repeats with the rosters' common period.
 
 use super::parts::Joint;
-use super::roster::Roster;
+use super::rotation::Rotation;
+use super::units::Units;
 use super::{Resource, Shrink};
+use crate::queue::{Queue, Sideline};
 use crate::time::{Span, Time};
 use std::any::Any;
 use std::rc::Rc;
@@ -21,9 +23,22 @@ pub(super) fn will_wake_anyone(resource: &Resource) -> bool {
     })
 }
 
-/// The same, if whatever else a joint request needs will be there.
-pub(super) fn may_serve(resource: &Resource) -> bool {
-    foresee(resource, |_, alone| comes_true(vec![alone], Prospect::fits))
+/// Breaks and outages, and whether shifts will serve anyone if whatever else a joint request needs
+/// will be there.
+pub(super) fn sideline(queue: Queue<Units>, wants_way_out: bool) -> Sideline {
+    let (resource, mut sideline) = (Resource(queue), Sideline::default());
+    let has_shifts = resource.0.is_busy() || {
+        let Units { service, shifts, .. } = &*resource.0.policy();
+        sideline.waiters.extend(service.due.iter().map(|absence| absence.token));
+        sideline.holders.extend(service.out.iter().filter_map(|absence| absence.agent.if_any()));
+        // The host may mend what it broke.
+        sideline.has_way_out = service.sees_handovers || sideline.holders.len() < service.out.len();
+        shifts.is_some()
+    };
+    sideline.has_way_out |= wants_way_out
+        && has_shifts
+        && foresee(&resource, |_, alone| comes_true(vec![alone], Prospect::fits));
+    sideline
 }
 
 /// Whether a holder will hear of its eviction, or a waiter who is not blocked `will_start`.
@@ -33,6 +48,10 @@ fn foresee(resource: &Resource, will_start: impl Fn(Option<&Joint>, Prospect) ->
     }
     let (mut prospect, kernel) = (Prospect::of(resource), resource.0.kernel());
     if comes_true(vec![prospect.clone()], |it| it.has_woken) {
+        return true;
+    }
+    let is_break_due = resource.0.policy().service.due.iter().any(|it| kernel.is_live(it.token));
+    if is_break_due && will_start(None, Prospect { wanted: 1, ..prospect.clone() }) {
         return true;
     }
     resource.0.with(|_, view| {
@@ -76,10 +95,10 @@ fn will_fit_together(joint: &Joint) -> bool {
 /// Whether `holds` of them all together, after some change of shift.
 fn comes_true(mut prospects: Vec<Prospect>, holds: fn(&Prospect) -> bool) -> bool {
     let rosters = || prospects.iter().filter_map(|prospect| prospect.roster.as_ref());
-    let periods = rosters().map(Roster::period).filter(|period| *period != Span::FOREVER);
+    let periods = rosters().map(Rotation::period).filter(|period| *period != Span::FOREVER);
     let period =
         periods.fold(1, |common: u64, it| (common / gcd(common, it.0)).saturating_mul(it.0));
-    let lap = rosters().map(Roster::end_of_lap).max().unwrap_or_default();
+    let lap = rosters().map(Rotation::end_of_lap).max().unwrap_or_default();
     let horizon = Time(lap.0.saturating_add(period).min(u64::MAX - 1));
     // One of which it will never hold again would keep the rest going for all that period.
     let mut try_singly_after = Some(lap).filter(|_| prospects.len() > 1);
@@ -108,8 +127,10 @@ fn gcd(a: u64, b: u64) -> u64 {
 /// A resource as it will be, for one request.
 #[derive(Clone)]
 struct Prospect {
-    roster: Option<Roster>,
+    roster: Option<Rotation>,
+    /// What is usable, and how many units are out of service.
     capacity: usize,
+    out: usize,
     in_use: usize,
     shrink: Shrink,
     /// In the order of eviction, and how many of them have gone.
@@ -143,7 +164,8 @@ impl Prospect {
                 });
             Self {
                 roster: pool.shifts.as_ref().and_then(|shifts| shifts.roster()),
-                capacity: pool.capacity,
+                capacity: pool.usable(),
+                out: pool.service.out.len(),
                 in_use: pool.in_use,
                 shrink: pool.shrink,
                 holders: holders.collect(),
@@ -157,11 +179,13 @@ impl Prospect {
     }
 
     fn next_change(&self) -> Time {
-        self.roster.as_ref().map_or(Time::NEVER, Roster::next_change)
+        self.roster.as_ref().map_or(Time::NEVER, Rotation::next_change)
     }
 
     fn advance(&mut self) {
-        self.capacity = self.roster.as_mut().map_or(self.capacity, Roster::advance);
+        if let Some(roster) = &mut self.roster {
+            self.capacity = roster.advance().saturating_sub(self.out);
+        }
         while self.shrink == Shrink::Evict && self.in_use > self.capacity {
             let holder = &self.holders[self.evicted];
             self.evicted += 1;

@@ -13,7 +13,8 @@ use crate::{Agent, Number};
 ///
 /// Its queue is strict: a small request does not pass a large one. It reports `utilisation`,
 /// `capacity`, `in_use`, `queue`, `wait`, `arrived`, `done`, `in_progress`, `gave_up`, `balked`,
-/// `evicted`, `evicted_for_good` and `served_elsewhere`, each after its name and a dot.
+/// `evicted`, `evicted_for_good`, `served_elsewhere`, `out_of_service` and `overtime`, each after its
+/// name and a dot.
 ///
 /// ```
 /// use meanwhile::prelude::*;
@@ -106,7 +107,7 @@ impl Resource {
         ))
     }
 
-    /// How many units it has now.
+    /// How many units it has now, with any that are [out of service](Self::out_of_service).
     #[track_caller]
     pub fn capacity(&self) -> usize {
         self.0.policy().capacity
@@ -130,6 +131,12 @@ impl Resource {
         self.0.queue_len()
     }
 
+    /// The place in the queue of what `agent` is waiting for here, from 1 for the first.
+    #[track_caller]
+    pub fn place_of<T>(&self, agent: &Agent<T>) -> Option<usize> {
+        self.0.place_of(agent)
+    }
+
     /// Changes the capacity. On a cut, holders finish or are evicted, as
     /// [`shrink`](ResourceBuilder::shrink) chose. With shifts, it lasts until they next change it.
     #[track_caller]
@@ -141,7 +148,8 @@ impl Resource {
     }
 
     pub(super) fn resize(&self, pool: &mut Units, capacity: usize, by: AgentId) {
-        pool.set_capacity(capacity);
+        pool.capacity = capacity;
+        pool.rebalance();
         self.0.kernel().emit(EventKind::Capacity, by, Some(self.name()), Some(capacity as f64));
     }
 

@@ -8,6 +8,7 @@ use crate::kernel::Kernel;
 use crate::number::rank;
 use crate::queue::{Decision, Key, Policy, Sorted, View, checked_priority};
 use crate::time::Time;
+use slab::Slab;
 use std::any::Any;
 use std::cell::Cell;
 use std::rc::Rc;
@@ -28,6 +29,8 @@ pub(super) struct Shelf<T> {
     /// How many times an item has come onto the shelf, and the last to do so.
     restocks: u64,
     newest: Key,
+    /// The items of each batch that has been granted, which a `Place` is kept too small for.
+    batches: Slab<Vec<Place<T>>>,
     kernel: Rc<Kernel>,
     meter: Rc<StoreMeter>,
 }
@@ -43,6 +46,8 @@ pub(super) enum Want<T> {
     /// The item that the caller has just found.
     At(Box<Key>),
     Matching(BoxedFilter<T>),
+    /// So many items together.
+    Batch(usize),
 }
 
 pub(super) type BoxedFilter<T> = Box<Filter<Matches<T>>>;
@@ -57,7 +62,8 @@ pub(super) fn filter<T>(matches: impl Fn(&T) -> bool + 'static) -> BoxedFilter<T
     Box::new(Filter { tested_at: Cell::new(None), matches })
 }
 
-/// A place on the shelf, with its item if it is for a getter.
+/// A place on the shelf, with its item if it is for a getter. For a batch, its serial number is the
+/// batch's.
 pub(super) struct Place<T>(Key, Option<Stored<T>>);
 
 impl<T> Shelf<T> {
@@ -76,6 +82,7 @@ impl<T> Shelf<T> {
             puts: 0,
             restocks: 0,
             newest: Key::default(),
+            batches: Slab::new(),
             kernel,
             meter,
         }
@@ -105,6 +112,18 @@ impl<T> Shelf<T> {
         meter.items.subtract(1, now);
         meter.stays.record(now.0 - since.0, now);
         item
+    }
+
+    pub(super) fn hand_over_batch(&mut self, Place(key, _): Place<T>) -> Vec<T> {
+        let batch = self.batches.remove(key.serial as usize);
+        batch.into_iter().map(|place| self.hand_over(place)).collect()
+    }
+
+    #[inline(never)]
+    fn take_batch(&mut self, count: usize) -> Place<T> {
+        let items = std::iter::from_fn(|| self.items.pop_first()).take(count);
+        let batch = items.map(|(key, stored)| Place(key, Some(stored))).collect();
+        Place(Key { rank: 0, serial: self.batches.insert(batch) as u64 }, None)
     }
 
     #[inline(always)]
@@ -164,6 +183,8 @@ impl<T: 'static> Policy for Shelf<T> {
                 None => Decision::Block,
             },
             Want::At(key) => self.take(**key).map_or(Decision::Pass, Decision::Grant),
+            Want::Batch(count) if self.items.len() < *count => Decision::Block,
+            Want::Batch(count) => Decision::Grant(self.take_batch(*count)),
             Want::Matching(_) if self.items.is_empty() => Decision::Block,
             Want::Matching(filter) => {
                 self.take_matching(filter).map_or(Decision::Pass, Decision::Grant)
@@ -171,11 +192,20 @@ impl<T: 'static> Policy for Shelf<T> {
         }
     }
 
-    fn take_back(&mut self, _: &Want<T>, Place(key, stored): Place<T>) {
-        match stored {
-            Some(stored) => self.restock(key, stored),
-            None => self.occupied -= 1,
+    fn take_back(&mut self, want: &Want<T>, Place(key, stored): Place<T>) {
+        match (want, stored) {
+            (_, Some(stored)) => self.restock(key, stored),
+            (Want::Batch(_), None) => {
+                let batch = self.batches.remove(key.serial as usize);
+                batch.into_iter().for_each(|place| self.take_back(&Want::Item, place));
+            }
+            (_, None) => self.occupied -= 1,
         }
+    }
+
+    #[inline]
+    fn units(want: &Want<T>) -> f64 {
+        if let Want::Batch(count) = want { *count as f64 } else { 1.0 }
     }
 
     fn status(&self) -> String {

@@ -1,6 +1,6 @@
 //! Has a resource follow its roster.
 
-use super::roster::Roster;
+use super::rotation::Rotation;
 use super::units::Units;
 use super::{Resource, outlook};
 use crate::Agent;
@@ -25,16 +25,16 @@ pub(super) struct Shifts {
 struct Duty {
     resource: WeakQueue<Units>,
     /// Until it has ended, or its agent is cancelled.
-    roster: RefCell<Option<Roster>>,
+    roster: RefCell<Option<Rotation>>,
 }
 
 impl Shifts {
-    pub(super) fn roster(&self) -> Option<Roster> {
+    pub(super) fn roster(&self) -> Option<Rotation> {
         self.duty.roster.borrow().clone()
     }
 
     /// For a resource that is being dropped. Returns what is left of its roster.
-    pub(super) fn stop(self) -> Option<Roster> {
+    pub(super) fn stop(self) -> Option<Rotation> {
         let roster = self.duty.roster.take();
         self.agent.kernel().cancel(self.agent.id());
         roster
@@ -42,8 +42,8 @@ impl Shifts {
 }
 
 /// Starts the agent called `name`. It does not keep the resource from being dropped.
-pub(super) fn follow(resource: &Resource, name: &str, roster: Roster) {
-    let (kernel, queue) = (resource.0.kernel(), resource.0.downgrade());
+pub(super) fn follow(resource: &Resource, name: &str, roster: Rotation) {
+    let kernel = resource.0.kernel();
     let roster = RefCell::new(Some(roster.later_by(kernel.now().0)));
     let duty = Rc::new(Duty { resource: resource.0.downgrade(), roster });
     let mut alarm = Alarm { kernel: Rc::clone(kernel), duty: Rc::clone(&duty), set_for: None };
@@ -56,7 +56,8 @@ pub(super) fn follow(resource: &Resource, name: &str, roster: Roster) {
                 alarm.kernel.change_shifts();
                 alarm.clear();
             }
-            let next = alarm.duty.roster.borrow().as_ref().map_or(Time::NEVER, Roster::next_change);
+            let next =
+                alarm.duty.roster.borrow().as_ref().map_or(Time::NEVER, Rotation::next_change);
             if next == Time::NEVER {
                 return Poll::Ready(());
             }
@@ -68,9 +69,6 @@ pub(super) fn follow(resource: &Resource, name: &str, roster: Roster) {
         }),
     );
     resource.0.update_unsettled(|pool| pool.shifts = Some(Shifts { duty, agent }));
-    resource
-        .0
-        .set_way_out(move || queue.upgrade().is_some_and(|it| outlook::may_serve(&Resource(it))));
 }
 
 /// The agent's place among the kernel's changes of shift.

@@ -122,6 +122,24 @@ impl<T: 'static> Store<T> {
         Get { turn: Turn::new(&self.0, Location::caller()), filter: Seldom::new(None) }
     }
 
+    /// Waits until `count` items can be had together, and takes them out, the first first. Until then
+    /// it holds none, and the getters behind it wait.
+    ///
+    /// Asking for none, or for more than the store can hold, ends the run with an error.
+    #[track_caller]
+    pub fn get_many(&self, count: usize) -> GetMany<T> {
+        let (name, capacity) = (self.name(), self.0.policy().capacity);
+        if count == 0 {
+            invalid(format!("`get_many` from \"{name}\" must be for one item or more, not 0"));
+        } else if count > capacity {
+            invalid(format!(
+                "\"{name}\" never holds more than {capacity} item(s), so a get of {count} would wait \
+                 for ever. Ask for fewer, or give it more room"
+            ));
+        }
+        GetMany { turn: Turn::new(&self.0, Location::caller()), count }
+    }
+
     /// Waits for an item that `matches`, and takes out the first. It blocks no other getter.
     ///
     /// An item is tested when it or the getter arrives, so the answer for it must not change.
@@ -201,7 +219,13 @@ pub struct Put<T: 'static> {
 impl<T> Unpin for Put<T> {}
 
 impl<T: 'static> Put<T> {
-    /// Its place among waiting putters. Lower is more urgent, and the default is 0.
+    /// Its place in its queue, from 1 for the first, while it waits. To ask, await it through `&mut`.
+    #[track_caller]
+    pub fn place(&self) -> Option<usize> {
+        self.turn.place()
+    }
+
+    /// Lower is more urgent, and the default is 0.
     #[track_caller]
     pub fn priority(mut self, priority: impl Number) -> Self {
         self.turn.set_priority(priority);
@@ -239,7 +263,13 @@ pub struct Get<T: 'static> {
 }
 
 impl<T: 'static> Get<T> {
-    /// Its place among waiting getters. Lower is more urgent, and the default is 0.
+    /// Its place in its queue, from 1 for the first, while it waits. To ask, await it through `&mut`.
+    #[track_caller]
+    pub fn place(&self) -> Option<usize> {
+        self.turn.place()
+    }
+
+    /// Lower is more urgent, and the default is 0.
     #[track_caller]
     pub fn priority(mut self, priority: impl Number) -> Self {
         self.turn.set_priority(priority);
@@ -261,5 +291,38 @@ impl<T: 'static> Future for Get<T> {
     }
 }
 
+/// The future of [`Store::get_many`]. If it is dropped, any items that it was granted go to the next
+/// getter or back to their places.
+#[must_use = "nothing is got unless this is awaited"]
+pub struct GetMany<T: 'static> {
+    turn: Turn<Shelf<T>>,
+    count: usize,
+}
+
+impl<T: 'static> GetMany<T> {
+    /// Its place in its queue, from 1 for the first, while it waits. To ask, await it through `&mut`.
+    #[track_caller]
+    pub fn place(&self) -> Option<usize> {
+        self.turn.place()
+    }
+
+    /// Lower is more urgent, and the default is 0.
+    #[track_caller]
+    pub fn priority(mut self, priority: impl Number) -> Self {
+        self.turn.set_priority(priority);
+        self
+    }
+}
+
+impl<T: 'static> Future for GetMany<T> {
+    type Output = Vec<T>;
+
+    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Vec<T>> {
+        let Self { turn, count } = self.get_mut();
+        turn.poll_consume(|| Want::Batch(*count), context.waker(), Shelf::hand_over_batch)
+    }
+}
+
+opaque_debug!(GetMany<T>);
 opaque_debug!(Put<T>);
 opaque_debug!(Get<T>);

@@ -1,22 +1,34 @@
 //! The rule of a `Resource`: a number of like units, served strictly in order.
 
 use super::Shrink;
+use super::service::Service;
 use super::shifts::Shifts;
-use super::usage_meter::UsageMeter;
+use super::usage_meter::{Offer, UsageMeter};
 use crate::kernel::Kernel;
 use crate::queue::{Decision, HolderId, Policy, View};
 use std::rc::Rc;
 
 pub(super) struct Units {
-    pub(super) capacity: usize,
+    /// How many units requests may hold: those that are usable, less any that breaks are waiting for.
+    granting: usize,
     pub(super) in_use: usize,
+    /// With this many in use, or more, a change must be followed by [`Self::rebalance`]. That spares
+    /// the usual change all thought of overtime, breaks and wear.
+    care_from: usize,
+    /// What its roster or `set_capacity` says.
+    pub(super) capacity: usize,
+    /// As the meter last heard.
+    offer: Offer,
     /// The most that a request may ask for.
     pub(super) ceiling: usize,
     /// Whether anyone has ever made a preempting request.
     pub(super) is_preempted: bool,
+    /// Whether holders are being evicted for such a request, which no break may then forestall.
+    is_making_way: bool,
     pub(super) shrink: Shrink,
+    pub(super) service: Service,
     pub(super) kernel: Rc<Kernel>,
-    pub(super) meter: Rc<UsageMeter>,
+    meter: Rc<UsageMeter>,
     pub(super) shifts: Option<Shifts>,
 }
 
@@ -33,35 +45,92 @@ impl Want {
 }
 
 impl Units {
-    #[inline]
-    pub(super) fn available(&self) -> usize {
-        self.capacity.saturating_sub(self.in_use)
+    pub(super) fn new(
+        kernel: Rc<Kernel>,
+        (capacity, ceiling): (usize, usize),
+        shrink: Shrink,
+        meter: Rc<UsageMeter>,
+    ) -> Self {
+        meter.join(capacity, kernel.now());
+        Self {
+            granting: capacity,
+            in_use: 0,
+            care_from: capacity.saturating_add(1),
+            capacity,
+            offer: Offer { usable: capacity, out_of_service: 0, overtime: 0 },
+            ceiling,
+            is_preempted: false,
+            is_making_way: false,
+            shrink,
+            service: Service::default(),
+            kernel,
+            meter,
+            shifts: None,
+        }
     }
 
-    pub(super) fn set_capacity(&mut self, capacity: usize) {
-        self.meter.resize(self.capacity, capacity, self.in_use, self.kernel.now());
-        self.capacity = capacity;
+    #[inline]
+    pub(super) fn available(&self) -> usize {
+        self.granting.saturating_sub(self.in_use)
+    }
+
+    pub(super) fn usable(&self) -> usize {
+        self.capacity.saturating_sub(self.service.out.len())
+    }
+
+    /// Gives free units to the breaks that wait, and brings all that follows from the capacity, the
+    /// outages and the units in use up to date.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn rebalance(&mut self) {
+        while !self.is_making_way
+            && self.in_use < self.usable()
+            && self.service.start_break(&self.kernel)
+        {}
+        self.service.note_use(&self.kernel, self.in_use);
+        let (usable, now) = (self.usable(), self.kernel.now());
+        let (out_of_service, overtime) =
+            (self.capacity - usable, self.in_use.saturating_sub(usable));
+        let offer = Offer { usable, out_of_service, overtime };
+        self.meter.replace(std::mem::replace(&mut self.offer, offer), offer, now);
+        self.granting =
+            if self.is_making_way { 0 } else { usable.saturating_sub(self.service.due.len()) };
+        self.care_from =
+            if self.service.is_watched() { 0 } else { self.granting.saturating_add(1) };
     }
 
     #[inline(always)]
     fn set_in_use(&mut self, in_use: usize) {
-        self.meter.employ(self.in_use, in_use, self.capacity, self.kernel.now());
-        self.in_use = in_use;
+        let old = std::mem::replace(&mut self.in_use, in_use);
+        self.meter.in_use.replace(old, in_use, self.kernel.now());
+        if old >= self.care_from {
+            self.rebalance();
+        }
     }
 
-    /// Just enough of the holders who are less urgent than the request, if there are enough.
+    /// Evicts just enough of the holders who are less urgent than the request, if there are enough.
     #[cold]
-    fn victims(&self, units: usize, view: &View<'_, Self>) -> Option<Vec<HolderId>> {
+    fn preempt(&mut self, units: usize, view: &View<'_, Self>) -> Decision<()> {
+        if std::mem::take(&mut self.is_making_way) {
+            self.meter.in_use.add(units, self.kernel.now());
+            self.in_use += units;
+            self.rebalance();
+            return Decision::Grant(());
+        }
         let mut kept = self.in_use;
         let mut victims = Vec::new();
         for holder in view.holders().take_while(|holder| holder.priority() > view.priority()) {
             kept -= holder.request().units;
             victims.push(holder.id());
-            if units <= self.capacity.saturating_sub(kept) {
-                return Some(victims);
+            if units <= self.usable().saturating_sub(kept) {
+                if !self.service.due.is_empty() {
+                    self.is_making_way = true;
+                    self.rebalance();
+                }
+                return Decision::Evict(victims);
             }
         }
-        None
+        Decision::Block
     }
 }
 
@@ -74,11 +143,7 @@ impl Policy for Units {
         let fits = want.units <= self.available();
         match view.part {
             None if fits => {}
-            None if want.preempts => {
-                return self
-                    .victims(want.units, &view.copy())
-                    .map_or(Decision::Block, Decision::Evict);
-            }
+            None if want.preempts => return self.preempt(want.units, &view.copy()),
             None => return Decision::Block,
             Some(part) if fits && part.whole.may_start(part.index) => {}
             // With nothing free, only a preempting request behind could go.
@@ -100,12 +165,16 @@ impl Policy for Units {
     }
 
     fn surplus(&self, view: &View<'_, Self>) -> Option<HolderId> {
-        let must_evict = self.shrink == Shrink::Evict && self.in_use > self.capacity;
+        let must_evict = self.shrink == Shrink::Evict && self.in_use > self.usable();
         must_evict.then(|| view.holders().next()).flatten().map(|holder| holder.id())
     }
 
     fn status(&self) -> String {
-        format!("{} of {} in use", self.in_use, self.capacity)
+        let status = format!("{} of {} in use", self.in_use, self.capacity);
+        match self.service.out.len() {
+            0 => status,
+            out => format!("{status}, {out} out of service"),
+        }
     }
 }
 

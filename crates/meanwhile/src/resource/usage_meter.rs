@@ -3,18 +3,60 @@
 //! A model often lets go of a resource before its run ends. So a dropped one goes on offering its
 //! capacity, by its roster if it had one, until a namesake is made. That is worked out only when read.
 
-use super::roster::Roster;
+use super::rotation::Rotation;
+use super::stock_meter::as_f64;
 use crate::monitor::{Gauge, Headcount, Meter, Readings, Summary};
-use crate::time::Time;
-use std::cell::RefCell;
+use crate::time::{Time, billionths};
+use std::cell::{Cell, RefCell};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 pub(super) struct UsageMeter {
-    in_use: Headcount,
-    /// Units that are still at work after a cut in capacity. They count as offered.
-    overtime: RefCell<Gauge>,
+    pub(super) in_use: Headcount,
     capacity: RefCell<Capacity>,
+    overtime: Cell<Area>,
+    out_of_service: Cell<Area>,
+    /// The start, or the last reset.
+    since: Cell<Time>,
+    at_closing: Cell<Option<Totals>>,
+}
+
+/// How one resource's units stand.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Offer {
+    pub(super) usable: usize,
+    /// Those that its capacity would offer, but for breakdowns and breaks.
+    pub(super) out_of_service: usize,
+    /// Those that are still at work after a cut in capacity. They count as offered.
+    pub(super) overtime: usize,
+}
+
+/// A number of units, summed exactly over time.
+#[derive(Clone, Copy, Default)]
+struct Area {
+    units: u128,
+    since: Time,
+    ticks: u128,
+}
+
+impl Area {
+    fn replace(self, old: usize, new: usize, now: Time) -> Self {
+        let ticks =
+            self.ticks.saturating_add(self.units.saturating_mul((now.0 - self.since.0).into()));
+        Self { units: self.units - old as u128 + new as u128, since: now, ticks }
+    }
+
+    fn total(self, now: Time) -> f64 {
+        as_f64(self.replace(0, 0, now).ticks)
+    }
+}
+
+/// In units of time, summed over the resource's units.
+#[derive(Clone, Copy, Default)]
+struct Totals {
+    busy: f64,
+    overtime: f64,
+    out_of_service: f64,
 }
 
 #[derive(Clone, Default)]
@@ -31,7 +73,7 @@ struct Capacity {
 /// The roster of one or more dropped resources.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Abandoned {
-    roster: Roster,
+    roster: Rotation,
     copies: u128,
     /// By them all, now.
     offered: u128,
@@ -86,7 +128,7 @@ impl Capacity {
         }
     }
 
-    fn pop_if(&mut self, holds: impl Fn(&Roster) -> bool) -> Option<Abandoned> {
+    fn pop_if(&mut self, holds: impl Fn(&Rotation) -> bool) -> Option<Abandoned> {
         self.rosters.peek().filter(|first| holds(&first.0.roster))?;
         Some(self.rosters.pop()?.0)
     }
@@ -101,8 +143,9 @@ impl Capacity {
 impl UsageMeter {
     pub(super) fn new(now: Time) -> Self {
         let capacity = Capacity { gauge: Gauge::new(now), ..Capacity::default() };
-        let (overtime, capacity) = (Gauge::new(now).into(), capacity.into());
-        Self { in_use: Headcount::new(now), overtime, capacity }
+        let (overtime, out_of_service, at_closing) = Default::default();
+        let (in_use, capacity, since) = (Headcount::new(now), capacity.into(), now.into());
+        Self { in_use, capacity, overtime, out_of_service, since, at_closing }
     }
 
     /// A new resource takes the place of any that were dropped.
@@ -114,7 +157,7 @@ impl UsageMeter {
         capacity.replace(abandoned, units as u128, now);
     }
 
-    pub(super) fn abandon(&self, units: usize, roster: Option<Roster>) {
+    pub(super) fn abandon(&self, units: usize, roster: Option<Rotation>) {
         let capacity = &mut *self.capacity.borrow_mut();
         capacity.abandoned += units as u128;
         if let Some(roster) = roster {
@@ -122,28 +165,25 @@ impl UsageMeter {
         }
     }
 
-    pub(super) fn resize(&self, old: usize, new: usize, in_use: usize, now: Time) {
-        if new != old {
+    pub(super) fn replace(&self, old: Offer, new: Offer, now: Time) {
+        if old.usable != new.usable {
             let capacity = &mut *self.capacity.borrow_mut();
             capacity.catch_up(now);
-            capacity.replace(old as u128, new as u128, now);
-            self.change_overtime(in_use.saturating_sub(old), in_use.saturating_sub(new), now);
+            capacity.replace(old.usable as u128, new.usable as u128, now);
+        }
+        if old != new {
+            self.overtime.update(|area| area.replace(old.overtime, new.overtime, now));
+            self.out_of_service
+                .update(|area| area.replace(old.out_of_service, new.out_of_service, now));
         }
     }
 
-    /// The units in use of one resource change.
-    #[inline(always)]
-    pub(super) fn employ(&self, old: usize, new: usize, capacity: usize, now: Time) {
-        self.in_use.replace(old, new, now);
-        if old > capacity {
-            self.change_overtime(old - capacity, new.saturating_sub(capacity), now);
+    fn totals(&self, in_use: &Summary, now: Time) -> Totals {
+        Totals {
+            busy: in_use.mean.unwrap_or(0.0) * (now - self.since.get()).as_f64(),
+            overtime: self.overtime.get().total(now),
+            out_of_service: self.out_of_service.get().total(now),
         }
-    }
-
-    #[cold]
-    fn change_overtime(&self, old: usize, new: usize, now: Time) {
-        let overtime = &mut *self.overtime.borrow_mut();
-        overtime.set(overtime.value() - old as f64 + new as f64, now);
     }
 }
 
@@ -152,12 +192,20 @@ impl Meter for UsageMeter {
         let (mut capacity, now) = (self.capacity.borrow().clone(), readings.now);
         capacity.catch_up(now);
         let (capacity, in_use) = (capacity.gauge.summary(now), self.in_use.summary(now));
-        let overtime = self.overtime.borrow().summary(now);
-        let offered = capacity.mean.zip(overtime.mean).map(|(a, b)| a + b).filter(|sum| *sum > 0.0);
+        let mut totals = self.totals(&in_use, now);
+        let elapsed = (now - self.since.get()).as_f64();
+        let offered =
+            capacity.mean.map(|mean| mean + totals.overtime / elapsed).filter(|it| *it > 0.0);
         let utilisation = in_use.mean.zip(offered).map(|(busy, offered)| (busy / offered).min(1.0));
+        if let Some(then) = self.at_closing.get() {
+            let after_closing = as_f64(billionths((totals.busy - then.busy).max(0.0)));
+            totals = Totals { overtime: then.overtime + after_closing, ..then };
+        }
         readings.part("utilisation", Summary::ratio(utilisation));
         readings.part("capacity", capacity);
         readings.part("in_use", in_use);
+        readings.part("out_of_service", Summary::total_time(totals.out_of_service));
+        readings.part("overtime", Summary::total_time(totals.overtime));
     }
 
     fn reset(&self, now: Time) {
@@ -165,7 +213,15 @@ impl Meter for UsageMeter {
         capacity.catch_up(now);
         capacity.gauge.reset(now);
         self.in_use.reset(now);
-        self.overtime.borrow_mut().reset(now);
+        for area in [&self.overtime, &self.out_of_service] {
+            area.update(|area| Area { since: now, ticks: 0, ..area });
+        }
+        self.since.set(now);
+        self.at_closing.update(|then| then.map(|_| Totals::default()));
+    }
+
+    fn close(&self, now: Time) {
+        self.at_closing.set(Some(self.totals(&self.in_use.summary(now), now)));
     }
 
     fn keep_detail(&self, _: Time) {

@@ -52,9 +52,14 @@ impl<T: 'static> Watched<T> {
     #[track_caller]
     pub fn new(name: impl AsRef<str>, value: T) -> Self {
         current::with("Watched::new", |_| ());
+        Self::build(QueueBuilder::new(name), value)
+    }
+
+    #[track_caller]
+    pub(super) fn build(queue: QueueBuilder, value: T) -> Self {
         let (type_id, needs_drop) = (TypeId::of::<T>(), std::mem::needs_drop::<T>());
         let watch = Watch { value: Some(Box::new(value)), type_id, needs_drop };
-        Self(QueueBuilder::new(name).measure(Measure::Off).build(watch), PhantomData)
+        Self(queue.measure(Measure::Off).build(watch), PhantomData)
     }
 
     pub(crate) fn all(kernel: &Kernel) -> Vec<Self> {

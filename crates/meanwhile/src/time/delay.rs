@@ -77,8 +77,8 @@ pub(crate) fn invalid_delay(delay: Given, site: Site) -> Misuse {
     let mend = if delay.is_nan() {
         "Look for 0/0 or the root or logarithm of a negative number in what computed it"
     } else {
-        "If it is drawn from a distribution that can go below zero, use `.max(0.0)` or another \
-         distribution"
+        "If it is drawn from a distribution that can go below zero, cut that off with \
+         `stream.truncated(0.0.., ..)`, or turn such draws into zeros with `.max(0.0)`"
     };
     let message = format!("a delay must be zero or more, but this one is {delay}. {mend}");
     Misuse { kind: ErrorKind::InvalidTime, message, site }
@@ -170,10 +170,15 @@ impl ToDelay for Duration {
     }
 
     fn delay(self, unit: impl FnOnce() -> TimeUnit) -> Delay {
-        let unit = unit().duration().as_nanos();
-        let ticks = (self.as_nanos() * u128::from(TICKS_PER_UNIT) + unit / 2) / unit;
-        bounded(ticks, || self.as_nanos() as f64 / unit as f64)
+        let unit = unit();
+        bounded(ticks_in(self, unit), || self.div_duration_f64(unit.duration()))
     }
+}
+
+/// The nearest number of ticks, even if that is past the clock's end.
+pub(crate) fn ticks_in(length: Duration, unit: TimeUnit) -> u128 {
+    let unit = unit.duration().as_nanos();
+    (length.as_nanos() * u128::from(TICKS_PER_UNIT) + unit / 2) / unit
 }
 
 impl IntoSpan for f64 {}

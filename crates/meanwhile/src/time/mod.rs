@@ -2,17 +2,22 @@
 
 mod calendar;
 mod clock;
+mod clock_time;
 mod delay;
+pub(crate) mod reading;
 mod rounding;
 mod scaling;
 mod ticks;
 mod unit;
+mod wall;
 
+pub use clock_time::{ClockTime, ScheduleError, Weekday};
 pub use delay::{IntoSpan, IntoTime};
 pub use ticks::{Span, Time};
 pub use unit::TimeUnit;
 
 pub(crate) use calendar::{Calendar, Entry};
 pub(crate) use clock::{SimClock, find_clocks_with};
-pub(crate) use delay::rounds_to_zero;
 pub(crate) use delay::{Delay, TICKS_PER_UNIT, billionths, invalid_delay, past_the_end};
+pub(crate) use delay::{rounds_to_zero, ticks_in};
+pub(crate) use wall::Wall;

@@ -4,14 +4,13 @@ use super::command::{
     Breakpoint, COMPARISONS, Change, Command, Filter, KEY_NAMES, Listing, Target,
 };
 use super::help;
-use crate::data::parse_time;
+use crate::data::{Clock, parse_time};
 use crate::model::Key;
-use meanwhile::TimeUnit;
 
 const LONGEST_LINE: usize = 1_000;
 
 /// `None` for a blank line or a comment. An error says what is wrong and how to mend it.
-pub(crate) fn parse(line: &str, unit: TimeUnit) -> Result<Option<Command>, String> {
+pub(crate) fn parse(line: &str, clock: Clock) -> Result<Option<Command>, String> {
     // Some editors start a file with a byte order mark. A `#` within a name starts no comment.
     let line = line.trim_start_matches('\u{feff}').trim();
     let line = line.split(" # ").next().unwrap_or_default().trim_end();
@@ -26,11 +25,11 @@ pub(crate) fn parse(line: &str, unit: TimeUnit) -> Result<Option<Command>, Strin
     }
     let (word, rest) = first_word(line);
     let topic = help::find(word)?;
-    let command = arguments(topic.name(), rest, unit);
+    let command = arguments(topic.name(), rest, clock);
     command.map(Some).map_err(|why| format!("{why}. Usage: {}", topic.usage))
 }
 
-fn arguments(name: &str, rest: &str, unit: TimeUnit) -> Result<Command, String> {
+fn arguments(name: &str, rest: &str, clock: Clock) -> Result<Command, String> {
     let bare = |command| match rest {
         "" => Ok(command),
         _ => Err(format!("nothing follows `{name}`")),
@@ -40,9 +39,11 @@ fn arguments(name: &str, rest: &str, unit: TimeUnit) -> Result<Command, String> 
         "step" => repeats(rest).map(Command::Step),
         "des" => repeats(rest).map(Command::Des),
         "settle" => bare(Command::Settle),
-        "run" => target(rest, unit).map(Command::Run),
+        "run" => target(rest, clock).map(Command::Run),
         "back" if rest.is_empty() => Ok(Command::Back(None)),
-        "back" => Ok(Command::Back(Some(parse_time(after("to", rest).unwrap_or(rest), unit)?))),
+        "back" => Ok(Command::Back(Some(
+            Clock::new(clock.unit, clock.start).moment(after("to", rest).unwrap_or(rest))?,
+        ))),
         "restart" => bare(Command::Restart),
         "status" => bare(Command::Status),
         "agents" => list(Listing::Agents),
@@ -76,7 +77,7 @@ fn arguments(name: &str, rest: &str, unit: TimeUnit) -> Result<Command, String> 
         "break" if rest.is_empty() => {
             Ok(Command::List(Listing::Breakpoints, Filter { all: true, ..Filter::default() }))
         }
-        "break" => breakpoint(rest, unit).map(Command::Break),
+        "break" => breakpoint(rest, clock).map(Command::Break),
         "delete" if rest.eq_ignore_ascii_case("all") => Ok(Command::Delete(None)),
         "delete" => match rest.parse() {
             Ok(number) => Ok(Command::Delete(Some(number))),
@@ -127,14 +128,15 @@ fn filter(text: &str) -> Filter {
     Filter { text: unquoted(rest.unwrap_or(text)).to_owned(), all: rest.is_some() }
 }
 
-fn target(text: &str, unit: TimeUnit) -> Result<Target, String> {
+fn target(text: &str, clock: Clock) -> Result<Target, String> {
     if let Some(span) = after("for", text).or(text.strip_prefix('+')) {
-        return parse_time(span, unit).map(Target::For);
+        return parse_time(span, clock.unit).map(Target::For);
     }
     match &*text.to_lowercase() {
         "" => Ok(Target::End),
         "forever" => Ok(Target::Forever),
-        _ => parse_time(after("until", text).or(after("to", text)).unwrap_or(text), unit)
+        _ => clock
+            .moment(after("until", text).or(after("to", text)).unwrap_or(text))
             .map(Target::Until),
     }
 }
@@ -160,8 +162,8 @@ fn key(text: &str) -> Result<Key, String> {
 }
 
 /// The keyword may be left out, since what follows tells which is meant.
-fn breakpoint(text: &str, unit: TimeUnit) -> Result<Breakpoint, String> {
-    let at = |time| parse_time(time, unit).map(Breakpoint::At);
+fn breakpoint(text: &str, clock: Clock) -> Result<Breakpoint, String> {
+    let at = |time| clock.moment(time).map(Breakpoint::At);
     let on = |agent| name_of("agent", agent).map(Breakpoint::On);
     let (keyword, rest) = first_word(text);
     match &*keyword.to_lowercase() {
@@ -197,7 +199,7 @@ mod tests {
     use meanwhile::rand::{RngExt, SeedableRng};
 
     fn parsed(line: &str) -> Command {
-        parse(line, TimeUnit::Minute).unwrap().unwrap()
+        parse(line, Clock::new(meanwhile::TimeUnit::Minute, None)).unwrap().unwrap()
     }
 
     #[test]
@@ -224,7 +226,10 @@ mod tests {
     fn every_command_in_the_help_is_parsed() {
         for name in help::topics().map(help::Topic::name).filter(|name| *name != "help") {
             assert!(
-                !matches!(arguments(name, "", TimeUnit::Second), Ok(Command::Help(_))),
+                !matches!(
+                    arguments(name, "", Clock::new(meanwhile::TimeUnit::Second, None)),
+                    Ok(Command::Help(_))
+                ),
                 "{name}"
             );
         }
@@ -243,7 +248,7 @@ mod tests {
             for _ in 0..random.random_range(0..7) {
                 line += pieces[random.random_range(..pieces.len())];
             }
-            if let Err(why) = parse(&line, TimeUnit::Hour) {
+            if let Err(why) = parse(&line, Clock::new(meanwhile::TimeUnit::Hour, None)) {
                 assert!(!why.is_empty() && !why.contains(char::is_control), "{line:?}");
             }
         }

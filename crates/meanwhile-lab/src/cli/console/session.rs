@@ -10,6 +10,7 @@ use super::travel::{Aim, Halt, Journey};
 use super::{help, listing, names};
 use crate::base::{Error, ErrorKind, Result, Stream, counted};
 use crate::cli::terminal::{as_routed, print, take_interrupt, warn};
+use crate::data::Clock;
 use crate::model::{Scenario, deadlock_error};
 use meanwhile::{Sim, Time};
 use std::rc::Rc;
@@ -52,7 +53,16 @@ impl Session {
     }
 
     pub(super) fn prompt(&self) -> String {
-        format!("{} {}> ", self.model_name(), self.sim().now())
+        format!("{} {}> ", self.model_name(), self.moment())
+    }
+
+    /// The present time, and the clock's if the run has a start.
+    fn moment(&self) -> String {
+        self.sim().now().to_string() + &self.clock_note()
+    }
+
+    fn clock_note(&self) -> String {
+        self.sim().clock_time().map(|time| format!(" ({time})")).unwrap_or_default()
     }
 
     /// An error if the model stands failed or deadlocked.
@@ -66,7 +76,9 @@ impl Session {
     }
 
     pub(super) fn obey(&mut self, line: &str) -> Result<()> {
-        let Some(command) = parse(line, self.sim().unit()).map_err(Error::input)? else {
+        let (sim, start) = (self.sim(), self.history.scenario.settings.start);
+        let clock = Clock { unit: sim.unit(), start, now: sim.now() };
+        let Some(command) = parse(line, clock).map_err(Error::input)? else {
             return Ok(());
         };
         match command {
@@ -193,7 +205,7 @@ impl Session {
             }
             _ => String::new(),
         };
-        print(format_args!("At {now}{ending}."))?;
+        print(format_args!("At {}{ending}.", self.moment()))?;
         self.sim()
             .report()
             .deadlocks
@@ -212,10 +224,10 @@ impl Session {
             Some(format!("`{}` at {}", entry.change.as_ref()?, entry.place.time))
         });
         match &Vec::from_iter(changes)[..] {
-            [] => print(format_args!("Back at {}.", self.sim().now())),
+            [] => print(format_args!("Back at {}.", self.moment())),
             changes => print(format_args!(
                 "Back at {}. Undone: {}.",
-                self.sim().now(),
+                self.moment(),
                 names::some_of(changes.iter())
             )),
         }
@@ -248,9 +260,10 @@ impl Session {
         let (ready, waiting) = (snapshot.ready.len(), snapshot.waiting.len());
         let mut lines = vec![
             format!(
-                "At {} {}, after {}.",
+                "At {} {}{}, after {}.",
                 sim.now(),
                 sim.unit().symbol(),
+                self.clock_note(),
                 counted(sim.resumes(), "resume")
             ),
             format!("{}: {ready} ready, {waiting} waiting.", counted(ready + waiting, "agent")),
@@ -264,6 +277,8 @@ impl Session {
         lines.extend(
             self.history.run.pending_warm_up().map(|end| format!("The warm-up ends at {end}.")),
         );
+        let close = self.history.scenario.settings.close;
+        lines.extend(close.map(|time| format!("Closing time is {time}.")));
         lines.extend(self.end().map(|end| format!("The end of the run is at {end}.")));
         lines.push(self.trace_status());
         lines.extend(

@@ -1,8 +1,9 @@
 // Draws the lanes that the page's data lays out, and lets the reader move about in them.
 "use strict";
 
-function showTimeline({ unit, warm_up: warmUp, excerpts }) {
-  const [PAUSE, LISTEN, QUEUE, HOLD] = [0, 1, 2, 3];
+function showTimeline({ unit, warm_up: warmUp, clock, excerpts }) {
+  const wall = clock && wallClock(clock);
+  const [PAUSE, LISTEN, QUEUE, HOLD, OUTAGE] = [0, 1, 2, 3, 4];
   const ENDINGS = ["", ", then gave up", ", then was evicted", ", and still going on"];
   const [AXIS, HEADING, PADDING] = [24, 26, 4];
   // Bars to a pixel of the busiest row, beyond which the first view is zoomed in.
@@ -77,13 +78,17 @@ function showTimeline({ unit, warm_up: warmUp, excerpts }) {
     const least = ((to - from) * Math.max(room, 56)) / (width - left);
     const power = 10 ** Math.floor(Math.log10(least));
     const step = power * [1, 2, 5, 10].find((factor) => factor * power >= least);
-    for (let tick = Math.ceil(from / step); tick * step <= to; tick++) {
-      const [x, text] = [xOf(tick * step), number(Math.abs(tick * step), decimalsFor(step))];
-      const half = pen.measureText(text).width / 2;
+    const isByClock = wall && (to - from) * clock.unit >= 2;
+    const ticks = isByClock ? wall.ticks(from, to, ((to - from) * 76) / (width - left)) : [];
+    for (let tick = Math.ceil(from / step); !isByClock && tick * step <= to; tick++) {
+      ticks.push([tick * step, number(Math.abs(tick * step), decimalsFor(step))]);
+    }
+    for (const [time, text] of ticks) {
+      const [x, half] = [xOf(time), pen.measureText(text).width / 2];
       fill("#e9edf1", x, AXIS, 1, height);
       write(colour("soft"), text, clamp(x, left + half - 4, width - half), AXIS / 2, "center");
     }
-    write(colour("soft"), `Time (${unit})`, 0, AXIS / 2);
+    write(colour("soft"), isByClock ? "Time" : `Time (${unit})`, 0, AXIS / 2);
     if (warmUp > from) {
       const end = Math.min(xOf(warmUp), width);
       fill("#47536218", left, AXIS, end - left, height);
@@ -97,7 +102,7 @@ function showTimeline({ unit, warm_up: warmUp, excerpts }) {
     const size = pitch - (pitch > 9 ? 2 : pitch / 6);
     font(500, 10);
     // Later layers cover earlier ones, so a wait shows even while something is held.
-    for (const layer of [[PAUSE], [HOLD], [LISTEN, QUEUE]]) {
+    for (const layer of [[PAUSE], [OUTAGE], [HOLD], [LISTEN, QUEUE]]) {
       for (const [start, end, activity, , name, id, subject] of shown.filter((bar) => layer.includes(bar[2]))) {
         const x = Math.max(left, xOf(start));
         const full = Math.min(width, xOf(end)) - x;
@@ -105,6 +110,8 @@ function showTimeline({ unit, warm_up: warmUp, excerpts }) {
         const overlaps = ([begins, ends]) => begins < end && ends > start;
         if (activity === PAUSE) {
           fill(colour("pause"), x, top + size * 0.375, length, Math.max(1.5, size / 4));
+        } else if (activity === OUTAGE) {
+          fill(colour("out"), x, top, length, size);
         } else if (activity !== HOLD && holds.length < 400 && holds.some(overlaps)) {
           fill(colour("wait"), x, top + size / 2, length, size / 2);
         } else {
@@ -151,7 +158,9 @@ function showTimeline({ unit, warm_up: warmUp, excerpts }) {
     from = clamp(start, excerpt.from, excerpt.to - span);
     to = from + span;
     const [first, last] = [from, to].map((time) => number(time, decimalsFor(span) + 2));
-    element("view").textContent = `Showing ${first} to ${last} ${unit}.`;
+    element("view").textContent = wall
+      ? `Showing ${wall.text(from, span)} to ${wall.text(to, span)}.`
+      : `Showing ${first} to ${last} ${unit}.`;
     element("zoom-out").disabled = element("zoom-all").disabled = span === whole;
     element("zoom-in").disabled = span === least;
     pointedAt = null;
@@ -179,9 +188,11 @@ function showTimeline({ unit, warm_up: warmUp, excerpts }) {
   function describe([start, end, activity, ending, , , subject, amount]) {
     const what = subject === null ? "" : `${amount === null ? "" : `${number(amount, 3)} of `}${excerpt.names[subject]}`;
     const action = activity === PAUSE ? `pauses${what && `, or waits for ${what}`}`
+      : activity === OUTAGE ? `has ${what} out of service`
       : `${activity === HOLD ? "holds" : "waits for"} ${what}`;
     const [first, last, length] = [start, end, end - start].map((time) => number(time, decimalsFor(end - start) + 2));
-    return `${action}: ${first} to ${last} (${length} ${unit})${ENDINGS[ending]}`;
+    const when = wall ? `${wall.text(start, end - start)} to ${wall.text(end, end - start)}` : `${first} to ${last}`;
+    return `${action}: ${when} (${length} ${unit})${ENDINGS[ending]}`;
   }
 
   function point(event) {

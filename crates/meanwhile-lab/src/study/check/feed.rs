@@ -2,14 +2,14 @@
 //! bounded memory.
 
 use super::Watch;
-use crate::base::{Error, ErrorKind, Result};
+use crate::base::{Error, ErrorKind, Receiver, Result, Sender, channel};
 use crate::model::{BEAT, STACK_BYTES, Scenario, deadlock_error};
 use meanwhile::trace::Event;
 use meanwhile::{Report, Sim};
 use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::rc::Rc;
-use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
+use std::sync::mpsc::RecvTimeoutError;
 use std::thread::JoinHandle;
 
 const BATCH: usize = 1_024;
@@ -39,7 +39,7 @@ impl Drop for Joined {
 
 impl Feed {
     pub(super) fn start(scenario: &Scenario) -> Result<Self> {
-        let ((sender, messages), scenario) = (sync_channel(2), scenario.clone());
+        let ((sender, messages), scenario) = (channel(2), scenario.clone());
         let thread = std::thread::Builder::new()
             .stack_size(STACK_BYTES)
             .spawn(move || run(&scenario, &sender));
@@ -76,21 +76,20 @@ impl Feed {
     }
 }
 
-fn run(scenario: &Scenario, sender: &SyncSender<Message>) {
+fn run(scenario: &Scenario, sender: &Sender<Message>) {
     let batch = Rc::new(RefCell::new(Vec::new()));
     let listen = |sim: &Sim| {
         let (batch, sender, suspender) = (Rc::clone(&batch), sender.clone(), sim.suspender());
         sim.observe(move |event| {
             batch.borrow_mut().push(event.clone());
-            if batch.borrow().len() == BATCH && sender.send(Message::Events(batch.take())).is_err()
-            {
+            if batch.borrow().len() == BATCH && !sender.send(Message::Events(batch.take())) {
                 suspender.suspend();
             }
         });
     };
     let send = |end| {
-        let _ = sender.send(Message::Events(batch.take()));
-        let _ = sender.send(Message::End(end));
+        sender.send(Message::Events(batch.take()));
+        sender.send(Message::End(end));
     };
     match scenario.start_with(false, &listen) {
         // Sent before the simulation is dropped, since what that causes is no part of the run.

@@ -124,7 +124,7 @@ impl Experiment {
     ) -> Self {
         let values = values.into_iter().take(Self::MAX_SCENARIOS + 1);
         let values = values.map(|value| value.to_string()).collect();
-        self.sweeps.push(Sweep { parameter: parameter.into(), values });
+        self.sweeps.push(Sweep { parameter: parameter.into(), values, is_unquoted: false });
         self
     }
 

@@ -47,8 +47,12 @@ impl Experiment {
             Some(table) => variants_of(base, table)?,
             None => vec![Variant::default()],
         };
-        for Sweep { parameter, values } in &self.sweeps {
-            let name = &*base.params.0[base.params.position(parameter)?].name;
+        for sweep @ Sweep { parameter, values, .. } in &self.sweeps {
+            let param = &base.params.0[base.params.position(parameter)?];
+            let name = &*param.name;
+            if param.kind == ParamKind::Roster {
+                sweep.check_rosters().map_err(Error::input)?;
+            }
             if varied.contains(&name) {
                 let mend = "Give all its values in one place";
                 return Err(Error::input(format!("{name} is varied twice. {mend}")));
@@ -146,7 +150,7 @@ fn cell_value(base: &Scenario, place: usize, row: Row<'_>, text: &str) -> Result
             }
         }
         ParamKind::Switch(_) | ParamKind::Boolean => text.to_lowercase(),
-        ParamKind::Path | ParamKind::Text => {
+        ParamKind::Path | ParamKind::Roster | ParamKind::Text => {
             let arg = base.program.declared.get_arguments().nth(place);
             let choices = arg.map(clap::Arg::get_possible_values).unwrap_or_default();
             let named = |any_case| choices.iter().find(|choice| choice.matches(text, any_case));

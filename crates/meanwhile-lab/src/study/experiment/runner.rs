@@ -1,12 +1,12 @@
 //! Making runs on several threads. Only the calling thread sees what they give.
 
-use crate::base::{Error, ErrorKind, Result};
+use crate::base::{Error, ErrorKind, Result, channel};
 use crate::model::{BEAT, STACK_BYTES, Scenario, deadlock_error};
 use crate::study::results::{Measured, Record, RunId};
 use meanwhile::{Outcome, Suspender};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-use std::sync::mpsc::{RecvTimeoutError, sync_channel};
+use std::sync::mpsc::RecvTimeoutError;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
 
@@ -98,13 +98,13 @@ impl Crew {
         let halt = || brakes.iter().for_each(Brake::apply);
         thread::scope(|scope| {
             // Made here, so that an early return frees the workers that are waiting to send.
-            let (sender, receiver) = sync_channel(BACKLOG);
+            let (sender, receiver) = channel(BACKLOG);
             for brake in &brakes {
                 let (sender, next) = (sender.clone(), &next);
                 let work = move || {
                     while let Some(&id) = ids.get(next.fetch_add(1, SeqCst))
                         && let Some(record) = replicate(&scenarios[id.scenario], id, brake)
-                        && sender.send((id, record)).is_ok()
+                        && sender.send((id, record))
                     {}
                 };
                 self.start(scope, Box::new(work)).inspect_err(|_| halt())?;

@@ -19,7 +19,7 @@ pub(super) fn metric_name(monitor: &Summary) -> Option<String> {
     let name = &monitor.name;
     match monitor.kind {
         MonitorKind::Counter if monitor.owner.is_some() && name.ends_with(".in_progress") => None,
-        MonitorKind::Counter => Some(format!("{name}.rate")),
+        MonitorKind::Counter | MonitorKind::Total => Some(format!("{name}.rate")),
         MonitorKind::Ratio => Some(name.clone()),
         _ => Some(format!("{name}.mean")),
     }
@@ -43,6 +43,7 @@ impl Course {
         let (count, mean) = (monitor.count as f64, monitor.mean.unwrap_or(0.0));
         let (sum, weight) = match monitor.kind {
             MonitorKind::Counter => (count, elapsed),
+            MonitorKind::Total => (monitor.current.unwrap_or(0.0), elapsed),
             MonitorKind::Tally => (mean * count, count),
             _ => (mean * elapsed, elapsed),
         };

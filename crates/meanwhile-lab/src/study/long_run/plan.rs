@@ -112,6 +112,14 @@ impl LongRun {
             let message = format!("use from {least} to {most} batches, not {}", self.batches);
             return Err(Error::input(message));
         }
+        if let Some(close) =
+            settings.close.filter(|close| settings.until.is_none_or(|end| *close < end))
+        {
+            let flag = self.scenario.program.flag("close");
+            return Err(Error::input(format!(
+                "a run that closes at {close} has no steady state. Give {flag} never, or use `experiment`"
+            )));
+        }
         let count = (SLICES.div_ceil(self.batches) * self.batches) as u128;
         let start = settings.warm_up.ticks();
         let length = settings.until.map(|end| u128::from(end.ticks() - start));

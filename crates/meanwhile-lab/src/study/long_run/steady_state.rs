@@ -76,7 +76,7 @@ impl SteadyState {
                 }
                 None => None,
             };
-            let is_time = monitor.is_time;
+            let is_time = monitor.is_time && monitor.kind != MonitorKind::Total;
             metrics.push(SteadyMetric {
                 name,
                 is_time,

@@ -44,8 +44,8 @@ const REVISIONS: [Revision; 4] = [
     Revision {
         edition: 2,
         change: Change::Added,
-        endings: "served_elsewhere evicted_for_good",
-        why: "these counts are new",
+        endings: "served_elsewhere evicted_for_good out_of_service overtime",
+        why: "these figures are new",
     },
     Revision {
         edition: 2,

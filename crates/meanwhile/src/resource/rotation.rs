@@ -11,7 +11,7 @@ const MEND: &str =
 
 /// Rosters are ordered by their next change.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Roster {
+pub(super) struct Rotation {
     /// When the present shift ends.
     ends: Time,
     present: usize,
@@ -20,7 +20,7 @@ pub(super) struct Roster {
     shifts: Rc<[(Span, usize)]>,
 }
 
-impl Roster {
+impl Rotation {
     /// A roster that starts at time zero.
     #[track_caller]
     pub(super) fn new<S: IntoSpan>(

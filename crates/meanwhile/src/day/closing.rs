@@ -1,0 +1,91 @@
+//! Closing time.
+
+use crate::kernel::{self, Kernel, Kind, Ticket, current};
+use crate::misuse::Site;
+use crate::monitor::close_statistics;
+use crate::time::{Delay, Time};
+use std::future::poll_fn;
+use std::mem::ManuallyDrop;
+use std::panic::Location;
+use std::rc::{Rc, Weak};
+use std::task::{Poll, ready};
+
+/// Whether the run's [closing time](crate::SimBuilder::close) has come. With none, it never does.
+///
+/// # Panics
+/// Outside a simulation.
+#[track_caller]
+pub fn is_closed() -> bool {
+    let kernel = current::get("is_closed");
+    closing_time(&kernel) <= kernel.now()
+}
+
+/// Waits for the run's [closing time](crate::SimBuilder::close), unless that has come. With none, it
+/// waits for ever. [`wake`](crate::Agent::wake) does not end it.
+///
+/// [`race`](crate::race) it with a loop that should stop then.
+#[track_caller]
+pub fn closing() -> impl Future<Output = ()> {
+    let site = Location::caller();
+    async move { sleep_until(closing_time(&current::get("closing")), site).await }
+}
+
+/// [`Time::NEVER`] if there is none.
+pub(super) fn closing_time(kernel: &Kernel) -> Time {
+    kernel.wall.is_closing_heeded.set(true);
+    kernel.wall.closing.unwrap_or(Time::NEVER)
+}
+
+/// Ready at once if `time` has come.
+pub(super) fn sleep_until(time: Time, site: Site) -> impl Future<Output = ()> {
+    let mut ticket = Ticket::default();
+    poll_fn(move |context| {
+        if ticket.is_open() {
+            return ticket.poll(context.waker(), site).map(drop);
+        }
+        let kernel = current::get("a wait");
+        let delay = match time.0.checked_sub(kernel.now().0) {
+            None | Some(0) => return Poll::Ready(()),
+            Some(_) if time == Time::NEVER => Delay::Never,
+            Some(ticks) => Delay::Ticks(ticks),
+        };
+        ticket.open_timer(&kernel, delay, context.waker(), site);
+        kernel.emit(crate::event::EventKind::Pause, kernel.running(), None, delay.amount());
+        Poll::Pending
+    })
+}
+
+/// Closing is a change of shift of the oldest agent, so that it comes before all else at its instant.
+struct Doors(Weak<Kernel>);
+
+impl kernel::Roster for Doors {
+    fn change_with(&self, all: &[Rc<dyn kernel::Roster>]) {
+        self.0.upgrade().inspect(|kernel| close_statistics(kernel));
+        all.get(1).inspect(|next| next.change_with(&all[1..]));
+    }
+
+    fn will_wake_anyone(&self) -> bool {
+        true
+    }
+}
+
+/// Starts the agent called `closing`, in a simulation that has no other yet.
+pub(crate) fn schedule_closing(kernel: &Rc<Kernel>, time: Time) {
+    let (mut ticket, site) = (Ticket::default(), Location::caller());
+    let doors = poll_fn(move |context| {
+        let kernel = current::get("closing");
+        if ticket.is_open() {
+            ready!(ticket.poll(context.waker(), site));
+            kernel.change_shifts();
+            kernel.remove_shift(time, kernel.running());
+        }
+        if kernel.now() >= time {
+            close_statistics(&kernel);
+            return Poll::Ready(());
+        }
+        let (token, _) = ticket.open(&kernel, Kind::Timer, context.waker(), site);
+        kernel.add_shift(time, kernel.running(), token, Rc::new(Doors(Rc::downgrade(&kernel))));
+        Poll::Pending
+    });
+    crate::Agent::spawn(Rc::clone(kernel), "closing", ManuallyDrop::new(doors));
+}

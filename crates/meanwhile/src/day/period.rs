@@ -1,0 +1,138 @@
+//! Periods as people write them: `06:00`, `6AM-7AM`, `Mon-Fri 08:00-17:00`.
+
+use crate::time::reading::{Complaint, DAY, Form, Hour, WEEK};
+use crate::time::reading::{lower_case, take, take_day, take_hour, take_weekday};
+use std::time::Duration;
+
+const HALF_DAY: Duration = Duration::from_secs(12 * 3600);
+pub(super) const UNREADABLE: Complaint = "is not a period";
+
+/// One day's part of what was written.
+#[derive(Clone, Copy)]
+pub(super) struct Period {
+    pub(super) form: Form,
+    /// Counted as [`ClockTime`](super::ClockTime) counts it, and within its day or week.
+    pub(super) start: Duration,
+    /// Unless only its start was given.
+    pub(super) length: Option<Duration>,
+}
+
+/// One for each day and each range of hours that `text` names. There is at least one.
+pub(super) fn periods(text: &str) -> Result<Vec<Period>, Complaint> {
+    let text = lower_case(text);
+    let mut rest = text.as_str();
+    let (form, days) = take_days(&mut rest)?;
+    take(&mut rest, ":");
+    let mut hours = Vec::new();
+    while let Some(range) = take_range(&mut rest, &days)? {
+        hours.push(range);
+        _ = take(&mut rest, "and") || take(&mut rest, "&");
+    }
+    if !rest.is_empty() || text.is_empty() {
+        return Err(UNREADABLE);
+    } else if hours.is_empty() {
+        hours.push((Duration::ZERO, Some(DAY)));
+    }
+    let mut all = Vec::new();
+    for day in days {
+        for &(time, length) in &hours {
+            all.push(Period {
+                form,
+                start: super::ClockTime::new(form, day, time).elapsed,
+                length,
+            });
+        }
+    }
+    Ok(all)
+}
+
+/// Whether `text` names days and nothing else.
+pub(super) fn is_only_days(text: &str) -> bool {
+    let text = lower_case(text);
+    let mut rest = text.as_str();
+    take_days(&mut rest).is_ok_and(|(form, _)| form == Form::Weekly) && rest.is_empty()
+}
+
+fn take_days(rest: &mut &str) -> Result<(Form, Vec<u64>), Complaint> {
+    let mut ahead = *rest;
+    if let Some(day) = take_day(&mut ahead)?.filter(|day| day.form == Form::Dated) {
+        *rest = ahead;
+        return Ok((day.form, vec![day.number]));
+    }
+    let groups = [("weekdays", 0..5), ("weekday", 0..5), ("weekends", 5..7), ("weekend", 5..7)];
+    let mut days = Vec::new();
+    loop {
+        if let Some((_, group)) = groups.iter().find(|(word, _)| take(rest, word)) {
+            days.extend(group.clone());
+        } else if let Some(first) = take_weekday(rest) {
+            let last = if take(rest, "-") { take_weekday(rest).ok_or(UNREADABLE)? } else { first };
+            days.extend((0..=(last + 7 - first) % 7).map(|offset| (first + offset) % 7));
+        } else if days.is_empty() {
+            _ = take(rest, "daily") || take(rest, "every day");
+            return Ok((Form::Daily, vec![0]));
+        } else {
+            return Ok((Form::Weekly, days));
+        }
+        _ = [",", "/", "+", "&", "and"].iter().any(|between| take(rest, between));
+    }
+}
+
+/// A time of day, and the length of the range that it starts, if it does.
+fn take_range(
+    rest: &mut &str,
+    days: &[u64],
+) -> Result<Option<(Duration, Option<Duration>)>, Complaint> {
+    let Some(from) = take_hour(rest)? else { return Ok(None) };
+    if !take(rest, "-") {
+        return Ok(Some((from.time, None)));
+    }
+    let (last_day, to) = (take_day(rest)?, take_hour(rest)?.ok_or(UNREADABLE)?);
+    let (start, end) = (start_of(from, to), end_of(to));
+    let length = match (last_day, days) {
+        (None, _) if end > start => end - start,
+        (None, _) if to.is_either_half && start <= HALF_DAY => {
+            return Err("could end in the afternoon or at night");
+        }
+        (None, _) => end + DAY - start,
+        (Some(last), &[first]) => {
+            let weeks = if last.form == Form::Weekly { WEEK } else { Duration::ZERO };
+            let [start, end] = [(first, start), (last.number, end)]
+                .map(|(day, time)| Duration::from_secs(day * DAY.as_secs()) + time);
+            let length =
+                if end > start { end - start } else { (end + weeks).saturating_sub(start) };
+            Some(length).filter(|it| !it.is_zero() && *it <= 4_000 * DAY).ok_or(UNREADABLE)?
+        }
+        _ => return Err(UNREADABLE),
+    };
+    if length.is_zero() { Err(UNREADABLE) } else { Ok(Some((start, Some(length)))) }
+}
+
+/// In `9-5pm` and `1-5pm`, the start is in whichever half makes the shorter range.
+fn start_of(from: Hour, to: Hour) -> Duration {
+    if !(from.is_either_half && to.names_half) {
+        return from.time;
+    }
+    let morning = if from.time >= HALF_DAY { from.time - HALF_DAY } else { from.time };
+    let is_afternoon = morning + HALF_DAY < to.time || morning >= to.time;
+    if is_afternoon { morning + HALF_DAY } else { morning }
+}
+
+/// `06:00-06:59` is meant to take in its last minute.
+fn end_of(to: Hour) -> Duration {
+    let seconds = to.time.as_secs();
+    Duration::from_secs(match seconds % 900 {
+        840 | 899 => seconds.next_multiple_of(900),
+        _ => seconds,
+    })
+}
+
+/// `period` as one or two ranges within its cycle.
+pub(super) fn unwrapped(
+    start: Duration,
+    length: Duration,
+    cycle: Duration,
+) -> impl Iterator<Item = (Duration, Duration)> {
+    let rest = (start + length).saturating_sub(cycle);
+    let ranges = [(start, start + length - rest), (Duration::ZERO, rest)];
+    ranges.into_iter().filter(|(from, to)| from < to)
+}
