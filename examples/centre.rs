@@ -79,7 +79,11 @@ fn build(centre: &Centre) {
 
 /// The model, for tests and other programs.
 pub fn model() -> Model<Centre> {
-    Model::new("centre", build).unit(TimeUnit::Minute).start("06:00").close("24:00")
+    let day = Model::new("centre", build).unit(TimeUnit::Minute).start("06:00").close("24:00");
+    day.target("stay", "4h")
+        .headline("stay.mean", "Mean stay", "min")
+        .headline("stay.within", "Stays within target", "%")
+        .headline("stay.p95", "95% of stays are up to", "min")
 }
 
 fn main() -> std::process::ExitCode {

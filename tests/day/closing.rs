@@ -106,3 +106,18 @@ fn a_warm_up_before_closing_counts_and_one_after_leaves_no_levels() {
         );
     }
 }
+
+#[test]
+fn a_queue_left_overnight_and_rates_that_miss_the_day_draw_warnings() {
+    let mut sim = starting("08:00", TimeUnit::Hour).close(9).build();
+    let desk = sim.enter(|| Resource::rostered("desk", &"8-17 1".parse().unwrap()));
+    sim.enter(|| Rates::per_hour([("Sat 8-17", 5)]).unwrap().arrivals("arrivals"));
+    for _ in 0..3 {
+        sim.spawn("visitor", after(8, desk.acquire().work(2)));
+    }
+    sim.run().unwrap();
+    assert_says(
+        sim.report(),
+        &["bring nobody before closing", "2 waited for the next shift of desk"],
+    );
+}

@@ -35,6 +35,7 @@ fn a_night_shift_belongs_to_the_day_on_which_it_starts() {
     assert_eq!(hours("Mon-Fri 22:00-02:00 1", "Sat 00:00", 4), "1100");
     assert_eq!(hours("Mon-Fri 22:00-02:00 1", "Sun 21:00", 6), "000000");
     assert_eq!(hours("Sun 10pm-2am 1", "Mon 00:00", 4), "1100");
+    assert_eq!(hours("Fri 23-01 02:00-03:00 1", "Fri 22:00", 6), "011010");
     assert_eq!(hours("Sun 23:00-Mon 01:00 1", "Sun 22:00", 4), "0110");
 }
 
@@ -76,7 +77,8 @@ fn a_bad_roster_names_the_entry_and_the_mend() {
         ("8-17 1, Mno 9-17 3", "\"Mno 9-17 3\" is not a period. Write each entry"),
         ("8-17 1, 18:00 3", "not a range"),
         ("8-17 1, 18-26 3", "not on the clock"),
-        ("8-17 1, 18-20 -1", "whole number"),
+        ("8-17 1, 12-13 -1", "cannot take units away"),
+        ("8-12 1, 1-5 1", "in the afternoon or at night; write 1pm"),
         ("8-17 1, 2026-03-07 8-9 1", "repeats each week"),
     ];
     for (roster, says) in cases {

@@ -1,7 +1,7 @@
 //! Starting agents, and the handle on one.
 
 use crate::event::{AgentId, EventKind};
-use crate::kernel::{Kernel, Kind, Life, Ticket, Value, current};
+use crate::kernel::{Kernel, Kind, Life, Particulars, Ticket, Value, current};
 use crate::misuse::{ErrorKind, fail, outside_simulation};
 use crate::time::Time;
 use std::any::Any;
@@ -54,6 +54,30 @@ pub fn spawn<F: Future + 'static>(name: impl AsRef<str>, future: F) -> Agent<F::
 #[track_caller]
 pub fn now() -> Time {
     current::with("now", |kernel| kernel.now())
+}
+
+/// Which of the seed's [replications](crate::SimBuilder::replication) this run is.
+///
+/// # Panics
+/// Outside a simulation.
+#[track_caller]
+pub fn replication() -> u64 {
+    current::with("replication", |kernel| kernel.settings.replication)
+}
+
+/// Notes a value on the running agent, such as its class or its age, for a table of agents or any other
+/// [observer](crate::Sim::observe). With none, it is not even formatted.
+///
+/// # Panics
+/// Outside a simulation.
+#[track_caller]
+pub fn note(name: impl AsRef<str>, value: impl fmt::Display) {
+    let kernel = current::get("note");
+    if kernel.is_observed() {
+        let text = value.to_string();
+        let rest = Particulars { text: Some(&text), ..Particulars::NONE };
+        kernel.publish(EventKind::Note, kernel.running(), Some(name.as_ref()), None, &rest);
+    }
 }
 
 /// A handle on the running agent.

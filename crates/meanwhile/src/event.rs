@@ -61,6 +61,12 @@ pub struct Event {
     pub subject: Option<String>,
     /// The delay, or the number of units or the amount.
     pub amount: Option<f64>,
+    /// The priority of the request concerned, if there is one.
+    pub priority: Option<f64>,
+    /// The value of a [`note`](crate::note).
+    pub text: Option<String>,
+    /// Whether it only gives the capacity with which a resource was made.
+    pub(crate) is_creation: bool,
 }
 
 /// The kinds of [`Event`]. Each displays as its name in snake case.
@@ -109,6 +115,8 @@ pub enum EventKind {
     TakeBreak,
     /// The unit of the subject that the agent took out is back in service.
     Restore,
+    /// The agent noted the text under the subject.
+    Note,
 }
 
 impl fmt::Display for EventKind {
@@ -134,16 +142,23 @@ impl fmt::Display for EventKind {
             Self::BreakDown => "break_down",
             Self::TakeBreak => "take_break",
             Self::Restore => "restore",
+            Self::Note => "note",
         })
     }
 }
 
 impl Event {
+    pub(crate) fn new(time: Time, kind: EventKind) -> Self {
+        let (agent, subject, amount, priority, text, is_creation) = Default::default();
+        Self { time, kind, agent, subject, amount, priority, text, is_creation }
+    }
+
     /// The event without its time and agent.
     pub(crate) fn action(&self) -> impl fmt::Display {
         fmt::from_fn(|f| {
             write!(f, "{}", self.kind)?;
             self.subject.iter().try_for_each(|subject| write!(f, " {subject}"))?;
+            self.text.iter().try_for_each(|text| write!(f, " {text}"))?;
             self.amount.iter().try_for_each(|amount| write!(f, " {amount}"))
         })
     }

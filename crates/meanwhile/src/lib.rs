@@ -57,6 +57,7 @@ mod ring;
 mod scope;
 mod seldom;
 mod sim;
+mod sim_builder;
 mod sort;
 mod time;
 
@@ -68,7 +69,7 @@ pub mod resource;
 pub mod trace;
 pub mod wait;
 
-pub use agent::{Agent, JoinError, me, now, spawn, stop};
+pub use agent::{Agent, JoinError, me, note, now, replication, spawn, stop};
 pub use error::Error;
 pub use event::{AgentId, AgentLabel};
 pub use kernel::{Outcome, Suspender, Ties};
@@ -87,7 +88,8 @@ pub use resource::{Container, Guard, Outage, Resource, Shrink, Store, Watched};
 #[doc(no_inline)]
 pub use resource::{acquire_all, acquire_any};
 pub use scope::scope;
-pub use sim::{Sim, SimBuilder};
+pub use sim::Sim;
+pub use sim_builder::SimBuilder;
 pub use time::{IntoSpan, IntoTime, Span, Time, TimeUnit};
 #[doc(no_inline)]
 pub use wait::{Interrupted, Reason, Resumed, Signal, TimedOut, Trigger, Winner};

@@ -11,6 +11,8 @@ pub(crate) mod sealed {
     pub trait ToF64: Copy {
         /// Whether reports should show the time unit.
         const IS_TIME: bool = false;
+        /// Whether it is a length of time, as against a point.
+        const IS_LENGTH: bool = false;
 
         fn to_f64(self) -> f64;
     }

@@ -1,14 +1,14 @@
 //! The host's side: making a simulation, driving it and looking into it.
 
-use crate::day::{ClockTime, schedule_closing};
+use crate::day::ClockTime;
 use crate::inspect::{Snapshot, deadlocks};
-use crate::kernel::{Kernel, Reach, Settings, Until, current};
+use crate::kernel::{Kernel, Reach, Until, current};
 use crate::misuse::Misuse;
 use crate::monitor::{self, Report};
 use crate::time::{Delay, invalid_delay, past_the_end};
 use crate::trace::Event;
-use crate::{Agent, Error, ErrorKind, IntoSpan, IntoTime, Outcome, Resource, Signal, Ties};
-use crate::{Suspender, Time, TimeUnit, Watched};
+use crate::{Agent, Error, ErrorKind, IntoSpan, IntoTime, Outcome, Resource, Signal};
+use crate::{SimBuilder, Suspender, Time, TimeUnit, Watched};
 use std::cell::Cell;
 use std::fmt;
 use std::io::Write;
@@ -32,92 +32,6 @@ pub struct Sim {
     has_looked: Cell<bool>,
 }
 
-/// The settings of a [`Sim`].
-#[derive(Clone, Debug)]
-#[must_use = "call `build` to get the simulation"]
-pub struct SimBuilder(Settings);
-
-impl Default for SimBuilder {
-    fn default() -> Self {
-        Self(Settings {
-            seed: 0,
-            replication: 0,
-            unit: TimeUnit::Second,
-            ties: Ties::Scheduled,
-            instant_limit: 10_000_000,
-            detailed: false,
-            start: None,
-            closing: None,
-        })
-    }
-}
-
-impl SimBuilder {
-    /// The seed of every [`stream`](crate::stream). The default is 0.
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.0.seed = seed;
-        self
-    }
-
-    /// Which of the seed's independent sets of streams to use. The default is 0.
-    pub fn replication(mut self, replication: u64) -> Self {
-        self.0.replication = replication;
-        self
-    }
-
-    /// What one unit of time stands for. The default is a second.
-    pub fn unit(mut self, unit: TimeUnit) -> Self {
-        self.0.unit = unit;
-        self
-    }
-
-    /// The order of agents that are due at one instant. The default is [`Ties::Scheduled`].
-    pub fn ties(mut self, ties: Ties) -> Self {
-        self.0.ties = ties;
-        self
-    }
-
-    /// How many resumes at one instant are taken for a livelock. The default is 10 million.
-    pub fn instant_limit(mut self, resumes: u64) -> Self {
-        self.0.instant_limit = resumes;
-        self
-    }
-
-    /// Whether every monitor keeps quantiles, a histogram and a time series. By default only those
-    /// that ask to do.
-    pub fn detailed(mut self, detailed: bool) -> Self {
-        self.0.detailed = detailed;
-        self
-    }
-
-    /// What the clock on the wall shows at time zero. [Rosters and rates](crate::day) go by it, and
-    /// reports then show clock times. Without this, time zero is the midnight that starts a Monday.
-    pub fn start(mut self, start: ClockTime) -> Self {
-        self.0.start = Some(start);
-        self
-    }
-
-    /// When the doors close. [`Arrivals`](crate::day::Arrivals) stop then, and the run goes on until
-    /// whoever is inside has finished. Levels and utilisation cover the time up to closing; tallies
-    /// and counts go on to the end. Set the [`unit`](Self::unit) before giving a `Duration`.
-    ///
-    /// # Panics
-    /// If `time` is negative, NaN or finite and past the clock's end.
-    #[track_caller]
-    pub fn close(mut self, time: impl IntoTime) -> Self {
-        let clock = Sim::builder().unit(self.0.unit).build();
-        self.0.closing = Some(clock.enter(|| Time::new(time))).filter(|time| *time != Time::NEVER);
-        self
-    }
-
-    /// The simulation, at time zero.
-    pub fn build(self) -> Sim {
-        let kernel = Kernel::new(self.0);
-        self.0.closing.inspect(|time| schedule_closing(&kernel, *time));
-        Sim { kernel, has_looked: Cell::new(true) }
-    }
-}
-
 impl Default for Sim {
     fn default() -> Self {
         Self::new()
@@ -129,6 +43,10 @@ impl Sim {
     /// A simulation with the default settings.
     pub fn new() -> Self {
         Self::builder().build()
+    }
+
+    pub(crate) fn of(kernel: Rc<Kernel>) -> Self {
+        Self { kernel, has_looked: Cell::new(true) }
     }
 
     /// Starts from the default settings.
@@ -158,7 +76,16 @@ impl Sim {
 
     /// Calls `observer`, inside the simulation, with every [`Event`] from now on. A resource or a
     /// store is in mid-change while it tells of an event, and using it then is an error.
-    pub fn observe(&self, observer: impl FnMut(&Event) + 'static) {
+    pub fn observe(&self, mut observer: impl FnMut(&Event) + 'static) {
+        self.observe_with_capacities(move |event| {
+            if !event.is_creation {
+                observer(event);
+            }
+        });
+    }
+
+    /// [`observe`](Self::observe), with a further `Capacity` event as each resource is made.
+    pub fn observe_with_capacities(&self, observer: impl FnMut(&Event) + 'static) {
         self.kernel.add_observer(Box::new(observer));
     }
 }

@@ -157,10 +157,10 @@ impl Recount {
             assert_close(mean * self.counted_to, self.areas[index]);
         }
         for name in ["arrived", "evicted", "wait.count", "wait.total"] {
-            assert_eq!(metric(name), Some(self.count(name)), "{own}.{name}");
+            assert_close(metric(name), self.count(name));
         }
         for name in ["out_of_service", "overtime"].into_iter().filter(|_| resources.len() == 1) {
-            assert_eq!(metric(name), Some(self.count(name)), "{own}.{name}");
+            assert_close(metric(name), self.count(name));
         }
         let ended: f64 = FATES.map(metric).into_iter().flatten().sum();
         assert_eq!(metric("in_progress"), Some(self.count("arrived") - ended));

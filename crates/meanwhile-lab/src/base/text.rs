@@ -45,6 +45,25 @@ pub(crate) fn aligned(layout: &str, rows: &[Vec<String>]) -> String {
     rows.iter().map(line).collect::<Vec<_>>().join("\n")
 }
 
+/// Whether `text` fits `pattern`, in which `*` is any run of characters and `?` any one.
+pub(crate) fn fits_pattern(pattern: &str, text: &str) -> bool {
+    let (pattern, text) = (Vec::from_iter(pattern.chars()), Vec::from_iter(text.chars()));
+    let (mut at, mut read, mut star) = (0, 0, None);
+    while read < text.len() {
+        match (pattern.get(at), star) {
+            (Some('*'), _) => (at, star) = (at + 1, Some((at + 1, read))),
+            (Some(&wanted), _) if wanted == '?' || wanted == text[read] => {
+                (at, read) = (at + 1, read + 1)
+            }
+            (_, Some((after, from))) => {
+                (at, read, star) = (after, from + 1, Some((after, from + 1)))
+            }
+            _ => return false,
+        }
+    }
+    pattern[at..].iter().all(|wanted| *wanted == '*')
+}
+
 /// The first few of `items`, and how many more there are.
 pub(crate) fn abridged(mut items: impl Iterator<Item = String>, between: &str) -> String {
     first_few(&mut items, MOST_NAMED, between, between)

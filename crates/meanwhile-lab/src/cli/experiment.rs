@@ -1,12 +1,15 @@
 //! `experiment`: replications of scenarios, with confidence intervals.
 
+use super::once::AGENTS;
 use super::study_output::{self, StudyOutput};
-use super::terminal::remark;
 use super::terminal::{Diversion, Progress, hush_panics, print, report_error, take_interrupt};
+use super::terminal::{remark, warn};
 use super::verb::Verb;
+use super::watch::EndlessHint;
 use crate::base::{Error, ErrorKind, Result};
 use crate::data::Format;
 use crate::model::{Flag, Scenario, parsed, whole};
+use crate::record::{AgentTable, OutputFile};
 use crate::study::experiment::{
     Experiment, Headway, Precision, Sweep, is_worker_thread, parse_sweep,
 };
@@ -28,6 +31,7 @@ pub(super) const VERB: Verb = Verb {
         ),
         ("Cluster", &[&SHARD, &REUSE, &SLURM, &SBATCH]),
         study_output::FLAGS,
+        ("Output", &[&AGENTS]),
     ],
     run,
 };
@@ -43,8 +47,9 @@ const PRECISION: Flag<(String, Precision)> = Flag::new(
     "METRIC=WIDTH",
     parse_precision,
     "Go on until a metric's half-width is this small in every scenario: wait.mean=0.1, or \
-     wait.mean=2% of its mean",
-);
+     wait.mean=2% of its mean. May be repeated",
+)
+.repeated();
 const CAP: Flag<u64> =
     Flag::new("max-replications", "N", whole, "Where to give up on the precision [default: 1000]");
 pub(super) const CONFIDENCE: Flag<f64> =
@@ -53,7 +58,7 @@ const VARY: Flag<Sweep> = Flag::new(
     "vary",
     "NAME=VALUES",
     parse_sweep,
-    "Try each value of a parameter: servers=2,3,4. Repeat it for every combination of several",
+    "Try each value of a parameter: servers=2,3,4, servers=2..4 or rate=1..2:0.25. Repeat it for every combination of several",
 )
 .repeated();
 const TABLE: Flag = Flag::file(
@@ -106,16 +111,32 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         table: TABLE.path(matches),
         table_format: FORMAT.get(matches).unwrap_or_default(),
         replications: REPLICATIONS.get(matches),
-        precision: PRECISION.get(matches),
+        precision: PRECISION.all(matches),
         max_replications: CAP.get(matches),
         confidence: CONFIDENCE.value(matches),
         threads: THREADS.get(matches),
         out: OUT.path(matches).or_else(|| slurm.map(|_| SLURM_OUT.into())),
         reuse: REUSE.path(matches),
         shard: SHARD.get(matches),
+        keeps_values: output.has_page(),
+        expected: ([&output.metrics[..], &scenario.measures.expected].concat(), |it| warn(it)),
     };
     let others = [&experiment.out, &experiment.reuse, &experiment.table];
     let page = output.open_page(scenario, others.into_iter().flatten())?;
+    let agents = AGENTS.path(matches).map(|path| {
+        if slurm.is_some() {
+            let [agents, shard] = ["agents", "shard"].map(|name| experiment.flag(name));
+            return Err(Error::input(format!(
+                "{agents} is not for Slurm. Give it to each {shard} yourself, or run the study here"
+            )));
+        }
+        AgentTable::new(OutputFile::create(
+            &path,
+            scenario,
+            others.into_iter().chain([&output.html]).flatten(),
+        )?)
+    });
+    let (agents, mut hint) = (agents.transpose()?, EndlessHint::new(scenario));
     // The summary reports each panic, with the command that shows it in full.
     hush_panics(is_worker_thread);
 
@@ -123,6 +144,9 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let (muted, mut progress) = (Diversion::to_nowhere()?, Progress::new());
     let watch = &mut |Headway { done, total }| {
         progress.show(Some(done as f64 / total as f64), || format!("{done} of {total} runs"));
+        if done == 0 {
+            hint.give_if_due(Some(&mut progress));
+        }
         // A second interrupt means that a run will not stop, and all that has ended is recorded.
         if take_interrupt() && std::mem::replace(&mut is_interrupted, true) {
             std::process::exit(130);
@@ -138,6 +162,12 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         }
         None => Submission::Done(Box::new(experiment.run_watched(watch)?)),
     };
+    let listed = match (&outcome, agents) {
+        (Submission::Done(study), Some(table)) if study.missing_runs() == 0 => {
+            experiment.list_agents(study, table, watch)
+        }
+        _ => Ok(()),
+    };
     drop((muted, progress));
     let mut study = match outcome {
         Submission::Submitted(receipt) => {
@@ -146,7 +176,8 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         }
         Submission::Done(study) => *study,
     };
-    let shown = output.show(&mut study, page);
+    let expected = study.check_metrics(&scenario.measures.expected);
+    let shown = output.show(&mut study, page).and(expected).and(listed);
     if !is_interrupted || study.missing_runs() == 0 {
         return study.check_complete().and(shown);
     }

@@ -3,7 +3,7 @@
 use super::study_output::{self, StudyOutput};
 use super::verb::Verb;
 use crate::base::{Error, Result};
-use crate::model::{Flag, Scenario};
+use crate::model::{CONFIG, Flag, Scenario};
 use crate::study::experiment::merge_files;
 use crate::study::results::Header;
 use clap::{ArgMatches, Command};
@@ -24,8 +24,8 @@ const OUT: Flag =
 /// The files say what the parameters and settings were, so help leaves those out.
 pub(super) fn hide_parameters(command: Command) -> Command {
     command.mut_args(|arg| {
-        let is_own =
-            arg.get_id().as_str().starts_with("lab.") && arg.get_help_heading() != Some("Run");
+        let is_own = arg.get_id().as_str().starts_with("lab.")
+            && !matches!(arg.get_help_heading(), Some("Run" | "Measures"));
         let is_needed = is_own || arg.is_required_set();
         arg.hide(!is_needed)
     })
@@ -34,7 +34,11 @@ pub(super) fn hide_parameters(command: Command) -> Command {
 fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let (files, out, output) =
         (FILES.paths(matches), OUT.path(matches), StudyOutput::read(matches));
-    if let Some(given) = scenario.args().first().filter(|_| !scenario.has_required_parameters()) {
+    if let Some(given) = scenario
+        .args()
+        .first()
+        .filter(|_| !scenario.has_required_parameters() && !CONFIG.is_given(matches))
+    {
         let message = format!("merge takes parameters and settings from the files. Drop {given}");
         return Err(Error::input(message));
     }
@@ -47,7 +51,7 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         ))),
     };
     let page = output.open_page(scenario, files.iter().chain(&out))?;
-    let mut study = merge_files(&files, out.as_deref(), check)?;
+    let mut study = merge_files(&files, out.as_deref(), output.has_page(), check)?;
     let shown = output.show(&mut study, page);
     study.check_complete().and(shown)
 }

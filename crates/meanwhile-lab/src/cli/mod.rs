@@ -16,12 +16,14 @@ mod watch;
 pub(crate) use console::parse_line;
 
 use crate::base::{ErrorKind, Result, Stream};
-use crate::model::{Model, Program, Scenario};
+use crate::model::{Model, Program, Scenario, configured, plain_number_error};
+use clap::error::ContextKind;
+use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, Command};
 use std::ffi::OsString;
 use std::process::ExitCode;
 use std::sync::Arc;
-use terminal::{as_routed, catch_interrupts, hush_printing_panics, report_error};
+use terminal::{as_routed, catch_interrupts, hush_printing_panics, remark, report_error};
 use verb::Verb;
 
 const VERBS: &[Verb] = &[console::VERB, experiment::VERB, merge::VERB, long_run::VERB, check::VERB];
@@ -37,12 +39,24 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
 }
 
 fn main(program: &Arc<Program>, mut args: Vec<OsString>) -> ExitCode {
-    let command = command(program);
+    let mut command = command(program);
     move_verb_to_front(&command, &mut args);
-    let matches = match command.try_get_matches_from(args) {
+    let place =
+        1 + usize::from(VERBS.iter().any(|verb| args.get(1).is_some_and(|word| word == verb.name)));
+    match configured(program, &command, &args) {
+        Ok(more) => drop(args.splice(place.min(args.len())..place.min(args.len()), more)),
+        Err(error) => {
+            report_error(&error);
+            return ExitCode::from(error.exit_code());
+        }
+    }
+    let matches = match command.try_get_matches_from_mut(args) {
         Ok(matches) => matches,
         Err(error) => {
-            let _ = error.print();
+            match plain_number_error(&error).or_else(|| other_verbs_flag(&command, &error)) {
+                Some(text) => report_error(text.trim_start_matches("error: ").trim_end()),
+                None => drop(error.print()),
+            }
             return ExitCode::from(if error.use_stderr() { 2 } else { 0 });
         }
     };
@@ -57,10 +71,43 @@ fn main(program: &Arc<Program>, mut args: Vec<OsString>) -> ExitCode {
 }
 
 fn obey(program: &Arc<Program>, matches: &ArgMatches) -> Result<()> {
-    let verb =
-        VERBS.iter().find_map(|verb| Some((verb.run, matches.subcommand_matches(verb.name)?)));
-    let (run, matches) = verb.unwrap_or((once::run, matches));
+    let verb = VERBS.iter().find_map(|verb| Some((verb, matches.subcommand_matches(verb.name)?)));
+    verb.inspect(|(verb, matches)| note_taken_flags(program, verb, matches));
+    let (run, matches) = verb.map_or((once::run as _, matches), |(verb, own)| (verb.run, own));
     run(&Scenario::from_matches(program, matches)?, matches)
+}
+
+/// A flag that both the model and the verb have goes to the model, which the user may not expect.
+fn note_taken_flags(program: &Program, verb: &Verb, matches: &ArgMatches) {
+    for name in verb.flags.iter().flat_map(|(_, flags)| *flags).map(|flag| flag.spec().name) {
+        let mut own = program.declared.get_arguments().filter(|arg| arg.get_long() == Some(name));
+        if own.any(|arg| {
+            matches.value_source(arg.get_id().as_str()) == Some(ValueSource::CommandLine)
+        }) {
+            remark(format_args!(
+                "Note: --{name} is the model's own parameter. That of `{}` is {}",
+                verb.name,
+                program.flag(name)
+            ));
+        }
+    }
+}
+
+/// What to say of a flag that is unknown here, but that a verb has.
+fn other_verbs_flag(command: &Command, error: &clap::Error) -> Option<String> {
+    let flag = error
+        .get(ContextKind::InvalidArg)
+        .filter(|_| error.kind() == clap::error::ErrorKind::UnknownArgument)?
+        .to_string();
+    let has_it = |verb: &&Command| {
+        verb.get_arguments()
+            .any(|arg| arg.get_long().is_some_and(|it| flag.strip_prefix("--") == Some(it)))
+    };
+    let verb = command.get_subcommands().find(has_it).filter(|_| !has_it(&command))?.get_name();
+    Some(format!(
+        "{flag} belongs to the command `{verb}`. Write: {} {verb} {flag} ..",
+        command.get_name()
+    ))
 }
 
 fn command(program: &Program) -> Command {

@@ -4,11 +4,12 @@ use super::realtime;
 use super::terminal::as_routed;
 use super::terminal::show_log_lines;
 use super::terminal::{Diversion, Progress, print, remark, report_error, warn};
-use super::watch::{check_for_interrupt, show_progress};
+use super::watch::{EndlessHint, check_for_interrupt, show_progress};
 use crate::base::{Error, ErrorKind, Result, Stream};
-use crate::model::{Flag, Heartbeat, Run, Scenario, Section, deadlock_error};
+use crate::model::{Flag, Heartbeat, Run, Scenario, Section, deadlock_error, parsed};
 use crate::page::run_page;
-use crate::record::{OutputFile, Recording};
+use crate::record::{AgentLog, AgentTable, OutputFile, Recording};
+use crate::study::experiment::Study;
 use clap::ArgMatches;
 use meanwhile::monitor::{MonitorKind, Summary};
 use meanwhile::{Outcome, Report, Sim};
@@ -27,6 +28,17 @@ const REALTIME: Flag<f64> = Flag::new(
 );
 const JSON: Flag =
     Flag::switch("json", "Print the report as JSON, and what the model prints on standard error");
+const CSV: Flag = Flag::switch("csv", "Print CSV, with a row for each metric and period")
+    .with(|arg| arg.conflicts_with("lab.json"));
+const METRIC: Flag<String> = Flag::new(
+    "metric",
+    "NAME",
+    parsed,
+    "Show only these metrics by period and in CSV. It may have * in it, and be repeated",
+)
+.repeated();
+pub(super) const AGENTS: Flag =
+    Flag::file("agents", "Write a row of CSV for each agent: its times, its fate and its notes");
 const HTML: Flag =
     Flag::file("html", "Write a page with charts and a timeline, which works offline");
 const TIMELINE: Flag =
@@ -34,35 +46,60 @@ const TIMELINE: Flag =
 const EVENTS: Flag = Flag::file("events", "Write every event as a row of CSV");
 
 pub(super) const FLAGS: &[Section] =
-    &[("Output", &[&TRACE, &REALTIME, &JSON, &HTML, &TIMELINE, &EVENTS])];
+    &[("Output", &[&TRACE, &REALTIME, &JSON, &CSV, &METRIC, &HTML, &TIMELINE, &EVENTS, &AGENTS])];
 
 pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let (traces, is_json) = (TRACE.is_given(matches), JSON.is_given(matches));
     let pacer = REALTIME.get(matches).map(|speed| realtime::pacer(scenario, speed)).transpose()?;
-    let paths = [HTML, TIMELINE, EVENTS].map(|flag| flag.path(matches));
-    let [page, timeline, log] = create_files(scenario, paths.each_ref())?;
+    let paths = [HTML, TIMELINE, EVENTS, AGENTS].map(|flag| flag.path(matches));
+    let [page, timeline, log, agents] = create_files(scenario, paths.each_ref())?;
+    let agents = agents.map(AgentTable::new).transpose()?.map(|table| (table, AgentLog::default()));
+    let (is_csv, metrics) = (CSV.is_given(matches), METRIC.all(matches));
     let recording = Recording::new(scenario, timeline, log, page.is_some());
     show_log_lines();
 
-    let diversion = is_json.then(Diversion::to_stderr).transpose()?;
-    let routed = |error| as_routed(error, if is_json { Stream::Error } else { Stream::Output });
+    let diversion = (is_json || is_csv).then(Diversion::to_stderr).transpose()?;
+    let routed =
+        |error| as_routed(error, if is_json || is_csv { Stream::Error } else { Stream::Output });
     let prepare = |sim: &Sim| {
         if traces {
             sim.observe(|event| remark(event));
         }
         recording.listen_to(sim);
+        agents.iter().for_each(|(_, log)| log.listen_to(sim));
     };
     let mut run = scenario.start_with(page.is_some(), &prepare).map_err(routed)?;
     let ending = match pacer {
         Some(pacer) => realtime::run(&mut run, pacer),
-        None => run_at_full_speed(&mut run, !traces),
+        None => run_at_full_speed(scenario, &mut run, !traces),
     };
     let mut report = Recording::plain_report(&run.sim);
     let ending = ending.map_err(routed).and_then(|()| deadlock_error(&report));
     let failure = ending.as_ref().err();
     let (excerpts, unwritten) = recording.finish(run.sim.now(), failure);
-    let page = page.map(|file| file.write_whole(&run_page(scenario, &run, &excerpts, failure)));
-    let unwritten = page.and_then(Result::err).into_iter().chain(unwritten);
+    let expected = &scenario.measures.expected;
+    let is_study = is_csv
+        || !(report.periods.is_empty()
+            && metrics.is_empty()
+            && expected.is_empty()
+            && scenario.program.defaults.headlines.is_empty());
+    let mut study = is_study.then(|| Study::of_run(scenario, report.clone())).transpose()?;
+    let unknown = study
+        .as_mut()
+        .and_then(|it| it.check_metrics(expected).and(it.choose_metrics(&metrics)).err());
+    let page = page.map(|file| {
+        file.write_whole(&run_page(scenario, &run, (study.as_ref(), &excerpts), failure))
+    });
+    let agents = agents.map(|(mut table, log)| {
+        table.add("base", scenario.settings.replication, log.finish(run.sim.now()));
+        table.finish()
+    });
+    let unwritten = [page, agents]
+        .into_iter()
+        .flatten()
+        .filter_map(Result::err)
+        .chain(unwritten)
+        .chain(unknown);
     let warning = run.warm_up_warning();
     drop(run);
     drop(diversion);
@@ -72,11 +109,30 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let mut printed = Ok(());
     if is_worth_reading {
         warning.iter().for_each(warn);
-        printed = if is_json {
-            report.warnings.extend(warning);
-            print(format_args!("{:#}", report_json(scenario, &report, ending.is_ok())))
-        } else {
-            print(&report)
+        printed = match &study {
+            _ if is_json => {
+                report.warnings.extend(warning);
+                print(format_args!(
+                    "{:#}",
+                    report_json(scenario, (&report, study.as_ref()), ending.is_ok())
+                ))
+            }
+            Some(study) if is_csv => {
+                report.warnings.iter().for_each(warn);
+                print(study.to_csv().trim_end_matches('\n'))
+            }
+            Some(study) => {
+                let warnings = String::from_iter(
+                    report.warnings.drain(..).map(|it| format!("\nWarning: {it}")),
+                );
+                let gap = if warnings.is_empty() { "" } else { "\n" };
+                print(format_args!(
+                    "{}{report}{}{gap}{warnings}",
+                    study.headline_lines(),
+                    study.period_tables()
+                ))
+            }
+            None => print(&report),
         };
     }
     first_of(ending.err().into_iter().chain(unwritten).chain(printed.err()))
@@ -85,13 +141,13 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
 /// Fails now if a file could not be written later.
 fn create_files(
     scenario: &Scenario,
-    paths: [&Option<PathBuf>; 3],
-) -> Result<[Option<OutputFile>; 3]> {
+    paths: [&Option<PathBuf>; 4],
+) -> Result<[Option<OutputFile>; 4]> {
     let create = |index: usize| {
         let earlier = paths[..index].iter().copied().flatten();
         paths[index].as_deref().map(|path| OutputFile::create(path, scenario, earlier)).transpose()
     };
-    Ok([create(0)?, create(1)?, create(2)?])
+    Ok([create(0)?, create(1)?, create(2)?, create(3)?])
 }
 
 /// Returns the first error, and reports the others so that none is lost.
@@ -102,17 +158,23 @@ fn first_of(errors: impl Iterator<Item = Error>) -> Result<()> {
     first.map_or(Ok(()), Err)
 }
 
-fn run_at_full_speed(run: &mut Run, shows_progress: bool) -> Result<()> {
+fn run_at_full_speed(scenario: &Scenario, run: &mut Run, shows_progress: bool) -> Result<()> {
     let _heartbeat = Heartbeat::start(run.sim.suspender());
     let mut progress = shows_progress.then(Progress::new);
+    let mut hint = EndlessHint::new(scenario);
     while run.advance(None)? == Outcome::Suspended {
         check_for_interrupt(run)?;
+        hint.give_if_due(progress.as_mut());
         progress.iter_mut().for_each(|progress| show_progress(progress, run));
     }
     Ok(())
 }
 
-fn report_json(scenario: &Scenario, report: &Report, is_complete: bool) -> Value {
+fn report_json(
+    scenario: &Scenario,
+    (report, study): (&Report, Option<&Study>),
+    is_complete: bool,
+) -> Value {
     let metrics: Map<_, _> = report.monitors.iter().flat_map(metrics_json).collect();
     let mut json = scenario.document("meanwhile-run", JSON_VERSION);
     json["command"] = json!(scenario.command_line());
@@ -120,6 +182,11 @@ fn report_json(scenario: &Scenario, report: &Report, is_complete: bool) -> Value
     json["since"] = json!(report.since.as_f64());
     json["time"] = json!(report.time.as_f64());
     json["metrics"] = metrics.into();
+    if let Some(study) = study {
+        json["headlines"] = study.headlines_json();
+        json["periods"] =
+            study.periods_json(&study.scenarios()[0], |it| json!(it.map(|it| it.mean)));
+    }
     json["warnings"] = json!(report.warnings);
     json
 }

@@ -13,21 +13,23 @@ const METRIC: Flag<String> = Flag::new(
     "metric",
     "NAME",
     parsed,
-    "Show only this metric, or those of this monitor or resource, or `all`. May be repeated",
+    "Show only this metric, or those of this monitor or resource, or `all`. It may have * in it, and be repeated",
 )
 .repeated();
 pub(super) const JSON: Flag = Flag::switch("json", "Print JSON");
 const CSV: Flag = Flag::switch("csv", "Print CSV, with a row for each scenario and metric")
     .with(|arg| arg.conflicts_with("lab.json"));
+const POOLED: Flag = Flag::switch("pooled", "Add the pooled figures to the CSV, as --period does");
 const HTML: Flag = Flag::file("html", "Write a page with charts, which works offline");
 
-pub(super) const FLAGS: Section = ("Output", &[&METRIC, &JSON, &CSV, &HTML]);
+pub(super) const FLAGS: Section = ("Output", &[&METRIC, &JSON, &CSV, &POOLED, &HTML]);
 
 pub(super) struct StudyOutput {
-    metrics: Vec<String>,
+    pub(super) metrics: Vec<String>,
     json: bool,
     csv: bool,
-    html: Option<PathBuf>,
+    pooled: bool,
+    pub(super) html: Option<PathBuf>,
 }
 
 /// The file for `--html`, if that was given.
@@ -36,7 +38,17 @@ pub(super) struct Page<'a>(Option<OutputFile>, &'a Scenario);
 impl StudyOutput {
     pub(super) fn read(matches: &ArgMatches) -> Self {
         let (json, csv) = (JSON.is_given(matches), CSV.is_given(matches));
-        Self { metrics: METRIC.all(matches), json, csv, html: HTML.path(matches) }
+        Self {
+            metrics: METRIC.all(matches),
+            json,
+            csv,
+            pooled: POOLED.is_given(matches),
+            html: HTML.path(matches),
+        }
+    }
+
+    pub(super) fn has_page(&self) -> bool {
+        self.html.is_some()
     }
 
     /// Fails now if the page could not be written later, or would replace one of `others`.
@@ -51,13 +63,17 @@ impl StudyOutput {
 
     /// A mistyped metric is an error, but only after the study has been shown without the choice.
     pub(super) fn show(&self, study: &mut Study, Page(file, scenario): Page) -> Result<()> {
+        study.headlines.clone_from(&scenario.program.defaults.headlines);
         let choice = study.choose_metrics(&self.metrics);
         let written =
             file.map_or(Ok(()), |file| file.write_whole(&study_page(&scenario.program, study)));
         if self.json {
             print(study.to_json())?;
         } else if self.csv {
-            print(study.to_csv().trim_end_matches('\n'))?;
+            print(
+                if self.pooled { study.to_pooled_csv() } else { study.to_csv() }
+                    .trim_end_matches('\n'),
+            )?;
         } else {
             print(&*study)?;
         }
@@ -69,7 +85,7 @@ impl StudyOutput {
 
     /// The same choices as flags' names and values, for the job that merges a study on a cluster.
     pub(super) fn flags(&self) -> Vec<(&'static str, Option<String>)> {
-        let switches = [("json", self.json), ("csv", self.csv)];
+        let switches = [("json", self.json), ("csv", self.csv), ("pooled", self.pooled)];
         let switches =
             switches.into_iter().filter(|(_, is_on)| *is_on).map(|(name, _)| (name, None));
         let page = self.html.iter().map(|path| ("html", Some(path.to_string_lossy().into_owned())));

@@ -10,7 +10,8 @@ use rand::{Rng, RngExt};
 ///
 /// Each gap between neighbouring samples is equally likely, and a draw is uniform within its gap,
 /// so no draw lies outside the samples' range. The least and greatest samples weigh half as much as
-/// the others, which moves the mean a little from theirs. Clones share the samples.
+/// the others, so a long tail pulls the mean well below theirs: from 7 to 5.2 for 1, 1, 2, 2, 2, 3, 3, 4,
+/// 7 and 45. To keep it, [`choose`](meanwhile::Stream::choose) among the samples. Clones share the samples.
 ///
 /// ```
 /// use meanwhile_lab::data::Empirical;

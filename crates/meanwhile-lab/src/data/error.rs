@@ -54,6 +54,14 @@ impl DataError {
         self
     }
 
+    /// For a user who has no way to set a format.
+    pub(super) fn without_format(mut self) -> Self {
+        if let Some(start) = self.0.message.find(", or set the format to") {
+            self.0.message.truncate(start);
+        }
+        self
+    }
+
     /// The cause.
     pub fn kind(&self) -> DataErrorKind {
         self.0.kind

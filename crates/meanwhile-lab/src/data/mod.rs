@@ -17,6 +17,7 @@
 //! file. Where it leaves one of them open, the [`DataError`] names the cell and the mend, and a
 //! [`Format`] can settle it.
 
+mod config;
 mod empirical;
 mod error;
 mod format;
@@ -34,6 +35,7 @@ mod table;
 mod text;
 mod typed_time;
 
+pub(crate) use config::{Setting, read_config};
 pub use empirical::{Empirical, EmpiricalError};
 pub use error::{DataError, DataErrorKind};
 pub use format::{Format, FormatError};
@@ -41,4 +43,4 @@ pub(crate) use formula::defuse_formula;
 pub use rates::RateFile;
 pub use row::Row;
 pub use table::Table;
-pub(crate) use typed_time::{Clock, parse_time};
+pub(crate) use typed_time::{Clock, parse_time, unit_named};

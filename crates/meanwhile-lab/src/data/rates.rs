@@ -80,7 +80,7 @@ impl FromStr for RateFile {
         if let Some(known) = piped.iter().find(|known| known.path == path) {
             return Ok(known.clone());
         }
-        let file = Self::read(path, &Format::new())?;
+        let file = Self::read(path, &Format::new()).map_err(DataError::without_format)?;
         piped.extend((!path.is_file()).then(|| file.clone()));
         Ok(file)
     }
@@ -126,8 +126,18 @@ impl Sheet {
         };
         let named = |names| header.matching(names, WANTED).next().map(|it| it.position);
         let start = named(START).or(named(DAY).is_none().then_some(0));
+        let day = named(DAY).filter(|day| {
+            !header.headings().any(|it| it.eq_ignore_ascii_case("weekend")) || *day == 0
+        });
+        if start.is_some_and(|at| {
+            Some(at) == named(END) || header.cells[at].to_lowercase().contains("end")
+        }) {
+            return Err(refuse(
+                "gives the ends of its periods and not their starts. Add a column \"start\"",
+            ));
+        }
         let (mut columns, mut joints) = (Vec::new(), Vec::new());
-        for (position, joint) in [(named(DAY), ""), (start, " "), (named(END), "-")] {
+        for (position, joint) in [(day, ""), (start, " "), (named(END), "-")] {
             columns.extend(position.map(column));
             joints.extend(position.map(|_| joint));
         }
@@ -136,7 +146,7 @@ impl Sheet {
         };
         let others = Vec::from_iter((0..header.cells.len()).filter(is_free).map(column));
         let rates = rate_columns(others).ok_or_else(|| {
-            refuse("needs a column of periods, such as 06:00, and one headed \"rate per hour\"")
+            refuse("needs a column of periods, such as 06:00, and just one of arrivals, such as \"arrival rate per hour\"")
         })?;
         let rate_columns = rates.len();
         columns.extend(rates);
@@ -216,23 +226,30 @@ impl Sheet {
 }
 
 fn is_weekday(heading: &str) -> bool {
+    let is_group =
+        ["weekday", "weekend"].iter().any(|it| heading.to_lowercase().trim_end_matches('s') == *it);
     let is_word = heading.chars().all(char::is_alphabetic);
-    is_word && heading.parse::<ClockTime>().is_ok_and(|day| day.to_string().contains(' '))
+    is_group
+        || (is_word && heading.parse::<ClockTime>().is_ok_and(|day| day.to_string().contains(' ')))
 }
 
-/// Those of the weekdays, or the only one, or the only one whose heading speaks of a rate.
+/// Those of the weekdays, or the only one, or the only one whose heading speaks of arrivals.
 fn rate_columns(mut others: Vec<Column>) -> Option<Vec<Column>> {
     if others.iter().any(|column| is_weekday(&column.heading)) {
         others.retain(|column| is_weekday(&column.heading));
         return Some(others);
     }
-    for words in [&["rate", "per ", "per_", "/"][..], &["arrival", "call"], &[""]] {
-        let says = |it: &&Column| words.iter().any(|word| it.heading.to_lowercase().contains(word));
-        if let [only] = Vec::from_iter(others.iter().filter(says))[..] {
-            return Some(vec![only.clone()]);
-        }
+    let is_likely = |column: &Column| {
+        let heading = column.heading.to_lowercase();
+        let arrivals = ["arrival", "call", "patient", "customer", "order", "visit", "demand"];
+        let is_rate = ["rate", "lambda", "per "].iter().any(|word| heading.starts_with(word));
+        is_rate
+            || (arrivals.iter().any(|word| heading.contains(word)) && !heading.contains("inter"))
+    };
+    if others.len() > 1 {
+        others.retain(is_likely);
     }
-    None
+    (others.len() == 1).then_some(others)
 }
 
 /// What a heading says that its numbers are.

@@ -101,6 +101,7 @@ impl Table {
     /// # Panics
     ///
     /// If `unit` is zero.
+    #[track_caller]
     pub fn by_time(&self, column: &str, unit: Duration) -> Result<Vec<(f64, Row<'_>)>, DataError> {
         let column = self.column(column)?;
         let stamps = self.stamps(column, unit)?;

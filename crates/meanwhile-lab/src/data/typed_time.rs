@@ -32,8 +32,8 @@ impl Clock {
         Self { unit, start, now: Time::ZERO }
     }
 
-    /// [`parse_time`], but in a run that has a start, `17:00` is by the clock. So are `5pm`,
-    /// `Fri 17:00` and dates in any run.
+    /// [`parse_time`], but in a run that has a start, `17:00` is by the clock. So is `5pm` in any
+    /// run, and `Fri 17:00` or a date where the start has such a day.
     pub(crate) fn moment(self, text: &str) -> Result<Time, String> {
         let length = parse_time(text, self.unit);
         if length.is_ok() && !(self.start.is_some() && text.contains(':')) {
@@ -45,10 +45,15 @@ impl Clock {
             Err(_) => return length,
         };
         let start = self.start.unwrap_or_default();
+        // With no weekday of its own, the start may yet take one from a log.
+        let words = |time: ClockTime| time.to_string().split(' ').count();
+        if words(time) > words(start) {
+            return Err(format!(
+                "{time} needs a start that gives its day in the same way. Add one"
+            ));
+        }
         let first = start.until(time).map(|length| self.ticks(length)).ok_or_else(|| {
-            format!(
-                "{time} is not to come in a run that starts at {start}. Start on an earlier date"
-            )
+            format!("{time} is not to come in a run that starts at {start}. Start earlier")
         })?;
         let (now, cycle) =
             (u128::from(self.now.ticks()), time.until(time).map_or(0, |it| self.ticks(it)));
@@ -67,6 +72,11 @@ impl Clock {
 /// start. What [`Time`] displays reads back exactly.
 pub(crate) fn parse_time(text: &str, unit: TimeUnit) -> Result<Time, String> {
     let text = text.trim();
+    if text.strip_suffix('M').is_some_and(|number| number.trim().parse::<f64>().is_ok()) {
+        return Err(format!(
+            "\"{text}\" could be millions, minutes or months. Write 1e6, 1min or 30d"
+        ));
+    }
     let Some(ticks) = parts(text, unit).and_then(|parts| {
         let model = unit.duration().as_nanos();
         parts.into_iter().try_fold(0_u128, |sum, (number, unit)| {
@@ -98,6 +108,14 @@ fn on_the_clock(ticks: u128, text: &str, unit: TimeUnit) -> Result<Time, String>
     }
 }
 
+pub(crate) fn unit_named(word: &str) -> Option<TimeUnit> {
+    let word = word.to_lowercase();
+    UNITS
+        .iter()
+        .find(|(unit, words)| words.contains(&&*word) || unit.symbol() == word)
+        .map(|it| it.0)
+}
+
 /// Each number in `text`, with its unit.
 fn parts(text: &str, model: TimeUnit) -> Option<Vec<(&str, TimeUnit)>> {
     if text.parse::<f64>().is_ok() {
@@ -117,8 +135,7 @@ fn parts(text: &str, model: TimeUnit) -> Option<Vec<(&str, TimeUnit)>> {
         let (number, tail) = rest.split_at(rest.find(char::is_alphabetic)?);
         let (word, tail) =
             tail.split_at(tail.find(|c: char| !c.is_alphabetic()).unwrap_or(tail.len()));
-        let (unit, _) = UNITS.iter().find(|(_, words)| words.contains(&&*word.to_lowercase()))?;
-        parts.push((number.trim(), *unit));
+        parts.push((number.trim(), unit_named(word)?));
         rest = tail;
     }
     Some(parts)

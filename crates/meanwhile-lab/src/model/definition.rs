@@ -1,6 +1,7 @@
 //! What a user hands to the lab.
 
-use super::{Build, Defaults, Program, Scenario};
+use super::measures::read_target;
+use super::{Build, Defaults, Headline, Program, Scenario};
 use crate::base::{Error, Result};
 use crate::data::Clock;
 use clap::{Args, Command};
@@ -142,6 +143,35 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
     #[track_caller]
     pub fn warm_up(mut self, time: impl IntoTime) -> Self {
         self.defaults.warm_up = self.time(time);
+        self
+    }
+
+    /// A default for `--target`: gives the tally or the wait of this name the metric `NAME.within`. The
+    /// target is a number, or text such as `"4h"`.
+    ///
+    /// # Panics
+    /// If it is neither.
+    #[track_caller]
+    pub fn target(mut self, name: impl Into<String>, target: impl ToString) -> Self {
+        match read_target(&target.to_string(), self.unit) {
+            Ok(target) => self.defaults.targets.push((name.into(), target)),
+            Err(why) => panic!("the model's target: {why}"),
+        }
+        self
+    }
+
+    /// Has a run, a study and their pages show this metric first, in the order of these calls.
+    ///
+    /// `unit` follows the figure. A time is converted to one such as `"h"`, and a share to `"%"`; `""`
+    /// keeps the metric's own.
+    pub fn headline(
+        mut self,
+        metric: impl Into<String>,
+        label: impl Into<String>,
+        unit: impl Into<String>,
+    ) -> Self {
+        let (metric, label, unit) = (metric.into(), label.into(), unit.into());
+        self.defaults.headlines.push(Headline { metric, label, unit });
         self
     }
 

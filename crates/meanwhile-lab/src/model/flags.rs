@@ -13,7 +13,7 @@ pub(crate) struct Flag<T = ()> {
 }
 
 pub(crate) struct Spec {
-    name: &'static str,
+    pub(crate) name: &'static str,
     help: &'static str,
     /// What help calls its value. A switch has none.
     value: Option<&'static str>,

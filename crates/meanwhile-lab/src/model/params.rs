@@ -55,7 +55,7 @@ pub(crate) enum ParamKind {
 }
 
 impl ParamKind {
-    fn of(arg: &Arg) -> Self {
+    pub(super) fn of(arg: &Arg) -> Self {
         macro_rules! is_any {
             ($($type:ty),*) => { $(arg.get_value_parser().type_id() == TypeId::of::<$type>())||* };
         }
@@ -103,17 +103,7 @@ impl Param {
     }
 
     fn args_for(&self, value: &str) -> Result<Vec<String>> {
-        let flag = format!("--{}", self.name);
-        let wrong = |wanted| Error::input(format!("{flag} is {wanted}, not \"{value}\""));
-        let truth = || truth(value).ok_or_else(|| wrong("true or false"));
-        Ok(match self.kind {
-            ParamKind::Switch(meaning) => vec![flag.clone(); usize::from(truth()? == meaning)],
-            ParamKind::Count => {
-                vec![flag.clone(); value.parse::<u8>().map_err(|_| wrong("a count"))?.into()]
-            }
-            ParamKind::Boolean => vec![format!("{flag}={}", truth()?)],
-            _ => vec![format!("{flag}={value}")],
-        })
+        args_for(&self.name, self.kind, value)
     }
 
     fn json(&self) -> Value {
@@ -131,6 +121,25 @@ impl Param {
             false => self.values.first().map_or(Value::Null, typed),
         }
     }
+}
+
+pub(super) fn args_for(name: &str, kind: ParamKind, value: &str) -> Result<Vec<String>> {
+    let flag = format!("--{name}");
+    let wrong = |wanted| Error::input(format!("{flag} is {wanted}, not \"{value}\""));
+    let truth = || truth(value).ok_or_else(|| wrong("true or false"));
+    Ok(match kind {
+        ParamKind::Switch(meaning) => vec![flag.clone(); usize::from(truth()? == meaning)],
+        ParamKind::Count => {
+            vec![flag.clone(); value.parse::<u8>().map_err(|_| wrong("a count"))?.into()]
+        }
+        ParamKind::Boolean => vec![format!("{flag}={}", truth()?)],
+        _ => vec![format!("{flag}={value}")],
+    })
+}
+
+/// A name may have any case, and `_` or a space for `-`.
+pub(super) fn plain_name(name: &str) -> String {
+    name.trim().trim_start_matches('-').to_lowercase().replace(['_', ' '], "-")
 }
 
 /// A truth value as people type it.
@@ -157,7 +166,7 @@ impl Params {
         self.0.iter().flat_map(|param| param.args.clone()).collect()
     }
 
-    /// The same with some values changed. A name may have any case, and `_` or a space for `-`.
+    /// The same with some values changed.
     pub(crate) fn args_with(
         &self,
         changes: &[(impl AsRef<str>, impl AsRef<str>)],
@@ -171,14 +180,13 @@ impl Params {
     }
 
     pub(crate) fn position(&self, name: &str) -> Result<usize> {
-        let plain = |name: &str| {
-            name.trim().trim_start_matches('-').to_lowercase().replace(['_', ' '], "-")
-        };
-        self.0.iter().position(|param| plain(&param.name) == plain(name)).ok_or_else(|| {
-            let names: Vec<&str> = self.0.iter().map(|param| &*param.name).collect();
-            let known = if names.is_empty() { "none".to_owned() } else { names.join(", ") };
-            Error::input(format!("the model has no parameter \"{name}\". It has: {known}"))
-        })
+        self.0.iter().position(|param| plain_name(&param.name) == plain_name(name)).ok_or_else(
+            || {
+                let names: Vec<&str> = self.0.iter().map(|param| &*param.name).collect();
+                let known = if names.is_empty() { "none".to_owned() } else { names.join(", ") };
+                Error::input(format!("the model has no parameter \"{name}\". It has: {known}"))
+            },
+        )
     }
 
     /// Each parameter by its flag's name, as a number, a truth value, text, a list or null.

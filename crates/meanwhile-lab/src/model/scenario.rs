@@ -1,6 +1,7 @@
 //! A model with all its parameters and settings chosen.
 
-use super::{Build, Params, Program, Run, Settings, argument_error};
+use super::measures::Measures;
+use super::{Build, Params, Program, Run, Settings, argument_error, configured};
 use crate::base::{Error, ErrorKind, Result, pasteable};
 use clap::ArgMatches;
 use meanwhile::{Report, Sim, SimBuilder};
@@ -32,6 +33,7 @@ pub struct Scenario {
     pub(crate) program: Arc<Program>,
     pub(crate) params: Params,
     pub(crate) settings: Settings,
+    pub(crate) measures: Arc<Measures>,
     model: Arc<dyn Build>,
 }
 
@@ -41,6 +43,8 @@ impl Scenario {
         args: impl IntoIterator<Item = String>,
     ) -> Result<Self> {
         let command = program.command(&[]).no_binary_name(true);
+        let args = Vec::from_iter(args.into_iter().map(Into::into));
+        let args = [configured(program, &command, &args)?, args].concat();
         Self::from_matches(
             program,
             &command.try_get_matches_from(args).map_err(|e| argument_error(&e))?,
@@ -49,10 +53,14 @@ impl Scenario {
 
     pub(crate) fn from_matches(program: &Arc<Program>, matches: &ArgMatches) -> Result<Self> {
         let defaults = (program.unit, &program.defaults);
+        let settings = Settings::read(matches, defaults, &|name| program.flag(name))?;
+        let measures =
+            Arc::new(Measures::read(matches, defaults, &settings, &|name| program.flag(name))?);
         Ok(Self {
             program: Arc::clone(program),
             params: Params::read(&program.declared, matches)?,
-            settings: Settings::read(matches, defaults, &|name| program.flag(name))?,
+            settings,
+            measures,
             model: (program.parse)(matches).map_err(|error| argument_error(&error))?,
         })
     }
@@ -94,7 +102,7 @@ impl Scenario {
         let ties = self.settings.ties_for_run(self.model.ties());
         let builder = start.into_iter().fold(builder, SimBuilder::start);
         let builder = close.into_iter().fold(builder, SimBuilder::close);
-        let sim = builder.ties(ties).detailed(is_detailed).build();
+        let sim = self.measures.ask(builder).ties(ties).detailed(is_detailed).build();
         prepare(&sim);
         sim.try_enter(|| self.model.build())?.map_err(Error::input)?;
         Ok(Run::new(sim, self.settings))
@@ -118,7 +126,9 @@ impl Scenario {
 
     fn settings_args(&self) -> Vec<String> {
         let program = &*self.program;
-        self.settings.args((program.unit, &program.defaults), &|name| program.flag(name))
+        let args =
+            self.settings.args((program.unit, &program.defaults), &|name| program.flag(name));
+        [args, self.measures.args.clone()].concat()
     }
 
     /// The shell command that repeats this run.
@@ -139,7 +149,10 @@ impl Scenario {
     }
 
     pub(crate) fn settings_json(&self) -> Map<String, Value> {
-        self.settings.json(self.model.ties()).as_object().cloned().unwrap_or_default()
+        let mut settings =
+            self.settings.json(self.model.ties()).as_object().cloned().unwrap_or_default();
+        self.measures.record_in(&mut settings);
+        settings
     }
 }
 

@@ -31,6 +31,16 @@ pub(crate) struct Defaults {
     pub(crate) close: Option<String>,
     pub(crate) until: Option<Time>,
     pub(crate) warm_up: Time,
+    pub(crate) targets: Vec<(String, f64)>,
+    pub(crate) headlines: Vec<Headline>,
+}
+
+/// A metric that a model puts first, and how it is to be shown.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Headline {
+    pub(crate) metric: String,
+    pub(crate) label: String,
+    pub(crate) unit: String,
 }
 
 const fn time(name: &'static str, help: &'static str) -> Flag<String> {

@@ -1,7 +1,7 @@
 //! A chart as a list of marks, drawn by `plotters` as SVG.
 
-use super::clock::Timing;
-use super::text::brief;
+use super::text::{brief, clipped};
+use crate::model::Timing;
 use maud::{Markup, PreEscaped, html};
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
@@ -14,6 +14,8 @@ pub(super) const BLUE: RGBColor = RGBColor(0x00, 0x72, 0xb2);
 pub(super) const ORANGE: RGBColor = RGBColor(0xd5, 0x5e, 0x00);
 pub(super) const AMBER: RGBColor = RGBColor(0xe6, 0x9f, 0x00);
 pub(super) const GREEN: RGBColor = RGBColor(0x00, 0x9e, 0x73);
+pub(super) const COLOURS: [RGBColor; 6] =
+    [BLUE, ORANGE, GREEN, RGBColor(0xcc, 0x79, 0xa7), RGBColor(0x56, 0xb4, 0xe9), AMBER];
 const INK: RGBColor = RGBColor(0x47, 0x53, 0x62);
 const STRIP: RGBColor = RGBColor(0xf1, 0xf3, 0xf6);
 const GRID: RGBColor = RGBColor(0xe6, 0xea, 0xef);
@@ -37,6 +39,15 @@ pub(super) enum Mark {
     Dot(Point, RGBColor, bool),
     /// A strip across a span of the y axis, with one text on its left and one on its right.
     Caption(Range<f64>, String, String),
+}
+
+/// Which line has which colour, if there are several.
+pub(super) fn key(labels: &[&str]) -> Markup {
+    html! {
+        @for (label, RGBColor(r, g, b)) in labels.iter().zip(COLOURS).filter(|_| labels.len() > 1) {
+            span.key { i style=(format!("background:rgb({r},{g},{b})")) {} (clipped(label, 60)) } " "
+        }
+    }
 }
 
 pub(super) struct Axis {

@@ -1,8 +1,8 @@
 //! Times as a page shows them: by the clock, where the run has a start.
 
 use super::text::brief;
+use crate::model::Timing;
 use meanwhile::day::ClockTime;
-use meanwhile::{Report, TimeUnit};
 use serde_json::{Value, json};
 use std::ops::Range;
 use std::time::Duration;
@@ -12,28 +12,7 @@ const DAY: u64 = 86_400;
 const STEPS: [u64; 17] =
     [1, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, DAY, 2 * DAY];
 
-#[derive(Clone, Copy)]
-pub(super) struct Timing {
-    pub(super) unit: TimeUnit,
-    pub(super) start: Option<ClockTime>,
-}
-
 impl Timing {
-    pub(super) fn of(report: &Report) -> Self {
-        Self { unit: report.unit, start: report.start }
-    }
-
-    fn unit_seconds(self) -> f64 {
-        self.unit.duration().as_secs_f64()
-    }
-
-    /// To the minute, unless the `span` that it belongs to is short.
-    fn clock(self, time: f64, span: f64) -> Option<ClockTime> {
-        let grain = if span * self.unit_seconds() < 600.0 { 1.0 } else { 60.0 };
-        let seconds = (time * self.unit_seconds() / grain).round() * grain;
-        Some(self.start?.after(Duration::try_from_secs_f64(seconds).ok()?))
-    }
-
     /// Such as `60 to 120 min`, or `07:00 to 08:00`.
     pub(super) fn range(self, from: f64, to: f64) -> String {
         match self.clock(from, to - from).zip(self.clock(to, to - from)) {

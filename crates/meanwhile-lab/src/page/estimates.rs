@@ -1,33 +1,29 @@
 //! The charts of one metric in a study.
 
-use super::chart::{AMBER, Axis, BLUE, Chart, GREEN, Mark, ORANGE};
+use super::chart::{Axis, BLUE, COLOURS, Chart, Mark, ORANGE, key};
 use super::text::{clipped, metric_title};
 use crate::stats::{Estimate, Moments, interval_cells, signed_cells};
-use crate::study::experiment::{Metric, Study};
+use crate::study::experiment::{Metric, Shown, Study};
 use maud::{Markup, html};
-use plotters::style::RGBColor;
 
 /// How many scenarios a chart of intervals shows, and one of lines.
 pub(super) const MOST_ROWS: usize = 24;
 pub(super) const MOST_LINES: usize = COLOURS.len();
-const COLOURS: [RGBColor; 6] =
-    [BLUE, ORANGE, GREEN, RGBColor(0xcc, 0x79, 0xa7), RGBColor(0x56, 0xb4, 0xe9), AMBER];
 const MOST_POINTS: usize = 100;
 const LONGEST_LABEL: usize = 30;
 
 pub(super) struct Estimates<'a> {
     pub(super) study: &'a Study,
-    /// The metric's index in every scenario.
-    pub(super) place: usize,
+    pub(super) shown: Shown,
 }
 
 impl Estimates<'_> {
     pub(super) fn each(&self) -> impl Iterator<Item = (&str, &Metric)> {
-        self.study.scenarios().iter().map(|s| (s.label(), &s.metrics()[self.place]))
+        self.study.scenarios().iter().map(|s| (s.label(), &s.metrics()[self.shown.place]))
     }
 
     pub(super) fn first(&self) -> &Metric {
-        &self.study.scenarios()[0].metrics()[self.place]
+        &self.study.scenarios()[0].metrics()[self.shown.place]
     }
 
     pub(super) fn varies(&self) -> bool {
@@ -40,12 +36,12 @@ impl Estimates<'_> {
     }
 
     fn title(&self) -> String {
-        metric_title(&self.first().name)
+        self.shown.label.clone().unwrap_or_else(|| metric_title(&self.first().name))
     }
 
     fn with_unit(&self, text: &str) -> String {
         match self.first() {
-            metric if metric.is_time => format!("{text} ({})", self.study.header.unit),
+            _ if !self.shown.unit.is_empty() => format!("{text} ({})", self.shown.unit),
             metric if metric.name.ends_with(".utilisation") => {
                 format!("{text} (share of capacity)")
             }
@@ -55,18 +51,24 @@ impl Estimates<'_> {
 
     /// For a study of one scenario, where a chart would have nothing to compare.
     pub(super) fn tile(&self) -> Markup {
-        let [mean, width] = interval_cells(self.first().estimate);
+        let [mean, width] =
+            interval_cells(self.shown.scaled(self.first().pooled.or(self.first().estimate)));
         html! { div.card { dt { (self.title_with_unit()) } dd { (mean) " " small { (width) } } } }
     }
 
     pub(super) fn means(&self) -> Markup {
-        let rows = self.each().map(|(label, metric)| (label, metric.estimate)).collect();
+        let rows = self
+            .each()
+            .map(|(label, metric)| (label, self.shown.scaled(metric.estimate)))
+            .collect();
         intervals(rows, self.with_unit("Mean"), false)
             .figure(&self.title(), "Mean over the replications")
     }
 
     pub(super) fn differences(&self) -> Markup {
-        let rows = Vec::from_iter(self.each().map(|(label, metric)| (label, metric.difference)));
+        let rows = Vec::from_iter(
+            self.each().map(|(label, metric)| (label, self.shown.scaled(metric.difference))),
+        );
         let caption = html! { "Difference from " (clipped(rows[0].0, 2 * LONGEST_LABEL)) };
         intervals(rows, self.with_unit("Difference"), true).figure(&self.title(), caption)
     }
@@ -81,7 +83,10 @@ impl Estimates<'_> {
             let estimates = (1..).zip(&metric.values).filter_map(|(runs, value)| {
                 value.iter().for_each(|value| moments.add(*value));
                 let is_shown = runs > 1 && (count - runs).is_multiple_of(stride);
-                Some((runs as f64, is_shown.then(|| moments.estimate(confidence))??))
+                Some((
+                    runs as f64,
+                    is_shown.then(|| self.shown.scaled(moments.estimate(confidence)))??,
+                ))
             });
             Vec::from_iter(estimates)
         };
@@ -130,12 +135,7 @@ impl Estimates<'_> {
                 format!("After {runs} replications{}", String::from_iter(lines)),
             );
         }
-        let key = html! {
-            @for ((label, _), RGBColor(r, g, b)) in self.each().zip(COLOURS).filter(|_| courses.len() > 1) {
-                span.key { i style=(format!("background:rgb({r},{g},{b})")) {} (clipped(label, 2 * LONGEST_LABEL)) } " "
-            }
-        };
-        chart.figure(&self.title(), key)
+        chart.figure(&self.title(), key(&Vec::from_iter(self.each().map(|(label, _)| label))))
     }
 }
 

@@ -86,6 +86,9 @@ pub(super) fn settings(
     let day = [
         ("start", settings.get("start").map(plain), "What the clock shows at time zero"),
         ("close", time("close"), "When the doors close"),
+        ("period", time("period"), "The length of each period"),
+        ("cycle", time("cycle"), "What the periods are folded over"),
+        ("targets", settings.get("targets").map(plain), "The most that counts as within target"),
     ];
     let day = day.into_iter().filter_map(|(name, value, help)| Some((name, value?, help)));
     let rows =
@@ -112,6 +115,9 @@ fn plain(value: &Value) -> String {
         Value::String(text) => text.clone(),
         Value::Array(values) if values.is_empty() => "none".to_owned(),
         Value::Array(values) => Vec::from_iter(values.iter().map(plain)).join(", "),
+        Value::Object(map) => {
+            Vec::from_iter(map.iter().map(|(name, it)| format!("{name} {it}"))).join(", ")
+        }
         value => value.to_string(),
     }
 }

@@ -6,6 +6,7 @@ mod clock;
 mod estimates;
 mod frame;
 mod lanes;
+mod periods;
 mod pictures;
 mod run;
 mod statistics;

@@ -1,8 +1,8 @@
 //! A run's charts: monitors over time, and histograms.
 
 use super::chart::{AMBER, Axis, BLUE, Chart, GREEN, Mark};
-use super::clock::Timing;
 use super::text::{axis_title, brief, number, part, percent, rounded, title};
+use crate::model::Timing;
 use maud::{Markup, html};
 use meanwhile::Report;
 use meanwhile::monitor::{Bin, MonitorKind, Point, Summary};

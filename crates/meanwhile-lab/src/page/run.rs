@@ -1,13 +1,14 @@
 //! The page for one run.
 
-use super::clock::Timing;
 use super::frame::{data_block, notice, page, settings};
 use super::pictures::Pictures;
 use super::text::{brief, clipped};
 use super::{lanes, statistics, stuck};
 use crate::base::{Error, ErrorKind};
+use crate::model::Timing;
 use crate::model::{Run, Scenario};
 use crate::record::{Activity, Excerpt, Part};
+use crate::study::experiment::Study;
 use maud::{Markup, html};
 use meanwhile::{Report, Time};
 use serde_json::json;
@@ -18,7 +19,7 @@ const LONGEST_NOTICE: usize = 600;
 pub(crate) fn run_page(
     scenario: &Scenario,
     run: &Run,
-    excerpts: &[Excerpt],
+    (study, excerpts): (Option<&Study>, &[Excerpt]),
     failure: Option<&Error>,
 ) -> String {
     let report = run.sim.report();
@@ -50,9 +51,10 @@ pub(crate) fn run_page(
             (notice("error", heading, clipped(&failure.to_string(), LONGEST_NOTICE)))
         }
         @for warning in warnings.take(MOST_WARNINGS) { (notice("warning", "Warning:", warning)) }
-        (statistics::tiles(&report))
+        (statistics::tiles(&report, study))
         (stuck::section(&run.sim, failure.is_some()))
         (timeline(excerpts, &report))
+        @if let Some(study) = study { (super::periods::section(study)) }
         (pictures.over_time())
         (pictures.distributions())
         (statistics::table(&report))

@@ -2,6 +2,7 @@
 
 use super::text::{number, part, part_in_words, percent, rounded, title};
 use crate::base::sort_by;
+use crate::study::experiment::Study;
 use maud::{Markup, html};
 use meanwhile::Report;
 use meanwhile::monitor::{MonitorKind, Summary};
@@ -9,7 +10,7 @@ use meanwhile::monitor::{MonitorKind, Summary};
 const TILES: usize = 8;
 const MOST_MONITORS: usize = 600;
 /// Each statistic's heading, and how its name as a metric ends.
-const COLUMNS: [(&str, &str); 11] = [
+const COLUMNS: [(&str, &str); 12] = [
     ("Mean", ".mean"),
     ("Count", ".count"),
     ("Total", ".total"),
@@ -21,11 +22,15 @@ const COLUMNS: [(&str, &str); 11] = [
     ("99%", ".p99"),
     ("Max", ".max"),
     ("At end", ""),
+    ("Within target", ".within"),
 ];
 
-/// What a reader is likeliest to want: the model's tallies, each resource's utilisation and wait, the
+/// The model's headlines, or what a reader is likeliest to want: the model's tallies, each resource's utilisation and wait, the
 /// model's counters, and then those of its levels that vary.
-pub(super) fn tiles(report: &Report) -> Markup {
+pub(super) fn tiles(report: &Report, study: Option<&Study>) -> Markup {
+    if let Some(study) = study.filter(|study| !study.headlines.is_empty()) {
+        return headline_tiles(study);
+    }
     let rank = |monitor: &Summary| match (part(monitor), monitor.kind) {
         (None, MonitorKind::Tally) => Some(0),
         (Some("utilisation" | "wait"), _) => Some(1),
@@ -50,6 +55,22 @@ pub(super) fn tiles(report: &Report) -> Markup {
         dl.tiles {
             @for (monitor, value, unit) in tiles.take(TILES) {
                 div.card { dt { (title(monitor)) } dd { (value) " " small { (unit) } } }
+            }
+        }
+    }
+}
+
+fn headline_tiles(study: &Study) -> Markup {
+    html! {
+        dl.tiles {
+            @for shown in study.shown() {
+                @if let Some(label) = &shown.label {
+                    @let value = shown.scaled(study.scenarios()[0].metrics()[shown.place].estimate);
+                    div.card {
+                        dt { (label) }
+                        dd { (value.map_or("no data".to_owned(), |it| rounded(it.mean, 3))) " " small { (shown.unit) } }
+                    }
+                }
             }
         }
     }
@@ -130,6 +151,7 @@ fn row(report: &Report, monitor: &Summary) -> Markup {
             }
             @for (_, ending) in COLUMNS {
                 @match metric(ending) {
+                    Some((name, Some(value))) if ending == ".within" => td data-metric=(name) title=(value) { (percent(*value)) },
                     Some((name, Some(value))) => td data-metric=(name) title=(value) { (number(*value)) },
                     Some((_, None)) => td title="no data" { "–" },
                     None => td {},

@@ -6,7 +6,7 @@ use super::text::{clipped, number};
 use crate::base::percent;
 use crate::model::Program;
 use crate::stats::{Estimate, interval_cells, signed_cells};
-use crate::study::experiment::{Metric, Study};
+use crate::study::experiment::{Metric, Shown, Study};
 use maud::{Markup, html};
 
 const MOST_CHARTED: usize = 12;
@@ -25,15 +25,15 @@ pub(crate) fn study_page(program: &Program, study: &Study) -> String {
         1 => format!("{runs}, with {level} confidence intervals."),
         count => format!("{runs} of each of {count} scenarios, with {level} confidence intervals."),
     };
-    let metrics = scenarios[0].metrics().iter().enumerate();
-    let headlines = metrics.filter(|(_, metric)| metric.is_headline);
-    let headlines = Vec::from_iter(headlines.map(|(place, _)| Estimates { study, place }));
+    let headlines =
+        Vec::from_iter(study.shown().into_iter().map(|shown| Estimates { study, shown }));
     let body = html! {
         @if let Err(error) = study.check_complete() {
             (notice("error", "The study is incomplete:", clipped(&error.to_string(), LONGEST_NOTICE)))
         }
         @for warning in study.warnings() { (notice("warning", "Warning:", warning)) }
         (charts(study, &headlines))
+        (super::periods::section(study))
         (table(study, &headlines))
         (settings(program, &parameters(study), &header.settings, study.command()))
     };
@@ -50,8 +50,10 @@ fn charts(study: &Study, headlines: &[Estimates]) -> Markup {
     let mut varying = Vec::from_iter(headlines.iter().filter(|estimates| estimates.varies()));
     // Of what a resource measures, these mostly repeat the rest.
     let lesser = [".in_use.mean", ".capacity.mean", ".arrived", ".done", ".in_progress"];
-    let is_main =
-        |estimates: &&Estimates| !lesser.iter().any(|end| estimates.first().name.ends_with(end));
+    let is_main = |estimates: &&Estimates| {
+        estimates.shown.label.is_some()
+            || !lesser.iter().any(|end| estimates.first().name.ends_with(end))
+    };
     if varying.iter().any(is_main) {
         varying.retain(is_main);
     }
@@ -101,19 +103,22 @@ fn table(study: &Study, headlines: &[Estimates]) -> Markup {
             td.width title=[estimate.and_then(|e| e.half_width)] { (width) }
         }
     };
-    let row = |label: &str, scenario: usize, metric: &Metric| {
+    let row = |label: &str, scenario: usize, metric: &Metric, shown: &Shown| {
+        let is_in_doubt =
+            metric.is_time && (scenarios[0].flatters() || scenarios[scenario].flatters());
         html! {
             tr data-metric=(metric.name) data-scenario=(scenario) {
                 th scope="row" { (label) }
-                (cells(metric.estimate, interval_cells(metric.estimate)))
+                (cells(metric.estimate, interval_cells(shown.scaled(metric.estimate))))
                 @match metric.difference {
                     Some(difference) => {
-                        (cells(Some(difference), signed_cells(Some(difference))))
-                        td { @if difference.excludes_zero() { "yes" } @else { "no" } }
+                        (cells(Some(difference), signed_cells(shown.scaled(Some(difference)))))
+                        td { @if is_in_doubt { "in doubt" } @else if difference.excludes_zero() { "yes" } @else { "no" } }
                     }
                     None => @if is_comparison { td colspan="3" {} },
                 }
                 td { (metric.estimate.map_or(0, |estimate| estimate.n)) }
+                (cells(metric.pooled, interval_cells(shown.scaled(metric.pooled))))
             }
         }
     };
@@ -124,7 +129,7 @@ fn table(study: &Study, headlines: &[Estimates]) -> Markup {
                 p.note { "Nothing was measured." }
             } @else {
                 p.note {
-                    "Means with their intervals, including any measures that have no chart."
+                    "Means of the runs' own figures with their intervals, and the same pooled over all their data."
                     @if headlines.len() * scenarios.len() > MOST_TABLE_ROWS {
                         " The table is cut short at about " (number(MOST_TABLE_ROWS as f64)) " rows."
                     }
@@ -133,16 +138,16 @@ fn table(study: &Study, headlines: &[Estimates]) -> Markup {
                     thead { tr {
                         td {} th { "Mean" } td {}
                         @if is_comparison { th { "Difference" } td {} th { "Beyond chance" } }
-                        th { "Runs" }
+                        th { "Runs" } th { "Pooled" } td {}
                     } }
                     @for estimates in headlines.iter().take(most_metrics) {
                         tbody {
                             @if is_comparison {
-                                tr.group { th colspan="7" scope="rowgroup" { div { (estimates.title_with_unit()) } } }
+                                tr.group { th colspan="9" scope="rowgroup" { div { (estimates.title_with_unit()) } } }
                             }
                             @for (index, (label, metric)) in estimates.each().take(most_scenarios).enumerate() {
                                 @let title = estimates.title_with_unit();
-                                (row(if is_comparison { label } else { &title }, index, metric))
+                                (row(if is_comparison { label } else { &title }, index, metric, &estimates.shown))
                             }
                         }
                     }

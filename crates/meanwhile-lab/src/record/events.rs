@@ -1,30 +1,34 @@
 //! `--events`: a row of CSV for each event.
 
 use super::OutputFile;
+use super::units::UnitNumbers;
 use crate::base::Result;
 use crate::data::defuse_formula;
 use meanwhile::trace::Event;
 use std::fmt::{Display, Write};
 
 /// Version 1 of the format. A later one may only add columns on the right.
-const COLUMNS: [&str; 6] = ["time", "agent", "agent_id", "what", "resource", "amount"];
+const COLUMNS: [&str; 9] =
+    ["time", "agent", "agent_id", "what", "resource", "amount", "priority", "unit", "note"];
 const CANNOT_FAIL: &str = "the file keeps its errors, and every row has the same length";
 
 pub(super) struct EventLog {
     writer: csv::Writer<OutputFile>,
-    /// Kept from cell to cell, so that a row allocates nothing.
+    /// Kept from cell to cell, to save allocating.
     cell: String,
+    units: UnitNumbers,
 }
 
 impl EventLog {
     pub(super) fn new(file: OutputFile) -> Self {
         let mut writer = csv::Writer::from_writer(file);
         writer.write_record(COLUMNS).expect(CANNOT_FAIL);
-        Self { writer, cell: String::new() }
+        Self { writer, cell: String::new(), units: UnitNumbers::default() }
     }
 
     pub(super) fn write(&mut self, event: &Event) {
         let (agent, id) = (event.agent.as_ref(), event.agent.as_ref().map(|it| it.id.number()));
+        let units = self.units.hear(event).unwrap_or_default();
         let row: [&dyn Display; COLUMNS.len()] = [
             &event.time,
             &defuse_formula(agent.map_or("", |agent| &agent.name)),
@@ -32,6 +36,9 @@ impl EventLog {
             &event.kind,
             &defuse_formula(event.subject.as_deref().unwrap_or_default()),
             event.amount.as_ref().map_or(&"", |amount| amount as &dyn Display),
+            event.priority.as_ref().map_or(&"", |priority| priority as &dyn Display),
+            &Vec::from_iter(units.iter().map(u64::to_string)).join(" "),
+            &defuse_formula(event.text.as_deref().unwrap_or_default()),
         ];
         for value in row {
             self.cell.clear();

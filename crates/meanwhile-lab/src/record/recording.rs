@@ -28,11 +28,7 @@ struct Listeners {
 
 impl Listeners {
     fn hear(&mut self, event: &Event) {
-        let Self { tracker, log, timeline, excerpts } = self;
-        log.iter_mut().for_each(|log| log.write(event));
-        if timeline.is_none() && excerpts.is_none() {
-            return;
-        }
+        let Self { tracker, timeline, excerpts, .. } = self;
         timeline.iter_mut().for_each(|timeline| timeline.event(event));
         tracker.hear(event, &mut |edge, stretch| {
             timeline.iter_mut().for_each(|timeline| timeline.stretch(edge, stretch));
@@ -61,7 +57,13 @@ impl Recording {
 
     pub(crate) fn listen_to(&self, sim: &Sim) {
         let Listeners { log, timeline, excerpts, .. } = &*self.listeners.borrow();
-        if log.is_some() || timeline.is_some() || excerpts.is_some() {
+        if log.is_some() {
+            let listeners = Rc::clone(&self.listeners);
+            sim.observe_with_capacities(move |event| {
+                listeners.borrow_mut().log.iter_mut().for_each(|log| log.write(event));
+            });
+        }
+        if timeline.is_some() || excerpts.is_some() {
             let listeners = Rc::clone(&self.listeners);
             sim.observe(move |event| listeners.borrow_mut().hear(event));
         }

@@ -3,6 +3,7 @@
 use crate::base::{Error, Result, percent};
 use serde_json::{Value, json};
 use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
+use std::cell::Cell;
 
 /// Above this many degrees of freedom, the inverse of Student's t loses digits and a series for it
 /// is exact to twelve.
@@ -22,6 +23,7 @@ pub struct Estimate {
 
 impl Estimate {
     /// From independent values, by Student's t. `None` if there are none.
+    #[cfg(test)]
     pub(crate) fn of(values: impl IntoIterator<Item = f64>, confidence: f64) -> Option<Self> {
         let mut moments = Moments::default();
         values.into_iter().for_each(|value| moments.add(value));
@@ -53,19 +55,35 @@ pub(crate) struct Moments {
     n: u64,
     mean: f64,
     squares: f64,
+    cubes: f64,
 }
 
 impl Moments {
     pub(crate) fn add(&mut self, value: f64) {
         self.n += 1;
         let step = value - self.mean;
-        self.mean += step / self.n as f64;
+        let (n, shift) = (self.n as f64, step / self.n as f64);
+        self.cubes += step * shift * shift * (n - 1.0) * (n - 2.0) - 3.0 * shift * self.squares;
+        self.mean += shift;
         self.squares += step * (value - self.mean);
     }
 
     /// The sum of squared distances from the mean.
     pub(crate) fn squares(&self) -> f64 {
         self.squares
+    }
+
+    /// How many such values Student's interval needs: by Cochran's rule, 25 times the square of their
+    /// skewness, which a small sample is taken to understate. `None` if they are all the same.
+    pub(crate) fn enough(&self) -> Option<f64> {
+        let n = self.n as f64;
+        let skewness = self.cubes / n / (self.squares / n).powf(1.5);
+        let varies = (self.squares / n).sqrt() > 1e-12 * self.mean.abs();
+        varies.then(|| 25.0 * (skewness.abs() + (6.0 / n).sqrt()).powi(2))
+    }
+
+    pub(crate) fn count(&self) -> u64 {
+        self.n
     }
 
     pub(crate) fn estimate(&self, confidence: f64) -> Option<Estimate> {
@@ -77,7 +95,18 @@ impl Moments {
 }
 
 /// The two-sided critical value of Student's t.
-fn critical_value(confidence: f64, degrees: u64) -> f64 {
+pub(crate) fn critical_value(confidence: f64, degrees: u64) -> f64 {
+    thread_local! {
+        /// It is slow to find, and most of a study's estimates want the same.
+        static LAST: Cell<(f64, u64, f64)> = const { Cell::new((0.0, 0, 0.0)) };
+    }
+    if (LAST.get().0, LAST.get().1) != (confidence, degrees) {
+        LAST.set((confidence, degrees, find_critical_value(confidence, degrees)));
+    }
+    LAST.get().2
+}
+
+fn find_critical_value(confidence: f64, degrees: u64) -> f64 {
     let (share, v) = (0.5 + confidence / 2.0, degrees as f64);
     if degrees <= MANY_DEGREES {
         return StudentsT::new(0.0, 1.0, v).expect("there is a degree").inverse_cdf(share);

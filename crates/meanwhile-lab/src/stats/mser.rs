@@ -28,8 +28,26 @@ pub(crate) fn mser5(series: &[f64]) -> Option<Truncation> {
     let (_, dropped) = candidates.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))?;
     (groups >= LEAST_GROUPS).then_some(match dropped * 20 >= groups * 9 {
         true => Truncation::Unsettled,
-        false => Truncation::Drop(dropped * GROUP),
+        false if stands_out(series, dropped * GROUP) => Truncation::Drop(dropped * GROUP),
+        false => Truncation::Drop(0),
     })
+}
+
+/// Whether the first `length` values, or the very first of them, are unlike any such stretch of the
+/// rest. The rule alone drops any busy spell with which a steady run happens to begin.
+fn stands_out(series: &[f64], length: usize) -> bool {
+    let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
+    let is_unlike = |window: usize| {
+        let (first, mut others) = (mean(&series[..window]), Moments::default());
+        let (mut least, mut greatest) = (f64::INFINITY, f64::NEG_INFINITY);
+        for other in series[length..].windows(window).map(mean) {
+            others.add(other);
+            (least, greatest) = (least.min(other), greatest.max(other));
+        }
+        let margin = (others.squares() / others.count() as f64).sqrt();
+        first < least - margin / 2.0 || first > greatest + 2.0 * margin
+    };
+    length > 0 && (is_unlike(length) || is_unlike(1))
 }
 
 #[cfg(test)]

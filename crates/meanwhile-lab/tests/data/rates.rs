@@ -17,6 +17,7 @@ fn the_usual_layouts_give_the_same_rates() {
         ",start,end,mean iat,rate\n0,06:00,07:00,8,7.5\n1,07:00,08:00,2,30\n",
         "Time,Calls (per minute),Notes\n06:00:00,0.125,quiet\n07:00:00,0.5,\n",
         "Uhrzeit\tAnkünfte\n06:00\t7.5\n07:00\t30\n",
+        "Time,Calls,Abandon rate\n06:00,7.5,0.1\n07:00,30,0.2\n",
         "06:00,7.5\n07:00,30\n",
     ] {
         assert_eq!(read(file), Ok(expected.clone()), "{file}");
@@ -33,6 +34,20 @@ fn a_week_goes_down_or_across() {
     ] {
         assert_eq!(read(file), Ok(expected.clone()), "{file}");
     }
+}
+
+#[test]
+fn a_weekend_may_keep_its_own_hours() {
+    let rows = [("Mon-Fri 8-17", 9), ("Sat-Sun 8-17", 2)];
+    assert_eq!(
+        read("Time,Weekday,Weekend\n8-17,9,2\n").map(drop).map_err(|it| it.kind()),
+        Err(Ambiguous)
+    );
+    assert_eq!(
+        read("Time (per hour),Weekday,Weekend\n8-17,9,2\n").ok(),
+        Rates::per_hour(rows).ok()
+    );
+    assert!(read("period,rate\nMon-Fri 8-17,9\nSat 9-13,2\n").is_ok());
 }
 
 #[test]
@@ -64,5 +79,7 @@ fn faults_are_refused_by_row() {
     refused(read("time,rate\n06:00,1\n07:00,1\nTotal,2\n"), Value, 4, "Total");
     refused(read("time,rate\n0,1\n10,1\n20,1\n"), Ambiguous, 2, "may not be an hour");
     refused(read("period,rate\n1,1\n2,1\n"), Ambiguous, 2, "may not be an hour");
+    refused(read("Hour ending,Calls\n09:00,1\n10:00,2\n"), Header, 1, "not their starts");
+    refused(read("time,arrivals,rate\n06:00,1,2\n"), Header, 1, "just one of arrivals");
     refused(read("time,north,south\n06:00,1,2\n"), Header, 1, "rate per hour");
 }

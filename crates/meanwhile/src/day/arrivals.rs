@@ -84,13 +84,25 @@ impl Arrivals {
             start = end;
         }
         let table_end = if repeats { Time::NEVER } else { on_the_clock(ticks) };
+        let closing = closing_time(&kernel);
+        let first_lap = steps.iter().find(|step| step.end > phase).map(|step| step.start);
+        let first = first_lap.or(steps.first().filter(|_| repeats).map(|step| ticks + step.start));
+        if first.is_some_and(|first| on_the_clock(laps * ticks + first) >= closing)
+            && kernel.now() < closing
+        {
+            let sentence = format!(
+                "the rates of \"{name}\" bring nobody before closing. See that their hours and weekdays fit \
+                 the run's start"
+            );
+            kernel.warn(Location::caller(), sentence);
+        }
         Self {
             stream: stream(name),
             steps,
             lap: (ticks, expected),
             repeats,
             reached: (laps, so_far),
-            end: closing_time(&kernel).min(table_end),
+            end: closing.min(table_end),
             due: None,
             has_ended: false,
         }

@@ -4,6 +4,7 @@ use crate::kernel::{self, Kernel, Kind, Ticket, current};
 use crate::misuse::Site;
 use crate::monitor::close_statistics;
 use crate::time::{Delay, Time};
+use crate::wait::{Winner, race};
 use std::future::poll_fn;
 use std::mem::ManuallyDrop;
 use std::panic::Location;
@@ -22,12 +23,40 @@ pub fn is_closed() -> bool {
 
 /// Waits for the run's [closing time](crate::SimBuilder::close), unless that has come. With none, it
 /// waits for ever. [`wake`](crate::Agent::wake) does not end it.
-///
-/// [`race`](crate::race) it with a loop that should stop then.
 #[track_caller]
 pub fn closing() -> impl Future<Output = ()> {
     let site = Location::caller();
     async move { sleep_until(closing_time(&current::get("closing")), site).await }
+}
+
+/// What `future` gives, or `None` if the [closing time](crate::SimBuilder::close) comes first, or has
+/// come. It is for the wait at the top of a loop that should then end.
+///
+/// ```
+/// use meanwhile::day::*;
+/// use meanwhile::prelude::*;
+///
+/// let mut sim = Sim::builder().close(100).build();
+/// sim.spawn("faults", async {
+///     let press = Resource::new("press", 1);
+///     while before_closing(pause(90)).await.is_some() {
+///         let _outage = press.break_down();
+///         pause(30).await;
+///     }
+/// });
+/// sim.run()?;
+/// assert_eq!(sim.now(), 120);
+/// # Ok::<(), meanwhile::Error>(())
+/// ```
+#[track_caller]
+pub fn before_closing<F: IntoFuture>(future: F) -> impl Future<Output = Option<F::Output>> {
+    let either = race(closing(), future);
+    async {
+        match either.await {
+            Winner::First(()) => None,
+            Winner::Second(output) => Some(output),
+        }
+    }
 }
 
 /// [`Time::NEVER`] if there is none.

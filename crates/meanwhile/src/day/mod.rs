@@ -30,7 +30,7 @@ mod roster;
 pub use crate::time::{ClockTime, ScheduleError, Weekday};
 pub use arrivals::Arrivals;
 pub use clock::{clock_time, line_up, next_at};
-pub use closing::{closing, is_closed};
+pub use closing::{before_closing, closing, is_closed};
 pub use rates::Rates;
 pub use roster::Roster;
 

@@ -1,5 +1,6 @@
 //! Periods as people write them: `06:00`, `6AM-7AM`, `Mon-Fri 08:00-17:00`.
 
+use crate::time::ClockTime;
 use crate::time::reading::{Complaint, DAY, Form, Hour, WEEK};
 use crate::time::reading::{lower_case, take, take_day, take_hour, take_weekday};
 use std::time::Duration;
@@ -15,6 +16,8 @@ pub(super) struct Period {
     pub(super) start: Duration,
     /// Unless only its start was given.
     pub(super) length: Option<Duration>,
+    /// Whether it is in the small hours, but written like an afternoon, as `1-5` is.
+    pub(super) is_doubtful: bool,
 }
 
 /// One for each day and each range of hours that `text` names. There is at least one.
@@ -24,23 +27,23 @@ pub(super) fn periods(text: &str) -> Result<Vec<Period>, Complaint> {
     let (form, days) = take_days(&mut rest)?;
     take(&mut rest, ":");
     let mut hours = Vec::new();
-    while let Some(range) = take_range(&mut rest, &days)? {
+    while let Some(mut range) = take_range(&mut rest, &days)? {
+        // The rest of a night shift is on its second day.
+        let is_after_midnight = |last: &Period| last.start + last.length.unwrap_or_default() > DAY;
+        range.start += DAY * u32::from(hours.last().is_some_and(is_after_midnight));
         hours.push(range);
         _ = take(&mut rest, "and") || take(&mut rest, "&");
     }
     if !rest.is_empty() || text.is_empty() {
         return Err(UNREADABLE);
     } else if hours.is_empty() {
-        hours.push((Duration::ZERO, Some(DAY)));
+        hours.push(Period { form, start: Duration::ZERO, length: Some(DAY), is_doubtful: false });
     }
     let mut all = Vec::new();
     for day in days {
-        for &(time, length) in &hours {
-            all.push(Period {
-                form,
-                start: super::ClockTime::new(form, day, time).elapsed,
-                length,
-            });
+        for range in &hours {
+            let start = ClockTime::new(form, day, range.start).elapsed;
+            all.push(Period { form, start, ..*range });
         }
     }
     Ok(all)
@@ -77,14 +80,13 @@ fn take_days(rest: &mut &str) -> Result<(Form, Vec<u64>), Complaint> {
     }
 }
 
-/// A time of day, and the length of the range that it starts, if it does.
-fn take_range(
-    rest: &mut &str,
-    days: &[u64],
-) -> Result<Option<(Duration, Option<Duration>)>, Complaint> {
+/// A time of day or a range of them, on no day yet.
+fn take_range(rest: &mut &str, days: &[u64]) -> Result<Option<Period>, Complaint> {
+    let period =
+        |start, length, is_doubtful| Period { form: Form::Daily, start, length, is_doubtful };
     let Some(from) = take_hour(rest)? else { return Ok(None) };
     if !take(rest, "-") {
-        return Ok(Some((from.time, None)));
+        return Ok(Some(period(from.time, None, false)));
     }
     let (last_day, to) = (take_day(rest)?, take_hour(rest)?.ok_or(UNREADABLE)?);
     let (start, end) = (start_of(from, to), end_of(to));
@@ -104,7 +106,12 @@ fn take_range(
         }
         _ => return Err(UNREADABLE),
     };
-    if length.is_zero() { Err(UNREADABLE) } else { Ok(Some((start, Some(length)))) }
+    let is_doubtful = from.is_either_half && to.is_either_half && start < HALF_DAY / 2;
+    if length.is_zero() {
+        Err(UNREADABLE)
+    } else {
+        Ok(Some(period(start, Some(length), is_doubtful)))
+    }
 }
 
 /// In `9-5pm` and `1-5pm`, the start is in whichever half makes the shorter range.

@@ -3,7 +3,7 @@
 use super::period::periods;
 use crate::sort::sorted;
 use crate::time::reading::{DAY, Form};
-use crate::time::{ClockTime, ScheduleError};
+use crate::time::{ClockTime, ScheduleError, Weekday};
 use std::time::Duration;
 
 /// A period of one row, which may name several.
@@ -121,16 +121,20 @@ impl<'a> RateTable<'a> {
     }
 
     fn check_joints(&self) -> Result<(), ScheduleError> {
-        let (first, last) = (self.slots[0], self.slots[self.slots.len() - 1]);
+        let first = self.slots[0];
         let again = self.form.cycle().map(|cycle| Slot { start: first.start + cycle, ..first });
         let time_of_day = |elapsed| self.clock(elapsed).time_of_day();
+        let first_day = self.slots.iter().take_while(|slot| slot.start < first.start + DAY);
+        let usual_end = first_day.last().map(|slot| time_of_day(slot.end()));
         for (index, slot) in self.slots.iter().enumerate() {
             let Some(next) = self.slots.get(index + 1).or(again.as_ref()) else { break };
             let other = |other: &Slot| &self.rows[other.row].0;
-            // Every day of a week may keep the same hours, and leave out its nights.
+            // A week may leave out its nights, if a row that is missing would still show.
+            let [shuts, opens] = [slot.end(), next.start].map(time_of_day);
+            let keeps_hours = opens == time_of_day(first.start) && Some(shuts) == usual_end;
+            let is_weekend = self.clock(next.start).weekday() >= Weekday::Saturday;
             let is_night = next.start < slot.end() + DAY
-                && time_of_day(slot.end()) == time_of_day(last.end())
-                && time_of_day(next.start) == time_of_day(first.start);
+                && (keeps_hours || (is_weekend && opens < shuts && !opens.is_zero()));
             if next.start < slot.end() || next.start == slot.start {
                 let (earlier, later) =
                     if slot.row > next.row { (next, slot) } else { (slot, next) };

@@ -60,6 +60,9 @@ impl<'a> Entry<'a> {
     fn read(text: &'a str) -> Result<Self, &'static str> {
         let (when, number) = text.rsplit_once([' ', '=', '\t', '\u{a0}']).unwrap_or(("", text));
         let (number, when) = (number.trim_start_matches(['x', '×']), when.trim_end());
+        if number.strip_prefix('-').is_some_and(|rest| rest.parse::<usize>().is_ok()) {
+            return Err("cannot take units away; leave those hours out of the other entry");
+        }
         let units = number.parse().map_err(|_| "does not end in a whole number of units")?;
         let mut when = when.trim_end_matches([':', '=', '×', ' ']);
         when = when.strip_suffix(" x").unwrap_or(when);
@@ -67,6 +70,9 @@ impl<'a> Entry<'a> {
         match periods.iter().find(|period| period.length.is_none()) {
             _ if periods[0].form == Form::Dated => {
                 Err("has a date, but a roster repeats each week")
+            }
+            _ if periods.iter().any(|period| period.is_doubtful) => {
+                Err("could be in the afternoon or at night; write 1pm or 01:00")
             }
             Some(_) => Err("has a time that is not a range"),
             None => Ok(Self { text, periods, units, is_extra: number.starts_with('+') }),
@@ -126,12 +132,11 @@ fn changes(entries: &[Entry<'_>], form: Form) -> Result<Vec<(Duration, usize)>, 
         {
             let [first, second] = [other.min(index), other.max(index)];
             let message = format!(
-                "the entries {:?} and {:?} both cover {}. Part their hours or, to add one to the \
-                 other, write its number as +{}",
+                "the entries {:?} and {:?} both cover {}. Part their hours, as in 8-12 13-17 3 or, to add \
+                 one to the other, put + before its number",
                 entries[first].text,
                 entries[second].text,
-                ClockTime { form, elapsed: time },
-                entries[second].units
+                ClockTime { form, elapsed: time }
             );
             return Err(ScheduleError::new(Some(second), message));
         }

@@ -59,8 +59,10 @@ impl Kernel {
             if outcome.is_early() {
                 return Ok(outcome);
             }
+            self.pass_marks(time);
             self.move_clock(time);
             self.note_overdue_shifts();
+            self.check_failure()?;
         }
         Ok(Outcome::TimeReached)
     }

@@ -20,6 +20,18 @@ pub(super) struct Listeners {
     newcomers: RefCell<Vec<Observer>>,
 }
 
+/// What few events have.
+#[derive(Clone, Copy)]
+pub(crate) struct Particulars<'a> {
+    pub(crate) priority: Option<f64>,
+    pub(crate) text: Option<&'a str>,
+    pub(crate) is_creation: bool,
+}
+
+impl Particulars<'_> {
+    pub(crate) const NONE: Self = Self { priority: None, text: None, is_creation: false };
+}
+
 #[derive(Default)]
 struct Observers {
     all: Vec<Observer>,
@@ -44,12 +56,19 @@ impl Kernel {
         amount: Option<f64>,
     ) {
         if self.is_observed() {
-            self.publish(kind, agent, subject, amount);
+            self.publish(kind, agent, subject, amount, &Particulars::NONE);
         }
     }
 
     #[cold]
-    fn publish(&self, kind: EventKind, id: AgentId, about: Option<&str>, amount: Option<f64>) {
+    pub(crate) fn publish(
+        &self,
+        kind: EventKind,
+        id: AgentId,
+        about: Option<&str>,
+        amount: Option<f64>,
+        rest: &Particulars<'_>,
+    ) {
         // What an observer itself causes is not reported to it.
         let (mut observers, mut nobody) = (self.listeners.observers.try_borrow_mut(), None);
         let Observers { all, event, subject } = match &mut observers {
@@ -57,9 +76,12 @@ impl Kernel {
             Err(_) => nobody.insert(Observers::default()),
         };
         let time = self.now();
-        let event =
-            event.get_or_insert_with(|| Event { time, kind, agent: None, subject: None, amount });
+        let event = event.get_or_insert_with(|| Event::new(time, kind));
         (event.time, event.kind, event.amount) = (time, kind, amount);
+        (event.priority, event.is_creation) = (rest.priority, rest.is_creation);
+        if rest.text.is_some() || event.text.is_some() {
+            event.text = rest.text.map(str::to_owned);
+        }
         match (&mut event.agent, id.if_any()) {
             (Some(label), Some(id)) if label.id == id && self.records.find(id).is_some() => {}
             (Some(label), Some(id)) => {
@@ -78,7 +100,7 @@ impl Kernel {
         }
         let mut tell = || {
             all.iter_mut().for_each(|observer| observer(event));
-            if self.listeners.is_traced.get() {
+            if self.listeners.is_traced.get() && !event.is_creation {
                 self.trace(event);
             }
         };

@@ -13,6 +13,7 @@ mod failure;
 mod inbox;
 mod listeners;
 mod livelock;
+mod marks;
 mod names;
 mod order;
 mod prefetch;
@@ -35,6 +36,7 @@ pub use things::WaitableKind;
 pub use ties::Ties;
 
 pub(crate) use executor::Until;
+pub(crate) use listeners::Particulars;
 pub(crate) use order::Reach;
 pub(crate) use record::Life;
 pub(crate) use shifts::Roster;
@@ -85,6 +87,7 @@ pub(crate) struct Kernel {
     calendar: RefCell<Calendar<Token>>,
     tie_breaker: Option<Box<RefCell<ties::TieBreaker>>>,
     shifts: shifts::Shifts,
+    next_mark: Cell<Option<(Time, marks::Marker)>>,
     /// Whether the step has moved the clock and is in its second half.
     is_resuming_due: Cell<bool>,
     resumes: livelock::Resumes,
@@ -128,6 +131,7 @@ impl Kernel {
             calendar: RefCell::default(),
             tie_breaker,
             shifts: shifts::Shifts::default(),
+            next_mark: Cell::default(),
             is_resuming_due: Cell::default(),
             resumes: livelock::Resumes::new(settings.instant_limit),
             relays: RefCell::default(),

@@ -94,6 +94,9 @@ impl Kernel {
             if CARE && timer.0.time == u64::MAX {
                 return Err(self.overflow(timer.1));
             }
+            if CARE {
+                self.pass_marks(Time(timer.0.time));
+            }
             self.move_clock(Time(timer.0.time));
             self.is_resuming_due.set(true);
             if let Some(next) = self.elapse(timer) {
@@ -105,7 +108,7 @@ impl Kernel {
     /// The part of `reach` in which only the ready queue and the calendar decide, for as long as there
     /// is no call for attention and no news from outside.
     pub(super) fn carefree_reach(&self, reach: &Reach) -> Option<Reach> {
-        let shift = self.first_shift().map_or(u64::MAX, |shift| shift.time);
+        let shift = self.first_shift().map_or(u64::MAX, |shift| shift.time).min(self.next_mark());
         let is_plain = !reach.one_step && self.tie_breaker.is_none() && shift > self.now().0;
         is_plain.then_some(Reach { through: Some(reach.through?.min(shift - 1)), ..*reach })
     }

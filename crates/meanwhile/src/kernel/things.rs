@@ -3,6 +3,7 @@
 use super::{Kernel, Token};
 use crate::event::AgentId;
 use crate::sort::sorted;
+use crate::time::Time;
 use slab::Slab;
 use std::any::Any;
 use std::rc::{Rc, Weak};
@@ -45,6 +46,10 @@ pub(crate) trait Thing: Any {
     fn joint_waiters(&self, _wanted: &dyn Fn(Token) -> bool) -> Vec<(Token, bool)> {
         Vec::new()
     }
+
+    /// For each request that waits: the addresses of its line's meter and of any party that it counts
+    /// with, and when its wait began.
+    fn each_wait(&self, _each: &mut dyn FnMut(usize, Option<usize>, Time)) {}
 
     /// Drops any users' values, which may hold handles that lead back here.
     fn clear(&self) {}

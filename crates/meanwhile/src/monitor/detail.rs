@@ -1,63 +1,16 @@
 //! Quantiles, a histogram and a time series, each in bounded memory.
 
-use super::histogram::Histogram;
-use super::quantiles::{Quantiles, Sketch};
-use super::series::Series;
+use super::quantiles::Quantiles;
 use super::{Bin, Point};
-use crate::time::Time;
 use std::fmt;
-
-#[derive(Clone)]
-pub(super) struct Recorder {
-    sketch: Sketch,
-    histogram: Histogram,
-    pub(super) series: Series,
-    all_whole: bool,
-}
-
-impl Recorder {
-    pub(super) fn new(since: Time) -> Box<Self> {
-        let (sketch, histogram) = Default::default();
-        Box::new(Self { sketch, histogram, series: Series::new(since), all_whole: true })
-    }
-
-    #[cold]
-    #[inline(never)]
-    pub(super) fn observe(&mut self, value: f64, now: Time) {
-        self.weigh(value, 1);
-        self.series.add(value, now, 1.0);
-    }
-
-    /// A level was `value` from `start` to a later `end`.
-    #[cold]
-    pub(super) fn hold(&mut self, value: f64, start: Time, end: Time) {
-        self.weigh(value, end.0 - start.0);
-        self.series.hold(value, start, end);
-    }
-
-    #[inline]
-    pub(super) fn weigh(&mut self, value: f64, weight: u64) {
-        self.sketch.add(value, weight);
-        self.histogram.add(value, weight);
-        self.all_whole = self.all_whole && value as i64 as f64 == value;
-    }
-
-    pub(super) fn detail(&self, now: Time) -> Detail {
-        Detail {
-            quantiles: self.sketch.quantiles(),
-            histogram: self.histogram.clone().bins(self.all_whole),
-            series: self.series.points(now),
-        }
-    }
-}
 
 /// The shape of a monitor's data, and its course over time. A level's values are weighted by how
 /// long they held.
 #[derive(Clone, PartialEq)]
 pub struct Detail {
-    quantiles: Quantiles,
-    histogram: Vec<Bin>,
-    series: Vec<Point>,
+    pub(super) quantiles: Quantiles,
+    pub(super) histogram: Vec<Bin>,
+    pub(super) series: Vec<Point>,
 }
 
 impl Detail {
@@ -70,9 +23,19 @@ impl Detail {
         self.quantiles.at(share)
     }
 
+    /// What the quantiles are taken from: values that were seen, in order, each with the share of the
+    /// data that lies above the one before and no higher than itself.
+    pub fn distribution(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.quantiles.shares()
+    }
+
+    pub(super) fn of(quantiles: Quantiles) -> Self {
+        Self { quantiles, histogram: Vec::new(), series: Vec::new() }
+    }
+
     /// This course over time, with the shape of the data as it was `then`.
     pub(super) fn stopped_at(self, then: Option<&Self>) -> Self {
-        let empty = || Recorder::new(Time::ZERO).detail(Time::ZERO);
+        let empty = || Self::of(Quantiles::default());
         Self { series: self.series, ..then.cloned().unwrap_or_else(empty) }
     }
 

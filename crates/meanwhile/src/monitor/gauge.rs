@@ -1,9 +1,8 @@
 //! Measuring by time: a value holds until it changes, and is weighted by how long it held.
 
-use super::detail::Recorder;
 use super::moments::{Moments, ticks_between};
-use super::{MonitorKind, Summary};
-use crate::time::Time;
+use super::{MonitorKind, Recorder, Summary};
+use crate::time::{TICKS_PER_UNIT, Time};
 
 /// Any number over time. Its extremes are of the values that held for some time or hold now, and of
 /// those that it is [shown](Self::show).
@@ -58,22 +57,22 @@ impl Gauge {
     pub(crate) fn touch_present(&mut self) {
         self.moments.touch(self.value);
         if let Some(recorder) = &mut self.recorder {
-            recorder.series.add(self.value, self.since, 0.0);
+            recorder.touch(self.value, self.since, 0.0);
         }
     }
 
     #[inline]
-    pub(crate) fn is_detailed(&self) -> bool {
+    pub(crate) fn has_recorder(&self) -> bool {
         self.recorder.is_some()
     }
 
-    pub(crate) fn keep_detail(&mut self) {
-        self.recorder.get_or_insert_with(|| Recorder::new(self.since));
+    pub(crate) fn equip(&mut self, equip: impl FnOnce(&mut Recorder, Time)) {
+        equip(self.recorder.get_or_insert_default(), self.since);
     }
 
     pub(crate) fn reset(&mut self, now: Time) {
-        let recorder = self.is_detailed().then(|| Recorder::new(now));
-        *self = Self { value: self.value, recorder, ..Self::new(now) };
+        *self = Self { value: self.value, recorder: self.recorder.take(), ..Self::new(now) };
+        self.recorder.iter_mut().for_each(|recorder| recorder.reset(now));
     }
 
     pub(crate) fn summary(&self, now: Time) -> Summary {
@@ -88,8 +87,9 @@ impl Gauge {
             count,
             std_dev: self.moments.std_dev(0.0),
             current: Some(self.value),
-            detail: self.recorder.map(|recorder| recorder.detail(now)),
+            weight: self.moments.weight() / TICKS_PER_UNIT as f64,
             ..Summary::of(MonitorKind::Level, &self.moments)
         }
+        .completed(self.recorder.as_deref(), now)
     }
 }

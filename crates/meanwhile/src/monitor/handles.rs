@@ -1,12 +1,13 @@
 //! The monitors that a model feeds itself.
 
+use super::Summary;
+use super::own::{Data, Held, Monitor, Observations, Total};
 use super::registry::{Registry, find_meter};
-use super::{Gauge, Meter, MonitorKind, Readings, Samples, Summary};
 use crate::Number;
 use crate::kernel::{Kernel, current};
 use crate::misuse::invalid;
 use crate::number::sealed::{Observation, Whole};
-use crate::time::Time;
+use crate::time::{Time, billionths};
 use std::cell::{RefCell, RefMut};
 use std::fmt;
 use std::panic::Location;
@@ -109,13 +110,49 @@ impl Tally {
         let observations = &mut *self.0.data();
         observations.is_time |= N::IS_TIME;
         observations.last = Some(value);
-        observations.samples.record(value, self.0.kernel.now());
+        let now = self.0.kernel.now();
+        observations.samples.record(value, || began::<N>(value, now), now);
+    }
+
+    /// [`record`](Self::record), and the same in the tally of one class, which a report calls
+    /// `name[class]`. More than [`MAX_CLASSES`](super::MAX_CLASSES) end the run with an error.
+    ///
+    /// ```
+    /// # use meanwhile::prelude::*;
+    /// let sim = Sim::new();
+    /// for (class, stay) in [("minor", 2), ("major", 9), ("minor", 4)] {
+    ///     sim.enter(|| tally("stay").target(4).record_as(class, stay));
+    /// }
+    /// assert_eq!(sim.report().metric("stay[minor].mean"), Some(3.0));
+    /// assert_eq!(sim.report().metric("stay.within"), Some(2.0 / 3.0));
+    /// ```
+    #[track_caller]
+    pub fn record_as<N: Observation>(&self, class: impl fmt::Display, value: N) {
+        let (class, number, now) =
+            (class.to_string(), self.0.finite(value.to_f64()), self.0.kernel.now());
+        self.0.data().samples.recorder().classify(&class, number, began::<N>(number, now), now);
+        self.record(value);
+    }
+
+    /// Has it report `within`: the exact share of its observations from now on that are at most
+    /// `target`. One that the host [sets](crate::SimBuilder::target) wins.
+    #[track_caller]
+    pub fn target(self, target: impl Number) -> Self {
+        let target = self.0.finite(target.to_f64());
+        self.0.data().samples.recorder().set_target(target, false);
+        self
     }
 
     /// The number of observations since the last reset.
     pub fn count(&self) -> u64 {
         self.0.monitor.borrow().data.samples.count()
     }
+}
+
+/// A length of time belongs to the moment at which it began.
+fn began<N: Observation>(value: f64, now: Time) -> Time {
+    let ticks = if N::IS_LENGTH { billionths(value) } else { 0 };
+    Time(now.0.saturating_sub(ticks.try_into().unwrap_or(u64::MAX)))
 }
 
 impl Level {
@@ -148,8 +185,8 @@ macro_rules! shared_methods {
             /// Has it keep quantiles, a histogram and a time series, of what comes from now on.
             #[track_caller]
             pub fn detailed(self) -> Self {
-                self.0.data().keep_detail(self.0.kernel.now());
-                self.0.monitor.borrow_mut().wants_detail = true;
+                let now = self.0.kernel.now();
+                self.0.data().equip(now, &mut |_, recorder, since| recorder.keep_detail(since, true));
                 self
             }
 
@@ -163,7 +200,7 @@ macro_rules! shared_methods {
             #[track_caller]
             pub fn reset(&self) {
                 self.0.data().reset(self.0.kernel.now());
-                self.0.kernel.singleton::<Registry>().forget_closing(&*self.0.monitor);
+                self.0.kernel.singleton::<Registry>().forget(&*self.0.monitor);
             }
         }
 
@@ -194,11 +231,7 @@ impl<D: Data> Handle<D> {
     fn find(caller: &'static str, name: &str) -> Self {
         let kernel = current::get(caller);
         let monitor = find_meter(&kernel, name, |since| {
-            RefCell::new(Monitor {
-                name: kernel.scope().full_name(name),
-                wants_detail: false,
-                data: D::new(since),
-            })
+            RefCell::new(Monitor { name: kernel.scope().full_name(name), data: D::new(since) })
         });
         Self { kernel, monitor }
     }
@@ -228,113 +261,5 @@ impl<D: Data> Handle<D> {
 
     fn description(&self) -> String {
         format!("monitor \"{}\"", self.monitor.borrow().name)
-    }
-}
-
-struct Monitor<D> {
-    name: String,
-    wants_detail: bool,
-    data: D,
-}
-
-impl<D: Data> Monitor<D> {
-    fn summary(&self, now: Time) -> Summary {
-        Summary {
-            name: self.name.clone(),
-            wants_detail: self.wants_detail,
-            ..self.data.summary(now)
-        }
-    }
-}
-
-impl<D: Data> Meter for RefCell<Monitor<D>> {
-    fn read(&self, readings: &mut Readings) {
-        readings.summaries.push(self.borrow().summary(readings.now));
-    }
-
-    fn reset(&self, now: Time) {
-        self.borrow_mut().data.reset(now);
-    }
-
-    fn keep_detail(&self, now: Time) {
-        self.borrow_mut().data.keep_detail(now);
-    }
-}
-
-trait Data: 'static {
-    fn new(since: Time) -> Self;
-    fn summary(&self, now: Time) -> Summary;
-    fn reset(&mut self, now: Time);
-    fn keep_detail(&mut self, now: Time);
-}
-
-struct Total {
-    count: u64,
-    over_time: Gauge,
-}
-
-impl Data for Total {
-    fn new(since: Time) -> Self {
-        Self { count: 0, over_time: Gauge::new(since) }
-    }
-
-    fn summary(&self, now: Time) -> Summary {
-        Summary { kind: MonitorKind::Counter, count: self.count, ..self.over_time.summary(now) }
-    }
-
-    fn reset(&mut self, now: Time) {
-        self.count = 0;
-        self.over_time.set(0.0, now);
-        self.over_time.reset(now);
-    }
-
-    fn keep_detail(&mut self, _: Time) {
-        self.over_time.keep_detail();
-    }
-}
-
-#[derive(Default)]
-struct Observations {
-    samples: Samples,
-    last: Option<f64>,
-    is_time: bool,
-}
-
-impl Data for Observations {
-    fn new(_: Time) -> Self {
-        Self::default()
-    }
-
-    fn summary(&self, now: Time) -> Summary {
-        Summary { is_time: self.is_time, current: self.last, ..self.samples.summary(now) }
-    }
-
-    fn reset(&mut self, now: Time) {
-        self.samples.reset(now);
-        self.last = None;
-    }
-
-    fn keep_detail(&mut self, now: Time) {
-        self.samples.keep_detail(now);
-    }
-}
-
-struct Held(Gauge);
-
-impl Data for Held {
-    fn new(since: Time) -> Self {
-        Self(Gauge::new(since))
-    }
-
-    fn summary(&self, now: Time) -> Summary {
-        self.0.summary(now)
-    }
-
-    fn reset(&mut self, now: Time) {
-        self.0.reset(now);
-    }
-
-    fn keep_detail(&mut self, _: Time) {
-        self.0.keep_detail();
     }
 }

@@ -1,6 +1,6 @@
 //! A whole number over time, such as the length of a queue.
 
-use super::{Gauge, Summary};
+use super::{Gauge, Recorder, Summary};
 use crate::time::Time;
 use std::cell::{Cell, RefCell};
 
@@ -8,16 +8,16 @@ use std::cell::{Cell, RefCell};
 const SMALL: usize = 64;
 
 /// Puts every value outside the table, so that one test says whether there is more to do.
-const DETAILED: u64 = 1 << 63;
+const RECORDED: u64 = 1 << 63;
 
 /// It keeps the ticks spent at each small value, so that a change is one addition.
 pub(crate) struct Headcount {
-    /// The value, plus `DETAILED` if there is a series to keep.
+    /// The value, plus `RECORDED` if it has a recorder.
     place: Cell<u64>,
     since: Cell<Time>,
     changes: Cell<u64>,
     ticks_at: [Cell<u64>; SMALL],
-    /// Takes in the larger values, and keeps any series.
+    /// Takes in the larger values, and has any recorder.
     rest: RefCell<Gauge>,
 }
 
@@ -60,8 +60,12 @@ impl Headcount {
         self.changes.update(|changes| changes + 1);
     }
 
+    pub(crate) fn get(&self) -> u64 {
+        self.value(&self.rest.borrow())
+    }
+
     fn value(&self, rest: &Gauge) -> u64 {
-        self.place.get() ^ if rest.is_detailed() { DETAILED } else { 0 }
+        self.place.get() ^ if rest.has_recorder() { RECORDED } else { 0 }
     }
 
     #[cold]
@@ -71,17 +75,17 @@ impl Headcount {
             _ if now == since => {}
             (value, Some(recorder)) if value < SMALL as u64 => {
                 self.ticks_at[value as usize].update(|ticks| ticks + (now.0 - since.0));
-                recorder.series.hold(f64::from(value as u32), since, now);
+                recorder.follow_course(f64::from(value as u32), since, now);
             }
             (value, _) => rest.hold(value as f64, since, now),
         }
     }
 
-    pub(crate) fn keep_detail(&self) {
+    pub(crate) fn equip(&self, equip: impl FnOnce(&mut Recorder, Time)) {
         let mut rest = self.rest.borrow_mut();
         rest.since = self.since.get();
-        self.place.set(self.value(&rest) ^ DETAILED);
-        rest.keep_detail();
+        self.place.set(self.value(&rest) ^ RECORDED);
+        rest.equip(equip);
     }
 
     pub(crate) fn reset(&self, now: Time) {
@@ -101,7 +105,7 @@ impl Headcount {
         {
             let since = std::mem::replace(&mut all.since, now);
             *ticks += now.0 - since.0;
-            all.recorder.iter_mut().for_each(|it| it.series.hold(value as f64, since, now));
+            all.recorder.iter_mut().for_each(|it| it.follow_course(value as f64, since, now));
         }
         all.set(all.value, now);
         all.changes = self.changes.get();

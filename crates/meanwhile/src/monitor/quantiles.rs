@@ -64,10 +64,18 @@ impl Sketch {
 }
 
 /// Values in order, each with the weight of the data that is known to be at or below it.
-#[derive(Clone, PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 pub(super) struct Quantiles(Vec<(u64, f64)>);
 
 impl Quantiles {
+    /// The first step only marks the least value.
+    pub(super) fn shares(&self) -> impl Iterator<Item = (f64, f64)> {
+        let total = self.0.last().map_or(1, |(total, _)| *total) as f64;
+        self.0.iter().skip(1).scan(0, move |before, &(so_far, value)| {
+            Some((value, (so_far - std::mem::replace(before, so_far)) as f64 / total))
+        })
+    }
+
     /// By nearest rank.
     pub(super) fn at(&self, share: f64) -> Option<f64> {
         let (total, _) = *self.0.last().filter(|_| (0.0..=1.0).contains(&share))?;

@@ -1,11 +1,12 @@
 //! All of a simulation's statistics at one moment.
 
 use super::registry::Registry;
-use super::{MonitorKind, Summary};
+use super::{MonitorKind, Summary, backlog};
 use crate::inspect::{Deadlock, deadlocks};
 use crate::kernel::{Kernel, current};
 use crate::time::{ClockTime, Time, TimeUnit};
 use rustc_hash::FxHashMap;
+use std::ops::Range;
 
 const UNHEEDED: &str = "nothing in the model asks about the closing time, so any arrivals went on \
                         after it. Draw them from `Rates`, or have their source test `is_closed()`";
@@ -35,6 +36,9 @@ pub struct Report {
     pub closed: Option<Time>,
     /// In order of first use. Where monitors of two kinds share a name, the later has `#2` added.
     pub monitors: Vec<Summary>,
+    /// If [periods](crate::SimBuilder::period) were asked for: those from the last reset to now, or those
+    /// of the first cycle.
+    pub periods: Vec<Range<Time>>,
     /// The cycles of agents that hold what the others wait for.
     pub deadlocks: Vec<Deadlock>,
     /// Reasons to doubt the figures, deadlocks among them, each as a sentence.
@@ -42,16 +46,21 @@ pub struct Report {
 }
 
 impl Report {
+    /// How a warning starts if requests were left that the run should have finished.
+    pub const UNSERVED: &str = "left unserved: ";
+    /// How one starts if those who still wait, or are still inside, look likely to change the figures.
+    pub const FLATTERING: &str = "the figures flatter: ";
+
     pub(crate) fn take(kernel: &Kernel) -> Self {
         let registry = kernel.singleton::<Registry>();
-        let readings = registry.read(kernel.now());
+        let (readings, periods) = registry.read(kernel);
         let mut monitors = readings.summaries;
-        let mut uses = FxHashMap::<String, usize>::default();
-        for monitor in &mut monitors {
-            let uses = uses.entry(monitor.name.clone()).and_modify(|uses| *uses += 1).or_insert(1);
-            if *uses > 1 {
-                monitor.name += &format!("#{uses}");
-            }
+        let mut uses =
+            FxHashMap::<&str, usize>::with_capacity_and_hasher(monitors.len(), Default::default());
+        let count = |it| *uses.entry(it).and_modify(|uses| *uses += 1).or_insert(1);
+        let uses = Vec::from_iter(monitors.iter().map(|monitor| &*monitor.name).map(count));
+        for (monitor, uses) in monitors.iter_mut().zip(uses).filter(|(_, uses)| *uses > 1) {
+            monitor.name += &format!("#{uses}");
         }
         let deadlocks = deadlocks(kernel);
         let warnings = deadlocks.iter().map(|cycle| format!("deadlock: {cycle}"));
@@ -61,7 +70,8 @@ impl Report {
             closed.is_some_and(|time| time < kernel.now()) && !kernel.wall.is_closing_heeded.get();
         let warnings = warnings.chain(is_unheeded.then(|| UNHEEDED.to_owned()));
         let warnings = warnings.chain(kernel.warnings()).collect();
-        Self {
+        let mut report = Self {
+            periods,
             time: kernel.now(),
             since: registry.since.get(),
             unit: kernel.settings.unit,
@@ -70,7 +80,23 @@ impl Report {
             monitors,
             warnings,
             deadlocks,
+        };
+        let is_idle = || kernel.running().if_any().is_none() && kernel.is_idle();
+        if report.deadlocks.is_empty() {
+            report.warnings.extend(backlog::warning(&report, &readings.backlogs, is_idle));
         }
+        report
+    }
+
+    /// One of the [`metrics`](Self::metrics) in each of the [`periods`](Self::periods). It is empty if
+    /// there is no such metric.
+    pub fn by_period(&self, name: &str) -> Vec<Option<f64>> {
+        let found = self.monitors.iter().find_map(|monitor| {
+            let ending = name.strip_prefix(&monitor.name)?;
+            monitor.figures().any(|(own, _)| own == ending).then_some((monitor, ending))
+        });
+        let Some((monitor, ending)) = found else { return Vec::new() };
+        monitor.periods.iter().map(|it| it.figures().find(|(own, _)| own == ending)?.1).collect()
     }
 
     /// What the clock on the wall showed at `time`, if the run has a start.
@@ -91,7 +117,8 @@ impl Report {
     /// | tally | `name.count`, `name.total`, `name.mean`, `name.std_dev`, `name.min`, `name.max` |
     /// | level | `name` (its present value), `name.mean`, `name.std_dev`, `name.min`, `name.max` |
     ///
-    /// A detailed tally or level adds `name.p50`, `name.p90`, `name.p95` and `name.p99`.
+    /// A detailed tally or level adds `name.p50`, `name.p90`, `name.p95` and `name.p99`. One with a
+    /// target adds `name.within`, and a level may add `name.at_least.1` and so on.
     pub fn metrics(&self) -> Vec<(String, Option<f64>)> {
         self.monitors.iter().flat_map(Summary::metrics).collect()
     }

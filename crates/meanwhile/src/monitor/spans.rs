@@ -1,8 +1,8 @@
 //! Lengths of time as observations, such as waits. They are summed exactly, in ticks.
 
-use super::detail::Recorder;
 use super::moments::Moments;
-use super::{MonitorKind, Summary};
+use super::{MonitorKind, Recorder, Summary};
+use crate::kernel::current;
 use crate::time::{Span, TICKS_PER_UNIT, Time};
 use std::cell::{Cell, OnceCell, RefCell};
 
@@ -55,15 +55,15 @@ impl Spans {
         }
     }
 
-    pub(crate) fn keep_detail(&self, since: Time) {
-        self.recorder.get_or_init(|| Box::new(RefCell::new(*Recorder::new(since))));
+    pub(crate) fn equip(&self, equip: impl FnOnce(&mut Recorder)) {
+        equip(&mut self.recorder.get_or_init(Box::default).borrow_mut());
     }
 
     pub(crate) fn reset(&self, now: Time) {
         [&self.zeros, &self.others, &self.carries, &self.max].into_iter().for_each(|it| it.set(0));
         [&self.sum, &self.squares].into_iter().for_each(|it| it.set(0));
         self.min.set(u64::MAX);
-        self.recorder.get().map(|recorder| recorder.replace(*Recorder::new(now)));
+        self.recorder.get().inspect(|recorder| recorder.borrow_mut().reset(now));
     }
 
     pub(crate) fn summary(&self, now: Time) -> Summary {
@@ -82,9 +82,10 @@ impl Spans {
             std_dev: variance.map(|variance| variance.sqrt() / unit as f64),
             min,
             max,
-            detail: self.recorder.get().map(|recorder| recorder.borrow().detail(now)),
+            weight: count as f64,
             ..Summary::of(MonitorKind::Tally, &Moments::default())
         }
+        .completed(self.recorder.get().map(|recorder| recorder.borrow()).as_deref(), now)
     }
 
     /// With `sum = count * whole + rest`, this is `squares - whole * (sum + rest) - rest² / count`. The
@@ -102,5 +103,20 @@ impl Spans {
 
 #[cold]
 fn observe(recorder: &RefCell<Recorder>, ticks: u64, now: Time) {
-    recorder.borrow_mut().observe(Span(ticks).as_f64(), now);
+    let (recorder, value) = (&mut *recorder.borrow_mut(), Span(ticks).as_f64());
+    recorder.observe(value, Time(now.0 - ticks), now);
+    if recorder.wishes.is_by_agent {
+        recorder.classify(&running_kind(), value, Time(now.0 - ticks), now);
+    }
+}
+
+/// The running agent's name, with no scope or number: `east/patient 17` is a `patient`.
+#[inline(never)]
+fn running_kind() -> String {
+    let label = current::try_with(|kernel| Some(kernel.label(kernel.running().if_any()?)));
+    let Some(name) = label.flatten().map(|label| label.name) else { return "host".to_owned() };
+    let name = name.rsplit('/').next().unwrap_or_default();
+    let kind =
+        name.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches([' ', '-', '_', '#']);
+    if kind.is_empty() { "agents" } else { kind }.to_owned()
 }

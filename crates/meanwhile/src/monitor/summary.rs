@@ -1,11 +1,14 @@
 //! One monitor's statistics at one moment.
 
-use super::Detail;
 use super::moments::Moments;
+use super::{Detail, Recorder};
+use crate::time::Time;
+use arrayvec::ArrayVec;
+use std::borrow::Cow;
 
-/// The quantiles that reports show, with their names as metrics.
+/// The quantiles that reports show, with the ends of their names as metrics.
 pub(super) const QUANTILES: [(&str, f64); 4] =
-    [("p50", 0.5), ("p90", 0.9), ("p95", 0.95), ("p99", 0.99)];
+    [(".p50", 0.5), (".p90", 0.9), (".p95", 0.95), (".p99", 0.99)];
 
 /// What a monitor measures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,6 +54,22 @@ pub struct Summary {
     pub detail: Option<Detail>,
     /// Whether the model asked for this monitor's detail, as against the host for every monitor's.
     pub wants_detail: bool,
+    /// What its mean is over: a tally's observations, a level's time, or the time offered for a
+    /// utilisation. Means are pooled in proportion to this.
+    pub weight: f64,
+    /// Its target, if it has one.
+    pub target: Option<f64>,
+    /// The exact share of the observations, or of a level's time, that were at most the target.
+    pub within: Option<f64>,
+    /// For a level that was [asked](crate::SimBuilder::at_least): the share of the time for which it was
+    /// at least 1, at least 2, and so on, as far as it went.
+    pub at_least: Vec<f64>,
+    /// The label, if this is one class of another monitor.
+    pub class: Option<String>,
+    /// The same for each of the report's [periods](super::Report::periods), with no names.
+    pub periods: Vec<Summary>,
+    /// Until a report lists them.
+    pub(super) classes: Vec<Summary>,
     /// The sum of a tally's observations.
     pub(super) total: f64,
     /// Whether it says too little to be worth a line of the printed report.
@@ -72,6 +91,13 @@ impl Summary {
             current: None,
             detail: None,
             wants_detail: false,
+            weight: 0.0,
+            target: None,
+            within: None,
+            at_least: Vec::new(),
+            class: None,
+            periods: Vec::new(),
+            classes: Vec::new(),
             total: 0.0,
             is_dull: false,
         }
@@ -82,8 +108,20 @@ impl Summary {
         Self { count, current, ..Self::of(MonitorKind::Counter, &Moments::default()) }
     }
 
-    pub(crate) fn ratio(ratio: Option<f64>) -> Self {
-        Self { mean: ratio, ..Self::of(MonitorKind::Ratio, &Moments::default()) }
+    /// One of the same kind, with no data.
+    pub(super) fn blank(&self) -> Self {
+        Self { is_time: self.is_time, ..Self::of(self.kind, &Moments::default()) }
+    }
+
+    pub(super) fn completed(mut self, recorder: Option<&Recorder>, now: Time) -> Self {
+        recorder.inspect(|recorder| recorder.complete(&mut self, now));
+        self
+    }
+
+    /// `busy` over `offered`, unless nothing was.
+    pub(crate) fn ratio(busy: Option<f64>, offered: f64, time: f64) -> Self {
+        let mean = busy.filter(|_| offered > 0.0).map(|busy| (busy / offered).min(1.0));
+        Self { mean, weight: offered * time, ..Self::of(MonitorKind::Ratio, &Moments::default()) }
     }
 
     /// A total of time, which is dull if there was none.
@@ -96,8 +134,10 @@ impl Summary {
     /// was not there.
     pub(super) fn stop_at(&mut self, then: Option<&Self>) {
         if matches!(self.kind, MonitorKind::Level | MonitorKind::Ratio) {
-            let figures = |it: &Self| (it.mean, it.std_dev, it.min, it.max);
-            (self.mean, self.std_dev, self.min, self.max) = then.map(figures).unwrap_or_default();
+            let figures = |it: &Self| (it.mean, it.std_dev, it.min, it.max, it.weight, it.within);
+            (self.mean, self.std_dev, self.min, self.max, self.weight, self.within) =
+                then.map(figures).unwrap_or_default();
+            self.at_least = then.map(|then| then.at_least.clone()).unwrap_or_default();
             let then = then.and_then(|then| then.detail.as_ref());
             self.detail = self.detail.take().map(|detail| detail.stopped_at(then));
         }
@@ -109,22 +149,35 @@ impl Summary {
 
     /// Its numbers, each under its name as a metric; see [`Report::metrics`](super::Report::metrics).
     pub fn metrics(&self) -> Vec<(String, Option<f64>)> {
-        let name = &self.name;
-        let mut metrics = vec![match self.kind {
-            MonitorKind::Counter => return vec![(name.clone(), Some(self.count as f64))],
-            MonitorKind::Ratio => return vec![(name.clone(), self.mean)],
-            MonitorKind::Total => return vec![(name.clone(), self.current)],
-            MonitorKind::Level => (name.clone(), self.current),
-            MonitorKind::Tally => (format!("{name}.count"), Some(self.count as f64)),
-        }];
-        let moments =
-            [("mean", self.mean), ("std_dev", self.std_dev), ("min", self.min), ("max", self.max)];
-        let quantiles = self.detail.iter().flat_map(|detail| {
-            QUANTILES.map(|(statistic, share)| (statistic, detail.quantile(share)))
+        self.figures().map(|(ending, value)| ([&self.name, &*ending].concat(), value)).collect()
+    }
+
+    /// The same, each with only what follows the monitor's name: `.mean`, say, or nothing.
+    pub fn figures(&self) -> impl Iterator<Item = (Cow<'static, str>, Option<f64>)> {
+        let first = match self.kind {
+            MonitorKind::Counter => ("", Some(self.count as f64)),
+            MonitorKind::Ratio => ("", self.mean),
+            MonitorKind::Total | MonitorKind::Level => ("", self.current),
+            MonitorKind::Tally => (".count", Some(self.count as f64)),
+        };
+        let mut figures = ArrayVec::<_, 11>::from_iter([first]);
+        if matches!(self.kind, MonitorKind::Tally | MonitorKind::Level) {
+            figures.extend([
+                (".mean", self.mean),
+                (".std_dev", self.std_dev),
+                (".min", self.min),
+                (".max", self.max),
+            ]);
+            figures
+                .extend((self.kind == MonitorKind::Tally).then_some((".total", Some(self.total))));
+            if let Some(detail) = &self.detail {
+                figures.extend(QUANTILES.map(|(ending, share)| (ending, detail.quantile(share))));
+            }
+            figures.extend(self.target.map(|_| (".within", self.within)));
+        }
+        let at_least = (1..).zip(&self.at_least).map(|(value, share): (usize, _)| {
+            (format!(".at_least.{value}").into(), Some(*share).filter(|_| self.weight > 0.0))
         });
-        let total = (self.kind == MonitorKind::Tally).then_some(("total", Some(self.total)));
-        let statistics = moments.into_iter().chain(total).chain(quantiles);
-        metrics.extend(statistics.map(|(statistic, value)| (format!("{name}.{statistic}"), value)));
-        metrics
+        figures.into_iter().map(|(ending, value)| (ending.into(), value)).chain(at_least)
     }
 }

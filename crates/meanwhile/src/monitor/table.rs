@@ -42,15 +42,15 @@ impl Report {
         }
         let is_detailed = |m: &Summary| m.detail.is_some() && m.kind != MonitorKind::Counter;
         let quantiles = QUANTILES.iter().filter(|_| self.monitors.iter().any(is_detailed));
-        let columns = COLUMNS.iter().chain(quantiles.map(|(name, _)| name));
+        let columns = COLUMNS.into_iter().chain(quantiles.map(|(ending, _)| &ending[1..]));
         let mut lines = vec![Line::Text(String::new())];
-        lines.push(Line::Row(String::new(), columns.map(ToString::to_string).collect()));
+        lines.push(Line::Row(String::new(), columns.map(str::to_owned).collect()));
 
         for (index, (owner, monitors)) in self.by_owner().into_iter().enumerate() {
             lines.extend((index > 0).then(|| Line::Text(String::new())));
             let shown = monitors.into_iter().filter(|monitor| !monitor.is_dull);
             let Some(owner) = owner else {
-                lines.extend(shown.map(|monitor| self.row(monitor.name.clone(), monitor)));
+                shown.for_each(|monitor| self.add_rows(&mut lines, monitor.name.clone(), monitor));
                 continue;
             };
             let part = |monitor: &Summary| monitor.name[owner.len() + 1..].replace(['.', '_'], " ");
@@ -66,7 +66,7 @@ impl Report {
             });
             let heading = format!("{owner}: {}", Vec::from_iter(counts).join(", "));
             lines.push(Line::Text(heading.trim_end_matches([':', ' ']).to_owned()));
-            lines.extend(rows.into_iter().map(|m| self.row(format!("  {}", part(m)), m)));
+            rows.into_iter().for_each(|m| self.add_rows(&mut lines, format!("  {}", part(m)), m));
         }
         lines
     }
@@ -85,6 +85,22 @@ impl Report {
         }
         groups.retain(|(_, monitors)| !monitors.is_empty());
         groups
+    }
+
+    fn add_rows(&self, lines: &mut Vec<Line>, label: String, monitor: &Summary) {
+        let indent = " ".repeat(label.len() - label.trim_start().len() + 2);
+        let unit = if monitor.is_time { format!(" {}", self.unit.symbol()) } else { String::new() };
+        let share = |label: String, share: Option<f64>| {
+            let share =
+                share.map_or_else(|| number(None), |share| format!("{:.1}%", share * 100.0));
+            Line::Row(format!("{indent}{label}"), vec![String::new(), share])
+        };
+        lines.push(self.row(label, monitor));
+        let within =
+            |target| share(format!("within {}{unit}", number(Some(target))), monitor.within);
+        lines.extend(monitor.target.map(within));
+        let at_least = |(value, it): (usize, &f64)| share(format!("at least {value}"), Some(*it));
+        lines.extend((1..).zip(&monitor.at_least).map(at_least));
     }
 
     fn row(&self, mut label: String, monitor: &Summary) -> Line {
@@ -134,7 +150,7 @@ fn write_aligned(f: &mut fmt::Formatter<'_>, lines: &[Line]) -> fmt::Result {
 }
 
 /// Whole numbers as they are, and others to at least four significant figures.
-fn number(value: Option<f64>) -> String {
+pub(super) fn number(value: Option<f64>) -> String {
     let Some(value) = value else { return "no data".to_owned() };
     match value.abs() {
         1e15.. => format!("{value:.3e}"),

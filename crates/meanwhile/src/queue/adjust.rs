@@ -21,14 +21,13 @@ impl<P: Policy> Queue<P> {
     }
 
     /// Makes a change and, if that returns true, has the running agent evict the first holder in the
-    /// order of eviction.
+    /// order of eviction. It serves nobody.
     pub(crate) fn update_and_evict(&self, site: Site, change: &mut dyn FnMut(&mut P) -> bool) {
         self.change(Some(site), |state, at| {
             let first = change(&mut state.policy).then(|| state.book.holders().next()).flatten();
             if let Some((id, _)) = first {
                 state.evict_all(at, vec![HolderId(id)], at.kernel.running());
             }
-            state.settle(at);
         });
     }
 

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::Agent;
 use crate::event::{AgentId, EventKind};
-use crate::kernel::{Kernel, Token, current};
+use crate::kernel::{Kernel, Particulars, Token, current};
 use crate::misuse::{ErrorKind, Site, fail_at};
 use crate::number::{Number, rank};
 use crate::time::Span;
@@ -58,8 +58,11 @@ pub(crate) struct Sideline {
 
 impl Setting {
     #[cold]
-    pub(super) fn emit(&self, kind: EventKind, agent: AgentId, units: f64) {
-        self.kernel.emit(kind, agent, Some(&self.name), Some(units));
+    pub(super) fn emit(&self, kind: EventKind, agent: AgentId, units: f64, priority: Option<f64>) {
+        if self.kernel.is_observed() {
+            let rest = Particulars { priority, ..Particulars::NONE };
+            self.kernel.publish(kind, agent, Some(&self.name), Some(units), &rest);
+        }
     }
 
     /// Whether a change can be made with no more ado than [`Queue::change_here`].

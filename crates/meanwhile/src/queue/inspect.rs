@@ -8,6 +8,8 @@ use super::handle::{Inner, Sideline};
 use crate::event::AgentId;
 use crate::kernel::{Thing, Token, WaitableKind};
 use crate::sort::sorted;
+use crate::time::Time;
+use std::rc::Rc;
 
 impl<P: Policy> Inner<P> {
     fn with_book<R: Default>(&self, read: impl FnOnce(&Book<P>) -> R) -> R {
@@ -58,6 +60,18 @@ impl<P: Policy> Thing for Inner<P> {
             let parts = parts.filter(|(token, _)| wanted(*token));
             parts.filter_map(|(token, part)| Some((token, part.whole.lacks(part.index)?))).collect()
         })
+    }
+
+    fn each_wait(&self, each: &mut dyn FnMut(usize, Option<usize>, Time)) {
+        self.with_book(|book| {
+            for (_, entry) in book.waiting() {
+                let party = entry
+                    .part
+                    .as_ref()
+                    .map(|it| std::ptr::from_ref(it.whole.party(it.index)).addr());
+                each(Rc::as_ptr(&book.lines[entry.line()].meter).addr(), party, entry.queued_at);
+            }
+        });
     }
 
     fn clear(&self) {

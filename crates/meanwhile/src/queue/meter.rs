@@ -1,7 +1,7 @@
 //! What every line of a queue measures. A request is in progress until it meets exactly one fate,
 //! and the arrivals are the sum of those.
 
-use crate::monitor::{Headcount, Meter, Readings, Spans, Summary};
+use crate::monitor::{Backlog, Count, Equip, Headcount, Meter, Readings, Spans, Summary};
 use crate::time::Time;
 use std::cell::Cell;
 use std::marker::PhantomData;
@@ -27,6 +27,7 @@ pub(super) struct LineMeter {
     fates: [Cell<u64>; 5],
     /// Requests that arrived before it.
     carried_over: Cell<u64>,
+    waiting_at_reset: Cell<u64>,
     evictions: Cell<u64>,
     /// Holders that were evicted, and went on without knowing.
     unaware: Cell<u64>,
@@ -103,6 +104,7 @@ impl<P: super::Policy> QueueMeter<P> {
                 in_progress,
                 fates,
                 carried_over,
+                waiting_at_reset: 0.into(),
                 evictions,
                 unaware,
             })
@@ -113,31 +115,55 @@ impl<P: super::Policy> QueueMeter<P> {
 }
 
 impl LineMeter {
+    fn arrived(&self) -> u64 {
+        self.fates.iter().map(Cell::get).sum::<u64>() + self.in_progress.get()
+            - self.carried_over.get()
+    }
+
+    /// Each with its name, and whether it is too dull to print.
+    fn counts(
+        &self,
+        lends: bool,
+        takes_joint_requests: bool,
+    ) -> impl Iterator<Item = (&str, u64, bool)> {
+        let [elsewhere, balked, gave_up, done, evicted] = self.fates.each_ref().map(Cell::get);
+        let evictions = self.evictions.get();
+        let counts = [
+            ("arrived", self.arrived(), !lends),
+            ("done", done, false),
+            ("in_progress", self.in_progress.get(), !lends),
+            ("gave_up", gave_up, gave_up == 0),
+            ("balked", balked, balked == 0),
+            ("evicted", evictions, evictions == 0),
+            ("evicted_for_good", evicted, evicted == 0 || evicted == evictions),
+            ("served_elsewhere", elsewhere, elsewhere == 0),
+        ];
+        counts.into_iter().take(5 + 2 * usize::from(lends) + usize::from(takes_joint_requests))
+    }
+
     fn read(&self, line: &str, lends: bool, takes_joint_requests: bool, readings: &mut Readings) {
-        let fates @ [elsewhere, balked, gave_up, done, evicted] =
-            self.fates.each_ref().map(Cell::get);
-        let [in_progress, evictions, unaware] =
-            [&self.in_progress, &self.evictions, &self.unaware].map(Cell::get);
-        let arrived = fates.iter().sum::<u64>() + in_progress - self.carried_over.get();
         let (length, waits) = (self.length.summary(readings.now), self.waits.summary(readings.now));
+        let (ages, unaware) =
+            (readings.still_waiting(std::ptr::from_ref(self).addr()), self.unaware.get());
+        if self.in_progress.get() > 0 || lends {
+            readings.backlogs.push(Backlog {
+                name: [&*readings.name, if line.is_empty() { "" } else { "." }, line].concat(),
+                lends,
+                waiting: [ages.count, self.waiting_at_reset.get()],
+                in_progress: [self.in_progress.get(), self.carried_over.get()],
+                arrived: self.arrived(),
+                oldest: ages.max.unwrap_or(0.0),
+                longest_ended: waits.max,
+            });
+        }
         let nobody_waited =
             !lends && length.max == Some(0.0) && waits.max.is_none_or(|it| it == 0.0);
-        let dot = if line.is_empty() { "" } else { "." };
-        let mut part = |name: &str, summary| readings.part(&format!("{line}{dot}{name}"), summary);
-        part("queue", length.dull_if(nobody_waited));
-        part("wait", waits.dull_if(nobody_waited));
-        part("arrived", Summary::count(arrived).dull_if(!lends));
-        part("done", Summary::count(done));
-        part("in_progress", Summary::count(in_progress).dull_if(!lends));
-        part("gave_up", Summary::count(gave_up).dull_if(gave_up == 0));
-        part("balked", Summary::count(balked).dull_if(balked == 0));
-        if lends {
-            part("evicted", Summary::count(evictions).dull_if(evictions == 0));
-            let is_plain_to_see = evicted == 0 || evicted == evictions;
-            part("evicted_for_good", Summary::count(evicted).dull_if(is_plain_to_see));
-        }
-        if takes_joint_requests {
-            part("served_elsewhere", Summary::count(elsewhere).dull_if(elsewhere == 0));
+        let is_dull = !lends || ages.count == 0;
+        readings.line_part(line, "queue", length.dull_if(nobody_waited));
+        readings.line_part(line, "wait", waits.dull_if(nobody_waited));
+        readings.line_part(line, "still_waiting", ages.dull_if(is_dull));
+        for (name, count, is_dull) in self.counts(lends, takes_joint_requests) {
+            readings.line_part(line, name, Summary::count(count).dull_if(is_dull));
         }
         if unaware > 0 {
             readings.warnings.push(format!(
@@ -149,6 +175,7 @@ impl LineMeter {
     }
 
     fn reset(&self, now: Time) {
+        self.waiting_at_reset.set(self.length.get());
         self.length.reset(now);
         self.waits.reset(now);
         self.fates.iter().chain([&self.evictions, &self.unaware]).for_each(|count| count.set(0));
@@ -167,10 +194,19 @@ impl<P: super::Policy> Meter for QueueMeter<P> {
         self.lines.iter().for_each(|line| line.reset(now));
     }
 
-    fn keep_detail(&self, now: Time) {
+    fn equip(&self, now: Time, equip: &mut Equip<'_>) {
+        for (line, name) in self.lines.iter().zip(P::LINES) {
+            let part = |part| [*name, if name.is_empty() { "" } else { "." }, part].concat();
+            line.length.equip(|recorder, since| equip(&part("queue"), recorder, since));
+            line.waits.equip(|recorder| equip(&part("wait"), recorder, now));
+        }
+    }
+
+    fn counts(&self, _: Time, each: &mut dyn FnMut(Count)) {
         for line in &self.lines {
-            line.length.keep_detail();
-            line.waits.keep_detail(now);
+            for (name, count, _) in line.counts(P::LENDS, self.takes_joint_requests) {
+                each(if name == "in_progress" { Count::State } else { Count::Sum }(count as f64));
+            }
         }
     }
 }

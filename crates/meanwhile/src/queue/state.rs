@@ -184,6 +184,6 @@ fn emit_consumed<P: Policy>(at: &Setting, request: &P::Request) {
         _ => return,
     };
     if at.kernel.is_observed() {
-        at.emit(kind, at.kernel.running(), P::units(request));
+        at.emit(kind, at.kernel.running(), P::units(request), None);
     }
 }

@@ -109,7 +109,7 @@ impl<P: Policy> Turn<P> {
                     return Poll::Ready(Ok(()));
                 }
                 if state.book.lines[P::line(&request)].order.len() >= at.limit {
-                    state.balk(at, request);
+                    state.balk(at, request, terms.priority);
                     return Poll::Ready(Err(Balked));
                 }
                 let (token, wait) = ticket.open(&at.kernel, Kind::Turn, waker, site);
@@ -220,9 +220,9 @@ impl<P: Policy> Drop for Turn<P> {
 
 impl<P: Policy> State<P> {
     #[cold]
-    fn balk(&mut self, at: &Setting, request: P::Request) {
+    fn balk(&mut self, at: &Setting, request: P::Request, priority: f64) {
         self.book.lines[P::line(&request)].meter.pass_through(Fate::Balked);
-        at.emit(EventKind::Balk, at.kernel.running(), P::units(&request));
+        at.emit(EventKind::Balk, at.kernel.running(), P::units(&request), Some(priority));
         self.settle_after_evictions(at);
     }
 }

@@ -4,7 +4,8 @@ use super::rotation::Rotation;
 use super::units::Units;
 use super::usage_meter::UsageMeter;
 use super::{Resource, outlook, shifts};
-use crate::kernel::current;
+use crate::event::EventKind;
+use crate::kernel::{Particulars, current};
 use crate::monitor::{Measure, meter};
 use crate::queue::{Discipline, QueueBuilder};
 use crate::time::IntoSpan;
@@ -92,6 +93,12 @@ impl ResourceBuilder {
         let name = self.shifts.as_ref().map(|_| format!("{} shifts", queue.name));
         let resource =
             Resource(queue.build(Units::new(kernel, (capacity, ceiling), shrink, meter)));
+        let (kernel, rest) =
+            (resource.0.kernel(), Particulars { is_creation: true, ..Particulars::NONE });
+        if kernel.is_observed() {
+            let (name, amount) = (Some(resource.name()), Some(capacity as f64));
+            kernel.publish(EventKind::Capacity, kernel.running(), name, amount, &rest);
+        }
         resource.0.set_sideline(outlook::sideline);
         if let Some((name, roster)) = name.zip(self.shifts) {
             shifts::follow(&resource, &name, roster);

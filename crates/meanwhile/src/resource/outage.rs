@@ -55,10 +55,12 @@ impl Resource {
             number = absence.number;
             pool.service.out.push_back(absence);
             pool.rebalance();
-            self.tell(EventKind::BreakDown, agent);
             was_full
         });
-        Outage { resource: self.clone(), number, agent, has_begun: true }
+        let outage = Outage { resource: self.clone(), number, agent, has_begun: true };
+        self.tell(EventKind::BreakDown, agent);
+        self.0.settle();
+        outage
     }
 
     /// Waits for the next unit that is free, ahead of every request, and takes it out of service. It

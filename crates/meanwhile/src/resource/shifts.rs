@@ -6,6 +6,7 @@ use super::{Resource, outlook};
 use crate::Agent;
 use crate::event::AgentId;
 use crate::kernel::{self, Kernel, Kind, Ticket};
+use crate::misuse::Site;
 use crate::queue::WeakQueue;
 use crate::sort::sorted;
 use crate::time::Time;
@@ -26,6 +27,7 @@ struct Duty {
     resource: WeakQueue<Units>,
     /// Until it has ended, or its agent is cancelled.
     roster: RefCell<Option<Rotation>>,
+    site: Site,
 }
 
 impl Shifts {
@@ -42,10 +44,11 @@ impl Shifts {
 }
 
 /// Starts the agent called `name`. It does not keep the resource from being dropped.
+#[track_caller]
 pub(super) fn follow(resource: &Resource, name: &str, roster: Rotation) {
     let kernel = resource.0.kernel();
     let roster = RefCell::new(Some(roster.later_by(kernel.now().0)));
-    let duty = Rc::new(Duty { resource: resource.0.downgrade(), roster });
+    let duty = Rc::new(Duty { resource: resource.0.downgrade(), roster, site: Location::caller() });
     let mut alarm = Alarm { kernel: Rc::clone(kernel), duty: Rc::clone(&duty), set_for: None };
     let (mut ticket, site) = (Ticket::default(), Location::caller());
     let agent = crate::spawn(
@@ -94,7 +97,18 @@ impl Drop for Alarm {
 impl Duty {
     /// The resource and its new capacity.
     fn advance(&self) -> Option<(Resource, usize)> {
-        Some((Resource(self.resource.upgrade()?), self.roster.borrow_mut().as_mut()?.advance()))
+        let resource = Resource(self.resource.upgrade()?);
+        let (kernel, waiting) = (resource.0.kernel(), resource.queue_len());
+        let is_closed = kernel.wall.closing.is_some_and(|closing| closing < kernel.now());
+        if is_closed && waiting > 0 && resource.capacity() == 0 {
+            let sentence = format!(
+                "after closing, {waiting} waited for the next shift of {}, and their waits take in \
+                 that time. If they would have been seen, roster it for longer",
+                resource.name()
+            );
+            kernel.warn(self.site, sentence);
+        }
+        Some((resource, self.roster.borrow_mut().as_mut()?.advance()))
     }
 }
 

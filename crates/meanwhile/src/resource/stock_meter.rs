@@ -3,7 +3,7 @@
 //! What a dropped one held stays in its pool until a namesake is made, since a model often lets go
 //! of a thing before its run ends.
 
-use crate::monitor::{Gauge, Headcount, Meter, Readings, Spans};
+use crate::monitor::{Equip, Gauge, Headcount, Meter, Readings, Spans, piling_up};
 use crate::time::{TICKS_PER_UNIT, Time};
 use std::cell::{Cell, RefCell};
 
@@ -25,8 +25,10 @@ impl StoreMeter {
 
 impl Meter for StoreMeter {
     fn read(&self, readings: &mut Readings) {
-        readings.part("items", self.items.summary(readings.now));
-        readings.part("stay", self.stays.summary(readings.now));
+        let (items, stays) = (self.items.summary(readings.now), self.stays.summary(readings.now));
+        readings.warnings.extend(piling_up(&readings.name, &items, &stays));
+        readings.part("items", items);
+        readings.part("stay", stays);
     }
 
     fn reset(&self, now: Time) {
@@ -34,9 +36,9 @@ impl Meter for StoreMeter {
         self.stays.reset(now);
     }
 
-    fn keep_detail(&self, now: Time) {
-        self.items.keep_detail();
-        self.stays.keep_detail(now);
+    fn equip(&self, now: Time, equip: &mut Equip<'_>) {
+        self.items.equip(|recorder, since| equip("items", recorder, since));
+        self.stays.equip(|recorder| equip("stay", recorder, now));
     }
 }
 
@@ -73,8 +75,8 @@ impl Meter for ContainerMeter {
         self.level.borrow_mut().reset(now);
     }
 
-    fn keep_detail(&self, _: Time) {
-        self.level.borrow_mut().keep_detail();
+    fn equip(&self, _: Time, equip: &mut Equip<'_>) {
+        self.level.borrow_mut().equip(|recorder, since| equip("level", recorder, since));
     }
 }
 

@@ -5,7 +5,7 @@
 
 use super::rotation::Rotation;
 use super::stock_meter::as_f64;
-use crate::monitor::{Gauge, Headcount, Meter, Readings, Summary};
+use crate::monitor::{Count, Equip, Gauge, Headcount, Meter, Readings, Summary};
 use crate::time::{Time, billionths};
 use std::cell::{Cell, RefCell};
 use std::cmp::Reverse;
@@ -15,9 +15,9 @@ pub(super) struct UsageMeter {
     pub(super) in_use: Headcount,
     capacity: RefCell<Capacity>,
     overtime: Cell<Area>,
+    /// The same as a level, for the utilisation of periods.
+    overtime_level: RefCell<Gauge>,
     out_of_service: Cell<Area>,
-    /// The start, or the last reset.
-    since: Cell<Time>,
     at_closing: Cell<Option<Totals>>,
 }
 
@@ -104,7 +104,7 @@ impl Capacity {
         let Reverse(Abandoned { roster: first, .. }) = self.rosters.peek()?;
         let period = first.period();
         let laps_from = |time: u64| Some(now.0.checked_sub(time)? / period.0).filter(|it| *it > 1);
-        laps_from(first.next_change().0).filter(|_| !self.gauge.is_detailed())?;
+        laps_from(first.next_change().0).filter(|_| !self.gauge.has_recorder())?;
         let mut start = 0;
         for Reverse(Abandoned { roster, .. }) in &self.rosters {
             start = start.max(roster.next_change().0.checked_add(1)?);
@@ -144,8 +144,9 @@ impl UsageMeter {
     pub(super) fn new(now: Time) -> Self {
         let capacity = Capacity { gauge: Gauge::new(now), ..Capacity::default() };
         let (overtime, out_of_service, at_closing) = Default::default();
-        let (in_use, capacity, since) = (Headcount::new(now), capacity.into(), now.into());
-        Self { in_use, capacity, overtime, out_of_service, since, at_closing }
+        let (in_use, capacity) = (Headcount::new(now), capacity.into());
+        let overtime_level = Gauge::new(now).into();
+        Self { in_use, capacity, overtime, overtime_level, out_of_service, at_closing }
     }
 
     /// A new resource takes the place of any that were dropped.
@@ -173,18 +174,33 @@ impl UsageMeter {
         }
         if old != new {
             self.overtime.update(|area| area.replace(old.overtime, new.overtime, now));
+            self.overtime_level.borrow_mut().set(self.overtime.get().units as f64, now);
             self.out_of_service
                 .update(|area| area.replace(old.out_of_service, new.out_of_service, now));
         }
     }
 
-    fn totals(&self, in_use: &Summary, now: Time) -> Totals {
-        Totals {
-            busy: in_use.mean.unwrap_or(0.0) * (now - self.since.get()).as_f64(),
-            overtime: self.overtime.get().total(now),
-            out_of_service: self.out_of_service.get().total(now),
-        }
+    fn busy(&self, now: Time) -> f64 {
+        let in_use = self.in_use.summary(now);
+        in_use.mean.unwrap_or(0.0) * in_use.weight
     }
+
+    /// The time out of service, and the overtime.
+    fn totals(&self, now: Time) -> [f64; 2] {
+        let Some(then) = self.at_closing.get() else {
+            return [&self.out_of_service, &self.overtime].map(|area| area.get().total(now));
+        };
+        let after_closing = as_f64(billionths((self.busy(now) - then.busy).max(0.0)));
+        [then.out_of_service, then.overtime + after_closing]
+    }
+}
+
+fn utilisation(in_use: &Summary, capacity: &Summary, overtime: &Summary) -> Summary {
+    let offered = capacity.mean.unwrap_or(0.0) + overtime.mean.unwrap_or(0.0);
+    let mut ratio = Summary::ratio(in_use.mean, offered, in_use.weight);
+    let periods = in_use.periods.iter().zip(&capacity.periods).zip(&overtime.periods);
+    ratio.periods = periods.map(|((a, b), c)| utilisation(a, b, c)).collect();
+    ratio
 }
 
 impl Meter for UsageMeter {
@@ -192,20 +208,17 @@ impl Meter for UsageMeter {
         let (mut capacity, now) = (self.capacity.borrow().clone(), readings.now);
         capacity.catch_up(now);
         let (capacity, in_use) = (capacity.gauge.summary(now), self.in_use.summary(now));
-        let mut totals = self.totals(&in_use, now);
-        let elapsed = (now - self.since.get()).as_f64();
-        let offered =
-            capacity.mean.map(|mean| mean + totals.overtime / elapsed).filter(|it| *it > 0.0);
-        let utilisation = in_use.mean.zip(offered).map(|(busy, offered)| (busy / offered).min(1.0));
-        if let Some(then) = self.at_closing.get() {
-            let after_closing = as_f64(billionths((totals.busy - then.busy).max(0.0)));
-            totals = Totals { overtime: then.overtime + after_closing, ..then };
-        }
-        readings.part("utilisation", Summary::ratio(utilisation));
+        let overtime = self.overtime_level.borrow().summary(now);
+        readings.part("utilisation", utilisation(&in_use, &capacity, &overtime));
         readings.part("capacity", capacity);
         readings.part("in_use", in_use);
-        readings.part("out_of_service", Summary::total_time(totals.out_of_service));
-        readings.part("overtime", Summary::total_time(totals.overtime));
+        for (name, total) in ["out_of_service", "overtime"].into_iter().zip(self.totals(now)) {
+            readings.part(name, Summary::total_time(total));
+        }
+    }
+
+    fn counts(&self, now: Time, each: &mut dyn FnMut(Count)) {
+        self.totals(now).into_iter().for_each(|total| each(Count::Sum(total)));
     }
 
     fn reset(&self, now: Time) {
@@ -216,16 +229,23 @@ impl Meter for UsageMeter {
         for area in [&self.overtime, &self.out_of_service] {
             area.update(|area| Area { since: now, ticks: 0, ..area });
         }
-        self.since.set(now);
+        self.overtime_level.borrow_mut().reset(now);
         self.at_closing.update(|then| then.map(|_| Totals::default()));
     }
 
     fn close(&self, now: Time) {
-        self.at_closing.set(Some(self.totals(&self.in_use.summary(now), now)));
+        let [out_of_service, overtime] = self.totals(now);
+        self.at_closing.set(Some(Totals { busy: self.busy(now), overtime, out_of_service }));
     }
 
-    fn keep_detail(&self, _: Time) {
-        self.in_use.keep_detail();
-        self.capacity.borrow_mut().gauge.keep_detail();
+    fn equip(&self, _: Time, equip: &mut Equip<'_>) {
+        self.in_use.equip(|recorder, since| equip("in_use", recorder, since));
+        self.capacity
+            .borrow_mut()
+            .gauge
+            .equip(|recorder, since| equip("capacity", recorder, since));
+        self.overtime_level
+            .borrow_mut()
+            .equip(|recorder, since| equip("overtime", recorder, since));
     }
 }

@@ -8,10 +8,11 @@ use crate::number::sealed::{Factor, ToF64};
 use std::ops::{Div, DivAssign, Mul, MulAssign, Rem};
 
 macro_rules! numbers {
-    ($($type:ty),*) => {$(
+    ($($type:ty: $is_length:expr),*) => {$(
         impl Number for $type {}
         impl ToF64 for $type {
             const IS_TIME: bool = true;
+            const IS_LENGTH: bool = $is_length;
 
             #[inline]
             fn to_f64(self) -> f64 {
@@ -21,7 +22,7 @@ macro_rules! numbers {
     )*};
 }
 
-numbers!(Span, Time);
+numbers!(Span: true, Time: false);
 
 macro_rules! factors {
     ($($type:ty),*) => {$(

@@ -6,8 +6,8 @@ use super::history::History;
 use super::names::{numbered, plain, some_of};
 use super::parameters;
 use crate::base::counted;
-use meanwhile::AgentLabel;
 use meanwhile::inspect::{Snapshot, Waitable, WaitableKind};
+use meanwhile::{AgentLabel, Report, Time};
 use std::cell::LazyCell;
 
 const ROWS_AT_FIRST: usize = 30;
@@ -41,8 +41,9 @@ pub(super) fn lines(
             "Nobody is ready."
         }
         Listing::Calendar => {
+            let report = sim.report();
             for due in &snapshot.calendar {
-                table.add(&due.agent, || [due.time.to_string(), due.agent.to_string()]);
+                table.add(&due.agent, || [moment(&report, due.time), due.agent.to_string()]);
             }
             match snapshot.ready.is_empty() {
                 true => "The calendar is empty.",
@@ -87,6 +88,11 @@ pub(super) fn lines(
         }
     };
     table.lines(if_empty)
+}
+
+/// With its clock time, if the run has a start.
+pub(super) fn moment(report: &Report, time: Time) -> String {
+    report.clock_time(time).map_or_else(|| time.to_string(), |clock| format!("{time} ({clock})"))
 }
 
 /// Two columns. Rows that are filtered out or cut off are only counted.

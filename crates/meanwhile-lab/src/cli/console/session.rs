@@ -269,7 +269,9 @@ impl Session {
             format!("{}: {ready} ready, {waiting} waiting.", counted(ready + waiting, "agent")),
             match (failure, sim.next_time()) {
                 (Some(failure), _) => format!("The model failed {failure}"),
-                (None, Some(next)) => format!("Something next happens at {next}."),
+                (None, Some(next)) => {
+                    format!("Something next happens at {}.", listing::moment(&sim.report(), next))
+                }
                 (None, None) => "Nothing more can happen.".to_owned(),
             },
         ];
@@ -278,7 +280,9 @@ impl Session {
             self.history.run.pending_warm_up().map(|end| format!("The warm-up ends at {end}.")),
         );
         let close = self.history.scenario.settings.close;
-        lines.extend(close.map(|time| format!("Closing time is {time}.")));
+        lines.extend(
+            close.map(|time| format!("Closing time is {}.", listing::moment(&sim.report(), time))),
+        );
         lines.extend(self.end().map(|end| format!("The end of the run is at {end}.")));
         lines.push(self.trace_status());
         lines.extend(

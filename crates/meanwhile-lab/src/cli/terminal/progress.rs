@@ -29,6 +29,12 @@ impl Progress {
         }
     }
 
+    pub(crate) fn clear(&mut self) {
+        if self.drawn.take().is_some() {
+            let _ = replace_line("");
+        }
+    }
+
     /// `share` is how much is done, from 0 to 1, if that is known.
     pub(crate) fn show(&mut self, share: Option<f64>, message: impl FnOnce() -> String) {
         let elapsed = self.began.elapsed();
@@ -70,8 +76,6 @@ fn rough(seconds: f64) -> String {
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        if self.drawn.is_some() {
-            let _ = replace_line("");
-        }
+        self.clear();
     }
 }

@@ -11,8 +11,8 @@ use meanwhile::Ties;
 
 const CONFIDENCE: f64 = 0.95;
 const MOST_ROWS: usize = 15;
-const LEGEND: &str = "\"shift\" is shuffled less usual, with its 95% interval; * marks one that excludes zero, which \
-more\nreplications will not average away. \"typical\" is the root mean square of a run's change, and \"seeds\"\nis \
+const LEGEND: &str = "\"shift\" is shuffled less usual, with intervals that all hold together at 95%; * marks one that \
+excludes zero,\nwhich more replications will not average away. \"typical\" is the root mean square of a run's change, and \"seeds\"\nis \
 the standard deviation across replications.";
 const LIKE_CHANCE: &str = "No shift is beyond chance, so the order may only act as another seed would. It does so where\n\
 agents draw from one stream: give each its own, and check again.";
@@ -24,6 +24,7 @@ struct Movement<'a> {
     metric: &'a Metric,
     /// The replications in which it differed.
     moved_in: Vec<u64>,
+    changes: Moments,
     shift: Option<Estimate>,
     typical: f64,
     across_seeds: f64,
@@ -53,12 +54,15 @@ impl<'a> Movement<'a> {
         );
 
         let changes = Vec::from_iter(pairs.iter().filter_map(|(_, a, b)| Some((*b)? - (*a)?)));
+        let mut moments = Moments::default();
+        changes.iter().for_each(|change| moments.add(*change));
         let (mut seeds, values) = (Moments::default(), pairs.iter().filter_map(|(_, a, _)| *a));
         values.clone().for_each(|value| seeds.add(value));
         Self {
             metric,
             moved_in: pairs.iter().filter(|(_, a, b)| differ(*a, *b)).map(|(r, ..)| *r).collect(),
-            shift: Estimate::of(changes.iter().copied(), CONFIDENCE),
+            changes: moments,
+            shift: None,
             typical: (changes.iter().map(|change| change * change).sum::<f64>()
                 / changes.len().max(1) as f64)
                 .sqrt(),
@@ -113,6 +117,9 @@ pub(crate) fn shuffle_ties(
     let metrics = Vec::from_iter(results[0].metrics().iter().chain(new));
     let movements = metrics.iter().map(|metric| Movement::of(metric, results));
     let mut moved = Vec::from_iter(movements.filter(|movement| !movement.moved_in.is_empty()));
+    // Bonferroni's bound, so that chance stars none of them in 95% of checks.
+    let level = 1.0 - (1.0 - CONFIDENCE) / moved.len() as f64;
+    moved.iter_mut().for_each(|movement| movement.shift = movement.changes.estimate(level));
     let interest = |movement: &Movement| (movement.metric.is_headline, movement.is_biased());
     sort_by(&mut moved, |a, b| interest(b).cmp(&interest(a)));
 

@@ -47,13 +47,17 @@ pub struct Experiment {
     pub(crate) table: Option<PathBuf>,
     pub(crate) table_format: Format,
     pub(crate) replications: Option<u64>,
-    pub(crate) precision: Option<(String, Precision)>,
+    pub(crate) precision: Vec<(String, Precision)>,
     pub(crate) max_replications: Option<u64>,
     pub(crate) confidence: f64,
     pub(crate) threads: Option<usize>,
     pub(crate) out: Option<PathBuf>,
     pub(crate) reuse: Option<PathBuf>,
     pub(crate) shard: Option<Shard>,
+    /// Whether the study has each run's own figures, as against only its answers.
+    pub(crate) keeps_values: bool,
+    /// Words that should choose metrics, and whom to tell early on if one does not.
+    pub(crate) expected: (Vec<String>, fn(&str)),
 }
 
 /// The half-width of a confidence interval that is narrow enough.
@@ -85,13 +89,15 @@ impl Experiment {
             table: None,
             table_format: Format::new(),
             replications: None,
-            precision: None,
+            precision: Vec::new(),
             max_replications: None,
             confidence: Self::CONFIDENCE,
             threads: None,
             out: None,
             reuse: None,
             shard: None,
+            keeps_values: true,
+            expected: (Vec::new(), |_| ()),
         }
     }
 
@@ -100,9 +106,10 @@ impl Experiment {
         Self { replications: Some(replications), ..self }
     }
 
-    /// Adds replications until this metric is this precise in every scenario.
-    pub fn precision(self, metric: impl Into<String>, precision: Precision) -> Self {
-        Self { precision: Some((metric.into(), precision)), ..self }
+    /// Adds replications until this metric is this precise in every scenario. Each call adds a goal.
+    pub fn precision(mut self, metric: impl Into<String>, precision: Precision) -> Self {
+        self.precision.push((metric.into(), precision));
+        self
     }
 
     /// Where to give up on the [`precision`](Self::precision). The default is 1,000.
@@ -124,7 +131,7 @@ impl Experiment {
     ) -> Self {
         let values = values.into_iter().take(Self::MAX_SCENARIOS + 1);
         let values = values.map(|value| value.to_string()).collect();
-        self.sweeps.push(Sweep { parameter: parameter.into(), values, is_unquoted: false });
+        self.sweeps.push(Sweep { parameter: parameter.into(), values, typed: None });
         self
     }
 
@@ -158,7 +165,7 @@ impl Experiment {
 
     /// The arguments that give the same answer, starting with the verb.
     pub(crate) fn args(&self) -> Vec<String> {
-        let precision = self.precision.as_ref().map(|(metric, precision)| match *precision {
+        let precision = self.precision.iter().map(|(metric, precision)| match *precision {
             Precision::Absolute(width) => format!("{metric}={width}"),
             Precision::Relative(share) => format!("{metric}={}", percent(share)),
         });
@@ -166,13 +173,13 @@ impl Experiment {
             ("scenarios", self.table.as_ref().map(|path| path.display().to_string())),
             ("scenarios-format", Some(self.table_format.words()).filter(|words| !words.is_empty())),
             ("replications", self.replications.map(|count| count.to_string())),
-            ("precision", precision),
             ("max-replications", self.max_replications.map(|count| count.to_string())),
             ("confidence", (self.confidence != Self::CONFIDENCE).then(|| percent(self.confidence))),
         ];
         let sweeps = self.sweeps.iter().map(|sweep| ("vary", Some(sweep.to_string())));
         let own = sweeps
             .chain(values)
+            .chain(precision.map(|goal| ("precision", Some(goal))))
             .filter_map(|(name, value)| Some(format!("{}={}", self.flag(name), value?)));
         ["experiment".to_owned()].into_iter().chain(self.base.args()).chain(own).collect()
     }

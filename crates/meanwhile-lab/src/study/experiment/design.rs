@@ -1,13 +1,23 @@
 //! From a request to a study: checking it, taking up earlier results, and running the rest.
 
-use super::runner::{Crew, Headway, Listener};
+use super::roles::{chooses, looks_mistyped, suggest_metrics};
+use super::runner::{Crew, Headway, Listener, list_agents, replicate};
 use super::stopping::StoppingRule;
 use super::{Experiment, Precision, Study};
 use crate::base::{Error, ErrorKind, Result, distinct, pasteable, printable};
 use crate::model::Scenario;
-use crate::study::results::{self, Goal, Header, Journal, Plan, RunId, Runs, ScenarioHeader};
+use crate::record::AgentTable;
+use crate::study::results::{
+    self, Goal, Header, Journal, Measured, Plan, Record, RunId, Runs, ScenarioHeader,
+};
+use meanwhile::Report;
 use std::collections::HashSet;
 use std::path::Path;
+
+/// The most periods, over all its scenarios, that a study can have.
+const MAX_PERIODS_IN_ALL: u64 = 20_000;
+/// A study of more runs than this is not worth finishing for a metric that looks mistyped.
+const LONG_STUDY: u64 = 200;
 
 /// A study that has been checked and laid out.
 pub(crate) struct Design {
@@ -31,7 +41,7 @@ impl Experiment {
         if self.shard.is_some() && self.out.is_none() {
             let flag = self.flag("out");
             return Err(Error::input(format!("a shard needs a results file. Add {flag} FILE")));
-        } else if self.max_replications.is_some() && self.precision.is_none() {
+        } else if self.max_replications.is_some() && self.precision.is_empty() {
             return Err(Error::input(format!(
                 "{} is the cap for {}. For a set number, use {}",
                 self.flag("max-replications"),
@@ -53,6 +63,13 @@ impl Experiment {
             plan: self.plan(),
         };
         header.check().map_err(Error::input)?;
+        let periods = self.base.measures.periods(&self.base.settings) * scenarios.len() as u64;
+        if periods > MAX_PERIODS_IN_ALL {
+            return Err(Error::input(format!(
+                "the scenarios have {periods} periods in all, and the limit is {MAX_PERIODS_IN_ALL}. Make the \
+                 periods longer, or split the study"
+            )));
+        }
         if self.out.is_some() || self.reuse.is_some() {
             header.files = results::file_fingerprints(&scenarios)?;
             header.plan.build = results::build_fingerprint();
@@ -68,7 +85,7 @@ impl Experiment {
         let cap = self.max_replications;
         let replications =
             self.replications.unwrap_or(Self::REPLICATIONS.min(cap.unwrap_or(u64::MAX)));
-        let precision = self.precision.clone().map(|(metric, precision)| {
+        let mut goals = self.precision.iter().cloned().map(|(metric, precision)| {
             let (Precision::Absolute(half_width) | Precision::Relative(half_width)) = precision;
             let max_replications = cap.unwrap_or(Self::MAX_REPLICATIONS.max(replications));
             let relative = matches!(precision, Precision::Relative(_));
@@ -76,7 +93,8 @@ impl Experiment {
         });
         let command = pasteable([self.base.program.word.clone()].into_iter().chain(self.args()));
         let Self { confidence, shard, .. } = *self;
-        Plan { replications, precision, confidence, shard, command, build: None }
+        let (precision, more_precision) = (goals.next(), goals.collect());
+        Plan { replications, precision, more_precision, confidence, shard, command, build: None }
     }
 
     pub(crate) fn run_watched(&self, watch: &mut Listener) -> Result<Study> {
@@ -87,22 +105,21 @@ impl Experiment {
         let opened = self.out.as_deref().map(|path| design.open(path, watch)).transpose()?;
         let (mut journal, runs) = opened.unzip();
         let mut runs = runs.unwrap_or_default();
-        let reused = reused.into_iter().flat_map(Runs::into_records);
+        let reused = reused.iter().flat_map(Runs::iter);
         reused
             .filter(|(_, run)| run.measured().is_some())
             .for_each(|(id, run)| runs.insert(id, run));
 
         // Failures are tried again, so until then the rule must not count them.
         let wanted = || header.run_ids(header.plan.most_replications());
-        let to_do: Vec<RunId> = wanted().filter(|id| runs.measured(*id).is_none()).collect();
-        let mut pending: HashSet<&RunId> =
-            to_do.iter().filter(|id| runs.get(**id).is_some()).collect();
+        let to_do: Vec<RunId> = wanted().filter(|id| runs.shape(*id).is_none()).collect();
+        let mut pending: HashSet<&RunId> = to_do.iter().filter(|id| runs.has(**id)).collect();
         let mut rule = StoppingRule::new(header);
         let total = wanted().count() as u64;
         let mut done = total - to_do.len() as u64;
-        let mut is_interrupted = false;
+        let (mut is_interrupted, mut has_checked) = (false, self.expected.0.is_empty());
         if !rule.is_met(&runs, |id| pending.contains(&id))? {
-            design.crew.run(&design.scenarios, &to_do, &mut |ended| {
+            design.crew.run((&design.scenarios, replicate), &to_do, &mut |ended| {
                 if let Some((id, record)) = ended {
                     if let Some(journal) = journal.as_mut().filter(|_| runs.lacks(id, &record)) {
                         journal.record(id, &record)?;
@@ -110,6 +127,13 @@ impl Experiment {
                     runs.insert(id, record);
                     pending.remove(&id);
                     done += 1;
+                    if !has_checked
+                        && (0..header.scenarios.len())
+                            .all(|scenario| runs.shape(RunId { scenario, ..id }).is_some())
+                    {
+                        has_checked = true;
+                        self.check_early(&runs, total)?;
+                    }
                 }
                 let is_met = rule.is_met(&runs, |id| pending.contains(&id))?;
                 let total = rule.forecast().map_or(total, |guess| guess.clamp(done, total));
@@ -118,7 +142,69 @@ impl Experiment {
             })?;
         }
         journal.as_mut().map(Journal::sync).transpose()?;
-        Study::new(design.header.clone(), &runs)
+        let mut study = Study::new(design.header.clone(), &runs, self.keeps_values)?;
+        study.headlines.clone_from(&self.base.program.defaults.headlines);
+        Ok(study)
+    }
+
+    /// Once one replication is whole. A metric that it lacks may only be rare.
+    fn check_early(&self, runs: &Runs, total: u64) -> Result<()> {
+        let ((words, tell), known) = (&self.expected, distinct(runs.names().collect()));
+        for word in words.iter().filter(|word| !known.iter().any(|metric| chooses(word, metric))) {
+            let others = suggest_metrics(word, known.clone());
+            if total > LONG_STUDY && looks_mistyped(word, &known) {
+                return Err(Error::input(format!(
+                    "the first run has no metric \"{word}\". {others}"
+                )));
+            }
+            tell(&format!("the first run has no metric \"{word}\". Going on, in case it is rare"));
+        }
+        Ok(())
+    }
+
+    /// Makes the runs of `study` again, to list their agents. So the table is whole, and in one order,
+    /// however the study was made.
+    pub(crate) fn list_agents(
+        &self,
+        study: &Study,
+        mut table: AgentTable,
+        watch: &mut Listener,
+    ) -> Result<()> {
+        let design = self.design()?;
+        let ids = distinct(design.header.run_ids(study.replications()).collect());
+        let mut headway = Headway { done: 0, total: ids.len() as u64 };
+        for ids in ids.chunks(design.crew.threads * 8) {
+            let mut lists = Vec::from_iter(ids.iter().map(|_| Vec::new()));
+            design.crew.run((&design.scenarios, list_agents), ids, &mut |ended| {
+                if let Some((id, rows)) = ended {
+                    lists[ids.partition_point(|other| *other < id)] = rows;
+                    headway.done += 1;
+                }
+                let interrupted = || {
+                    Error::new(ErrorKind::Interrupted, "interrupted before the agents were listed")
+                };
+                watch(headway).then_some(true).ok_or_else(interrupted)
+            })?;
+            for (id, rows) in ids.iter().zip(lists) {
+                table.add(&design.header.scenarios[id.scenario].label, id.replication, rows);
+            }
+        }
+        table.finish()
+    }
+}
+
+impl Study {
+    /// One run as a study, for its headlines and its periods.
+    pub(crate) fn of_run(scenario: &Scenario, report: Report) -> Result<Self> {
+        let mut header = Experiment::new(scenario.clone()).replications(1).design()?.header;
+        if let Some(start) = report.start {
+            header.settings.insert("start".to_owned(), start.to_string().into());
+        }
+        let (mut runs, replication) = (Runs::default(), scenario.settings.replication);
+        runs.insert(RunId { scenario: 0, replication }, Record::Measured(Measured::of(report)));
+        let mut study = Self::new(header, &runs, true)?;
+        study.headlines.clone_from(&scenario.program.defaults.headlines);
+        Ok(study)
     }
 }
 
@@ -166,15 +252,14 @@ impl Design {
         if stored.plan.build.is_some() && stored.plan.build == self.header.plan.build {
             return Ok(());
         }
-        let mut measured =
-            runs.iter().filter(|(_, run)| run.measured().is_some()).map(|(id, _)| id);
+        let mut measured = runs.ids().filter(|id| runs.shape(*id).is_some());
         let samples: Vec<RunId> = measured.next().into_iter().chain(measured.next_back()).collect();
         let mut headway = Headway { done: 0, total: samples.len() as u64 };
-        self.crew.run(&self.scenarios, &samples, &mut |ended| {
+        self.crew.run((&self.scenarios, replicate), &samples, &mut |ended| {
             if let Some((id, record)) = ended {
                 let departure = match record.measured().zip(runs.measured(id)) {
                     Some((now, stored)) => {
-                        now.departure_from(stored).map(|it| format!("gives another {it}"))
+                        now.departure_from(&stored).map(|it| format!("gives another {it}"))
                     }
                     None => Some("fails".to_owned()),
                 };

@@ -19,6 +19,9 @@ const FIGURES: [&str; 8] = [
     "difference_n",
 ];
 
+/// Those that follow, if it has pooled figures.
+const POOLED: [&str; 4] = ["pooled", "pooled_half_width", "period_start", "period_end"];
+
 impl Study {
     /// What `--json` prints.
     pub fn to_json(&self) -> String {
@@ -34,9 +37,11 @@ impl Study {
         let precision = header.plan.precision.as_ref().map(|goal| {
             let mut goal = json!(goal);
             goal["reached"] = json!(self.is_precise);
+            goal["more"] = json!(header.plan.more_precision);
             goal
         });
-        let scenarios = self.scenarios.iter().enumerate().map(|(i, s)| scenario_json(s, i > 0));
+        let scenarios =
+            self.scenarios.iter().enumerate().map(|(i, s)| self.scenario_json(s, i > 0));
         let json = json!({
             "format": "meanwhile-study",
             "version": JSON_VERSION,
@@ -51,6 +56,7 @@ impl Study {
             "missing": self.missing.len(),
             "failures": Value::from_iter(failures),
             "warnings": self.warnings,
+            "headlines": self.headlines_json(),
             "scenarios": Value::from_iter(scenarios),
         });
         format!("{json:#}")
@@ -58,9 +64,21 @@ impl Study {
 
     /// What `--csv` prints: a row for each scenario and metric, with a column for each parameter.
     /// Text that a spreadsheet would take for a formula has an apostrophe before it.
+    ///
+    /// A study with periods is written as by [`to_pooled_csv`](Self::to_pooled_csv).
     pub fn to_csv(&self) -> String {
+        self.csv(!self.periods.is_empty())
+    }
+
+    /// [`to_csv`](Self::to_csv) with columns for the pooled figures, and further rows for any periods.
+    pub fn to_pooled_csv(&self) -> String {
+        self.csv(true)
+    }
+
+    fn csv(&self, has_pooled: bool) -> String {
+        let figures = [&FIGURES[..], &POOLED[..if has_pooled { POOLED.len() } else { 0 }]].concat();
         let names = Vec::from_iter(self.scenarios[0].params.keys());
-        let heading = |name: &&String| match *name == "scenario" || FIGURES.contains(&name.as_str())
+        let heading = |name: &&String| match *name == "scenario" || figures.contains(&name.as_str())
         {
             true => format!("param.{name}"),
             false => name.to_string(),
@@ -71,12 +89,29 @@ impl Study {
             let cells = cells.map(|cell| defuse_formula(cell).into_owned());
             writer.write_record(cells).expect("the rows are of one length");
         };
-        write("scenario", &Vec::from_iter(names.iter().map(heading)), &FIGURES.map(str::to_owned));
+        write(
+            "scenario",
+            &Vec::from_iter(names.iter().map(heading)),
+            &Vec::from_iter(figures.iter().map(ToString::to_string)),
+        );
         for scenario in &self.scenarios {
             let param = |name: &&String| scenario.params.get(*name).map(cell).unwrap_or_default();
             let params = Vec::from_iter(names.iter().map(param));
             for metric in &scenario.metrics {
-                write(&scenario.label, &params, &self.figures(metric));
+                let mut cells = self.figures(metric);
+                let pooled = |estimate, period: [Option<f64>; 2]| {
+                    let json = pooled_json(estimate);
+                    [&json["value"], &json["half_width"], &json!(period[0]), &json!(period[1])]
+                        .map(cell)
+                };
+                cells.extend(pooled(metric.pooled, [None; 2]));
+                write(&scenario.label, &params, &cells[..figures.len()]);
+                for (period, estimate) in self.periods.iter().zip(&metric.periods) {
+                    cells.truncate(2);
+                    cells.resize(FIGURES.len(), String::new());
+                    cells.extend(pooled(*estimate, [period.start, period.end].map(Some)));
+                    write(&scenario.label, &params, &cells);
+                }
             }
         }
         String::from_utf8_lossy(&writer.into_inner().expect("it is in memory")).into_owned()
@@ -89,18 +124,46 @@ impl Study {
         let figures = [Estimate::json(metric.estimate), difference].into_iter().flat_map(cells);
         [metric.name.clone(), unit].into_iter().chain(figures).collect()
     }
+
+    pub(crate) fn headlines_json(&self) -> Value {
+        self.headlines
+            .iter()
+            .map(|it| json!({ "metric": it.metric, "label": it.label, "unit": it.unit }))
+            .collect()
+    }
+
+    /// `figure` gives what to write of each pooled figure.
+    pub(crate) fn periods_json(
+        &self,
+        scenario: &ScenarioResult,
+        figure: fn(Option<Estimate>) -> Value,
+    ) -> Value {
+        let period = |(index, period): (usize, &std::ops::Range<f64>)| {
+            let metrics = by_name(scenario, &|metric| figure(metric.periods[index]));
+            json!({ "start": period.start, "end": period.end, "metrics": metrics })
+        };
+        self.periods.iter().enumerate().map(period).collect()
+    }
+
+    fn scenario_json(&self, scenario: &ScenarioResult, has_differences: bool) -> Value {
+        json!({
+            "label": scenario.label,
+            "params": scenario.params,
+            "flatters": scenario.flatters,
+            "metrics": by_name(scenario, &|metric| Estimate::json(metric.estimate)),
+            "differences": has_differences.then(|| by_name(scenario, &|metric| Estimate::json(metric.difference))),
+            "pooled": by_name(scenario, &|metric| pooled_json(metric.pooled)),
+            "periods": self.periods_json(scenario, pooled_json),
+        })
+    }
 }
 
-fn scenario_json(scenario: &ScenarioResult, has_differences: bool) -> Value {
-    let estimates = |of: fn(&Metric) -> Option<Estimate>| -> Map<String, Value> {
-        scenario.metrics.iter().map(|m| (m.name.clone(), Estimate::json(of(m)))).collect()
-    };
-    json!({
-        "label": scenario.label,
-        "params": scenario.params,
-        "metrics": estimates(|metric| metric.estimate),
-        "differences": has_differences.then(|| estimates(|metric| metric.difference)),
-    })
+fn by_name(scenario: &ScenarioResult, figure: &dyn Fn(&Metric) -> Value) -> Map<String, Value> {
+    scenario.metrics.iter().map(|metric| (metric.name.clone(), figure(metric))).collect()
+}
+
+fn pooled_json(estimate: Option<Estimate>) -> Value {
+    json!({ "value": estimate.map(|it| it.mean), "half_width": estimate.and_then(|it| it.half_width) })
 }
 
 fn cell(value: &Value) -> String {

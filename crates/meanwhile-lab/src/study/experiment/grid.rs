@@ -1,6 +1,6 @@
 //! A study's scenarios, from a grid and a table.
 
-use super::{Experiment, Sweep};
+use super::Experiment;
 use crate::base::{Error, Result};
 use crate::data::{Row, Table};
 use crate::model::{ParamKind, Scenario};
@@ -32,11 +32,19 @@ impl Experiment {
         let base = &self.base;
         let table = self.table.as_deref().map(|path| self.read_table(path)).transpose()?;
         let rows = table.as_ref().map_or(1, |table| table.rows().count());
-        let sizes = self.sweeps.iter().map(|sweep| sweep.values.len());
+        let mut sweeps = Vec::new();
+        for sweep in &self.sweeps {
+            let param = &base.params.0[base.params.position(&sweep.parameter)?];
+            sweeps.push((
+                &*param.name,
+                sweep.spelt_out(param.kind, Self::MAX_SCENARIOS).map_err(Error::input)?,
+            ));
+        }
+        let sizes = sweeps.iter().map(|(_, values)| values.len());
         let count = sizes.fold(rows, usize::saturating_mul);
         if count > Self::MAX_SCENARIOS {
             return Err(Error::input(format!(
-                "that makes {count} scenarios, and the limit is {}. Try fewer values, or split the \
+                "that makes {count} scenarios or more, and the limit is {}. Try fewer values, or split the \
                  study",
                 Self::MAX_SCENARIOS
             )));
@@ -47,12 +55,7 @@ impl Experiment {
             Some(table) => variants_of(base, table)?,
             None => vec![Variant::default()],
         };
-        for sweep @ Sweep { parameter, values, .. } in &self.sweeps {
-            let param = &base.params.0[base.params.position(parameter)?];
-            let name = &*param.name;
-            if param.kind == ParamKind::Roster {
-                sweep.check_rosters().map_err(Error::input)?;
-            }
+        for &(name, ref values) in &sweeps {
             if varied.contains(&name) {
                 let mend = "Give all its values in one place";
                 return Err(Error::input(format!("{name} is varied twice. {mend}")));

@@ -14,7 +14,7 @@ impl Study {
     /// If a file cannot be read, is damaged, is being written, is from another study than the rest,
     /// or has other figures for a run than another has.
     pub fn merge(files: impl IntoIterator<Item = impl Into<PathBuf>>) -> Result<Self, Error> {
-        merge_files(&Vec::from_iter(files.into_iter().map(Into::into)), None, |_| Ok(()))
+        merge_files(&Vec::from_iter(files.into_iter().map(Into::into)), None, true, |_| Ok(()))
     }
 }
 
@@ -23,6 +23,7 @@ impl Study {
 pub(crate) fn merge_files(
     paths: &[PathBuf],
     out: Option<&Path>,
+    keeps_values: bool,
     check: impl FnOnce(&Header) -> Result<()>,
 ) -> Result<Study> {
     let files = paths.iter().map(|path| results::files_in(path)).collect::<Result<Vec<_>>>()?;
@@ -52,7 +53,7 @@ pub(crate) fn merge_files(
         journal.absorb(&mut own, runs)?;
         runs = own;
     }
-    let mut study = Study::new(header, &runs)?;
+    let mut study = Study::new(header, &runs, keeps_values)?;
     study.deal = deal.filter(|_| !study.missing.is_empty());
     study.warnings.extend(warnings);
     Ok(study)

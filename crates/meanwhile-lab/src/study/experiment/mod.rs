@@ -1,11 +1,16 @@
 //! Studies: replications of scenarios, summed up as means with confidence intervals.
 
 mod builder;
+mod cautions;
 mod design;
+mod display;
 mod export;
 mod grid;
 mod merge;
+mod pooling;
+mod roles;
 mod runner;
+mod sheet;
 mod stopping;
 mod study;
 mod summary;
@@ -14,6 +19,7 @@ mod table;
 
 pub use builder::{Experiment, Precision};
 pub(crate) use design::Design;
+pub(crate) use display::Shown;
 pub(crate) use merge::merge_files;
 pub(crate) use runner::{Headway, Listener, is_worker_thread};
 pub use study::{Failure, Metric, ScenarioResult, Study};

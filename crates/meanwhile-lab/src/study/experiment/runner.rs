@@ -1,9 +1,10 @@
 //! Making runs on several threads. Only the calling thread sees what they give.
 
 use crate::base::{Error, ErrorKind, Result, channel};
-use crate::model::{BEAT, STACK_BYTES, Scenario, deadlock_error};
+use crate::model::{BEAT, Run, STACK_BYTES, Scenario, deadlock_error};
+use crate::record::{AgentLog, AgentRow};
 use crate::study::results::{Measured, Record, RunId};
-use meanwhile::{Outcome, Suspender};
+use meanwhile::{Outcome, Sim, Suspender};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::mpsc::RecvTimeoutError;
@@ -26,15 +27,15 @@ pub(crate) struct Headway {
 /// Called often while a study runs. Once it returns false, the study ends with the runs that are done.
 pub(crate) type Listener<'a> = dyn FnMut(Headway) -> bool + 'a;
 
-/// A run that has ended.
-type Ended = (RunId, Record);
+/// Makes a run, unless the brake stops it.
+pub(super) type Make<T> = fn(&Scenario, &Brake) -> Option<T>;
 
 pub(crate) fn is_worker_thread() -> bool {
     thread::current().name() == Some(THREAD_NAME)
 }
 
 pub(super) struct Crew {
-    threads: usize,
+    pub(super) threads: usize,
 }
 
 impl Crew {
@@ -87,11 +88,11 @@ impl Crew {
 
     /// Starts the runs in order. `hear` gets each as it ends, and `None` now and then. Once it
     /// returns false or an error, the runs under way are abandoned.
-    pub(super) fn run(
+    pub(super) fn run<T: Send + 'static>(
         &self,
-        scenarios: &[Scenario],
+        (scenarios, make): (&[Scenario], Make<T>),
         ids: &[RunId],
-        hear: &mut dyn FnMut(Option<Ended>) -> Result<bool>,
+        hear: &mut dyn FnMut(Option<(RunId, T)>) -> Result<bool>,
     ) -> Result<()> {
         let next = AtomicUsize::new(0);
         let brakes = Vec::from_iter((0..self.threads.min(ids.len())).map(|_| Brake::default()));
@@ -103,7 +104,8 @@ impl Crew {
                 let (sender, next) = (sender.clone(), &next);
                 let work = move || {
                     while let Some(&id) = ids.get(next.fetch_add(1, SeqCst))
-                        && let Some(record) = replicate(&scenarios[id.scenario], id, brake)
+                        && let Some(record) =
+                            make(&scenarios[id.scenario].replication(id.replication), brake)
                         && sender.send((id, record))
                     {}
                 };
@@ -125,7 +127,7 @@ impl Crew {
 
 /// Stops one thread's present run, and any that it would start.
 #[derive(Default)]
-struct Brake {
+pub(super) struct Brake {
     is_on: AtomicBool,
     suspender: Mutex<Option<Suspender>>,
 }
@@ -141,10 +143,24 @@ impl Brake {
     }
 }
 
-/// `None` if the brake stopped it.
-fn replicate(scenario: &Scenario, id: RunId, brake: &Brake) -> Option<Record> {
-    let scenario = scenario.replication(id.replication);
-    let error = match catch_unwind(AssertUnwindSafe(|| measure(&scenario, brake))) {
+/// As far as the run went, if it failed.
+pub(super) fn list_agents(scenario: &Scenario, brake: &Brake) -> Option<Vec<AgentRow>> {
+    let list = || {
+        let log = AgentLog::default();
+        let prepare = |sim: &Sim| {
+            *brake.suspender() = Some(sim.suspender());
+            log.listen_to(sim);
+        };
+        let mut run = scenario.start_with(false, &prepare).ok()?;
+        let _ = run_to_end(&mut run, brake);
+        Some(log.finish(run.sim.now()))
+    };
+    let rows = catch_unwind(AssertUnwindSafe(list)).ok().flatten().unwrap_or_default();
+    (!brake.is_on.load(SeqCst)).then_some(rows)
+}
+
+pub(super) fn replicate(scenario: &Scenario, brake: &Brake) -> Option<Record> {
+    let error = match catch_unwind(AssertUnwindSafe(|| measure(scenario, brake))) {
         Ok(Ok(measured)) => return measured.map(Record::Measured),
         Ok(Err(error)) => error.to_string(),
         Err(_) => "panicked outside any agent".to_owned(),
@@ -157,13 +173,21 @@ fn measure(scenario: &Scenario, brake: &Brake) -> Result<Option<Measured>> {
         return Ok(None);
     }
     let mut run = scenario.start_with(false, &|sim| *brake.suspender() = Some(sim.suspender()))?;
+    if !run_to_end(&mut run, brake)? {
+        return Ok(None);
+    }
+    let mut report = run.sim.report();
+    deadlock_error(&report)?;
+    report.warnings.extend(run.warm_up_warning());
+    Ok(Some(Measured::of(report)))
+}
+
+/// Returns false if the brake stopped it first.
+fn run_to_end(run: &mut Run, brake: &Brake) -> Result<bool> {
     while !brake.is_on.load(SeqCst) {
         if run.advance(None)? != Outcome::Suspended {
-            let mut report = run.sim.report();
-            deadlock_error(&report)?;
-            report.warnings.extend(run.warm_up_warning());
-            return Ok(Some(Measured::of(report)));
+            return Ok(true);
         }
     }
-    Ok(None)
+    Ok(false)
 }

@@ -3,9 +3,13 @@
 //! The rule takes whole replications in their own order and stops at the first that is enough. Runs
 //! that threads or earlier sittings made beyond that are left out, so neither changes the answer.
 
-use crate::base::{Error, Result, abridged, sort_by};
+use super::roles::{counts, suggest_metrics};
+use crate::base::{Error, Result};
 use crate::stats::{Estimate, Moments};
-use crate::study::results::{Goal, Header, RunId, Runs, is_comparable};
+use crate::study::results::{Goal, Header, Measured, RunId, Runs, is_comparable};
+
+/// So many values that are all the same leave little room for an event as common as 1 in 100.
+const ENOUGH_ALIKE: f64 = 300.0;
 
 pub(super) struct StoppingRule<'a> {
     header: &'a Header,
@@ -13,16 +17,21 @@ pub(super) struct StoppingRule<'a> {
     taken: u64,
     /// How many scenarios of the next are known to have ended.
     ended: usize,
+    goals: Vec<Progress<'a>>,
+    is_met: bool,
+}
+
+struct Progress<'a> {
+    goal: &'a Goal,
     samples: Vec<Sample>,
-    /// Whether the metric is a counter, once any run has had it.
-    is_counter: Option<bool>,
+    /// Whether a run that lacks the metric has a zero, once any run has had it.
+    counts: Option<bool>,
     /// The latest edition of the metrics' meanings that a run has had, or 0 before any run.
     newest: u32,
     /// How many replications were taken in and then dropped, for the metric's old meaning.
     outdated: u64,
-    is_met: bool,
-    /// The greatest of the half-widths, as a multiple of what is wanted.
-    excess: Option<f64>,
+    /// How many times as many replications it seems to need.
+    shortfall: Option<f64>,
 }
 
 /// One scenario's values, read both ways until the metric's kind is known.
@@ -34,39 +43,53 @@ struct Sample {
 
 impl<'a> StoppingRule<'a> {
     pub(super) fn new(header: &'a Header) -> Self {
+        let progress = |goal| {
+            let samples = vec![Sample::default(); header.scenarios.len()];
+            Progress { goal, samples, counts: None, newest: 0, outdated: 0, shortfall: None }
+        };
         Self {
             header,
             taken: 0,
             ended: 0,
-            samples: vec![Sample::default(); header.scenarios.len()],
-            is_counter: None,
-            newest: 0,
-            outdated: 0,
+            goals: header.plan.goals().map(progress).collect(),
             is_met: false,
-            excess: None,
         }
     }
 
     /// Takes in what has become whole since the last call. Never true without a goal.
     pub(super) fn is_met(&mut self, runs: &Runs, is_stale: impl Fn(RunId) -> bool) -> Result<bool> {
-        let plan = &self.header.plan;
-        let Some(goal) = &plan.precision else { return Ok(false) };
-        while !self.is_met && self.taken < goal.max_replications {
+        let (plan, scenarios) = (&self.header.plan, self.header.scenarios.len());
+        while !self.is_met && !self.goals.is_empty() && self.taken < plan.most_replications() {
             let replication = self.header.first_replication() + self.taken;
             let id = |scenario| RunId { scenario, replication };
-            while runs.get(id(self.ended)).is_some() && !is_stale(id(self.ended)) {
+            while runs.has(id(self.ended)) && !is_stale(id(self.ended)) {
                 self.ended += 1;
             }
-            if self.ended < self.samples.len() {
+            if self.ended < scenarios {
                 break;
             }
-            (0..self.samples.len()).for_each(|scenario| self.take(goal, runs, id(scenario)));
-            (self.taken, self.ended) = (self.taken + 1, 0);
-            if self.taken - self.outdated >= plan.replications {
-                self.judge(goal, runs)?;
+            for (scenario, run) in
+                (0..scenarios).filter_map(|it| Some((it, runs.measured(id(it))?)))
+            {
+                self.goals.iter_mut().for_each(|goal| goal.take(scenario, &run, self.taken));
             }
+            (self.taken, self.ended) = (self.taken + 1, 0);
+            for goal in
+                self.goals.iter_mut().filter(|it| self.taken - it.outdated >= plan.replications)
+            {
+                if goal.newest > 0 && goal.counts.is_none() {
+                    return Err(unknown_metric(goal.goal, self.header, self.taken, runs));
+                }
+                goal.judge(plan.confidence, self.taken == plan.most_replications());
+            }
+            self.is_met = !self.unmet().contains(&true);
         }
         Ok(self.is_met)
+    }
+
+    /// For each goal.
+    pub(super) fn unmet(&self) -> Vec<bool> {
+        self.goals.iter().map(|goal| goal.shortfall.is_none_or(|times| times > 1.0)).collect()
     }
 
     /// How many replications the study has, or needs before more can be said.
@@ -75,68 +98,54 @@ impl<'a> StoppingRule<'a> {
         (self.taken + u64::from(!self.is_met)).clamp(plan.replications, plan.most_replications())
     }
 
-    /// How many runs the goal seems to need, since half-widths fall with the root of their number.
+    /// How many runs the goals seem to need.
     pub(super) fn forecast(&self) -> Option<u64> {
-        let runs = self.taken * self.samples.len() as u64;
-        Some((runs as f64 * self.excess?.powi(2)) as u64)
+        let worst = self.goals.iter().filter_map(|goal| goal.shortfall).reduce(f64::max)?;
+        Some((worst * self.taken as f64 * self.header.scenarios.len() as f64) as u64)
     }
+}
 
-    fn take(&mut self, goal: &Goal, runs: &Runs, id: RunId) {
-        let Some(run) = runs.measured(id) else { return };
-        if self.newest > 0 && !is_comparable(&goal.metric, self.newest, run.meanings) {
+impl Progress<'_> {
+    fn take(&mut self, scenario: usize, run: &Measured, taken: u64) {
+        let name = &self.goal.metric;
+        if self.newest > 0 && !is_comparable(name, self.newest, run.meanings) {
             self.samples.fill(Sample::default());
-            self.outdated = self.taken;
+            (self.outdated, self.shortfall) = (taken, None);
         }
         self.newest = self.newest.max(run.meanings);
-        if !is_comparable(&goal.metric, run.meanings, self.newest) {
+        if !is_comparable(name, run.meanings, self.newest) {
             return;
         }
-        let metric = run.metrics().find(|(column, _)| column.name == goal.metric);
+        let metric = run.metrics().find(|(column, _)| column.name == *name);
         if let Some((column, _)) = metric {
-            *self.is_counter.get_or_insert(true) &= column.is_counter;
+            *self.counts.get_or_insert(true) &= counts(column);
         }
-        let (value, sample) = (metric.and_then(|(_, value)| value), &mut self.samples[id.scenario]);
+        let (value, sample) = (metric.and_then(|(_, value)| value), &mut self.samples[scenario]);
         value.into_iter().for_each(|value| sample.present.add(value));
         sample.zero_if_absent.add(value.unwrap_or(0.0));
     }
 
-    fn judge(&mut self, goal: &Goal, runs: &Runs) -> Result<()> {
-        if self.newest > 0 && self.is_counter.is_none() {
-            return Err(self.unknown_metric(goal, runs));
-        }
-        let excess = |sample: &Sample| {
-            let is_counter = self.is_counter?;
-            let moments = if is_counter { sample.zero_if_absent } else { sample.present };
-            let Estimate { mean, half_width, .. } =
-                moments.estimate(self.header.plan.confidence)?;
-            let wanted = goal.half_width * if goal.relative { mean.abs() } else { 1.0 };
-            half_width.map(|width| if width == 0.0 { 0.0 } else { width / wanted })
+    /// A narrow interval from few values is often luck, the more so if they are skewed.
+    fn judge(&mut self, confidence: f64, is_last: bool) {
+        let shortfall = |sample: &Sample| {
+            let moments = if self.counts? { sample.zero_if_absent } else { sample.present };
+            let Estimate { mean, half_width, n } = moments.estimate(confidence)?;
+            let wanted = self.goal.half_width * if self.goal.relative { mean.abs() } else { 1.0 };
+            let excess = half_width.map(|width| if width == 0.0 { 0.0 } else { width / wanted })?;
+            let enough = moments.enough().unwrap_or(if is_last { 0.0 } else { ENOUGH_ALIKE });
+            Some((excess * excess).max(enough / n as f64))
         };
-        self.excess = self.samples.iter().try_fold(0.0, |worst, s| Some(excess(s)?.max(worst)));
-        self.is_met = self.excess.is_some_and(|excess| excess <= 1.0);
-        Ok(())
-    }
-
-    fn unknown_metric(&self, goal: &Goal, runs: &Runs) -> Error {
-        let run = self.header.run_ids(self.taken).find_map(|id| runs.measured(id));
-        let names = run.into_iter().flat_map(|run| run.columns.iter().map(|column| &*column.name));
-        Error::input(format!(
-            "the first {} replications have no metric \"{}\". If it is rare, start with more. {}",
-            self.taken,
-            goal.metric,
-            suggest_metrics(&goal.metric, names)
-        ))
+        self.shortfall =
+            self.samples.iter().try_fold(0.0, |worst, it| Some(shortfall(it)?.max(worst)));
     }
 }
 
-/// A sentence that lists the `known` metrics, those most like `wanted` first.
-pub(super) fn suggest_metrics<'a>(wanted: &str, known: impl Iterator<Item = &'a str>) -> String {
-    let shared = |name: &str| name.chars().zip(wanted.chars()).take_while(|(a, b)| a == b).count();
-    let mut known = Vec::from_iter(known);
-    let likeness = |name: &str| (name.contains(wanted), shared(name));
-    sort_by(&mut known, |a, b| likeness(b).cmp(&likeness(a)));
-    match known.is_empty() {
-        true => "The model measures nothing".to_owned(),
-        false => format!("There are: {}", abridged(known.into_iter().map(str::to_owned), ", ")),
-    }
+fn unknown_metric(goal: &Goal, header: &Header, taken: u64, runs: &Runs) -> Error {
+    let shape = header.run_ids(taken).find_map(|id| runs.shape(id));
+    let names = shape.iter().flat_map(|(columns, _)| columns.iter().map(|column| &*column.name));
+    Error::input(format!(
+        "the first {taken} replications have no metric \"{}\". If it is rare, start with more. {}",
+        goal.metric,
+        suggest_metrics(&goal.metric, names.collect())
+    ))
 }

@@ -1,11 +1,13 @@
 //! What a study found.
 
-use super::stopping::suggest_metrics;
+use super::roles::{chooses, suggest_metrics};
 use crate::base::{Error, ErrorKind, Result, abridged, counted, distinct, printable};
+use crate::model::Headline;
 use crate::stats::Estimate;
 use crate::study::results::{Header, RunId, Shard, describe_runs};
 use serde_json::{Map, Value};
 use std::collections::HashSet;
+use std::ops::Range;
 
 /// The most failures that a message spells out.
 const FAILURES_SHOWN: usize = 5;
@@ -23,6 +25,10 @@ pub struct Study {
     pub(super) is_precise: Option<bool>,
     /// One of the shards that it was merged from, if they were all dealt alike.
     pub(super) deal: Option<Shard>,
+    pub(super) periods: Vec<Range<f64>>,
+    pub(crate) headlines: Vec<Headline>,
+    /// Whether its metrics have been chosen by name.
+    pub(super) is_narrowed: bool,
 }
 
 /// One scenario's part of a [`Study`].
@@ -33,6 +39,7 @@ pub struct ScenarioResult {
     pub(crate) params: Map<String, Value>,
     pub(super) replications: Vec<u64>,
     pub(super) metrics: Vec<Metric>,
+    pub(super) flatters: bool,
 }
 
 /// One metric in one scenario.
@@ -43,14 +50,22 @@ pub struct Metric {
     pub name: String,
     /// Whether it is in the model's unit of time.
     pub is_time: bool,
-    /// Its value in each of [the scenario's replications](ScenarioResult::replications). A counter
-    /// that a run never used is 0; anything else that it lacks is `None`. So is the figure of a
+    /// Its value in each of [the scenario's replications](ScenarioResult::replications). A counter,
+    /// a level, or a tally's count or total, that a run never used is 0; anything else that it lacks is `None`. So is the figure of a
     /// stored run whose meaning has since been corrected, where the study has newer runs too.
     pub values: Vec<Option<f64>>,
     /// Its mean over the replications that had data, if any did.
     pub estimate: Option<Estimate>,
     /// This scenario less the first, paired by replication. The first scenario has none.
     pub difference: Option<Estimate>,
+    /// The figure of all the replications' data together: the mean of all patients, say, rather than of
+    /// the days' means. Its interval takes only the replications as independent. A count is for one
+    /// replication, and an extreme has no interval.
+    pub pooled: Option<Estimate>,
+    /// The same in each of the study's [periods](Study::periods).
+    pub periods: Vec<Option<Estimate>>,
+    /// Whether it is the model's own, as against a resource's.
+    pub(crate) is_own: bool,
     /// Whether a short account shows it: a mean, or a counter or ratio that is not always zero.
     pub(crate) is_headline: bool,
 }
@@ -80,6 +95,11 @@ impl Study {
     /// missing.
     pub fn replications(&self) -> u64 {
         self.replications
+    }
+
+    /// The start and the end of each period, if the scenario has `--period`.
+    pub fn periods(&self) -> &[Range<f64>] {
+        &self.periods
     }
 
     /// The runs that failed, which the estimates leave out.
@@ -112,22 +132,28 @@ impl Study {
         self.missing.len()
     }
 
-    /// Keeps only the metrics that `names` choose, and makes them headlines. A name is a metric's,
-    /// or the part of one before a dot, or `all`.
-    pub(crate) fn choose_metrics(&mut self, names: &[String]) -> Result<()> {
-        let known = Vec::from_iter(self.scenarios[0].metrics.iter().map(|m| m.name.clone()));
-        let mut chosen = HashSet::new();
-        for name in names {
-            let fits = |metric: &&String| {
-                let rest = metric.strip_prefix(name);
-                name == "all" || rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-            };
-            if !known.is_empty() && !known.iter().any(|metric| fits(&metric)) {
-                let others = suggest_metrics(name, known.iter().map(String::as_str));
-                return Err(Error::input(format!("no run has a metric \"{name}\". {others}")));
-            }
-            chosen.extend(known.iter().filter(fits));
+    /// An error for the first of `words` that chooses no metric.
+    pub(crate) fn check_metrics(&self, words: &[String]) -> Result<()> {
+        let known = Vec::from_iter(self.scenarios[0].metrics.iter().map(|metric| &*metric.name));
+        match words
+            .iter()
+            .find(|word| !known.is_empty() && !known.iter().any(|it| chooses(word, it)))
+        {
+            Some(word) => Err(Error::input(format!(
+                "no run has a metric \"{word}\". {}",
+                suggest_metrics(word, known)
+            ))),
+            None => Ok(()),
         }
+    }
+
+    /// Keeps only the metrics that `names` choose, and makes them headlines.
+    pub(crate) fn choose_metrics(&mut self, names: &[String]) -> Result<()> {
+        self.check_metrics(names)?;
+        let known = self.scenarios[0].metrics.iter().map(|metric| metric.name.clone());
+        let chosen =
+            HashSet::<_>::from_iter(known.filter(|it| names.iter().any(|name| chooses(name, it))));
+        self.is_narrowed = !names.is_empty();
         for scenario in self.scenarios.iter_mut().filter(|_| !names.is_empty()) {
             scenario.metrics.retain(|metric| chosen.contains(&metric.name));
             scenario.metrics.iter_mut().for_each(|metric| metric.is_headline = true);
@@ -206,8 +232,27 @@ impl ScenarioResult {
         self.metric(name)?.estimate
     }
 
+    /// A metric's [`pooled`](Metric::pooled) figure.
+    pub fn pooled(&self, name: &str) -> Option<Estimate> {
+        self.metric(name)?.pooled
+    }
+
+    /// Whether its waits and times leave out so many who were still inside that they mislead. The
+    /// study's warnings say more.
+    pub fn flatters(&self) -> bool {
+        self.flatters
+    }
+
     /// A metric's [`difference`](Metric::difference) from the first scenario.
     pub fn difference(&self, name: &str) -> Option<Estimate> {
         self.metric(name)?.difference
+    }
+}
+
+impl Metric {
+    /// The pooled figure, unless that is just the mean again.
+    pub(crate) fn other_pooled(&self) -> Option<Estimate> {
+        let mean = self.estimate?.mean;
+        self.pooled.filter(|pooled| (pooled.mean - mean).abs() > 1e-9 * mean.abs())
     }
 }

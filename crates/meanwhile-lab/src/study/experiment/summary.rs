@@ -1,50 +1,80 @@
-//! From runs to estimates. Everything is taken in the order of scenarios and replications.
+//! From runs to estimates. Everything is taken in the order of scenarios and replications, a run at a
+//! time.
 
+use super::cautions::Cautions;
+use super::pooling::Pools;
+use super::roles::Statistic;
+use super::sheet::Sheet;
 use super::stopping::StoppingRule;
 use super::{Failure, Metric, ScenarioResult, Study};
 use crate::base::{Result, counted, percent, printable};
-use crate::stats::Estimate;
-use crate::study::results::{Column, Header, Measured, Record, RunId, Runs};
-use crate::study::results::{is_comparable, meanings_warnings};
-use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
-
-/// The most of the model's own warnings that are passed on.
-const WARNINGS_SHOWN: usize = 5;
-
-type Sample<'a> = Vec<(u64, &'a Measured)>;
+use crate::stats::Moments;
+use crate::study::results::{Header, Record, RunId, Runs, meanings_warnings};
 
 impl Study {
-    pub(crate) fn new(mut header: Header, runs: &Runs) -> Result<Self> {
+    /// Unless it `keeps_values`, it has no run's own figures.
+    pub(crate) fn new(mut header: Header, runs: &Runs, keeps_values: bool) -> Result<Self> {
         let mut rule = StoppingRule::new(&header);
         let is_met = rule.is_met(runs, |_| false)?;
-        let replications = rule.replications();
+        let (replications, unmet) = (rule.replications(), rule.unmet());
 
-        let mut samples: Vec<Sample<'_>> = vec![Vec::new(); header.scenarios.len()];
-        let (mut failures, mut missing) = (Vec::new(), Vec::new());
+        let mut samples = vec![Vec::new(); header.scenarios.len()];
+        let (mut failures, mut missing, mut editions) = (Vec::new(), Vec::new(), Vec::new());
         for id @ RunId { scenario, replication } in header.run_ids(replications) {
-            match runs.get(id) {
-                Some(Record::Measured(run)) => samples[scenario].push((replication, run)),
-                Some(Record::Failed { error, command }) => {
-                    let (error, command) = (error.clone(), command.clone());
-                    failures.push(Failure { scenario, replication, error, command });
-                }
-                None => missing.push(id),
+            if let Some((_, meanings)) = runs.shape(id) {
+                samples[scenario].push(replication);
+                editions.push(meanings);
+            } else if let Some(Record::Failed { error, command }) = runs.get(id) {
+                failures.push(Failure { scenario, replication, error, command });
+            } else {
+                missing.push(id);
             }
         }
-        let editions = Vec::from_iter(samples.iter().flatten().map(|(_, run)| run.meanings));
-        let mut scenarios =
-            tabulate(&header, &samples, editions.iter().copied().max().unwrap_or(0));
-        let names = Vec::from_iter(scenarios[0].metrics.iter().map(|metric| &*metric.name));
-        let warnings =
-            [models_warnings(&header, &samples), meanings_warnings(&names, &editions)].concat();
-        compare(&mut scenarios, header.plan.confidence);
-        mark_headlines(&mut scenarios, header.plan.precision.as_ref().map(|goal| &*goal.metric));
+        let ids = |(scenario, sample): (usize, &Vec<u64>)| {
+            Vec::from_iter(sample.iter().map(|&replication| RunId { scenario, replication }))
+        };
+        let sheet = Sheet::new(runs, &mut samples.iter().enumerate().flat_map(ids));
+        let mut reading = Reading {
+            header: &header,
+            runs,
+            sheet: &sheet,
+            keeps_values,
+            cautions: Cautions::default(),
+            is_telling: vec![false; sheet.columns.len()],
+            periods: (usize::MAX, 0),
+            unweighted: 0,
+        };
+        let scenarios =
+            samples.into_iter().enumerate().map(|(place, it)| reading.scenario(place, it));
+        let mut scenarios = Vec::from_iter(scenarios);
+        let Reading { cautions, is_telling, periods: (first, end), unweighted, .. } = reading;
+        for scenario in &mut scenarios {
+            for (place, metric) in scenario.metrics.iter_mut().enumerate() {
+                metric.is_headline = (is_telling[place] && !sheet.roles[place].is_lesser)
+                    || header.plan.goals().any(|goal| goal.metric == metric.name);
+                metric.periods.resize(end, None);
+                metric.periods.drain(..first.min(end));
+            }
+        }
+        let length = header.settings.get("period").and_then(|it| it.as_f64()).unwrap_or(0.0);
+        let edge = |index: usize| (index as f64 * length * 1e9).round() / 1e9;
+        let names = Vec::from_iter(sheet.columns.iter().map(|column| &*column.name));
+        let mut warnings = [cautions.sentences(), meanings_warnings(&names, &editions)].concat();
+        if unweighted > 0 {
+            warnings.push(format!(
+                "pooled levels, utilisations and quantiles leave out the {} from an earlier release, which \
+                 lack what it takes to pool them",
+                counted(unweighted, "run")
+            ));
+        }
 
         // Only a results file needs these, and a study is the same with one as without.
         (header.files, header.plan.build) = Default::default();
         let mut study = Self {
             is_precise: header.plan.precision.as_ref().map(|_| is_met),
+            periods: (first..end).map(|index| edge(index)..edge(index + 1)).collect(),
+            headlines: Vec::new(),
+            is_narrowed: false,
             warnings,
             deal: None,
             header,
@@ -53,135 +83,137 @@ impl Study {
             failures,
             missing,
         };
-        study.warnings.extend(study.precision_warning());
+        study.warnings.extend(study.precision_warnings(&unmet));
         study.warnings.extend(study.header.plan.shard.map(|shard| {
             format!("these figures are from the shard {shard} alone. Merge it with the others")
         }));
         Ok(study)
     }
 
-    fn precision_warning(&self) -> Option<String> {
-        let goal = self.header.plan.precision.as_ref().filter(|_| self.missing.is_empty())?;
-        let (metric, count) = (&goal.metric, self.replications);
-        if self.is_precise == Some(false) {
-            let width = goal.half_width;
-            let width = if goal.relative { percent(width) } else { width.to_string() };
-            return Some(format!(
-                "{metric} is not within ± {width} at the cap of {count} replications. Raise the \
-                 cap, or make the runs longer"
-            ));
-        }
-        let is_flat =
-            |s: &&ScenarioResult| s.estimate(metric).and_then(|e| e.half_width) == Some(0.0);
-        let label = printable(&self.scenarios.iter().find(is_flat)?.label);
-        Some(format!(
-            "{metric} was the same in all {count} replications of {label}. If it depends on a rare \
-             event, start with more"
-        ))
-    }
-}
-
-/// `newest` is the latest edition of the metrics' meanings that any run has.
-fn tabulate(header: &Header, samples: &[Sample<'_>], newest: u32) -> Vec<ScenarioResult> {
-    let mut columns: Vec<Column> = Vec::new();
-    let mut by_name: HashMap<&str, usize> = HashMap::new();
-    // For each list of metrics that runs share, where each of them goes.
-    let mut places: HashMap<*const [Column], Vec<usize>> = HashMap::new();
-    for (_, run) in samples.iter().flatten() {
-        places.entry(Arc::as_ptr(&run.columns)).or_insert_with(|| {
-            let places = run.columns.iter().map(|column| {
-                let place = *by_name.entry(&column.name).or_insert(columns.len());
-                columns.extend((place == columns.len()).then(|| column.clone()));
-                columns[place].is_time |= column.is_time;
-                columns[place].is_counter &= column.is_counter;
-                place
-            });
-            places.collect()
-        });
-    }
-    let results = header.scenarios.iter().zip(samples).map(|(scenario, sample)| {
-        let absent = |column: &Column| vec![column.is_counter.then_some(0.0); sample.len()];
-        let mut table = Vec::from_iter(columns.iter().map(absent));
-        for (row, (_, run)) in sample.iter().enumerate() {
-            for (place, value) in places[&Arc::as_ptr(&run.columns)].iter().zip(&run.values) {
-                table[*place][row] = *value;
-            }
-            for (column, values) in columns.iter().zip(&mut table).filter(|_| run.meanings < newest)
-            {
-                values[row].take_if(|_| !is_comparable(&column.name, run.meanings, newest));
+    fn precision_warnings(&self, unmet: &[bool]) -> Vec<String> {
+        let (mut warnings, count) = (Vec::new(), self.replications);
+        for (goal, is_unmet) in
+            self.header.plan.goals().zip(unmet).filter(|_| self.missing.is_empty())
+        {
+            let (metric, width) = (&goal.metric, goal.half_width);
+            let is_flat =
+                |s: &&ScenarioResult| s.estimate(metric).and_then(|e| e.half_width) == Some(0.0);
+            if *is_unmet {
+                let width = if goal.relative { percent(width) } else { width.to_string() };
+                warnings.push(format!(
+                    "{metric} is not within ± {width} at the cap of {count} replications, or is too skewed \
+                     for so few. Raise the cap, or make the runs longer"
+                ));
+            } else if let Some(flat) = self.scenarios.iter().find(is_flat) {
+                warnings.push(format!(
+                    "{metric} was the same in all {count} replications of {}. If it depends on a rare \
+                     event, start with more",
+                    printable(&flat.label)
+                ));
             }
         }
-        let metrics = columns.iter().zip(table).map(|(column, values)| Metric {
-            name: column.name.clone(),
-            is_time: column.is_time,
-            estimate: Estimate::of(values.iter().flatten().copied(), header.plan.confidence),
-            values,
-            difference: None,
-            is_headline: false,
-        });
-        ScenarioResult {
-            label: scenario.label.clone(),
-            params: scenario.params.clone(),
-            replications: sample.iter().map(|(replication, _)| *replication).collect(),
-            metrics: metrics.collect(),
-        }
-    });
-    results.collect()
-}
-
-fn compare(scenarios: &mut [ScenarioResult], confidence: f64) {
-    let Some((first, others)) = scenarios.split_first_mut() else { return };
-    for scenario in others {
-        let partner = |replication| first.replications.binary_search(replication).ok();
-        let partners = Vec::from_iter(scenario.replications.iter().map(partner));
-        for (metric, base) in scenario.metrics.iter_mut().zip(&first.metrics) {
-            let pairs = metric.values.iter().zip(&partners);
-            let differences = pairs.filter_map(|(own, row)| Some((*own)? - base.values[(*row)?]?));
-            metric.difference = Estimate::of(differences, confidence);
-        }
+        warnings
     }
 }
 
-fn mark_headlines(scenarios: &mut [ScenarioResult], goal: Option<&str>) {
-    let metrics = &scenarios[0].metrics;
-    let with_means =
-        HashSet::<_>::from_iter(metrics.iter().filter_map(|m| m.name.strip_suffix(".mean")));
-    let is_headline = |(place, metric): (usize, &Metric)| {
-        let is_lesser = match metric.name.rsplit_once('.') {
-            Some((
-                monitor,
-                "count" | "total" | "std_dev" | "min" | "max" | "p50" | "p90" | "p95" | "p99",
-            )) => with_means.contains(monitor),
-            _ => with_means.contains(&*metric.name),
+/// What is carried from one scenario to the next.
+struct Reading<'a> {
+    header: &'a Header,
+    runs: &'a Runs,
+    sheet: &'a Sheet,
+    keeps_values: bool,
+    cautions: Cautions,
+    /// Whether each column has had a mean, or anything but zero.
+    is_telling: Vec<bool>,
+    /// The first period that any run has, and the end of the last.
+    periods: (usize, usize),
+    /// How many runs lack the weights that pooling needs.
+    unweighted: usize,
+}
+
+impl Reading<'_> {
+    fn scenario(&mut self, scenario: usize, replications: Vec<u64>) -> ScenarioResult {
+        let Self { header, runs, sheet, .. } = *self;
+        let (own, confidence, count) =
+            (&header.scenarios[scenario], header.plan.confidence, sheet.columns.len());
+        let each = || {
+            replications.iter().filter_map(|&replication| {
+                Some((replication, runs.measured(RunId { scenario, replication })?))
+            })
         };
-        let mut values = scenarios.iter().flat_map(|s| s.metrics[place].values.iter().flatten());
-        let is_mean = metric.name.ends_with(".mean");
-        goal == Some(&metric.name) || (!is_lesser && values.any(|value| is_mean || *value != 0.0))
-    };
-    let marks = Vec::from_iter(metrics.iter().enumerate().map(is_headline));
-    for scenario in scenarios {
-        scenario.metrics.iter_mut().zip(&marks).for_each(|(m, mark)| m.is_headline = *mark);
-    }
-}
-
-/// Warnings that differ only in their figures count as one.
-fn models_warnings(header: &Header, samples: &[Sample<'_>]) -> Vec<String> {
-    let mut kinds: Vec<(String, String, usize)> = Vec::new();
-    for (scenario, sample) in header.scenarios.iter().zip(samples) {
-        for (replication, run) in sample {
-            for warning in &run.warnings {
-                let kind = warning.replace(|c: char| c.is_ascii_digit(), "");
-                if let Some((_, _, count)) = kinds.iter_mut().find(|(known, ..)| *known == kind) {
-                    *count += 1;
-                } else if kinds.len() < WARNINGS_SHOWN {
-                    let first = format!("{}, replication {replication}: {warning}", scenario.label);
-                    kinds.push((kind, printable(&first), 1));
-                }
+        let has_periods = header.settings.contains_key("period");
+        let periods =
+            each().take_while(|_| has_periods).map(|(_, run)| run.periods.len()).max().unwrap_or(0);
+        let needs_weights = sheet.roles.iter().any(|it| {
+            matches!(
+                (it.statistic, it.count),
+                (Statistic::Ratio, None) | (Statistic::Quantile(_), _)
+            )
+        });
+        let (mut whole, mut parts) =
+            (Pools::new(&sheet.roles), vec![Pools::new(&sheet.roles); periods]);
+        let (mut moments, mut values) =
+            (vec![[Moments::default(); 2]; count], vec![Vec::new(); count]);
+        for (replication, run) in each() {
+            let laid = sheet.lay(&run, Some(&run.whole));
+            let base =
+                (scenario > 0).then(|| runs.measured(RunId { scenario: 0, replication })).flatten();
+            let base = base.as_ref().map(|base| sheet.lay(base, Some(&base.whole)).values);
+            for (place, value) in laid.values.iter().enumerate() {
+                values[place].extend(self.keeps_values.then_some(*value));
+                let Some(value) = *value else { continue };
+                self.is_telling[place] |=
+                    value != 0.0 || sheet.columns[place].name.ends_with(".mean");
+                moments[place][0].add(value);
+                base.as_ref()
+                    .and_then(|base| base[place])
+                    .inspect(|base| moments[place][1].add(value - base));
+            }
+            whole.add(&laid);
+            for (index, pools) in parts.iter_mut().enumerate() {
+                pools.add(&sheet.lay(&run, run.periods.get(index)));
+            }
+            let first = run.periods.iter().position(|period| !period.values.is_empty());
+            self.periods =
+                (self.periods.0.min(first.unwrap_or(usize::MAX)), self.periods.1.max(periods));
+            self.unweighted += usize::from(
+                needs_weights
+                    && run.whole.weights.is_empty()
+                    && run.columns.iter().any(|it| it.is_weighted()),
+            );
+            let inside = || {
+                run.metrics()
+                    .filter(|(it, _)| it.name.ends_with(".in_progress"))
+                    .filter_map(|it| it.1)
+                    .sum()
+            };
+            self.cautions.take(&own.label, replication, &run.warnings, inside);
+        }
+        parts.iter_mut().chain([&mut whole]).for_each(Pools::settle);
+        for (_, run) in each() {
+            whole.add_again(&sheet.lay(&run, Some(&run.whole)));
+            for (index, pools) in parts.iter_mut().enumerate() {
+                pools.add_again(&sheet.lay(&run, run.periods.get(index)));
             }
         }
+        let metrics =
+            sheet.columns.iter().zip(values).enumerate().map(|(place, (column, values))| Metric {
+                name: column.name.clone(),
+                is_time: column.is_time,
+                values,
+                estimate: moments[place][0].estimate(confidence),
+                difference: moments[place][1].estimate(confidence),
+                pooled: whole.estimate(place, confidence),
+                periods: parts.iter().map(|pools| pools.estimate(place, confidence)).collect(),
+                is_headline: false,
+                is_own: sheet.roles[place].is_own,
+            });
+        ScenarioResult {
+            label: own.label.clone(),
+            params: own.params.clone(),
+            metrics: metrics.collect(),
+            flatters: self.cautions.end_scenario(&own.label, replications.len()),
+            replications,
+        }
     }
-    kinds
-        .into_iter()
-        .map(|(_, first, count)| format!("{}, first in {first}", counted(count, "time")))
-        .collect()
 }

@@ -1,9 +1,13 @@
 //! A study as a table for a terminal.
 
-use super::{Metric, ScenarioResult, Study};
+use super::roles::is_share;
+use super::{ScenarioResult, Shown, Study};
 use crate::base::{aligned, counted, percent, printable};
 use crate::stats::{interval_cells, signed_cells};
 use std::fmt;
+
+/// How many metrics stand side by side in a table of periods.
+const ACROSS: usize = 4;
 
 impl fmt::Display for Study {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -24,13 +28,23 @@ impl fmt::Display for Study {
         if rows.len() == 1 {
             write!(f, "\nNothing was measured.")?;
         } else {
-            write!(f, "\n\n{}", aligned("<>+>>++", &rows))?;
+            write!(f, "\n\n{}", aligned("<>+>>++>+", &rows))?;
         }
         if rows.len() > 1 && self.scenarios.len() > 1 {
             let first = printable(&self.scenarios[0].label);
             write!(f, "\n\nDifferences are from {first}, paired by replication.")?;
             write!(f, " * marks an interval that excludes zero.")?;
         }
+        if rows[0].iter().any(|heading| heading == "pooled") {
+            write!(
+                f,
+                "\n\n\"mean\" is of each run's own figure, and \"pooled\" is of all their data together."
+            )?;
+        }
+        if self.scenarios.iter().any(ScenarioResult::flatters) {
+            write!(f, "\n! marks a figure that leaves out too many who were still inside.")?;
+        }
+        write!(f, "{}", self.period_tables())?;
         if !self.warnings.is_empty() {
             writeln!(f)?;
         }
@@ -41,31 +55,101 @@ impl fmt::Display for Study {
 impl Study {
     fn rows(&self) -> Vec<Vec<String>> {
         let is_comparison = self.scenarios.len() > 1;
-        let headings = ["", "mean", "", "n", if is_comparison { "difference" } else { "" }];
-        let mut rows = vec![headings.map(str::to_owned).to_vec()];
-        let metrics = self.scenarios[0].metrics.iter().enumerate();
-        for (place, metric) in metrics.filter(|(_, metric)| metric.is_headline) {
-            let unit = if metric.is_time { format!(" ({})", self.header.unit) } else { "".into() };
-            let name = format!("{}{unit}", metric.name);
+        let mut rows = Vec::new();
+        for shown in self.shown() {
+            let title = shown.title(&self.scenarios[0].metrics[shown.place]);
             if !is_comparison {
-                rows.push(row(name, metric));
+                rows.push(row(title, &shown, &self.scenarios[0], false));
                 continue;
             }
-            rows.push(vec![name]);
-            let own = |s: &ScenarioResult| row(format!("  {}", s.label), &s.metrics[place]);
-            rows.extend(self.scenarios.iter().map(own));
+            rows.push(vec![title]);
+            let is_base_in_doubt = self.scenarios[0].flatters;
+            rows.extend(
+                self.scenarios
+                    .iter()
+                    .map(|it| row(format!("  {}", it.label), &shown, it, is_base_in_doubt)),
+            );
         }
+        let difference = if is_comparison { "difference" } else { "" };
+        let pooled = if rows.iter().any(|row| row.len() > 7) { "pooled" } else { "" };
+        rows.insert(
+            0,
+            ["", "mean", "", "n", difference, "", "", pooled].map(str::to_owned).to_vec(),
+        );
         rows
+    }
+
+    /// The model's headlines, for a study of one run. Each line ends in a line feed, and so does the whole.
+    pub(crate) fn headline_lines(&self) -> String {
+        let line = |shown: &Shown| {
+            let [value, _] =
+                interval_cells(shown.scaled(self.scenarios[0].metrics[shown.place].estimate));
+            Some(vec![shown.label.clone()?, value, shown.unit.clone()])
+        };
+        let rows = Vec::from_iter(self.shown().iter().filter_map(line));
+        if rows.is_empty() { String::new() } else { aligned("<>+", &rows) + "\n\n" }
+    }
+
+    /// Each starts with a blank line.
+    pub(crate) fn period_tables(&self) -> String {
+        let (mut text, shown) = (String::new(), self.shown_by_period());
+        for scenario in self.scenarios.iter().filter(|_| !shown.is_empty()) {
+            text += "\n\nBy period";
+            if self.timing().start.is_none() {
+                text += &format!(" ({})", self.header.unit);
+            }
+            text += if self.replications > 1 { ", pooled" } else { "" };
+            if self.scenarios.len() > 1 {
+                text += &format!(", for {}", printable(&scenario.label));
+            }
+            for block in shown.chunks(ACROSS) {
+                let mut rows = vec![vec![String::new()]];
+                rows[0].extend(
+                    block
+                        .iter()
+                        .flat_map(|it| [it.title(&scenario.metrics[it.place]), String::new()]),
+                );
+                for (index, period) in self.periods.iter().enumerate() {
+                    let cells = |it: &Shown| {
+                        interval_cells(it.scaled(scenario.metrics[it.place].periods[index]))
+                    };
+                    let mut row = vec![self.period_label(period)];
+                    row.extend(block.iter().flat_map(cells));
+                    rows.extend(
+                        row.iter().skip(1).step_by(2).any(|cell| cell != "no data").then_some(row),
+                    );
+                }
+                text +=
+                    &format!("\n\n{}", aligned(&format!("<{}", ">+".repeat(block.len())), &rows));
+            }
+        }
+        text
     }
 }
 
-fn row(label: String, metric: &Metric) -> Vec<String> {
+fn row(
+    label: String,
+    shown: &Shown,
+    scenario: &ScenarioResult,
+    is_base_in_doubt: bool,
+) -> Vec<String> {
+    let metric = &scenario.metrics[shown.place];
+    let is_timing =
+        metric.is_time || (is_share(&metric.name) && !metric.name.contains(".at_least."));
+    let mark = match metric.difference {
+        _ if is_timing && scenario.flatters => "!",
+        Some(difference) if difference.excludes_zero() && !(is_timing && is_base_in_doubt) => "*",
+        _ => "",
+    };
     let mut row = vec![label];
-    row.extend(interval_cells(metric.estimate));
+    row.extend(interval_cells(shown.scaled(metric.estimate)));
     row.push(metric.estimate.map_or(0, |estimate| estimate.n).to_string());
-    if let Some(difference) = metric.difference {
-        row.extend(signed_cells(Some(difference)));
-        row.extend(difference.excludes_zero().then(|| "*".to_owned()));
-    }
+    row.extend(
+        metric.difference.map(|it| signed_cells(shown.scaled(Some(it)))).unwrap_or_default(),
+    );
+    row.push(mark.to_owned());
+    row.extend(
+        metric.other_pooled().into_iter().flat_map(|it| interval_cells(shown.scaled(Some(it)))),
+    );
     row
 }

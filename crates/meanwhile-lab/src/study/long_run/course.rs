@@ -14,10 +14,11 @@ pub(super) struct Course {
     pub(super) was_reset: bool,
 }
 
-/// `None` for the number of requests in progress, which is a state and has no rate.
+/// `None` for requests in progress or still waiting, which are states and have no rate.
 pub(super) fn metric_name(monitor: &Summary) -> Option<String> {
     let name = &monitor.name;
     match monitor.kind {
+        MonitorKind::Tally if monitor.owner.is_some() && name.ends_with(".still_waiting") => None,
         MonitorKind::Counter if monitor.owner.is_some() && name.ends_with(".in_progress") => None,
         MonitorKind::Counter | MonitorKind::Total => Some(format!("{name}.rate")),
         MonitorKind::Ratio => Some(name.clone()),

@@ -10,6 +10,8 @@ use serde_json::{Map, Value, json};
 use std::fmt;
 
 const JSON_VERSION: u32 = 1;
+/// With more correlation than this between fifths of batches, the batches are too short to trust.
+const SHORTER_LIMIT: f64 = 0.25;
 
 /// The answers of a [`LongRun`](crate::LongRun). `Display` gives a table.
 #[derive(Clone, Debug)]
@@ -62,6 +64,14 @@ impl SteadyState {
             else {
                 continue;
             };
+            // So few batches hide a correlation that shorter ones show.
+            let length = slices.len() / batches;
+            let shorter =
+                Vec::from_iter(slices.chunks_exact((length / 5).max(1)).map(Amount::total));
+            let shorter =
+                BatchMeans::of(&shorter, confidence).filter(|it| it.is_correlated && length >= 5);
+            let is_correlated =
+                is_correlated || shorter.is_some_and(|it| it.correlation > Some(SHORTER_LIMIT));
             let with_data = edges.iter().zip(&slices).filter_map(|(at, s)| Some((*at, s.mean()?)));
             let (starts, series): (Vec<Time>, Vec<f64>) = with_data.unzip();
             // A rare event's rate would have everything up to its last occurrence dropped.
@@ -95,6 +105,14 @@ impl SteadyState {
         let doubts = doubts.into_iter().filter(|(names, _)| !names.is_empty());
         warnings
             .extend(doubts.map(|(names, why)| printable(&format!("{}: {why}", names.join(", ")))));
+        let batch = (edges[edges.len() - 1] - edges[0]).as_f64() / batches as f64;
+        let days = batch * scenario.program.unit.duration().as_secs_f64() / 86_400.0;
+        if scenario.settings.start.is_some() && (days - days.round()).abs() > 0.02 * days {
+            warnings.push(format!(
+                "each batch is {days:.2} days, so any daily round will show as chance. Choose a run and a \
+                 number of batches that make each a whole number of days, or of weeks"
+            ));
+        }
         Self { scenario: scenario.clone(), batches, confidence, metrics, warnings }
     }
 

@@ -60,7 +60,7 @@ impl Journal {
 
     /// Adds to the file, and to `own`, whichever of `others` it lacks.
     pub(crate) fn absorb(&mut self, own: &mut Runs, others: Runs) -> Result<()> {
-        for (id, record) in others.into_records() {
+        for (id, record) in others.iter() {
             if own.lacks(id, &record) {
                 self.record(id, &record)?;
                 own.insert(id, record);
@@ -197,8 +197,22 @@ fn load(file: &mut File, path: &Path) -> Result<Option<Contents>> {
     Read::take(&mut *file, 2 * lines::MAGIC.len() as u64)
         .read_to_end(&mut bytes)
         .map_err(failed)?;
+    let (mut file, refused) =
+        (BufReader::new(file), |why| Error::input(format!("{} {why}", path.display())));
     if lines::starts_well(&bytes) {
-        file.read_to_end(&mut bytes).map_err(failed)?;
+        file.read_until(b'\n', &mut bytes).map_err(failed)?;
+        // Whether a header with a hole in it is ours depends on all that follows.
+        if bytes.contains(&0) {
+            file.read_to_end(&mut bytes).map_err(failed)?;
+        }
     }
-    lines::parse(&bytes).map_err(|why| Error::input(format!("{} {why}", path.display())))
+    let Some(mut contents) = lines::parse(&bytes).map_err(refused)? else { return Ok(None) };
+    loop {
+        bytes.clear();
+        file.read_until(b'\n', &mut bytes).map_err(failed)?;
+        if !bytes.ends_with(b"\n") {
+            return Ok(Some(contents));
+        }
+        contents.take_line(&bytes).map_err(refused)?;
+    }
 }

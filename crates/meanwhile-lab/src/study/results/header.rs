@@ -33,6 +33,9 @@ pub(crate) struct Plan {
     /// With a goal for precision, the least number.
     pub(crate) replications: u64,
     pub(crate) precision: Option<Goal>,
+    /// Any further goals, which have the same cap.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) more_precision: Vec<Goal>,
     pub(crate) confidence: f64,
     pub(crate) shard: Option<Shard>,
     pub(crate) command: String,
@@ -76,7 +79,9 @@ impl Header {
             _ if self.first_replication().checked_add(most).is_none() => {
                 "the replications' numbers would pass 2^64. Start from a lower one".to_owned()
             }
-            (Some(goal), _) if !(goal.half_width > 0.0 && goal.half_width.is_finite()) => {
+            _ if let Some(goal) =
+                plan.goals().find(|it| !(it.half_width > 0.0 && it.half_width.is_finite())) =>
+            {
                 format!("the precision of {} must be a number above zero", goal.metric)
             }
             (Some(_), Some(_)) => "a shard cannot tell when the whole study is precise enough. \
@@ -123,6 +128,10 @@ fn first_difference(own: &Map<String, Value>, wanted: &Map<String, Value>) -> Op
 }
 
 impl Plan {
+    pub(crate) fn goals(&self) -> impl Iterator<Item = &Goal> {
+        self.precision.iter().chain(&self.more_precision)
+    }
+
     pub(crate) fn most_replications(&self) -> u64 {
         self.precision.as_ref().map_or(self.replications, |goal| goal.max_replications)
     }

@@ -1,6 +1,6 @@
 //! The bytes of a results file. Nothing here touches a disk.
 
-use super::{Column, Header, MEANINGS, Measured, Plan, Record, RunId, Runs};
+use super::{Column, Figures, Header, MEANINGS, Measured, Plan, Record, RunId, Runs};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 use std::collections::HashSet;
@@ -21,6 +21,7 @@ pub(crate) struct Contents {
     pub(crate) doubled: Vec<RunId>,
     /// How many bytes they take. Any more are a line that was cut off.
     pub(super) length: usize,
+    lines: u64,
 }
 
 /// Any line after the first.
@@ -39,6 +40,12 @@ struct Line {
     counters: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     times: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    weights: Vec<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    distributions: Vec<Vec<f64>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    periods: Vec<Figures>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     warnings: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -72,6 +79,9 @@ pub(super) fn run_line(id: RunId, record: &Record) -> Vec<u8> {
             line.metrics = Some(metrics.collect());
             line.counters = names(|column| column.is_counter);
             line.times = names(|column| column.is_time);
+            line.weights.clone_from(&run.whole.weights);
+            line.distributions.clone_from(&run.whole.distributions);
+            line.periods.clone_from(&run.periods);
             line.warnings.clone_from(&run.warnings);
             line.meanings = Some(run.meanings).filter(|it| *it > 1 && run.has_changed_since(1));
         }
@@ -135,27 +145,10 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Option<Contents>, String> {
         };
     };
     let header = parse_header(first)?;
-    let mut contents = Contents { header, runs: Runs::default(), doubled: Vec::new(), length };
-    for (line, number) in lines.zip(2_u64..) {
-        let damaged = |why| {
-            format!(
-                "is damaged at line {number}: {why}. Delete that line to have its run made again"
-            )
-        };
-        // The runs that fell in a hole are missing, and one may start where it ends.
-        let after_hole = line.rsplit(|byte| *byte == 0).next().unwrap_or_default();
-        let line: Line = match from_line(after_hole) {
-            Err(_) if after_hole.len() < line.len() || line.trim_ascii().is_empty() => continue,
-            parsed => parsed.map_err(damaged)?,
-        };
-        if line.meanings > Some(MEANINGS) {
-            return Err(format!(
-                "has a run from a later release at line {number}, whose metrics mean other \
-                 things. {UPGRADE}"
-            ));
-        }
-        contents.add(line).map_err(damaged)?;
-    }
+    let (runs, doubled, rest) =
+        (Runs::default(), Vec::new(), lines.clone().map(<[u8]>::len).sum::<usize>());
+    let mut contents = Contents { header, runs, doubled, length: length - rest, lines: 1 };
+    lines.try_for_each(|line| contents.take_line(line))?;
     Ok(Some(contents))
 }
 
@@ -183,6 +176,32 @@ fn from_line<'a, T: Deserialize<'a>>(line: &'a [u8]) -> Result<T, String> {
 }
 
 impl Contents {
+    /// Reads the next whole line. An error is worded as those of [`parse`] are.
+    pub(super) fn take_line(&mut self, line: &[u8]) -> Result<(), String> {
+        (self.length, self.lines) = (self.length + line.len(), self.lines + 1);
+        let number = self.lines;
+        let damaged = |why| {
+            format!(
+                "is damaged at line {number}: {why}. Delete that line to have its run made again"
+            )
+        };
+        // The runs that fell in a hole are missing, and one may start where it ends.
+        let after_hole = line.rsplit(|byte| *byte == 0).next().unwrap_or_default();
+        let line: Line = match from_line(after_hole) {
+            Err(_) if after_hole.len() < line.len() || line.trim_ascii().is_empty() => {
+                return Ok(());
+            }
+            parsed => parsed.map_err(damaged)?,
+        };
+        if line.meanings > Some(MEANINGS) {
+            return Err(format!(
+                "has a run from a later release at line {number}, whose metrics mean other \
+                 things. {UPGRADE}"
+            ));
+        }
+        self.add(line).map_err(damaged)
+    }
+
     fn add(&mut self, mut line: Line) -> Result<(), String> {
         if let Some(plan) = line.plan.take() {
             self.header.plan = plan;
@@ -227,8 +246,10 @@ impl Line {
             name,
         });
         let columns = columns.collect();
+        let whole = Figures { values, weights: self.weights, distributions: self.distributions };
         let meanings = self.meanings.unwrap_or(1);
-        let mut run = Measured { columns, values, warnings: self.warnings, meanings };
+        let mut run =
+            Measured { columns, whole, periods: self.periods, warnings: self.warnings, meanings };
         if !run.has_changed_since(meanings) {
             run.meanings = MEANINGS;
         }

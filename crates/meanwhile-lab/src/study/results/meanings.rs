@@ -44,7 +44,7 @@ const REVISIONS: [Revision; 4] = [
     Revision {
         edition: 2,
         change: Change::Added,
-        endings: "served_elsewhere evicted_for_good out_of_service overtime",
+        endings: "served_elsewhere evicted_for_good out_of_service overtime still_waiting.*",
         why: "these figures are new",
     },
     Revision {

@@ -2,7 +2,9 @@
 
 use super::meanings::{Change, MEANINGS, changed_since, monitor_of, visited};
 use meanwhile::Report;
-use meanwhile::monitor::MonitorKind;
+use meanwhile::monitor::{MonitorKind, Summary};
+use serde::{Deserialize, Serialize};
+use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -15,11 +17,24 @@ const TICKS: f64 = 1e-8;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Measured {
     pub(crate) columns: Arc<[Column]>,
-    /// One for each column; finite, or `None` for no data.
-    pub(crate) values: Vec<Option<f64>>,
+    pub(crate) whole: Figures,
+    /// From time zero. Those before a reset are empty.
+    pub(crate) periods: Vec<Figures>,
     pub(crate) warnings: Vec<String>,
     /// The latest edition of the metrics' meanings that these figures are true to.
     pub(crate) meanings: u32,
+}
+
+/// A run's figures, or one period's.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Figures {
+    /// One for each column; finite, or `None` for no data.
+    pub(crate) values: Vec<Option<f64>>,
+    /// What each column that [is weighted](Column::is_weighted) is over. The first release has none.
+    pub(crate) weights: Vec<f64>,
+    /// The data behind each median: a value, its share, the next value and so on.
+    pub(crate) distributions: Vec<Vec<f64>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -29,26 +44,90 @@ pub(crate) struct Column {
     pub(crate) is_time: bool,
 }
 
-impl Measured {
-    pub(crate) fn of(report: Report) -> Self {
-        let (mut columns, mut values, mut names) = (Vec::new(), Vec::new(), HashSet::new());
+impl Column {
+    pub(crate) fn is_weighted(&self) -> bool {
+        self.name.ends_with(".mean") || self.name.ends_with(".utilisation")
+    }
+
+    pub(crate) fn is_median(&self) -> bool {
+        self.name.ends_with(".p50")
+    }
+
+    fn all(report: &Report) -> Arc<[Self]> {
+        thread_local! {
+            /// Most runs have the metrics of the one before, whose names then need not be made again.
+            static LAST: RefCell<Arc<[Column]>> = RefCell::default();
+        }
+        let last = LAST.with_borrow(Arc::clone);
+        let (mut columns, mut names, mut known) = (Vec::new(), HashSet::new(), last.iter());
+        let kind = |monitor: &Summary, ending: &str| {
+            let is_time = monitor.is_time && !matches!(ending, ".count" | ".within");
+            (monitor.kind == MonitorKind::Counter, is_time)
+        };
+        let is_same = report.monitors.iter().all(|monitor| {
+            monitor.figures().all(|(ending, _)| {
+                known.next().is_some_and(|it| {
+                    it.name.strip_prefix(&monitor.name) == Some(&ending)
+                        && (it.is_counter, it.is_time) == kind(monitor, &ending)
+                })
+            })
+        });
+        if is_same && known.next().is_none() {
+            return last;
+        }
         for monitor in &report.monitors {
-            let is_counter = monitor.kind == MonitorKind::Counter;
-            for (mut name, value) in monitor.metrics() {
-                let is_time = monitor.is_time && &name[monitor.name.len()..] != ".count";
+            for (ending, _) in monitor.figures() {
+                let (mut name, (is_counter, is_time)) =
+                    (monitor.name.clone() + &ending, kind(monitor, &ending));
                 // A counter called `wait.count` and a tally called `wait` would share a name.
                 while !names.insert(name.clone()) {
                     name += "#2";
                 }
-                columns.push(Column { name, is_counter, is_time });
-                values.push(value.filter(|value| value.is_finite()));
+                columns.push(Self { name, is_counter, is_time });
             }
         }
-        Self { columns: columns.into(), values, warnings: report.warnings, meanings: MEANINGS }
+        LAST.set(columns.into());
+        LAST.with_borrow(Arc::clone)
+    }
+}
+
+impl Figures {
+    fn of(columns: &[Column], monitors: &mut dyn Iterator<Item = &Summary>) -> Self {
+        let mut figures = Self { values: Vec::with_capacity(columns.len()), ..Self::default() };
+        for monitor in monitors {
+            for (_, value) in monitor.figures() {
+                let column = &columns[figures.values.len()];
+                figures.values.push(value.filter(|value| value.is_finite()));
+                if column.is_weighted() {
+                    figures.weights.push(monitor.weight);
+                } else if column.is_median() {
+                    let steps = monitor.detail.iter().flat_map(|detail| detail.distribution());
+                    figures.distributions.push(steps.flat_map(<[f64; 2]>::from).collect());
+                }
+            }
+        }
+        figures
+    }
+}
+
+impl Measured {
+    pub(crate) fn of(report: Report) -> Self {
+        let columns = Column::all(&report);
+        let whole = Figures::of(&columns, &mut report.monitors.iter());
+        let before =
+            report.periods.first().map_or(0, |it| it.start.ticks() / (it.end - it.start).ticks());
+        let mut periods = vec![Figures::default(); before as usize];
+        for index in 0..report.periods.len() {
+            periods.push(Figures::of(
+                &columns,
+                &mut report.monitors.iter().map(|it| &it.periods[index]),
+            ));
+        }
+        Self { columns, whole, periods, warnings: report.warnings, meanings: MEANINGS }
     }
 
     pub(crate) fn metrics(&self) -> impl Iterator<Item = (&Column, Option<f64>)> {
-        self.columns.iter().zip(self.values.iter().copied())
+        self.columns.iter().zip(self.whole.values.iter().copied())
     }
 
     pub(super) fn has_changed_since(&self, meanings: u32) -> bool {
@@ -65,7 +144,7 @@ impl Measured {
     /// A metric which shows that this is not the run that was `stored`. A later release or another
     /// machine may round differently, say more about each monitor, and correct a meaning.
     pub(crate) fn departure_from<'a>(&'a self, stored: &'a Self) -> Option<&'a str> {
-        let [now, then] = [self, stored].map(Figures::of);
+        let [now, then] = [self, stored].map(Named::of);
         let is_excused = |name: &str| match changed_since(stored.meanings, name) {
             _ if self.meanings <= stored.meanings => false,
             Some(Change::Recounted) => now.may_recount(&then, name),
@@ -85,9 +164,9 @@ impl Measured {
 }
 
 /// A run's metrics by name.
-struct Figures<'a>(HashMap<&'a str, Option<f64>>);
+struct Named<'a>(HashMap<&'a str, Option<f64>>);
 
-impl<'a> Figures<'a> {
+impl<'a> Named<'a> {
     fn of(run: &'a Measured) -> Self {
         Self(run.metrics().map(|(column, value)| (&*column.name, value)).collect())
     }

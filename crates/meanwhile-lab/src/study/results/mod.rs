@@ -9,6 +9,7 @@ mod measured;
 mod merge;
 mod runs;
 mod shard;
+mod spool;
 
 pub(crate) use file::{Journal, read, read_unlocked};
 pub(crate) use fingerprint::{build_fingerprint, file_fingerprints, text_fingerprint};
@@ -17,7 +18,7 @@ pub(crate) use lines::Contents;
 #[cfg(fuzzing)]
 pub(crate) use lines::parse;
 pub(crate) use meanings::{MEANINGS, is_comparable, meanings_warnings};
-pub(crate) use measured::{Column, Measured};
+pub(crate) use measured::{Column, Figures, Measured};
 pub(crate) use merge::{Merged, deal_in_use, files_in, merge, overlap};
 pub(crate) use runs::{Record, RunId, Runs, describe_runs};
 pub(crate) use shard::Shard;

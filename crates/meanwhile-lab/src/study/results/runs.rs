@@ -1,8 +1,10 @@
 //! What runs gave, kept in an order that does not depend on which ended first.
 
+use super::spool::Spool;
 use super::{Column, Header, Measured, Shard};
 use crate::base::{abridged, distinct, printable};
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::ops::Range;
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -26,51 +28,105 @@ impl Record {
     }
 }
 
+#[derive(Debug)]
+enum Kept {
+    Measured { shape: u32, meanings: u32, place: Range<u64> },
+    Failed(Box<Record>),
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Runs {
-    records: BTreeMap<RunId, Record>,
+    kept: BTreeMap<RunId, Kept>,
+    spool: Spool,
     /// Most runs have the same metrics, and so share one list of them.
-    shapes: HashSet<Arc<[Column]>>,
+    shapes: Vec<Arc<[Column]>>,
+    shape_numbers: HashMap<Arc<[Column]>, u32>,
+    /// The lists that came last, which are known again without reading them.
+    recent: VecDeque<(Arc<[Column]>, u32)>,
 }
 
 impl Runs {
-    pub(crate) fn get(&self, id: RunId) -> Option<&Record> {
-        self.records.get(&id)
+    /// Whether it has ended, with figures or without.
+    pub(crate) fn has(&self, id: RunId) -> bool {
+        self.kept.contains_key(&id)
     }
 
-    pub(crate) fn measured(&self, id: RunId) -> Option<&Measured> {
-        self.get(id)?.measured()
+    /// The run's metrics and the edition of their meanings, if it gave figures.
+    pub(crate) fn shape(&self, id: RunId) -> Option<(&Arc<[Column]>, u32)> {
+        match self.kept.get(&id)? {
+            Kept::Measured { shape, meanings, .. } => {
+                Some((&self.shapes[*shape as usize], *meanings))
+            }
+            Kept::Failed(_) => None,
+        }
+    }
+
+    /// Every metric of any run, some more than once.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.shapes.iter().flat_map(|shape| shape.iter()).map(|column| &*column.name)
+    }
+
+    pub(crate) fn get(&self, id: RunId) -> Option<Record> {
+        match self.kept.get(&id)? {
+            Kept::Failed(record) => Some((**record).clone()),
+            Kept::Measured { .. } => self.measured(id).map(Record::Measured),
+        }
+    }
+
+    pub(crate) fn measured(&self, id: RunId) -> Option<Measured> {
+        let Kept::Measured { shape, meanings, place } = self.kept.get(&id)? else { return None };
+        let (columns, (whole, periods, warnings)) =
+            (Arc::clone(&self.shapes[*shape as usize]), Default::default());
+        let mut run = Measured { columns, whole, periods, warnings, meanings: *meanings };
+        self.spool.get(place, &mut run);
+        Some(run)
     }
 
     /// Whether `record` is news. A success stands until one has newer meanings, and a failure until
     /// anything else.
     pub(crate) fn lacks(&self, id: RunId, record: &Record) -> bool {
-        self.get(id).is_none_or(|old| match old.measured() {
-            Some(old) => record.measured().is_some_and(|new| new.meanings > old.meanings),
-            None => old != record,
+        self.kept.get(&id).is_none_or(|old| match old {
+            Kept::Measured { meanings, .. } => {
+                record.measured().is_some_and(|new| new.meanings > *meanings)
+            }
+            Kept::Failed(old) => **old != *record,
         })
     }
 
-    pub(crate) fn insert(&mut self, id: RunId, mut record: Record) {
-        if !self.lacks(id, &record) {
-            return;
+    pub(crate) fn insert(&mut self, id: RunId, record: Record) {
+        if self.lacks(id, &record) {
+            let kept = match &record {
+                Record::Measured(run) => {
+                    let (shape, place) = (self.number(&run.columns), self.spool.put(run));
+                    Kept::Measured { shape, meanings: run.meanings, place }
+                }
+                Record::Failed { .. } => Kept::Failed(Box::new(record)),
+            };
+            self.kept.insert(id, kept);
         }
-        if let Record::Measured(Measured { columns, .. }) = &mut record {
-            match self.shapes.get(columns) {
-                Some(shared) => *columns = Arc::clone(shared),
-                None => drop(self.shapes.insert(Arc::clone(columns))),
-            }
+    }
+
+    fn number(&mut self, columns: &Arc<[Column]>) -> u32 {
+        if let Some((_, number)) = self.recent.iter().find(|(it, _)| Arc::ptr_eq(it, columns)) {
+            return *number;
         }
-        self.records.insert(id, record);
+        let number = *self.shape_numbers.entry(Arc::clone(columns)).or_insert_with(|| {
+            self.shapes.push(Arc::clone(columns));
+            self.shapes.len() as u32 - 1
+        });
+        self.recent.truncate(63);
+        self.recent.push_front((Arc::clone(columns), number));
+        number
     }
 
     /// By scenario, then by replication.
-    pub(crate) fn iter(&self) -> impl DoubleEndedIterator<Item = (RunId, &Record)> {
-        self.records.iter().map(|(id, record)| (*id, record))
+    pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = RunId> {
+        self.kept.keys().copied()
     }
 
-    pub(crate) fn into_records(self) -> impl Iterator<Item = (RunId, Record)> {
-        self.records.into_iter()
+    /// In the same order.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (RunId, Record)> {
+        self.ids().filter_map(|id| Some((id, self.get(id)?)))
     }
 }
 

@@ -36,7 +36,7 @@ pub(crate) fn submit(
     request: &Request,
     watch: &mut Listener,
 ) -> Result<Submission> {
-    if experiment.precision.is_some() {
+    if !experiment.precision.is_empty() {
         return Err(Error::input(format!(
             "a task cannot tell when the whole study is precise enough. Give {} instead of {}, and \
              raise it later if need be",
@@ -52,9 +52,9 @@ pub(crate) fn submit(
     let (_lock, runs) = gather(&design, &jobs, clusters, out, watch)?;
 
     let wanted = || header.run_ids(header.plan.replications);
-    let missing = Vec::from_iter(wanted().filter(|id| runs.measured(*id).is_none()));
+    let missing = Vec::from_iter(wanted().filter(|id| runs.shape(*id).is_none()));
     if missing.is_empty() {
-        return Ok(Submission::Done(Box::new(Study::new(header.clone(), &runs)?)));
+        return Ok(Submission::Done(Box::new(Study::new(header.clone(), &runs, true)?)));
     }
     let (asked, limit) =
         (request.tasks.min(wanted().count() as u64), commands::most_tasks(clusters));

@@ -1,0 +1,103 @@
+//! Parameters from a file: TOML, or a sheet with a name and a value in each row.
+
+use std::path::Path;
+
+use toml::de::{DeTable, DeValue};
+
+use super::header::{Column, Header, Wanted};
+use super::records::Records;
+use super::text::same_name;
+use super::{DataError, DataErrorKind, Format, Table, text};
+
+/// One name, and its values as they would be typed.
+pub(crate) struct Setting {
+    pub(crate) name: String,
+    pub(crate) values: Vec<String>,
+    /// The same as a number, or why a sheet leaves that in doubt.
+    pub(crate) number: Option<Result<String, DataError>>,
+    /// Its line or row.
+    pub(crate) row: usize,
+}
+
+/// `known` are the names to look for, in telling how a sheet is laid out.
+pub(crate) fn read_config(path: &Path, known: &[&str]) -> Result<Vec<Setting>, DataError> {
+    let text = text::decode(path, &text::load(path)?, &Format::new())?;
+    let has_type = |any: &[&str]| {
+        path.extension().is_some_and(|it| any.iter().any(|end| it.eq_ignore_ascii_case(end)))
+    };
+    match from_toml(path, &text.content) {
+        parsed if has_type(&["toml"]) || (parsed.is_ok() && !has_type(&["csv", "tsv"])) => parsed,
+        _ => from_sheet(path, &text, known),
+    }
+}
+
+fn from_toml(path: &Path, text: &str) -> Result<Vec<Setting>, DataError> {
+    let line = |offset: usize| text[..text.floor_char_boundary(offset)].matches('\n').count() + 1;
+    let refuse =
+        |offset, why: String| DataError::new(DataErrorKind::Value, path, why).in_row(line(offset));
+    let table = DeTable::parse(text).map_err(|error| {
+        let why =
+            format!("{}; write each line like servers = 3 or name = \"text\"", error.message());
+        refuse(error.span().map_or(0, |span| span.start), why)
+    })?;
+    let mut settings = Vec::new();
+    for (name, value) in table.get_ref() {
+        let items = match value.get_ref() {
+            DeValue::Array(items) => &items[..],
+            _ => std::slice::from_ref(value),
+        };
+        let mut values = Vec::new();
+        for item in items {
+            values.push(match item.get_ref() {
+                DeValue::String(text) => text.to_string(),
+                DeValue::Array(_) | DeValue::Table(_) => {
+                    let why = format!(
+                        "\"{}\" holds a table or a list of lists; give each parameter at the top",
+                        name.get_ref()
+                    );
+                    return Err(refuse(name.span().start, why));
+                }
+                _ => text[item.span()].replace('_', ""),
+            });
+        }
+        let row = line(name.span().start);
+        settings.push(Setting { name: name.get_ref().to_string(), values, number: None, row });
+    }
+    Ok(settings)
+}
+
+fn from_sheet(path: &Path, text: &text::Text, known: &[&str]) -> Result<Vec<Setting>, DataError> {
+    let wanted = Wanted::All(known);
+    let mut header = Header::find(path, &text.content, wanted)?;
+    let mut records = Records::new(&text.content, header.separator);
+    (header.row, header.cells) = (0, vec!["parameter".to_owned(), "value".to_owned()]);
+    while let Some(row) = records.advance() {
+        if ["value", "values", "setting"].iter().any(|word| same_name(word, records.cell(1))) {
+            (header.row, header.cells) = (row, records.cells().map(str::to_owned).collect());
+        }
+        if header.row > 0 || known.iter().any(|name| same_name(name, records.cell(0))) {
+            break;
+        }
+    }
+    let column = |position: usize| {
+        let heading = header.cells[position].clone();
+        Column { name: position.to_string(), heading, unit: None, position }
+    };
+    let table = Table::with_columns(
+        path,
+        text,
+        (&header, vec![column(0), column(1)]),
+        wanted,
+        &Format::new(),
+    )?;
+    let mut settings = Vec::new();
+    for row in table.rows() {
+        let (name, value) =
+            (row.text("0")?.to_owned(), row.text("1").map_err(DataError::without_format)?);
+        let number = row.normalised("1").map(String::from).map_err(DataError::without_format);
+        let values = Vec::from_iter((!value.is_empty()).then(|| value.to_owned()));
+        let number = Some(number).filter(|_| !value.is_empty());
+        settings.push(Setting { name, values, number, row: row.position() });
+    }
+    Ok(settings)
+}

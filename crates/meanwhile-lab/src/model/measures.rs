@@ -1,0 +1,166 @@
+//! What a run is asked to measure, beyond what its model does.
+
+use super::flags::{Flag, Section, parsed};
+use super::{Defaults, Settings};
+use crate::base::{Error, Result, distinct};
+use crate::data::parse_time;
+use clap::ArgMatches;
+use meanwhile::monitor::MAX_PERIODS;
+use meanwhile::{SimBuilder, Span, TimeUnit};
+use serde_json::{Map, Value, json};
+
+const PERIOD: Flag<String> = Flag::new(
+    "period",
+    "SPAN",
+    parsed,
+    "Also give every metric for each period of this length, such as 1h",
+);
+const CYCLE: Flag<String> =
+    Flag::new("cycle", "SPAN", parsed, "Fold the periods over a day or a week: 1d, 1w");
+const TARGET: Flag<String> = Flag::new(
+    "target",
+    "NAME=T",
+    parsed,
+    "Add NAME.within, the share of a tally or a wait that is at most T: stay=4h. May be repeated",
+)
+.repeated();
+const DETAIL: Flag<String> = Flag::new(
+    "detail",
+    "NAME",
+    parsed,
+    "Add the quantiles of this monitor or resource. May be repeated",
+)
+.repeated();
+const AT_LEAST: Flag<String> = Flag::new(
+    "at-least",
+    "NAME",
+    parsed,
+    "Add the chance that this level is at or above each value: beds.in_use. May be repeated",
+)
+.repeated();
+const BY_AGENT: Flag = Flag::switch("by-agent", "Split each resource's waits by the agents' names");
+
+pub(super) const FLAGS: Section =
+    ("Measures", &[&PERIOD, &CYCLE, &TARGET, &DETAIL, &AT_LEAST, &BY_AGENT]);
+
+#[derive(Debug, Default)]
+pub(crate) struct Measures {
+    pub(crate) period: Option<Span>,
+    cycle: Option<Span>,
+    /// By name.
+    targets: Vec<(String, f64)>,
+    detail: Vec<String>,
+    at_least: Vec<String>,
+    by_agent: bool,
+    /// Those that gave them.
+    pub(super) args: Vec<String>,
+    /// The metrics that those should bring.
+    pub(crate) expected: Vec<String>,
+}
+
+/// A plain number, or a length of time with its unit.
+pub(super) fn read_target(text: &str, unit: TimeUnit) -> Result<f64, String> {
+    let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    number.map_or_else(|| parse_time(text, unit).map(|time| time.as_f64()), Ok)
+}
+
+impl Measures {
+    pub(super) fn read(
+        matches: &ArgMatches,
+        (unit, defaults): (TimeUnit, &Defaults),
+        settings: &Settings,
+        spelt: &dyn Fn(&str) -> String,
+    ) -> Result<Self> {
+        let refuse = |name, why: String| Error::input(format!("{}: {why}", spelt(name)));
+        let mut measures = Self { by_agent: BY_AGENT.is_given(matches), ..Self::default() };
+        measures.args.extend(measures.by_agent.then(|| spelt("by-agent")));
+        let mut given = |name, flag: Flag<String>| {
+            let texts = flag.all(matches);
+            measures.args.extend(texts.iter().map(|text| format!("{}={text}", spelt(name))));
+            texts
+        };
+        let [period, cycle] = [("period", PERIOD), ("cycle", CYCLE)].map(|(name, flag)| {
+            let span = given(name, flag).pop().map(|text| parse_time(&text, unit)).transpose();
+            span.map(|it| it.map(|time| Span::from_ticks(time.ticks())))
+                .map_err(|why| refuse(name, why))
+        });
+        let (targets, detail, at_least) =
+            (given("target", TARGET), given("detail", DETAIL), given("at-least", AT_LEAST));
+        measures.targets.clone_from(&defaults.targets);
+        for text in &targets {
+            let mend = || {
+                refuse("target", "write a tally or a wait and its target, like stay=4h".to_owned())
+            };
+            let (name, target) = text.rsplit_once('=').ok_or_else(mend)?;
+            let target = read_target(target, unit).map_err(|why| refuse("target", why))?;
+            measures.targets.retain(|(earlier, _)| earlier != name.trim());
+            measures.targets.push((name.trim().to_owned(), target));
+            measures.expected.push(format!("{}.within", name.trim()));
+        }
+        measures.expected.extend(detail.iter().map(|name| format!("{name}*.p50")));
+        measures.expected.extend(at_least.iter().map(|name| format!("{name}.mean")));
+        (measures.detail, measures.at_least) = (distinct(detail), distinct(at_least));
+        (measures.period, measures.cycle) = (period?, cycle?);
+        measures.check_periods(settings).map_err(|(name, why)| refuse(name, why))?;
+        Ok(measures)
+    }
+
+    /// How many periods there will be at least.
+    pub(crate) fn periods(&self, settings: &Settings) -> u64 {
+        let end =
+            self.cycle.map(Span::ticks).or(settings.until.or(settings.close).map(|it| it.ticks()));
+        let period = self.period.map_or(0, Span::ticks);
+        end.unwrap_or(0).saturating_add(period / 2).checked_div(period).unwrap_or(0)
+    }
+
+    fn check_periods(&self, settings: &Settings) -> Result<(), (&'static str, String)> {
+        let count = self.periods(settings);
+        let Some(period) = self.period else {
+            return self.cycle.map_or(Ok(()), |_| {
+                Err(("cycle", "it folds periods, so give a period too".into()))
+            });
+        };
+        if period == Span::ZERO {
+            Err(("period", "it must be longer than zero".into()))
+        } else if count > MAX_PERIODS as u64 {
+            let mend = "Make them longer, or fold them over a short cycle";
+            Err((
+                "period",
+                format!("that makes {count} periods, and the limit is {MAX_PERIODS}. {mend}"),
+            ))
+        } else if self
+            .cycle
+            .is_some_and(|it| count == 0 || (count * period.ticks()).abs_diff(it.ticks()) > count)
+        {
+            Err(("cycle", format!("it must be a whole number of periods of {period}")))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn ask(&self, mut builder: SimBuilder) -> SimBuilder {
+        builder = self.period.into_iter().fold(builder, SimBuilder::period);
+        builder = self.cycle.into_iter().fold(builder, SimBuilder::cycle);
+        builder =
+            self.targets.iter().fold(builder, |builder, (name, it)| builder.target(name, *it));
+        builder = self.detail.iter().fold(builder, SimBuilder::detail);
+        self.at_least.iter().fold(builder, SimBuilder::at_least).by_agent(self.by_agent)
+    }
+
+    /// Adds those that are set.
+    pub(super) fn record_in(&self, settings: &mut Map<String, Value>) {
+        let targets =
+            Map::from_iter(self.targets.iter().map(|(name, it)| (name.clone(), json!(it))));
+        let all = [
+            ("period", self.period.map(|it| json!(it.as_f64()))),
+            ("cycle", self.cycle.map(|it| json!(it.as_f64()))),
+            ("targets", (!targets.is_empty()).then_some(Value::Object(targets))),
+            ("detail", (!self.detail.is_empty()).then(|| json!(self.detail))),
+            ("at_least", (!self.at_least.is_empty()).then(|| json!(self.at_least))),
+            ("by_agent", self.by_agent.then_some(Value::Bool(true))),
+        ];
+        for (name, value) in all {
+            settings.extend(value.map(|value| (name.to_owned(), value)));
+        }
+    }
+}

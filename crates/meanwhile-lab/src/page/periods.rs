@@ -1,0 +1,89 @@
+//! Each main metric by period, as a curve with its band.
+
+use super::chart::{Axis, COLOURS, Chart, Mark, key};
+use super::text::{clipped, metric_title};
+use crate::stats::{Estimate, interval_cells};
+use crate::study::experiment::{Shown, Study};
+use maud::{Markup, html};
+
+const MOST_CHARTS: usize = 12;
+/// With more periods than this, only some have a tip.
+const MOST_TIPS: usize = 200;
+
+pub(super) fn section(study: &Study) -> Markup {
+    let mut shown = study.shown_by_period();
+    shown.retain(|it| {
+        study.scenarios().iter().any(|s| s.metrics()[it.place].periods.iter().any(Option::is_some))
+    });
+    html! {
+        @if !shown.is_empty() {
+            section #periods {
+                h2 { "By period" }
+                p.note {
+                    "A wait or a stay belongs to the period in which it began."
+                    @if study.replications() > 1 {
+                        " Each line is of all the replications together, and its band is the confidence interval."
+                    }
+                    @if study.scenarios().len() > COLOURS.len() { " Only the first " (COLOURS.len()) " scenarios are drawn." }
+                    @if shown.len() > MOST_CHARTS { " Only the first " (MOST_CHARTS) " measures are drawn." }
+                }
+                div.grid { @for shown in shown.iter().take(MOST_CHARTS) { (chart(study, shown)) } }
+            }
+        }
+    }
+}
+
+fn chart(study: &Study, shown: &Shown) -> Markup {
+    let (periods, scenarios) = (study.periods(), study.scenarios());
+    let scenarios = &scenarios[..scenarios.len().min(COLOURS.len())];
+    let figure = |scenario: usize, index: usize| {
+        shown.scaled(scenarios[scenario].metrics()[shown.place].periods[index])
+    };
+    let (mut bands, mut lines, mut extent) = (Vec::new(), Vec::new(), vec![0.0]);
+    let has_data =
+        |index: &usize| (0..scenarios.len()).any(|scenario| figure(scenario, *index).is_some());
+    let last = (0..periods.len()).rfind(has_data).unwrap_or(0);
+    for (scenario, colour) in COLOURS.into_iter().enumerate().take(scenarios.len()) {
+        let points = Vec::from_iter((0..=last).map(|index| {
+            let Estimate { mean, half_width, .. } = figure(scenario, index)?;
+            Some((
+                periods[index].start.midpoint(periods[index].end),
+                mean,
+                half_width.unwrap_or(0.0),
+            ))
+        }));
+        // A period with no data breaks the curve.
+        for stretch in points.split(Option::is_none) {
+            let stretch = Vec::from_iter(stretch.iter().flatten().copied());
+            extent.extend(
+                stretch.iter().flat_map(|(_, mean, width)| [*mean, mean + width.min(mean.abs())]),
+            );
+            bands.push(Mark::Band(
+                stretch.iter().map(|(x, y, width)| (*x, y - width, y + width)).collect(),
+                colour,
+            ));
+            lines.push(match stretch[..] {
+                [(x, y, _)] => Mark::Dot((x, y), colour, true),
+                _ => Mark::Line(stretch.iter().map(|(x, y, _)| (*x, *y)).collect(), colour),
+            });
+        }
+    }
+    let x = Axis::of_time(study.timing(), periods[0].start, periods[last].end);
+    let unit = if shown.unit.is_empty() { "Value" } else { &shown.unit };
+    let mut chart = Chart::new(x, Axis::around(extent, (0.0, 0.06), unit));
+    chart.marks = bands.into_iter().chain(lines).collect();
+    for (index, period) in periods[..=last].iter().enumerate().step_by(last / MOST_TIPS + 1) {
+        let mut tip = study.period_label(period);
+        for (scenario, own) in scenarios.iter().enumerate() {
+            let label =
+                if scenarios.len() > 1 { clipped(own.label(), 30) + ": " } else { String::new() };
+            tip += &format!("\n{label}{}", interval_cells(figure(scenario, index)).join(" "));
+        }
+        chart.column_tip(period.clone(), tip);
+    }
+    let title = shown
+        .label
+        .clone()
+        .unwrap_or_else(|| metric_title(&scenarios[0].metrics()[shown.place].name));
+    chart.figure(&title, key(&Vec::from_iter(scenarios.iter().map(|it| it.label()))))
+}

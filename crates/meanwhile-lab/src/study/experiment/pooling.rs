@@ -1,0 +1,185 @@
+//! Figures of all the runs' data together, with intervals that take only the runs as independent.
+//!
+//! It reads the runs twice. The first pass finds each figure. The second finds how far each run pulls it,
+//! and the spread of those pulls gives the interval: the usual one for a ratio, and Woodruff's for a
+//! quantile.
+
+use super::roles::{Role, Statistic};
+use crate::stats::{Distribution, Estimate, critical_value};
+
+/// One run's figures, or one period's, by the study's columns.
+#[derive(Clone, Default)]
+pub(super) struct Laid<'a> {
+    pub(super) values: Vec<Option<f64>>,
+    /// Each under its monitor's mean, if the run has them.
+    pub(super) weights: Vec<Option<f64>>,
+    pub(super) distributions: Vec<&'a [[f64; 2]]>,
+}
+
+#[derive(Clone, Default)]
+struct Pool {
+    /// How many runs have had data.
+    runs: u64,
+    weight: f64,
+    /// Sums are of distances from the first value, or the first mean, so that no digits are lost.
+    origin: f64,
+    sum: f64,
+    squares: f64,
+    value: Option<f64>,
+    /// The squares of the runs' pulls; for a quantile, on the share that lies at or below `edge`.
+    pulls: f64,
+    edge: f64,
+    /// For a quantile, the sums of each pull times its weight, and of the weights' squares.
+    cross: [f64; 2],
+}
+
+#[derive(Clone)]
+pub(super) struct Pools<'a> {
+    roles: &'a [Role],
+    pools: Vec<Pool>,
+    /// Under each monitor's mean.
+    distributions: Vec<Option<Box<Distribution>>>,
+}
+
+impl Laid<'_> {
+    /// The value of a column, and what it weighs in the pool.
+    fn sample(&self, place: usize, role: &Role) -> Option<(f64, f64)> {
+        let weight = match (role.statistic, role.count) {
+            (Statistic::Plain | Statistic::Min | Statistic::Max, _) => 1.0,
+            (Statistic::Quantile(_), _) if self.distributions[role.mean].is_empty() => return None,
+            (_, Some(count)) => self.values[count]?,
+            _ => self.weights[role.mean]?,
+        };
+        let value = match role.statistic {
+            // One observation has no spread of its own, but adds to the pool's.
+            Statistic::StdDev => self.values[role.mean].map(|_| self.values[place].unwrap_or(0.0)),
+            _ => self.values[place],
+        };
+        Some((value?, weight)).filter(|_| weight > 0.0)
+    }
+
+    /// The squared distances of its data from `centre`.
+    fn squares(&self, role: &Role, (std_dev, weight): (f64, f64), centre: f64) -> f64 {
+        let gap = self.values[role.mean].unwrap_or(centre) - centre;
+        std_dev * std_dev * freedom(role, weight) + weight * gap * gap
+    }
+}
+
+fn freedom(role: &Role, weight: f64) -> f64 {
+    weight - if role.count.is_some() { 1.0 } else { 0.0 }
+}
+
+impl<'a> Pools<'a> {
+    pub(super) fn new(roles: &'a [Role]) -> Self {
+        Self {
+            roles,
+            pools: vec![Pool::default(); roles.len()],
+            distributions: vec![None; roles.len()],
+        }
+    }
+
+    pub(super) fn add(&mut self, run: &Laid<'_>) {
+        for (place, (role, pool)) in self.roles.iter().zip(&mut self.pools).enumerate() {
+            let Some(sample @ (value, weight)) = run.sample(place, role) else { continue };
+            let centre = if role.statistic == Statistic::StdDev {
+                run.values[role.mean].unwrap_or(0.0)
+            } else {
+                value
+            };
+            if pool.runs == 0 {
+                (pool.origin, pool.value) = (centre, Some(value));
+            }
+            (pool.runs, pool.weight) = (pool.runs + 1, pool.weight + weight);
+            pool.sum += weight * (centre - pool.origin);
+            match role.statistic {
+                Statistic::StdDev => pool.squares += run.squares(role, sample, pool.origin),
+                Statistic::Min => pool.value = pool.value.map(|least| least.min(value)),
+                Statistic::Max => pool.value = pool.value.map(|greatest| greatest.max(value)),
+                Statistic::Quantile(0.5) => {
+                    let all = self.distributions[role.mean].get_or_insert_default();
+                    run.distributions[role.mean]
+                        .iter()
+                        .for_each(|[value, share]| all.add(*value, share * weight));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Ends the first pass.
+    pub(super) fn settle(&mut self) {
+        self.distributions.iter_mut().flatten().for_each(|all| all.close());
+        for (role, pool) in self.roles.iter().zip(&mut self.pools).filter(|(_, pool)| pool.runs > 0)
+        {
+            let shift = pool.sum / pool.weight;
+            pool.origin += shift;
+            pool.value = match role.statistic {
+                Statistic::Plain | Statistic::Ratio => Some(pool.origin),
+                Statistic::StdDev => {
+                    let (squares, freedom) =
+                        (pool.squares - pool.sum * shift, freedom(role, pool.weight));
+                    (freedom > 0.0).then(|| (squares.max(0.0) / freedom).sqrt())
+                }
+                Statistic::Quantile(share) => {
+                    let found =
+                        self.distributions[role.mean].as_ref().and_then(|all| all.quantile(share));
+                    (pool.edge, pool.sum) = (found.map_or(0.0, |(_, edge)| edge), 0.0);
+                    found.map(|(value, _)| value)
+                }
+                Statistic::Min | Statistic::Max => pool.value,
+            };
+        }
+    }
+
+    pub(super) fn add_again(&mut self, run: &Laid<'_>) {
+        for (place, (role, pool)) in self.roles.iter().zip(&mut self.pools).enumerate() {
+            let Some((sample @ (value, weight), pooled)) = run.sample(place, role).zip(pool.value)
+            else {
+                continue;
+            };
+            let pull = match role.statistic {
+                Statistic::StdDev if pooled == 0.0 => 0.0,
+                Statistic::StdDev => {
+                    (run.squares(role, sample, pool.origin) - weight * pooled * pooled)
+                        / (2.0 * pooled)
+                }
+                Statistic::Quantile(share) => {
+                    let below = run.distributions[role.mean]
+                        .iter()
+                        .take_while(|[value, _]| *value <= pool.edge);
+                    let pull = weight * (below.map(|[_, share]| share).sum::<f64>() - share);
+                    pool.sum += pull;
+                    pool.cross = [pool.cross[0] + pull * weight, pool.cross[1] + weight * weight];
+                    pull
+                }
+                _ => weight * (value - pooled),
+            };
+            pool.pulls += pull * pull;
+        }
+    }
+
+    pub(super) fn estimate(&self, place: usize, confidence: f64) -> Option<Estimate> {
+        let (role, pool) = (&self.roles[place], &self.pools[place]);
+        let (mean, n) = (pool.value?, pool.runs);
+        let width = |pulls: f64| {
+            let error = (pulls.max(0.0) * n as f64 / (n - 1) as f64).sqrt() / pool.weight;
+            if error == 0.0 { 0.0 } else { critical_value(confidence, n - 1) * error }
+        };
+        let half_width = match role.statistic {
+            _ if n < 2 => None,
+            Statistic::Min | Statistic::Max => None,
+            Statistic::Quantile(share) => {
+                // The share at the bucket's edge is a little more than was asked for.
+                let excess = pool.sum / pool.weight;
+                let width = width(
+                    pool.pulls - 2.0 * excess * pool.cross[0] + excess * excess * pool.cross[1],
+                );
+                let all = self.distributions[role.mean].as_ref()?;
+                let [low, high] = [share - width, share + width].map(|share| all.quantile(share));
+                Some((high?.0 - mean).max(mean - low?.0))
+            }
+            _ => Some(width(pool.pulls)),
+        };
+        Some(Estimate { mean, half_width, n })
+    }
+}

@@ -1,0 +1,138 @@
+//! Runs' figures, packed away until they are summed up, so that a long study needs little memory.
+
+use super::{Figures, Measured};
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom, Write};
+use std::ops::Range;
+
+/// More than this goes to a temporary file. If none can be written, it stays in memory.
+const IN_MEMORY: usize = if cfg!(test) { 100 } else { 4 << 20 };
+
+#[derive(Debug, Default)]
+pub(super) struct Spool {
+    file: Option<File>,
+    in_file: u64,
+    /// What comes after that.
+    rest: Vec<u8>,
+    has_failed: bool,
+}
+
+impl Spool {
+    /// Keeps all of `run` but its columns and meanings, and returns where.
+    pub(super) fn put(&mut self, run: &Measured) -> Range<u64> {
+        let start = self.in_file + self.rest.len() as u64;
+        self.put_count(run.periods.len());
+        for Figures { values, weights, distributions } in
+            [&run.whole].into_iter().chain(&run.periods)
+        {
+            self.put_count(values.len());
+            values.iter().for_each(|it| self.rest.extend(it.unwrap_or(f64::NAN).to_le_bytes()));
+            self.put_count(distributions.len());
+            for numbers in [weights].into_iter().chain(distributions) {
+                self.put_count(numbers.len());
+                numbers.iter().for_each(|number| self.rest.extend(number.to_le_bytes()));
+            }
+        }
+        for warning in &run.warnings {
+            self.put_count(warning.len());
+            self.rest.extend(warning.as_bytes());
+        }
+        let end = self.in_file + self.rest.len() as u64;
+        if self.rest.len() > IN_MEMORY && !self.has_failed {
+            self.has_failed = self.spill().is_err();
+        }
+        start..end
+    }
+
+    fn put_count(&mut self, count: usize) {
+        self.rest.extend((count as u64).to_le_bytes());
+    }
+
+    fn spill(&mut self) -> std::io::Result<()> {
+        let file = match &mut self.file {
+            Some(file) => file,
+            none => none.insert(tempfile::tempfile()?),
+        };
+        file.seek(SeekFrom::Start(self.in_file))?;
+        file.write_all(&self.rest)?;
+        self.in_file += self.rest.len() as u64;
+        self.rest.clear();
+        Ok(())
+    }
+
+    /// Fills in `run` with what was put at `place`.
+    pub(super) fn get(&self, place: &Range<u64>, run: &mut Measured) {
+        let (length, mut buffer) = ((place.end - place.start) as usize, Vec::new());
+        let mut bytes = Bytes(match self.file.as_ref().filter(|_| place.start < self.in_file) {
+            Some(mut file) => {
+                buffer.resize(length, 0);
+                let read = file
+                    .seek(SeekFrom::Start(place.start))
+                    .and_then(|_| file.read_exact(&mut buffer));
+                read.expect("the study's own temporary file can be read back");
+                &buffer
+            }
+            None => &self.rest[(place.start - self.in_file) as usize..][..length],
+        });
+        let periods = bytes.count();
+        run.whole = bytes.figures();
+        run.periods = (0..periods).map(|_| bytes.figures()).collect();
+        while !bytes.0.is_empty() {
+            let length = bytes.count();
+            run.warnings.push(String::from_utf8_lossy(bytes.take(length)).into_owned());
+        }
+    }
+}
+
+struct Bytes<'a>(&'a [u8]);
+
+impl<'a> Bytes<'a> {
+    fn take(&mut self, length: usize) -> &'a [u8] {
+        self.0.split_off(..length).expect("it was put whole")
+    }
+
+    fn count(&mut self) -> usize {
+        u64::from_le_bytes(self.take(8).as_chunks().0[0]) as usize
+    }
+
+    fn numbers(&mut self) -> impl Iterator<Item = f64> + use<'a> {
+        let count = self.count();
+        self.take(count * 8).as_chunks().0.iter().map(|bytes| f64::from_le_bytes(*bytes))
+    }
+
+    fn figures(&mut self) -> Figures {
+        let values = self.numbers().map(|value| Some(value).filter(|it| !it.is_nan())).collect();
+        let (count, weights) = (self.count(), self.numbers().collect());
+        let distributions = (0..count).map(|_| self.numbers().collect()).collect();
+        Figures { values, weights, distributions }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_is_put_comes_back_from_memory_and_from_the_file() {
+        let figures = |n: usize| Figures {
+            values: vec![None, Some(n as f64)],
+            weights: vec![0.5; n % 3],
+            distributions: vec![vec![1.0; n]; n % 2],
+        };
+        let run = |n: usize| Measured {
+            columns: Default::default(),
+            whole: figures(n),
+            periods: (0..n % 4).map(figures).collect(),
+            warnings: vec!["é".repeat(n); n % 3],
+            meanings: 2,
+        };
+        let mut spool = Spool::default();
+        let places = Vec::from_iter([5, 3, 7, 0].map(|n| (n, spool.put(&run(n)))));
+        assert!(spool.in_file > 0 && !spool.rest.is_empty());
+        for (n, place) in places {
+            let mut found = run(0);
+            spool.get(&place, &mut found);
+            assert_eq!(found, run(n));
+        }
+    }
+}

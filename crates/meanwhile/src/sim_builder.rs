@@ -1,0 +1,173 @@
+//! The settings of a simulation.
+
+use crate::day::{ClockTime, schedule_closing};
+use crate::kernel::{Kernel, Settings};
+use crate::monitor::{Requests, take_requests};
+use crate::{IntoSpan, IntoTime, Number, Sim, Ties, Time, TimeUnit};
+
+/// The settings of a [`Sim`].
+#[derive(Clone, Debug)]
+#[must_use = "call `build` to get the simulation"]
+pub struct SimBuilder(Settings, Requests);
+
+impl Default for SimBuilder {
+    fn default() -> Self {
+        Self(
+            Settings {
+                seed: 0,
+                replication: 0,
+                unit: TimeUnit::Second,
+                ties: Ties::Scheduled,
+                instant_limit: 10_000_000,
+                detailed: false,
+                start: None,
+                closing: None,
+            },
+            Requests::default(),
+        )
+    }
+}
+
+impl SimBuilder {
+    /// The seed of every [`stream`](crate::stream). The default is 0.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.0.seed = seed;
+        self
+    }
+
+    /// Which of the seed's independent sets of streams to use. The default is 0.
+    pub fn replication(mut self, replication: u64) -> Self {
+        self.0.replication = replication;
+        self
+    }
+
+    /// What one unit of time stands for. The default is a second.
+    pub fn unit(mut self, unit: TimeUnit) -> Self {
+        self.0.unit = unit;
+        self
+    }
+
+    /// The order of agents that are due at one instant. The default is [`Ties::Scheduled`].
+    pub fn ties(mut self, ties: Ties) -> Self {
+        self.0.ties = ties;
+        self
+    }
+
+    /// How many resumes at one instant are taken for a livelock. The default is 10 million.
+    pub fn instant_limit(mut self, resumes: u64) -> Self {
+        self.0.instant_limit = resumes;
+        self
+    }
+
+    /// Whether every monitor keeps quantiles, a histogram and a time series. By default only those
+    /// that ask to do.
+    pub fn detailed(mut self, detailed: bool) -> Self {
+        self.0.detailed = detailed;
+        self
+    }
+
+    /// What the clock on the wall shows at time zero. [Rosters and rates](crate::day) go by it, and
+    /// reports then show clock times. Without this, time zero is the midnight that starts a Monday.
+    pub fn start(mut self, start: ClockTime) -> Self {
+        self.0.start = Some(start);
+        self
+    }
+
+    /// When the doors close. [`Arrivals`](crate::day::Arrivals) stop then, and the run goes on until
+    /// whoever is inside has finished. Levels and utilisation cover the time up to closing; tallies
+    /// and counts go on to the end. Set the [`unit`](Self::unit) before giving a `Duration`.
+    ///
+    /// # Panics
+    /// If `time` is negative, NaN or finite and past the clock's end.
+    #[track_caller]
+    pub fn close(mut self, time: impl IntoTime) -> Self {
+        self.0.closing = self.time(time);
+        self
+    }
+
+    /// Has the monitor of this full name, or all those of this resource or store, keep detail as if
+    /// the model had asked.
+    pub fn detail(mut self, name: impl Into<String>) -> Self {
+        self.1.detail.push(name.into());
+        self
+    }
+
+    /// Has a tally, a wait or a level, such as `nurse.wait`, report `within`: the exact share of its
+    /// observations or its time that is at most `target`.
+    pub fn target(mut self, name: impl Into<String>, target: impl Number) -> Self {
+        self.1.targets.push((name.into(), target.to_f64()));
+        self
+    }
+
+    /// Has a level, such as `beds.in_use`, report the share of the time for which it is at least 1, at
+    /// least 2, and so on up to [`MAX_AT_LEAST`](crate::monitor::MAX_AT_LEAST).
+    pub fn at_least(mut self, name: impl Into<String>) -> Self {
+        self.1.at_least.push(name.into());
+        self
+    }
+
+    /// Whether every wait is also split by its agents' names, less any scope or final number, as in
+    /// `nurse.wait[patient]`.
+    pub fn by_agent(mut self, by_agent: bool) -> Self {
+        self.1.by_agent = by_agent;
+        self
+    }
+
+    /// Has reports give every metric for each period of this length too, counted from time zero. A wait,
+    /// or a `Span` in a tally, belongs to the period in which it began. A run that passes
+    /// [`MAX_PERIODS`](crate::monitor::MAX_PERIODS) ends with an error.
+    ///
+    /// ```
+    /// use meanwhile::prelude::*;
+    ///
+    /// let mut sim = Sim::builder().period(60).build();
+    /// let desk = sim.enter(|| Resource::new("desk", 1));
+    /// for _ in 0..2 {
+    ///     sim.spawn("visitor", desk.acquire().work(75));
+    /// }
+    /// sim.run_until(180)?;
+    /// assert_eq!(sim.report().by_period("desk.wait.max"), [Some(75.0), None, None]);
+    /// assert_eq!(sim.report().by_period("desk.utilisation"), [1.0, 1.0, 0.5].map(Some));
+    /// # Ok::<(), meanwhile::Error>(())
+    /// ```
+    ///
+    /// # Panics
+    /// As [`close`](Self::close).
+    #[track_caller]
+    pub fn period(mut self, length: impl IntoSpan) -> Self {
+        self.1.period = self.time(length).map(Time::ticks);
+        self
+    }
+
+    /// Folds the [periods](Self::period) over a cycle, such as a day: each then takes in the same stretch
+    /// of every cycle.
+    ///
+    /// # Panics
+    /// As [`close`](Self::close).
+    #[track_caller]
+    pub fn cycle(mut self, length: impl IntoSpan) -> Self {
+        self.1.cycle = self.time(length).map(Time::ticks);
+        self
+    }
+
+    /// `None` for never.
+    #[track_caller]
+    fn time(&self, time: impl IntoTime) -> Option<Time> {
+        let clock = Sim::builder().unit(self.0.unit).build();
+        Some(clock.enter(|| Time::new(time))).filter(|time| *time != Time::NEVER)
+    }
+
+    /// The simulation, at time zero.
+    ///
+    /// # Panics
+    /// If a period has no length, or a cycle is not a whole number of periods within their limit.
+    #[track_caller]
+    pub fn build(self) -> Sim {
+        let kernel = Kernel::new(self.0);
+        if self.1 != Requests::default() {
+            take_requests(&kernel, self.1);
+        }
+        self.0.closing.inspect(|time| schedule_closing(&kernel, *time));
+        Sim::of(kernel)
+    }
+}
