@@ -25,6 +25,8 @@ fn assert_holds(written: &Value, stored: &Value, path: &str) {
             let old = CORRECTED.iter().find(|it| path.ends_with(it.0)).map_or(old, |it| it.1);
             assert!((new - old).abs() <= 1e-9 * old.abs().max(1.0), "{path}: {new} for {old}");
         }
+        // The stored run, which is warm from its start, was told to warm up for 34.
+        _ if path.ends_with("/suggested_warm_up") => assert_eq!(written.as_f64(), Some(0.0)),
         _ => assert_eq!(written, stored, "{path}"),
     }
 }

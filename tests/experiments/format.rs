@@ -62,6 +62,7 @@ fn what_is_written_today_is_what_is_stored() {
     let run = written[1].as_object_mut().unwrap();
     assert_eq!(run["metrics"].as_object_mut().unwrap().remove("wait.total"), Some(6.0.into()));
     run["times"].as_array_mut().unwrap().retain(|name| name != "wait.total");
+    assert_eq!(run.remove("weights"), Some(json("[1.0]")));
     assert_eq!(written, start(FIXTURE));
 }
 

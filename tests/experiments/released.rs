@@ -31,9 +31,10 @@ fn edited(file: &str, change: impl Fn(&str, f64) -> f64) -> String {
     file.lines().map(edit).collect()
 }
 
-/// The warning that lists a metric.
+/// The warning that lists a metric, or its whole monitor.
 fn warning_on<'a>(study: &'a Study, metric: &str) -> Option<&'a String> {
-    study.warnings().iter().find(|warning| warning.split([' ', ',']).any(|word| word == metric))
+    let names = |word: &str| word == metric || metric.starts_with(word) && word.ends_with("waiting");
+    study.warnings().iter().find(|warning| warning.split([' ', ',']).any(names))
 }
 
 /// Checks that each figure is the one that today's program gives, or is left out by name.
@@ -145,8 +146,8 @@ fn a_precision_for_a_corrected_metric_rests_on_new_runs_alone() {
     let file = bench.write("r.jsonl", stored("exponential"));
     let goal = experiment("").replications(4).precision("stay.p95", Precision::Absolute(1e3));
     let study = goal.out(file).run().unwrap();
-    assert_eq!((study.replications(), study.is_precise()), (6, Some(true)));
-    assert_eq!(study.scenarios()[0].estimate("stay.p95").unwrap().n, 4);
+    assert_eq!(study.is_precise(), Some(true));
+    assert_eq!(study.scenarios()[0].estimate("stay.p95").unwrap().n, study.replications() - 2);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Small models, most with a planted fault, for the tests of recordings and of `check`.
 
+use futures::future::LocalBoxFuture;
 use futures::{FutureExt, join, select};
 use meanwhile::prelude::*;
 use meanwhile_lab::{Model, clap};
@@ -28,6 +29,7 @@ struct Specimens {
 enum Kind {
     Bank,
     Tour,
+    Fates,
     Panic,
     Deadlock,
     HashSet,
@@ -37,6 +39,7 @@ enum Kind {
     SilentRace,
     DeadlyRace,
     HarmlessTies,
+    Exchangeable,
 }
 
 fn bank(specimens: &Specimens) {
@@ -80,6 +83,29 @@ fn tour() {
     });
 }
 
+/// Every way in which a visit can end. "twice" waits 0 and then 2, and "last" never has its turn.
+fn fates(name: &str) {
+    let desk = Resource::builder(name, 1).queue_limit(3).build();
+    let visitor = |name, delay: u32, visit: fn(Resource) -> LocalBoxFuture<'static, ()>| {
+        let desk = desk.clone();
+        spawn(name, pause(delay).then(move |_| visit(desk)))
+    };
+    visitor("twice", 0, |desk| {
+        Box::pin(async move {
+            meanwhile::note("age", -3);
+            meanwhile::note("remark", "=1+1, \"two\"");
+            desk.acquire().work(3).await;
+            desk.acquire().work(20).await;
+        })
+    });
+    visitor("second", 1, |desk| desk.acquire().work(2).map(drop).boxed_local());
+    visitor("hasty", 1, |desk| timeout(1, desk.acquire()).map(drop).boxed_local());
+    let doomed = visitor("doomed", 1, |desk| desk.acquire().map(drop).boxed_local());
+    visitor("fourth", 1, |desk| desk.acquire().or_balk().map(drop).boxed_local());
+    visitor("last", 6, |desk| desk.acquire().map(drop).boxed_local());
+    schedule("timer", 2, move || _ = doomed.cancel());
+}
+
 /// Each takes one resource and then wants the other's, after these delays.
 fn crossing(delays: [(f64, f64); 2]) {
     let [pen, ink] = ["pen", "ink"].map(|name| Resource::new(name, 1));
@@ -113,6 +139,7 @@ fn build(specimens: &Specimens) {
     match specimens.kind {
         Kind::Bank => bank(specimens),
         Kind::Tour => tour(),
+        Kind::Fates => fates(&specimens.name),
         Kind::Panic => {
             bank(specimens);
             schedule("timer", 20, || panic!("the roof fell in"));
@@ -164,6 +191,17 @@ fn build(specimens: &Specimens) {
             tally("draw").record(stream(format!("s{who}")).exponential(1));
             counter("acts").increment();
         }),
+        Kind::Exchangeable => {
+            let gate = Resource::new("gate", 1);
+            for who in 0..4 {
+                let (gate, work) = (gate.clone(), stream(format!("s{who}")).exponential(1));
+                spawn("runner", async move {
+                    pause(5).await;
+                    gate.acquire().work(work).await;
+                    tally("end").record(now().as_f64());
+                });
+            }
+        }
     }
 }
 

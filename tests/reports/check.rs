@@ -69,3 +69,16 @@ fn a_model_that_always_fails_gives_its_own_error() {
     assert_eq!((code, &*out), (1, ""));
     assert_says(err, &["deadlock", "Ann#1"]);
 }
+
+/// Their order moves every run, but no mean. Of 60 seeds 3 should have a star, and over 8 has a
+/// chance of 0.3%.
+#[test]
+fn agents_that_are_alike_seldom_seem_to_have_a_bias() {
+    let has_star = |seed: &u32| {
+        let (code, out, _) = check(&format!("exchangeable --seed {seed}"));
+        assert_eq!(code, 1, "{out}");
+        out.lines().any(|line| line.contains(" of 20 ") && line.contains('*'))
+    };
+    let starred = (0..60).filter(has_star).count();
+    assert!(starred <= 8, "{starred}");
+}

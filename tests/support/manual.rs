@@ -1,5 +1,8 @@
 //! Every Rust snippet in the manual is compiled and run as a doctest of one of these modules.
 
+#[doc = include_str!("../../docs/answers.md")]
+mod answers {}
+
 #[doc = include_str!("../../docs/data.md")]
 mod data {}
 

@@ -158,7 +158,8 @@ impl LineMeter {
         }
         let nobody_waited =
             !lends && length.max == Some(0.0) && waits.max.is_none_or(|it| it == 0.0);
-        let is_dull = !lends || ages.count == 0;
+        // The printed report has them only if they say more than the waits that have ended.
+        let is_dull = !lends || ages.max <= waits.max.or(Some(0.0));
         readings.line_part(line, "queue", length.dull_if(nobody_waited));
         readings.line_part(line, "wait", waits.dull_if(nobody_waited));
         readings.line_part(line, "still_waiting", ages.dull_if(is_dull));

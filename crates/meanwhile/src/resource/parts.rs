@@ -25,6 +25,8 @@ pub(super) struct Joint {
     has_parties: bool,
     pub(super) members: SmallVec<[Member; 2]>,
     phase: Cell<Phase>,
+    /// Whether its agent has seen the present grant.
+    is_seen: Cell<bool>,
 }
 
 pub(super) struct Member {
@@ -116,6 +118,7 @@ impl Whole for Joint {
     }
 
     fn halt(&self) {
+        self.is_seen.set(false);
         self.phase.set(Phase::Entering);
     }
 
@@ -152,7 +155,8 @@ impl Parts {
     #[track_caller]
     pub(super) fn new(demands: impl Iterator<Item = (Resource, usize)>, wants_all: bool) -> Self {
         let (members, phase) = (SmallVec::new(), Cell::new(Phase::Entering));
-        let mut joint = Rc::new(Joint { wants_all, has_parties: !wants_all, members, phase });
+        let (has_parties, is_seen) = (!wants_all, Cell::new(false));
+        let mut joint = Rc::new(Joint { wants_all, has_parties, members, phase, is_seen });
         let Joint { members, has_parties, .. } = Rc::get_mut(&mut joint).expect("it is new");
         for (resource, units) in demands {
             resource.want(units);
@@ -242,6 +246,7 @@ impl Asker for Parts {
             return Poll::Pending;
         }
         self.held = self.granted();
+        self.joint.is_seen.set(true);
         self.claims[self.held.clone()].iter().for_each(|claim| _ = claim.see(work));
         Poll::Ready(())
     }
@@ -259,7 +264,7 @@ impl Drop for Parts {
     fn drop(&mut self) {
         if !self.claims.is_empty() {
             self.ticket.close();
-            if self.held != self.granted() {
+            if !self.joint.is_seen.get() {
                 self.claims.iter().for_each(|claim| claim.queue.give_up_aside(claim.id()));
             }
             self.let_go();

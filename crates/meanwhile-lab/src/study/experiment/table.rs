@@ -115,10 +115,13 @@ impl Study {
                     };
                     let mut row = vec![self.period_label(period)];
                     row.extend(block.iter().flat_map(cells));
-                    rows.extend(
-                        row.iter().skip(1).step_by(2).any(|cell| cell != "no data").then_some(row),
-                    );
+                    rows.push(row);
                 }
+                // The hours after closing have nothing to say of most metrics.
+                let is_blank = |row: &Vec<String>| {
+                    row.iter().skip(1).step_by(2).all(|cell| cell == "no data" || cell == "0")
+                };
+                while rows.len() > 2 && rows.pop_if(|row| is_blank(row)).is_some() {}
                 text +=
                     &format!("\n\n{}", aligned(&format!("<{}", ">+".repeat(block.len())), &rows));
             }

@@ -158,7 +158,8 @@ impl Measured {
             !is_same && !is_excused(&column.name)
         });
         let known: HashSet<&str> = then.0.keys().map(|name| monitor_of(name)).collect();
-        let new = || self.columns.iter().find(|column| !known.contains(monitor_of(&column.name)));
+        let is_new = |name: &str| !known.contains(monitor_of(name)) && !is_excused(name);
+        let new = || self.columns.iter().find(|column| is_new(&column.name));
         changed.map(|(column, _)| column).or_else(new).map(|column| &*column.name)
     }
 }
