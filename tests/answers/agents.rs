@@ -9,7 +9,12 @@ use std::process::Command;
 fn version_1_has_each_agents_times_fate_and_notes() {
     let folder = Folder::new();
     let mut tour = Command::new(env!("CARGO_BIN_EXE_specimens"));
-    stdout_of(tour.current_dir(&folder.0).args(["--kind=fates", "--name=desk", "--until=9", "--agents=a"]));
+    stdout_of(tour.current_dir(&folder.0).args([
+        "--kind=fates",
+        "--name=desk",
+        "--until=9",
+        "--agents=a",
+    ]));
     let stored = include_str!("../fixtures/agents-v1.csv");
     assert!(folder.read("a").lines().eq(stored.lines()), "{}", folder.read("a"));
 }

@@ -71,6 +71,36 @@ fn an_unstable_queue_draws_a_warning_in_a_run_and_in_a_study() {
 }
 
 #[test]
+fn so_do_a_backlog_from_the_warm_up_and_stays_that_need_no_resource() {
+    assert!(flatters(&scenario(|| queue(1.5, 1), "--warm-up=3000 --until=3100").run().unwrap()));
+    let ward = || {
+        for arrived in 0..600 {
+            spawn("patient", async move {
+                let stay = Span::new(stream("stays").exponential(400));
+                pause(Span::new(arrived) + stay).await;
+                tally("stay").record(stay);
+            });
+        }
+    };
+    assert!(flatters(&scenario(ward, "--until=600").run().unwrap()));
+}
+
+#[test]
+fn a_queue_that_builds_up_each_night_is_sound() {
+    let build = || {
+        let desk = Resource::rostered("desk", &"08:00-17:00 12".parse().unwrap());
+        spawn("door", async move {
+            loop {
+                pause(stream("arrivals").exponential(4)).await;
+                spawn("caller", desk.acquire().work(stream("service").exponential(10)));
+            }
+        });
+    };
+    let week = scenario(build, "--start=08:00 --warm-up=12h --until=7d");
+    assert!(!study(week, 10).scenarios()[0].flatters());
+}
+
+#[test]
 fn at_most_one_sound_run_in_twenty_draws_one() {
     let cases = [
         (0.5, 1, "--until=50"),

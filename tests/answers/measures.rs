@@ -23,7 +23,8 @@ fn a_target_counts_what_is_at_it_and_the_flags_wins() {
     assert_eq!(report.metric("stay.within"), Some(0.75));
     assert_eq!(report.metric("stay[adult].within"), Some(0.5));
     assert_says(report, &["within 2 min", "50.0%"]);
-    Folder::new().refuses("centre --target sty=4h", &["sty.within", "stay.within"]);
+    Folder::new()
+        .refuses("centre --target sty=4h", &["--target: no run has", "\"sty\"", "There are: stay"]);
 }
 
 #[test]
@@ -75,4 +76,22 @@ fn metrics_are_chosen_by_pattern_and_a_slip_stops_a_long_study_early() {
     let slip = "centre experiment --replications 100000 --metric stay.maen --out r";
     folder.refuses(slip, &["stay.maen", "stay.mean"]);
     assert!(folder.read("r").lines().count() < 1_000);
+}
+
+#[test]
+fn a_target_can_be_for_one_class_or_for_a_pattern() {
+    let report = scenario(four_at_once, "--target=stay[adult]=4 --target=*.wait=0").run().unwrap();
+    let within = |name| report.metric(&format!("{name}.within"));
+    assert_eq!(["stay", "stay[adult]", "desk.wait"].map(within), [1.0, 0.5, 0.25].map(Some));
+}
+
+#[test]
+fn a_share_within_target_says_whom_it_leaves_out() {
+    let build = || {
+        let desk = Resource::new("desk", 1);
+        spawn("caller", desk.acquire().work(20));
+        (0..4).for_each(|_| drop(spawn("caller", timeout(9, desk.acquire()))));
+    };
+    let report = scenario(build, "--target=desk.wait=5").run().unwrap();
+    assert_says(report, &["leaves out the 4 who gave up or balked", "20.0%"]);
 }

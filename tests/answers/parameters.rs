@@ -30,6 +30,9 @@ fn a_mistake_in_the_file_is_named_with_its_line() {
         ("p.toml", "servers = 2.5\n", ["line 1", "whole number"]),
         ("p.toml", "\nservers: 2\n", ["2", "servers = 3"]),
         ("p.toml", "[queue]\nservers = 2\n", ["\"queue\"", "at the top"]),
+        ("p.toml", "servers = [2, 3]\n", ["line 1", "--vary"]),
+        ("p.toml", "replications = 3\n", ["line 1", "as a flag"]),
+        ("p.csv", "name,value,unit\nuntil,2,h\nservice-rate,1,hours\n", ["line 3", "not applied"]),
         ("p.csv", "servers,2\nServers,3\n", ["line 2", "twice"]),
         ("p.csv", "name,value\nsevers,2\n", ["line 2", "\"severs\""]),
     ] {

@@ -77,6 +77,18 @@ fn a_length_belongs_to_the_period_in_which_it_began_and_cycles_fold() {
 }
 
 #[test]
+fn periods_whose_stays_outlast_the_run_are_marked() {
+    let ample = scenario(|| crate::queue(20.0, 100), "--period=1 --warm-up=10.5 --until=20");
+    let study = study(ample, 60);
+    let json: Value = serde_json::from_str(&study.to_json()).unwrap();
+    let periods = json["scenarios"][0]["periods"].as_array().unwrap();
+    let is_cut = |it: &&Value| it["cut_short"].to_string().contains("stay.mean");
+    assert_eq!(periods.iter().filter(is_cut).count(), 3);
+    periods[..4].iter().for_each(|it| assert_agrees(&it["metrics"]["stay.mean"], 1.0, 0.1));
+    assert_says(study, &["! marks a period"]);
+}
+
+#[test]
 fn no_way_of_running_a_study_changes_its_periods_or_its_pools() {
     let (folder, study) = (Folder::new(), "centre experiment --vary exam=2,3 --period 3h");
     let answers = |line: &str| folder.json(line)["scenarios"].take();

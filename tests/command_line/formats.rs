@@ -4,8 +4,9 @@ use serde_json::Value;
 
 const STUDY: &str = "experiment --until 20 --vary kind=clock,stop --replications 3";
 /// Stored figures that have since been corrected. The till is never idle, nor its queue empty,
-/// for any length of time.
-const CORRECTED: &[(&str, f64)] = &[("/till.in_use.min", 1.0), ("/till.queue.min", 1.0)];
+/// for any length of time. A start that is like later stretches needs no warm-up.
+const CORRECTED: &[(&str, f64)] =
+    &[("/till.in_use.min", 1.0), ("/till.queue.min", 1.0), ("/suggested_warm_up", 0.0)];
 
 #[track_caller]
 fn assert_holds(written: &Value, stored: &Value, path: &str) {
@@ -25,8 +26,6 @@ fn assert_holds(written: &Value, stored: &Value, path: &str) {
             let old = CORRECTED.iter().find(|it| path.ends_with(it.0)).map_or(old, |it| it.1);
             assert!((new - old).abs() <= 1e-9 * old.abs().max(1.0), "{path}: {new} for {old}");
         }
-        // The stored run, which is warm from its start, was told to warm up for 34.
-        _ if path.ends_with("/suggested_warm_up") => assert_eq!(written.as_f64(), Some(0.0)),
         _ => assert_eq!(written, stored, "{path}"),
     }
 }

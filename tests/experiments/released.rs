@@ -33,7 +33,8 @@ fn edited(file: &str, change: impl Fn(&str, f64) -> f64) -> String {
 
 /// The warning that lists a metric, or its whole monitor.
 fn warning_on<'a>(study: &'a Study, metric: &str) -> Option<&'a String> {
-    let names = |word: &str| word == metric || metric.starts_with(word) && word.ends_with("waiting");
+    let names =
+        |word: &str| word == metric || metric.starts_with(word) && word.ends_with("waiting");
     study.warnings().iter().find(|warning| warning.split([' ', ',']).any(names))
 }
 

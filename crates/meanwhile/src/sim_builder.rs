@@ -93,7 +93,8 @@ impl SimBuilder {
     }
 
     /// Has a tally, a wait or a level, such as `nurse.wait`, report `within`: the exact share of its
-    /// observations or its time that is at most `target`.
+    /// observations or its time that is at most `target`. The name may be of one class, as in
+    /// `stay[minor]`. Here and in the other requests, a `*` stands for any text.
     pub fn target(mut self, name: impl Into<String>, target: impl Number) -> Self {
         self.1.targets.push((name.into(), target.to_f64()));
         self

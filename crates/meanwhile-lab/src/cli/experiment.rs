@@ -7,7 +7,7 @@ use super::terminal::{remark, warn};
 use super::verb::Verb;
 use super::watch::EndlessHint;
 use crate::base::{Error, ErrorKind, Result};
-use crate::data::Format;
+use crate::data::{Format, parse_amount};
 use crate::model::{Flag, Scenario, parsed, whole};
 use crate::record::{AgentTable, OutputFile};
 use crate::study::experiment::{
@@ -42,11 +42,11 @@ const REPLICATIONS: Flag<u64> = Flag::new(
     whole,
     "How many times to run each scenario; with a precision, the least number [default: 10]",
 );
-const PRECISION: Flag<(String, Precision)> = Flag::new(
+const PRECISION: Flag<String> = Flag::new(
     "precision",
     "METRIC=WIDTH",
-    parse_precision,
-    "Go on until a metric's half-width is this small in every scenario: wait.mean=0.1, or \
+    parsed,
+    "Go on until a metric's half-width is this small in every scenario: wait.mean=0.1, wait.mean=30s, or \
      wait.mean=2% of its mean. May be repeated",
 )
 .repeated();
@@ -111,7 +111,11 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         table: TABLE.path(matches),
         table_format: FORMAT.get(matches).unwrap_or_default(),
         replications: REPLICATIONS.get(matches),
-        precision: PRECISION.all(matches),
+        precision: PRECISION
+            .all(matches)
+            .iter()
+            .map(|it| parse_precision(it, scenario))
+            .collect::<Result<_>>()?,
         max_replications: CAP.get(matches),
         confidence: CONFIDENCE.value(matches),
         threads: THREADS.get(matches),
@@ -119,7 +123,15 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         reuse: REUSE.path(matches),
         shard: SHARD.get(matches),
         keeps_values: output.has_page(),
-        expected: ([&output.metrics[..], &scenario.measures.expected].concat(), |it| warn(it)),
+        expected: (
+            output
+                .metrics
+                .iter()
+                .chain(scenario.measures.expected.iter().map(|it| &it.0))
+                .cloned()
+                .collect(),
+            |it| warn(it),
+        ),
     };
     let others = [&experiment.out, &experiment.reuse, &experiment.table];
     let page = output.open_page(scenario, others.into_iter().flatten())?;
@@ -176,7 +188,7 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         }
         Submission::Done(study) => *study,
     };
-    let expected = study.check_metrics(&scenario.measures.expected);
+    let expected = study.check_measures(scenario);
     let shown = output.show(&mut study, page).and(expected).and(listed);
     if !is_interrupted || study.missing_runs() == 0 {
         return study.check_complete().and(shown);
@@ -190,14 +202,26 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     Err(Error::new(ErrorKind::Interrupted, message))
 }
 
-fn parse_precision(text: &str) -> Result<(String, Precision), String> {
-    const MEND: &str = "write a metric and a half-width, like wait.mean=0.1 or wait.mean=2%";
-    let (metric, width) = text.rsplit_once('=').ok_or(MEND)?;
-    let precision = match width.trim().strip_suffix('%') {
-        Some(percent) => from_percent(percent).map(Precision::Relative),
-        None => width.trim().parse().ok().map(Precision::Absolute),
-    };
-    Ok((metric.trim().to_owned(), precision.ok_or(MEND)?))
+fn parse_precision(text: &str, scenario: &Scenario) -> Result<(String, Precision)> {
+    let goal = text.rsplit_once('=').and_then(|(metric, width)| {
+        let precision = match width.trim().strip_suffix('%') {
+            Some(percent) => Precision::Relative(from_percent(percent)?),
+            None => Precision::Absolute(
+                width
+                    .trim()
+                    .parse()
+                    .ok()
+                    .or_else(|| parse_amount(width, scenario.program.unit).ok())?,
+            ),
+        };
+        Some((metric.trim().to_owned(), precision))
+    });
+    goal.ok_or_else(|| {
+        Error::input(format!(
+            "{} {text}: write a metric and a half-width, like wait.mean=0.1 or wait.mean=2%",
+            scenario.program.flag("precision")
+        ))
+    })
 }
 
 /// Takes 95%, 95 or 0.95.

@@ -2,7 +2,7 @@
 
 use super::experiment::CONFIDENCE;
 use super::study_output::JSON;
-use super::terminal::{Diversion, Progress, print, take_interrupt};
+use super::terminal::{Diversion, Progress, print, remark, take_interrupt};
 use super::verb::Verb;
 use super::watch::show_progress;
 use crate::base::{Error, ErrorKind, Result};
@@ -24,6 +24,11 @@ const BATCHES: Flag<usize> =
 fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let (batches, confidence) = (BATCHES.value(matches), CONFIDENCE.value(matches));
     let long_run = LongRun::new(scenario.clone()).batches(batches).confidence(confidence);
+    if scenario.measures.period.is_some() || !scenario.measures.expected.is_empty() {
+        remark(
+            "Note: long-run gives means only. For periods, targets and quantiles, use `experiment`",
+        );
+    }
     let steady = {
         let (_muted, mut progress) = (Diversion::to_nowhere()?, Progress::new());
         let watch = |run: &Run| {

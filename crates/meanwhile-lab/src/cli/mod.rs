@@ -103,7 +103,8 @@ fn other_verbs_flag(command: &Command, error: &clap::Error) -> Option<String> {
         verb.get_arguments()
             .any(|arg| arg.get_long().is_some_and(|it| flag.strip_prefix("--") == Some(it)))
     };
-    let verb = command.get_subcommands().find(has_it).filter(|_| !has_it(&command))?.get_name();
+    let is_plain = |_: &&Command| !has_it(&command) || flag == "--agents";
+    let verb = command.get_subcommands().find(has_it).filter(is_plain)?.get_name();
     Some(format!(
         "{flag} belongs to the command `{verb}`. Write: {} {verb} {flag} ..",
         command.get_name()

@@ -84,9 +84,10 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
             && expected.is_empty()
             && scenario.program.defaults.headlines.is_empty());
     let mut study = is_study.then(|| Study::of_run(scenario, report.clone())).transpose()?;
+    study.iter().flat_map(Study::lost_headlines).for_each(warn);
     let unknown = study
         .as_mut()
-        .and_then(|it| it.check_metrics(expected).and(it.choose_metrics(&metrics)).err());
+        .and_then(|it| it.check_measures(scenario).and(it.choose_metrics(&metrics)).err());
     let page = page.map(|file| {
         file.write_whole(&run_page(scenario, &run, (study.as_ref(), &excerpts), failure))
     });

@@ -64,6 +64,7 @@ impl StudyOutput {
     /// A mistyped metric is an error, but only after the study has been shown without the choice.
     pub(super) fn show(&self, study: &mut Study, Page(file, scenario): Page) -> Result<()> {
         study.headlines.clone_from(&scenario.program.defaults.headlines);
+        study.lost_headlines().for_each(warn);
         let choice = study.choose_metrics(&self.metrics);
         let written =
             file.map_or(Ok(()), |file| file.write_whole(&study_page(&scenario.program, study)));

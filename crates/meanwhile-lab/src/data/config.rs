@@ -15,6 +15,8 @@ pub(crate) struct Setting {
     pub(crate) values: Vec<String>,
     /// The same as a number, or why a sheet leaves that in doubt.
     pub(crate) number: Option<Result<String, DataError>>,
+    /// What a sheet's column of units says, if it has one.
+    pub(crate) unit: String,
     /// Its line or row.
     pub(crate) row: usize,
 }
@@ -61,7 +63,13 @@ fn from_toml(path: &Path, text: &str) -> Result<Vec<Setting>, DataError> {
             });
         }
         let row = line(name.span().start);
-        settings.push(Setting { name: name.get_ref().to_string(), values, number: None, row });
+        settings.push(Setting {
+            name: name.get_ref().to_string(),
+            values,
+            number: None,
+            unit: String::new(),
+            row,
+        });
     }
     Ok(settings)
 }
@@ -83,10 +91,11 @@ fn from_sheet(path: &Path, text: &text::Text, known: &[&str]) -> Result<Vec<Sett
         let heading = header.cells[position].clone();
         Column { name: position.to_string(), heading, unit: None, position }
     };
+    let units = header.cells.iter().position(|it| same_name(it, "unit") || same_name(it, "units"));
     let table = Table::with_columns(
         path,
         text,
-        (&header, vec![column(0), column(1)]),
+        (&header, [0, 1].into_iter().chain(units).map(column).collect()),
         wanted,
         &Format::new(),
     )?;
@@ -97,7 +106,8 @@ fn from_sheet(path: &Path, text: &text::Text, known: &[&str]) -> Result<Vec<Sett
         let number = row.normalised("1").map(String::from).map_err(DataError::without_format);
         let values = Vec::from_iter((!value.is_empty()).then(|| value.to_owned()));
         let number = Some(number).filter(|_| !value.is_empty());
-        settings.push(Setting { name, values, number, row: row.position() });
+        let unit = units.map_or(Ok(""), |it| row.text(&it.to_string()))?.to_owned();
+        settings.push(Setting { name, values, number, unit, row: row.position() });
     }
     Ok(settings)
 }

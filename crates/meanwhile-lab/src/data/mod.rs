@@ -43,4 +43,4 @@ pub(crate) use formula::defuse_formula;
 pub use rates::RateFile;
 pub use row::Row;
 pub use table::Table;
-pub(crate) use typed_time::{Clock, parse_time, unit_named};
+pub(crate) use typed_time::{Clock, parse_amount, parse_time, unit_named};

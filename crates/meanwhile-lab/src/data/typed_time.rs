@@ -98,6 +98,12 @@ pub(crate) fn parse_time(text: &str, unit: TimeUnit) -> Result<Time, String> {
     on_the_clock(ticks, text, unit)
 }
 
+/// A plain number, or a length of time with its unit.
+pub(crate) fn parse_amount(text: &str, unit: TimeUnit) -> Result<f64, String> {
+    let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    number.map_or_else(|| parse_time(text, unit).map(|time| time.as_f64()), Ok)
+}
+
 fn on_the_clock(ticks: u128, text: &str, unit: TimeUnit) -> Result<Time, String> {
     match u64::try_from(ticks) {
         Ok(ticks) if ticks < u64::MAX => Ok(Time::from_ticks(ticks)),

@@ -3,7 +3,7 @@
 use super::params::{ParamKind, args_for, plain_name};
 use super::{CONFIG, Program};
 use crate::base::{Error, Result, distinct, printable};
-use crate::data::{Setting, read_config};
+use crate::data::{Setting, read_config, unit_named};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, Command};
 use std::ffi::OsString;
@@ -35,14 +35,27 @@ pub(crate) fn configured(
         else {
             let own = program.declared.get_arguments().filter_map(Arg::get_long);
             let own = distinct(own.collect()).join(", ");
-            return Err(refuse(format!("the model has no parameter \"{name}\". It has: {own}")));
+            let is_verbs = |verb: &Command| {
+                verb.get_arguments().any(|it| it.get_long() == Some(&*plain_name(&name)))
+            };
+            return Err(refuse(match command.get_subcommands().any(is_verbs) {
+                true => format!(
+                    "\"{name}\" belongs to one command, and the file is for all. Give it as a flag"
+                ),
+                false => format!("the model has no parameter \"{name}\". It has: {own}"),
+            }));
         };
         if seen.contains(&place) {
             return Err(refuse(format!("\"{name}\" is given twice. Keep one")));
         }
         seen.push(place);
-        if matches.value_source(known[place].get_id().as_str()) != Some(ValueSource::CommandLine) {
-            let own = arguments(known[place], setting, &path)
+        let id = known[place].get_id().as_str();
+        // Each of these is about a monitor of its own, and a later target for the same one wins.
+        let adds_up =
+            id.starts_with("lab.") && matches!(known[place].get_action(), ArgAction::Append);
+        if adds_up || matches.value_source(id) != Some(ValueSource::CommandLine) {
+            let own = with_unit(setting, known[place], program)
+                .and_then(|it| arguments(known[place], it, &path))
                 .map_err(|error| refuse(error.to_string()))?;
             let alone = Command::new("").no_binary_name(true).arg(bare(known[place]));
             if let Err(error) = alone.args_override_self(true).try_get_matches_from(&own) {
@@ -54,9 +67,28 @@ pub(crate) fn configured(
     Ok(added)
 }
 
+/// The lab's own times can take a sheet's unit. A model's number is in whatever unit the model says.
+fn with_unit(mut setting: Setting, arg: &Arg, program: &Program) -> Result<Setting> {
+    let (unit, own) = (std::mem::take(&mut setting.unit), program.unit);
+    let is_other = unit_named(&unit).is_some_and(|it| it != own);
+    if is_other
+        && arg.get_id().as_str().starts_with("lab.")
+        && let Some(Ok(number)) = setting.number.take()
+    {
+        setting.values = vec![format!("{number}{unit}")];
+    } else if is_other || unit == "%" {
+        return Err(Error::input(format!(
+            "the unit \"{unit}\" is not applied, and the model's times are in {}. Give the value as the \
+             model takes it, and clear that cell",
+            own.symbol()
+        )));
+    }
+    Ok(setting)
+}
+
 /// Without its ties to other arguments, so that its values can be checked alone.
 fn bare(arg: &Arg) -> Arg {
-    let bare = Arg::new("it").long(arg.get_long().unwrap_or_default().to_owned());
+    let bare = Arg::new("VALUE").long(arg.get_long().unwrap_or_default().to_owned());
     let bare = bare.action(arg.get_action().clone()).value_delimiter(arg.get_value_delimiter());
     let bare =
         bare.ignore_case(arg.is_ignore_case_set()).value_parser(arg.get_value_parser().clone());
@@ -78,6 +110,11 @@ fn arguments(
         _ => values,
     };
     if values.len() > 1 && !matches!(arg.get_action(), ArgAction::Append) {
+        if arg.get_num_args().is_none_or(|range| range.max_values() < 2) {
+            return Err(Error::input(format!(
+                "{name} takes one value. To try several, use `experiment --vary`"
+            )));
+        }
         return Ok([vec![format!("--{name}")], values].concat());
     }
     let mut all = Vec::new();

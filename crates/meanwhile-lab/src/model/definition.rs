@@ -1,9 +1,8 @@
 //! What a user hands to the lab.
 
-use super::measures::read_target;
 use super::{Build, Defaults, Headline, Program, Scenario};
 use crate::base::{Error, Result};
-use crate::data::Clock;
+use crate::data::{Clock, parse_amount};
 use clap::{Args, Command};
 use meanwhile::{IntoTime, Sim, Ties, Time, TimeUnit};
 use std::fmt;
@@ -153,7 +152,7 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
     /// If it is neither.
     #[track_caller]
     pub fn target(mut self, name: impl Into<String>, target: impl ToString) -> Self {
-        match read_target(&target.to_string(), self.unit) {
+        match parse_amount(&target.to_string(), self.unit) {
             Ok(target) => self.defaults.targets.push((name.into(), target)),
             Err(why) => panic!("the model's target: {why}"),
         }
@@ -163,7 +162,8 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
     /// Has a run, a study and their pages show this metric first, in the order of these calls.
     ///
     /// `unit` follows the figure. A time is converted to one such as `"h"`, and a share to `"%"`; `""`
-    /// keeps the metric's own.
+    /// keeps the metric's own. Only a wait or a recorded `Span` is a time: for a plain number, `unit` is
+    /// just a label.
     pub fn headline(
         mut self,
         metric: impl Into<String>,

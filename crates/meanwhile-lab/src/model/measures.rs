@@ -3,7 +3,7 @@
 use super::flags::{Flag, Section, parsed};
 use super::{Defaults, Settings};
 use crate::base::{Error, Result, distinct};
-use crate::data::parse_time;
+use crate::data::{parse_amount, parse_time};
 use clap::ArgMatches;
 use meanwhile::monitor::MAX_PERIODS;
 use meanwhile::{SimBuilder, Span, TimeUnit};
@@ -54,14 +54,8 @@ pub(crate) struct Measures {
     by_agent: bool,
     /// Those that gave them.
     pub(super) args: Vec<String>,
-    /// The metrics that those should bring.
-    pub(crate) expected: Vec<String>,
-}
-
-/// A plain number, or a length of time with its unit.
-pub(super) fn read_target(text: &str, unit: TimeUnit) -> Result<f64, String> {
-    let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
-    number.map_or_else(|| parse_time(text, unit).map(|time| time.as_f64()), Ok)
+    /// The metrics that those should bring, each with what to say if it does not.
+    pub(crate) expected: Vec<(String, String)>,
 }
 
 impl Measures {
@@ -86,19 +80,36 @@ impl Measures {
         });
         let (targets, detail, at_least) =
             (given("target", TARGET), given("detail", DETAIL), given("at-least", AT_LEAST));
+        let expect = |flag, name: &str, ending, kind| {
+            (
+                format!("{name}{ending}"),
+                format!("{}: no run has a {kind} called \"{name}\"", spelt(flag)),
+            )
+        };
         measures.targets.clone_from(&defaults.targets);
         for text in &targets {
             let mend = || {
                 refuse("target", "write a tally or a wait and its target, like stay=4h".to_owned())
             };
             let (name, target) = text.rsplit_once('=').ok_or_else(mend)?;
-            let target = read_target(target, unit).map_err(|why| refuse("target", why))?;
+            let target = parse_amount(target, unit).map_err(|why| refuse("target", why))?;
             measures.targets.retain(|(earlier, _)| earlier != name.trim());
             measures.targets.push((name.trim().to_owned(), target));
-            measures.expected.push(format!("{}.within", name.trim()));
+            measures.expected.push(expect(
+                "target",
+                name.trim(),
+                ".within",
+                "tally, wait or level",
+            ));
         }
-        measures.expected.extend(detail.iter().map(|name| format!("{name}*.p50")));
-        measures.expected.extend(at_least.iter().map(|name| format!("{name}.mean")));
+        measures.expected.extend(
+            detail.iter().map(|name| expect("detail", name, "*.p50", "tally, level or resource")),
+        );
+        measures.expected.extend(
+            at_least
+                .iter()
+                .map(|name| expect("at-least", name, ".at_least.1", "level, such as beds.in_use,")),
+        );
         (measures.detail, measures.at_least) = (distinct(detail), distinct(at_least));
         (measures.period, measures.cycle) = (period?, cycle?);
         measures.check_periods(settings).map_err(|(name, why)| refuse(name, why))?;

@@ -20,7 +20,7 @@ pub(super) fn section(study: &Study) -> Markup {
             section #periods {
                 h2 { "By period" }
                 p.note {
-                    "A wait or a stay belongs to the period in which it began."
+                    "A wait or a stay belongs to the period in which it began. Where a curve is cut short, the longest outlast the run and are left out."
                     @if study.replications() > 1 {
                         " Each line is of all the replications together, and its band is the confidence interval."
                     }
@@ -71,7 +71,14 @@ fn chart(study: &Study, shown: &Shown) -> Markup {
     let x = Axis::of_time(study.timing(), periods[0].start, periods[last].end);
     let unit = if shown.unit.is_empty() { "Value" } else { &shown.unit };
     let mut chart = Chart::new(x, Axis::around(extent, (0.0, 0.06), unit));
-    chart.marks = bands.into_iter().chain(lines).collect();
+    let is_cut = |period: &&std::ops::Range<f64>| {
+        scenarios.iter().any(|it| it.metrics()[shown.place].is_cut_short(period))
+    };
+    let cut = periods[..=last]
+        .iter()
+        .find(is_cut)
+        .map(|it| Mark::Shade(it.start..periods[last].end, "cut short"));
+    chart.marks = cut.into_iter().chain(bands).chain(lines).collect();
     for (index, period) in periods[..=last].iter().enumerate().step_by(last / MOST_TIPS + 1) {
         let mut tip = study.period_label(period);
         for (scenario, own) in scenarios.iter().enumerate() {

@@ -24,7 +24,10 @@ pub(crate) struct Backlog {
     /// How many wait or are in progress now, and how many did at the last reset.
     pub(crate) waiting: [u64; 2],
     pub(crate) in_progress: [u64; 2],
-    pub(crate) arrived: u64,
+    /// Since the last reset, and before it.
+    pub(crate) arrived: [u64; 2],
+    /// Of the time since then.
+    pub(crate) empty_share: f64,
     /// The longest of the waits that go on, and of those that have ended.
     pub(crate) oldest: f64,
     pub(crate) longest_ended: Option<f64>,
@@ -37,12 +40,18 @@ fn has_grown([now, before]: [u64; 2], arrived: u64) -> bool {
 
 impl Backlog {
     fn is_unstable(&self) -> bool {
-        has_grown(self.waiting, self.arrived) && (self.lends || self.arrived > 2 * self.waiting[0])
+        let (waiting, ever) = (self.waiting[0], self.arrived[0] + self.arrived[1]);
+        // One that builds up each night is cleared each day.
+        let is_cleared =
+            self.empty_share > 0.1 && (waiting as f64) < INSIDE * self.arrived[0] as f64;
+        (has_grown(self.waiting, self.arrived[0]) || has_grown([waiting, 0], ever))
+            && !is_cleared
+            && (self.lends || ever > 2 * waiting)
     }
 
     fn is_starving(&self) -> bool {
         let is_unheard_of = self.oldest > 2.0 * self.longest_ended.unwrap_or(0.0);
-        self.lends && is_unheard_of && (self.arrived >= FEWEST as u64 || self.waiting[0] > 2)
+        self.lends && is_unheard_of && (self.arrived[0] >= FEWEST as u64 || self.waiting[0] > 2)
     }
 }
 
@@ -51,10 +60,11 @@ pub(super) fn warning(
     report: &Report,
     backlogs: &[Backlog],
     is_idle: impl Fn() -> bool,
+    alive: impl Fn() -> usize,
 ) -> Option<String> {
     let lenders = || backlogs.iter().filter(|it| it.lends);
     let inside = [0, 1].map(|when| lenders().map(|it| it.in_progress[when]).sum::<u64>());
-    let arrived = lenders().map(|it| it.arrived).max().unwrap_or(0);
+    let arrived = lenders().map(|it| it.arrived[0]).max().unwrap_or(0);
     let who = |is_named: &dyn Fn(&Backlog) -> bool| {
         let lines = backlogs.iter().filter(|it| it.waiting[0] > 0 && is_named(it));
         let lines = sorted(lines, |it| !it.waiting[0]);
@@ -101,6 +111,19 @@ pub(super) fn warning(
         let cause = format!("{} are still inside, whom the times leave out", inside[0]);
         let mend = "Give a closing time, so that they finish, or make the run longer";
         (Report::FLATTERING, cause, who(&|it| it.lends).unwrap_or_default(), mend)
+    } else if let Some(stays) = report.monitors.iter().find(|it| {
+        let is_long = it.mean > Some(INSIDE * report.time.as_f64()) && it.count as f64 >= FEWEST;
+        times_stays(it)
+            && is_long
+            && !is_idle()
+            && alive() as f64 > FEWEST.max(INSIDE * it.count as f64)
+    }) {
+        let cause = format!(
+            "{} is long beside the run, and leaves out the longest of the {} agents who have not ended",
+            stays.name,
+            alive()
+        );
+        (Report::FLATTERING, cause, String::new(), "Give a closing time, or make the run longer")
     } else {
         return None;
     };

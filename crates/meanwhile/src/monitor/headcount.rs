@@ -64,6 +64,11 @@ impl Headcount {
         self.value(&self.rest.borrow())
     }
 
+    /// How long it was zero for, up to its last change.
+    pub(crate) fn ticks_at_zero(&self) -> u64 {
+        self.ticks_at[0].get()
+    }
+
     fn value(&self, rest: &Gauge) -> u64 {
         self.place.get() ^ if rest.has_recorder() { RECORDED } else { 0 }
     }

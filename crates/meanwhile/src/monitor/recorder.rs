@@ -37,6 +37,10 @@ pub(crate) struct Recorder {
     ticks_at: Vec<u64>,
     periods: Vec<Samples>,
     classes: Vec<(String, Samples)>,
+    /// The host's targets for single classes.
+    pub(super) class_targets: Vec<(String, f64)>,
+    /// The last reset. Of what began before it only the longest is seen, so no period counts that.
+    since: Time,
 }
 
 #[derive(Clone)]
@@ -98,17 +102,23 @@ impl Recorder {
     /// Forgets its history, and keeps its wishes.
     pub(super) fn reset(&mut self, now: Time) {
         let old = std::mem::replace(self, Self { wishes: self.wishes, ..Self::default() });
+        (self.class_targets, self.since) = (old.class_targets, now);
         self.sketch = old.sketch.map(|_| Sketch::default());
         old.picture.inspect(|_| self.keep_detail(now, false));
     }
 
-    /// An observation. One that is a length of time `began` that long ago.
     #[cold]
     #[inline(never)]
-    pub(super) fn observe(&mut self, value: f64, began: Time, now: Time) {
+    pub(super) fn observe(&mut self, value: f64, now: Time) {
         self.weigh(value, 1);
         self.touch(value, now, 1.0);
-        if let Some(periods) = self.wishes.periods {
+    }
+
+    /// An observation that is a length of time `began` that long ago.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn observe_in_period(&mut self, value: f64, began: Time, now: Time) {
+        if let Some(periods) = self.wishes.periods.filter(|_| began >= self.since) {
             self.period(periods.index(began)).record(value, || began, now);
         }
     }
@@ -124,7 +134,14 @@ impl Recorder {
             ));
         }
         let index = known.unwrap_or_else(|| {
-            self.classes.push((class.to_owned(), Self::new_part(self.wishes, self.wishes.periods)));
+            let mut part = Self::new_part(self.wishes, self.wishes.periods);
+            if self.wishes.periods.is_some() {
+                part.recorder().since = self.since;
+            }
+            if let Some((_, target)) = self.class_targets.iter().rfind(|(name, _)| name == class) {
+                part.recorder().set_target(*target, true);
+            }
+            self.classes.push((class.to_owned(), part));
             self.classes.len() - 1
         });
         self.classes[index].1.record(value, || began, now);
@@ -142,18 +159,20 @@ impl Recorder {
     }
 
     /// The part of [`Self::hold`] that depends on when it was.
-    #[inline]
+    #[inline(always)]
     pub(super) fn follow_course(&mut self, value: f64, start: Time, end: Time) {
         if let Some(picture) = &mut self.picture {
             picture.series.hold(value, start, end);
         }
-        if let Some(periods) = self.wishes.periods {
-            self.share_out(periods, value, start, end.min(periods.closing));
+        if self.wishes.periods.is_some() {
+            self.share_out(value, start, end);
         }
     }
 
     #[inline(never)]
-    fn share_out(&mut self, periods: Periods, value: f64, mut start: Time, end: Time) {
+    fn share_out(&mut self, value: f64, mut start: Time, end: Time) {
+        let Some(periods) = self.wishes.periods else { return };
+        let end = end.min(periods.closing);
         while start < end {
             let cut = periods.end(start).min(end);
             self.period(periods.index(start)).hold(value, start, cut);
@@ -162,7 +181,7 @@ impl Recorder {
     }
 
     /// Shows a value in the series.
-    #[inline]
+    #[inline(always)]
     pub(super) fn touch(&mut self, value: f64, time: Time, weight: f64) {
         if let Some(picture) = &mut self.picture {
             picture.series.add(value, time, weight);
@@ -170,7 +189,7 @@ impl Recorder {
     }
 
     /// The part that does not.
-    #[inline]
+    #[inline(always)]
     pub(super) fn weigh(&mut self, value: f64, weight: u64) {
         if let Some(sketch) = &mut self.sketch {
             sketch.add(value, weight);
@@ -179,6 +198,13 @@ impl Recorder {
             histogram.add(value, weight);
             *all_whole = *all_whole && value as i64 as f64 == value;
         }
+        if self.wishes.target.is_some() || self.wishes.wants_at_least {
+            self.judge(value, weight);
+        }
+    }
+
+    #[inline(never)]
+    fn judge(&mut self, value: f64, weight: u64) {
         if let Some(target) = self.wishes.target {
             self.judged =
                 (self.judged.0 + weight, self.judged.1 + if value <= target { weight } else { 0 });
@@ -203,6 +229,8 @@ impl Recorder {
             let total = self.ticks_at.iter().sum::<u64>() as f64;
             let above = |value| self.ticks_at[value..].iter().sum::<u64>() as f64 / total;
             summary.at_least = (1..self.ticks_at.len()).map(above).collect();
+            let was_always_zero = self.wishes.wants_at_least && summary.at_least.is_empty();
+            summary.at_least.extend(was_always_zero.then_some(0.0));
         }
         let of = |part: &Samples| match kind {
             MonitorKind::Level => part.summary_of_level(now),

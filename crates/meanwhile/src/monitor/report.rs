@@ -83,7 +83,9 @@ impl Report {
         };
         let is_idle = || kernel.running().if_any().is_none() && kernel.is_idle();
         if report.deadlocks.is_empty() {
-            report.warnings.extend(backlog::warning(&report, &readings.backlogs, is_idle));
+            report.warnings.extend(backlog::warning(&report, &readings.backlogs, is_idle, || {
+                kernel.live_agents().len()
+            }));
         }
         report
     }

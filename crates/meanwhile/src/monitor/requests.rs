@@ -38,19 +38,33 @@ impl Requests {
     pub(super) fn concern(&self, meter: &str) -> bool {
         let mut names =
             self.targets.iter().map(|(name, _)| name).chain(&self.detail).chain(&self.at_least);
-        self.by_agent || self.period.is_some() || names.any(|name| name.starts_with(meter))
+        self.by_agent
+            || self.period.is_some()
+            || names.any(|name| name.starts_with(meter) || name.contains('*'))
     }
 
     /// `part` is empty for a model's own monitor.
     pub(super) fn apply(&self, (meter, part): (&str, &str), recorder: &mut Recorder, since: Time) {
         let full_name = if part.is_empty() { meter.to_owned() } else { format!("{meter}.{part}") };
-        if self.detail.iter().any(|name| *name == full_name || name == meter) {
+        if self.detail.iter().any(|name| fits(name, &full_name) || fits(name, meter)) {
             recorder.keep_detail(since, true);
         }
-        if let Some((_, target)) = self.targets.iter().rfind(|(name, _)| *name == full_name) {
+        if let Some((_, target)) = self.targets.iter().rfind(|(name, _)| fits(name, &full_name)) {
             recorder.set_target(*target, true);
         }
-        recorder.wishes.wants_at_least = self.at_least.contains(&full_name);
+        let of_class = |(name, target): &(String, f64)| {
+            let (name, class) = name.strip_suffix(']')?.split_once('[')?;
+            fits(name, &full_name).then(|| (class.to_owned(), *target))
+        };
+        recorder.class_targets = self.targets.iter().filter_map(of_class).collect();
+        recorder.wishes.wants_at_least = self.at_least.iter().any(|name| fits(name, &full_name));
         recorder.wishes.is_by_agent = self.by_agent && part.ends_with("wait");
     }
+}
+
+/// A `*` stands for any text.
+fn fits(pattern: &str, name: &str) -> bool {
+    let Some((start, rest)) = pattern.split_once('*') else { return pattern == name };
+    let Some(name) = name.strip_prefix(start) else { return false };
+    (0..=name.len()).any(|at| name.get(at..).is_some_and(|tail| fits(rest, tail)))
 }

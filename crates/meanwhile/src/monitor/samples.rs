@@ -21,7 +21,10 @@ impl Samples {
         self.moments.touch(value);
         self.total += value;
         if let Some(recorder) = &mut self.recorder {
-            recorder.observe(value, began(), now);
+            recorder.observe(value, now);
+            if recorder.wishes.periods.is_some() {
+                recorder.observe_in_period(value, began(), now);
+            }
         }
     }
 

@@ -104,9 +104,18 @@ impl Spans {
 #[cold]
 fn observe(recorder: &RefCell<Recorder>, ticks: u64, now: Time) {
     let (recorder, value) = (&mut *recorder.borrow_mut(), Span(ticks).as_f64());
-    recorder.observe(value, Time(now.0 - ticks), now);
+    recorder.observe(value, now);
+    if recorder.wishes.periods.is_some() || recorder.wishes.is_by_agent {
+        observe_in_parts(recorder, ticks, now);
+    }
+}
+
+#[inline(never)]
+fn observe_in_parts(recorder: &mut Recorder, ticks: u64, now: Time) {
+    let (value, began) = (Span(ticks).as_f64(), Time(now.0 - ticks));
+    recorder.observe_in_period(value, began, now);
     if recorder.wishes.is_by_agent {
-        recorder.classify(&running_kind(), value, Time(now.0 - ticks), now);
+        recorder.classify(&running_kind(), value, began, now);
     }
 }
 

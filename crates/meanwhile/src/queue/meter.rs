@@ -2,7 +2,7 @@
 //! and the arrivals are the sum of those.
 
 use crate::monitor::{Backlog, Count, Equip, Headcount, Meter, Readings, Spans, Summary};
-use crate::time::Time;
+use crate::time::{Span, Time};
 use std::cell::Cell;
 use std::marker::PhantomData;
 use std::rc::Rc;
@@ -28,6 +28,7 @@ pub(super) struct LineMeter {
     /// Requests that arrived before it.
     carried_over: Cell<u64>,
     waiting_at_reset: Cell<u64>,
+    arrived_before: Cell<u64>,
     evictions: Cell<u64>,
     /// Holders that were evicted, and went on without knowing.
     unaware: Cell<u64>,
@@ -105,6 +106,7 @@ impl<P: super::Policy> QueueMeter<P> {
                 fates,
                 carried_over,
                 waiting_at_reset: 0.into(),
+                arrived_before: 0.into(),
                 evictions,
                 unaware,
             })
@@ -151,10 +153,21 @@ impl LineMeter {
                 lends,
                 waiting: [ages.count, self.waiting_at_reset.get()],
                 in_progress: [self.in_progress.get(), self.carried_over.get()],
-                arrived: self.arrived(),
+                arrived: [self.arrived(), self.arrived_before.get()],
+                empty_share: Span(self.length.ticks_at_zero()).as_f64() / length.weight,
                 oldest: ages.max.unwrap_or(0.0),
                 longest_ended: waits.max,
             });
+        }
+        let lost =
+            self.fates[Fate::GaveUp as usize].get() + self.fates[Fate::Balked as usize].get();
+        if let Some(within) = waits.within.filter(|_| lost * 100 > waits.count) {
+            let share = 100.0 * within * waits.count as f64 / (waits.count + lost) as f64;
+            readings.warnings.push(format!(
+                "the share of waits at {} that are within target leaves out the {lost} who gave up or \
+                 balked. With them as misses, it is {share:.1}%",
+                readings.name
+            ));
         }
         let nobody_waited =
             !lends && length.max == Some(0.0) && waits.max.is_none_or(|it| it == 0.0);
@@ -176,6 +189,7 @@ impl LineMeter {
     }
 
     fn reset(&self, now: Time) {
+        self.arrived_before.update(|before| before + self.arrived());
         self.waiting_at_reset.set(self.length.get());
         self.length.reset(now);
         self.waits.reset(now);

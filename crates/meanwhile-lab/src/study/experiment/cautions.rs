@@ -61,8 +61,8 @@ impl Cautions {
         let flatters = std::mem::take(&mut self.has_unserved) || is_often;
         if flatters {
             let sentence = format!(
-                "the waits and times of {label} flatter it: {count} of {} ended with requests in progress, {:.0} \
-                 on average, which they leave out. {first}",
+                "the waits and times of {label} flatter it: {count} of {} show signs of it, with {:.0} \
+                 requests in progress on average. {first}",
                 counted(runs, "run"),
                 inside / count as f64
             );

@@ -1,6 +1,6 @@
 //! From a request to a study: checking it, taking up earlier results, and running the rest.
 
-use super::roles::{chooses, looks_mistyped, suggest_metrics};
+use super::roles::{chooses, is_share, looks_mistyped, suggest_metrics};
 use super::runner::{Crew, Headway, Listener, list_agents, replicate};
 use super::stopping::StoppingRule;
 use super::{Experiment, Precision, Study};
@@ -47,6 +47,14 @@ impl Experiment {
                 self.flag("max-replications"),
                 self.flag("precision"),
                 self.flag("replications")
+            )));
+        }
+        let is_past_all = |(metric, goal): &&(String, Precision)| {
+            is_share(metric) && matches!(goal, Precision::Absolute(0.5..))
+        };
+        if let Some((metric, _)) = self.precision.iter().find(is_past_all) {
+            return Err(Error::input(format!(
+                "{metric} is a share from 0 to 1. For 2 points of a percentage, give a precision of 0.02"
             )));
         }
         let (labels, scenarios): (Vec<_>, Vec<_>) = self.labelled_scenarios()?.into_iter().unzip();

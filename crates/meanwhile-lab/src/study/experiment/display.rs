@@ -53,7 +53,7 @@ impl Study {
             let headline = headline(metric).map(|index| &self.headlines[index]);
             let unit = match headline.map_or("", |it| &it.unit) {
                 "" if is_share(&metric.name) => "%",
-                "" if metric.is_time => own_unit,
+                "" | "%" if metric.is_time => own_unit,
                 unit => unit,
             };
             let factor = match unit_named(own_unit).zip(unit_named(unit)) {
@@ -113,6 +113,10 @@ impl Study {
         };
         let [from, to] = [from, to].map(|time| time.to_string());
         let hour = |text: &str| text.rsplit(' ').next().unwrap_or_default().to_owned();
+        let from = match cycle.is_some_and(|it| it * timing.unit_seconds() < 7.1 * 86_400.0) {
+            true => from.trim_start_matches("week 2 ").to_owned(),
+            false => from,
+        };
         match is_daily {
             true => format!("{} to {}", hour(&from), hour(&to)),
             false if length * timing.unit_seconds() < 86_400.0 => {

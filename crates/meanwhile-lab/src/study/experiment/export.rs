@@ -140,7 +140,9 @@ impl Study {
     ) -> Value {
         let period = |(index, period): (usize, &std::ops::Range<f64>)| {
             let metrics = by_name(scenario, &|metric| figure(metric.periods[index]));
-            json!({ "start": period.start, "end": period.end, "metrics": metrics })
+            let cut = scenario.metrics.iter().filter(|it| it.is_cut_short(period));
+            let cut = Vec::from_iter(cut.map(|it| &it.name));
+            json!({ "start": period.start, "end": period.end, "metrics": metrics, "cut_short": cut })
         };
         self.periods.iter().enumerate().map(period).collect()
     }

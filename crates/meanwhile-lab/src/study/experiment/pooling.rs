@@ -168,6 +168,12 @@ impl<'a> Pools<'a> {
         let half_width = match role.statistic {
             _ if n < 2 => None,
             Statistic::Min | Statistic::Max => None,
+            // Too few lie beyond it to say how far it could be out.
+            Statistic::Quantile(share)
+                if role.count.is_some() && pool.weight * (1.0 - share) < 5.0 =>
+            {
+                None
+            }
             Statistic::Quantile(share) => {
                 // The share at the bucket's edge is a little more than was asked for.
                 let excess = pool.sum / pool.weight;

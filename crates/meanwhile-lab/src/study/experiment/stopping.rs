@@ -144,8 +144,13 @@ fn unknown_metric(goal: &Goal, header: &Header, taken: u64, runs: &Runs) -> Erro
     let shape = header.run_ids(taken).find_map(|id| runs.shape(id));
     let names = shape.iter().flat_map(|(columns, _)| columns.iter().map(|column| &*column.name));
     Error::input(format!(
-        "the first {taken} replications have no metric \"{}\". If it is rare, start with more. {}",
+        "the first {taken} replications have no metric \"{}\". {}. {}",
         goal.metric,
+        if goal.metric.contains(".p9") || goal.metric.ends_with(".p50") {
+            "A quantile needs its monitor's detail, as by --detail"
+        } else {
+            "If it is rare, start with more"
+        },
         suggest_metrics(&goal.metric, names.collect())
     ))
 }

@@ -2,7 +2,7 @@
 
 use super::roles::{chooses, suggest_metrics};
 use crate::base::{Error, ErrorKind, Result, abridged, counted, distinct, printable};
-use crate::model::Headline;
+use crate::model::{Headline, Scenario};
 use crate::stats::Estimate;
 use crate::study::results::{Header, RunId, Shard, describe_runs};
 use serde_json::{Map, Value};
@@ -64,6 +64,8 @@ pub struct Metric {
     pub pooled: Option<Estimate>,
     /// The same in each of the study's [periods](Study::periods).
     pub periods: Vec<Option<Estimate>>,
+    /// A period that ends after this lacks its longest waits or stays, which outlasted the run.
+    pub(crate) whole_until: Option<f64>,
     /// Whether it is the model's own, as against a resource's.
     pub(crate) is_own: bool,
     /// Whether a short account shows it: a mean, or a counter or ratio that is not always zero.
@@ -145,6 +147,29 @@ impl Study {
             ))),
             None => Ok(()),
         }
+    }
+
+    /// An error for the first of the scenario's measures that brought nothing.
+    pub(crate) fn check_measures(&self, scenario: &Scenario) -> Result<()> {
+        let is_lacking = |(metric, _): &&(String, String)| {
+            self.check_metrics(std::slice::from_ref(metric)).is_err()
+        };
+        let Some((metric, why)) = scenario.measures.expected.iter().find(is_lacking) else {
+            return Ok(());
+        };
+        let monitors =
+            self.scenarios[0].metrics.iter().filter_map(|it| it.name.strip_suffix(".mean"));
+        let name = metric.split(".at_least").next().unwrap_or_default().trim_end_matches(".within");
+        Err(Error::input(format!("{why}. {}", suggest_metrics(name, monitors.collect()))))
+    }
+
+    /// What to say of any of the model's headlines that no run has.
+    pub(crate) fn lost_headlines(&self) -> impl Iterator<Item = String> {
+        let lost = self
+            .headlines
+            .iter()
+            .filter_map(|it| self.check_metrics(std::slice::from_ref(&it.metric)).err());
+        lost.map(|why| format!("a headline is left out, since {why}"))
     }
 
     /// Keeps only the metrics that `names` choose, and makes them headlines.
@@ -250,6 +275,10 @@ impl ScenarioResult {
 }
 
 impl Metric {
+    pub(crate) fn is_cut_short(&self, period: &Range<f64>) -> bool {
+        self.whole_until.is_some_and(|time| period.end > time)
+    }
+
     /// The pooled figure, unless that is just the mean again.
     pub(crate) fn other_pooled(&self) -> Option<Estimate> {
         let mean = self.estimate?.mean;

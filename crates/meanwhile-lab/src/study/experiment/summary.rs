@@ -99,9 +99,11 @@ impl Study {
             let is_flat =
                 |s: &&ScenarioResult| s.estimate(metric).and_then(|e| e.half_width) == Some(0.0);
             if *is_unmet {
+                let is_time = self.scenarios[0].metric(metric).is_some_and(|it| it.is_time);
+                let unit = if is_time { format!(" ({})", self.header.unit) } else { String::new() };
                 let width = if goal.relative { percent(width) } else { width.to_string() };
                 warnings.push(format!(
-                    "{metric} is not within ± {width} at the cap of {count} replications, or is too skewed \
+                    "{metric}{unit} is not within ± {width} at the cap of {count} replications, or is too skewed \
                      for so few. Raise the cap, or make the runs longer"
                 ));
             } else if let Some(flat) = self.scenarios.iter().find(is_flat) {
@@ -196,6 +198,20 @@ impl Reading<'_> {
                 pools.add_again(&sheet.lay(&run, run.periods.get(index)));
             }
         }
+        // What began in a period and outlasts the run is not seen.
+        let setting = |name| header.settings.get(name).and_then(|it| it.as_f64());
+        let whole_until = |place: usize| {
+            let (mean, length) = (sheet.roles[place].mean, setting("period")?);
+            let is_length = sheet.columns[mean].is_time && sheet.roles[place].count.is_some();
+            let [mean, spread] = [mean, mean + 1].map(|it| {
+                (it < count)
+                    .then(|| whole.estimate(it, confidence))
+                    .flatten()
+                    .map_or(0.0, |it| it.mean)
+            });
+            let until = setting("until").filter(|_| is_length && setting("cycle").is_none())?;
+            Some(until - (mean + 2.0 * spread - 0.1 * length))
+        };
         let metrics =
             sheet.columns.iter().zip(values).enumerate().map(|(place, (column, values))| Metric {
                 name: column.name.clone(),
@@ -205,6 +221,7 @@ impl Reading<'_> {
                 difference: moments[place][1].estimate(confidence),
                 pooled: whole.estimate(place, confidence),
                 periods: parts.iter().map(|pools| pools.estimate(place, confidence)).collect(),
+                whole_until: whole_until(place),
                 is_headline: false,
                 is_own: sheet.roles[place].is_own,
             });

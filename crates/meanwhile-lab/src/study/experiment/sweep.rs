@@ -94,6 +94,11 @@ fn range(text: &str, most: usize) -> Result<Vec<String>, String> {
             (first, last, unit)
         }
         Some(&[first, last, step]) if first <= last && step > 0 => (first, last, step),
+        Some(&[first, last]) if first <= last => {
+            return Err(format!(
+                "steps of 1 do not reach the end of \"{text}\". Give a step, as in {text}:0.5"
+            ));
+        }
         _ => return Err(mend()),
     };
     let value = |count: i64| {

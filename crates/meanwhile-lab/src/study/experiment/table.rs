@@ -93,6 +93,7 @@ impl Study {
     /// Each starts with a blank line.
     pub(crate) fn period_tables(&self) -> String {
         let (mut text, shown) = (String::new(), self.shown_by_period());
+        let mut has_mark = false;
         for scenario in self.scenarios.iter().filter(|_| !shown.is_empty()) {
             text += "\n\nBy period";
             if self.timing().start.is_none() {
@@ -111,7 +112,12 @@ impl Study {
                 );
                 for (index, period) in self.periods.iter().enumerate() {
                     let cells = |it: &Shown| {
-                        interval_cells(it.scaled(scenario.metrics[it.place].periods[index]))
+                        let metric = &scenario.metrics[it.place];
+                        let [value, mut width] = interval_cells(it.scaled(metric.periods[index]));
+                        if metric.is_cut_short(period) && metric.periods[index].is_some() {
+                            (width, has_mark) = (format!("{width} !").trim().to_owned(), true);
+                        }
+                        [value, width]
                     };
                     let mut row = vec![self.period_label(period)];
                     row.extend(block.iter().flat_map(cells));
@@ -125,6 +131,10 @@ impl Study {
                 text +=
                     &format!("\n\n{}", aligned(&format!("<{}", ">+".repeat(block.len())), &rows));
             }
+        }
+        if has_mark {
+            text += "\n\n! marks a period whose longest waits or stays outlast the run, and are left out. \
+                     Run on beyond it, or give a closing time.";
         }
         text
     }

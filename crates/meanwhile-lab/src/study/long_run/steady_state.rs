@@ -184,6 +184,9 @@ impl fmt::Display for SteadyState {
             false => writeln!(f, "{}", aligned("<>+>+>", &Vec::from_iter(rows)))?,
         }
         match self.suggested_warm_up() {
+            _ if self.warnings.iter().any(|it| it.ends_with(UNSETTLED)) => {
+                write!(f, "\nMSER-5 can suggest no warm-up from this run.")?
+            }
             Some(time) if time > start => {
                 write!(f, "\nMSER-5 suggests {}={time}", program.flag("warm-up"))?
             }
