@@ -3,7 +3,8 @@
 
 use meanwhile::day::Rates;
 use meanwhile::prelude::*;
-use meanwhile_lab::{Model, clap, data::RateFile};
+use meanwhile_lab::data::{Distribution, RateFile};
+use meanwhile_lab::{Model, clap};
 use std::sync::LazyLock;
 
 /// Arrivals an hour, from 06:00.
@@ -15,7 +16,7 @@ static RATES: LazyLock<Rates> = LazyLock::new(|| {
 });
 
 /// An urgent-care centre that opens at six, closes at midnight and sees everyone who is inside.
-#[derive(clap::Args, Debug)]
+#[derive(clap::Args, Clone, Debug)]
 pub struct Centre {
     /// A table of periods and their arrivals an hour, in place of the usual day's
     #[arg(long, value_name = "FILE")]
@@ -38,6 +39,24 @@ pub struct Centre {
     /// Treatment cubicles for trauma
     #[arg(long, default_value_t = 1)]
     trauma_cubicles: usize,
+    /// Minutes of triage
+    #[arg(long, default_value = "exponential(3)")]
+    triage_time: Distribution,
+    /// Minutes of registration
+    #[arg(long, default_value = "lognormal(mean=5, variance=2)")]
+    registration_time: Distribution,
+    /// Minutes of examination
+    #[arg(long, default_value = "normal(mean=16, variance=3, min=0.5)")]
+    exam_time: Distribution,
+    /// Minutes of treatment
+    #[arg(long, default_value = "lognormal(mean=13.3, variance=2)")]
+    cubicles_time: Distribution,
+    /// Minutes in a trauma room
+    #[arg(long, default_value = "exponential(90)")]
+    trauma_time: Distribution,
+    /// Minutes of treatment for trauma
+    #[arg(long, default_value = "lognormal(mean=30, variance=4)")]
+    trauma_cubicles_time: Distribution,
 }
 
 async fn patient(route: Vec<(Resource, f64)>) {
@@ -57,20 +76,21 @@ fn build(centre: &Centre) {
     let trauma = Resource::new("trauma", centre.trauma);
     let trauma_cubicles = Resource::new("trauma-cubicles", centre.trauma_cubicles);
     tally("stay").detailed();
+    let centre = centre.clone();
     spawn("door", async move {
-        let draw = stream("patients");
+        let patients = stream("patients");
         while arrivals.next().await {
-            let mut route = vec![(triage.clone(), draw.exponential(3))];
-            if draw.chance(0.12) {
-                route.push((trauma.clone(), draw.exponential(90)));
-                route.push((trauma_cubicles.clone(), draw.log_normal(30, 2)));
+            let mut route = vec![(triage.clone(), centre.triage_time.draw(&patients))];
+            if patients.chance(0.12) {
+                route.push((trauma.clone(), centre.trauma_time.draw(&patients)));
+                route.push((trauma_cubicles.clone(), centre.trauma_cubicles_time.draw(&patients)));
                 spawn("trauma patient", patient(route));
                 continue;
             }
-            route.push((registration.clone(), draw.log_normal(5, 2_f64.sqrt())));
-            route.push((exam.clone(), draw.truncated(0.5.., |it| it.normal(16, 3_f64.sqrt()))));
-            if draw.chance(0.6) {
-                route.push((cubicles.clone(), draw.log_normal(13.3, 2_f64.sqrt())));
+            route.push((registration.clone(), centre.registration_time.draw(&patients)));
+            route.push((exam.clone(), centre.exam_time.draw(&patients)));
+            if patients.chance(0.6) {
+                route.push((cubicles.clone(), centre.cubicles_time.draw(&patients)));
             }
             spawn("patient", patient(route));
         }

@@ -15,7 +15,10 @@ fn is_span(value: f64) -> bool {
 }
 
 fn read(bytes: &[u8], format: &Format) {
-    value_of(Table::parse("log.csv", bytes, &["at|arrival", "work"], format));
+    if let Some(pair) = value_of(Table::parse("log.csv", bytes, &["at|arrival|start", "work|end"], format)) {
+        assert!(value_of(pair.spans_between("at", "work", MINUTE)).into_iter().flatten().all(is_span));
+        assert!(value_of(pair.by_time("work", MINUTE)).into_iter().flatten().all(|it| is_span(it.0)));
+    }
     let table = Table::parse("log.csv", bytes, &["at|arrival"], format);
     let Some(table) = value_of(table) else { return };
     for row in table.rows() {
@@ -33,6 +36,6 @@ fn read(bytes: &[u8], format: &Format) {
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     read(bytes, &Format::new());
-    read(bytes, &Format::new().day_first().decimal_comma());
+    read(bytes, &Format::new().clock_numbers().day_first().decimal_comma());
     read(bytes, &Format::new().month_first().decimal_point().encoding("shift_jis").unwrap());
 });

@@ -130,7 +130,7 @@ fn too_many_periods_are_refused_before_anything_runs() {
     let folder = Folder::new();
     folder.refuses("centre --period 1s", &["64800 periods", "limit is 2500"]);
     folder.refuses("centre --period 7h --cycle 1d", &["whole number of periods"]);
-    folder.refuses("centre --cycle 1d", &["give a period too"]);
+    folder.refuses("centre --cycle 1y", &["limit is 2500"]);
     folder.refuses("centre experiment --period 1 --vary exam=1..30", &["periods", "20"]);
 }
 

@@ -5,8 +5,12 @@ use serde_json::Value;
 const STUDY: &str = "experiment --until 20 --vary kind=clock,stop --replications 3";
 /// Stored figures that have since been corrected. The till is never idle, nor its queue empty,
 /// for any length of time. A start that is like later stretches needs no warm-up.
-const CORRECTED: &[(&str, f64)] =
-    &[("/till.in_use.min", 1.0), ("/till.queue.min", 1.0), ("/suggested_warm_up", 0.0)];
+const CORRECTED: &[(&str, f64)] = &[
+    ("/till.in_use.min", 1.0),
+    ("/till.queue.min", 1.0),
+    ("/suggested_warm_up", 0.0),
+    (".mean/warm_up", 0.0),
+];
 
 #[track_caller]
 fn assert_holds(written: &Value, stored: &Value, path: &str) {

@@ -12,6 +12,9 @@ mod day {}
 #[doc = include_str!("../../docs/experiments.md")]
 mod experiments {}
 
+#[doc = include_str!("../../docs/fitting.md")]
+mod fitting {}
+
 #[doc = include_str!("../../docs/command-line.md")]
 mod command_line {}
 

@@ -18,3 +18,11 @@ pub fn results(bytes: &[u8]) -> Result<Option<String>, String> {
     let contents = crate::study::results::parse(bytes)?;
     Ok(contents.map(|it| format!("{:?}", (&it.header, Vec::from_iter(it.runs.iter())))))
 }
+
+/// What is wrong with a file, as one for `--config` and as one for `--scenarios`.
+pub fn parameter_errors(name: &str, bytes: &[u8]) -> Vec<String> {
+    let (path, known) = (name.as_ref(), ["servers", "arrival-rate", "scenario"]);
+    let config = crate::data::parse_config(path, bytes, &known).err();
+    let table = crate::data::Table::parse_parameters(path, bytes, &known, &Default::default());
+    config.into_iter().chain(table.err()).map(|error| error.to_string()).collect()
+}

@@ -24,7 +24,7 @@ pub mod fuzzing;
 
 pub use base::{Error, ErrorKind};
 pub use model::{Built, Key, Model, Scenario, key, positive};
-pub use stats::Estimate;
+pub use stats::{Candidate, Estimate, Fit, RateFit};
 pub use study::experiment::{Experiment, Failure, Metric, Precision, ScenarioResult, Study};
 pub use study::long_run::{LongRun, SteadyMetric, SteadyState};
 pub use {clap, meanwhile};

@@ -6,7 +6,7 @@ use crate::base::{Error, Result};
 use crate::model::{CONFIG, Flag, Scenario};
 use crate::study::experiment::merge_files;
 use crate::study::results::Header;
-use clap::{ArgMatches, Command};
+use clap::ArgMatches;
 
 pub(super) const VERB: Verb = Verb {
     name: "merge",
@@ -20,16 +20,6 @@ const FILES: Flag = Flag::file("files", "Results files, or folders of them")
     .with(|arg| arg.long(None).num_args(1..).required(true));
 const OUT: Flag =
     Flag::file("out", "Also gather the runs in this results file, which keeps any that it has");
-
-/// The files say what the parameters and settings were, so help leaves those out.
-pub(super) fn hide_parameters(command: Command) -> Command {
-    command.mut_args(|arg| {
-        let is_own = arg.get_id().as_str().starts_with("lab.")
-            && !matches!(arg.get_help_heading(), Some("Run" | "Measures"));
-        let is_needed = is_own || arg.is_required_set();
-        arg.hide(!is_needed)
-    })
-}
 
 fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let (files, out, output) =

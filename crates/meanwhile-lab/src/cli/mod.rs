@@ -3,6 +3,7 @@
 mod check;
 mod console;
 mod experiment;
+mod fit;
 mod long_run;
 mod merge;
 mod once;
@@ -26,7 +27,8 @@ use std::sync::Arc;
 use terminal::{as_routed, catch_interrupts, hush_printing_panics, remark, report_error};
 use verb::Verb;
 
-const VERBS: &[Verb] = &[console::VERB, experiment::VERB, merge::VERB, long_run::VERB, check::VERB];
+const VERBS: &[Verb] =
+    &[console::VERB, experiment::VERB, merge::VERB, long_run::VERB, check::VERB, fit::VERB];
 
 impl<P: Args + Send + Sync + 'static> Model<P> {
     /// Does what the command line says, and returns the code for `main` to return.
@@ -115,7 +117,11 @@ fn command(program: &Program) -> Command {
     let verbs = VERBS.iter().map(|verb| {
         let command =
             program.command(verb.flags).name(verb.name).about(verb.about).long_about(None);
-        if verb.name == merge::VERB.name { merge::hide_parameters(command) } else { command }
+        match verb.name {
+            "merge" => hide_parameters(command, &[]),
+            "fit" => hide_parameters(command, &["lab.period", "lab.cycle", "lab.start"]),
+            _ => command,
+        }
     });
     let footer = format!(
         "With no command, the model runs once and prints its report. Plain times are in {}s.\n\
@@ -124,6 +130,17 @@ fn command(program: &Program) -> Command {
     );
     let command = program.command(once::FLAGS).subcommands(verbs);
     command.subcommand_negates_reqs(true).after_help(footer)
+}
+
+/// For a verb that runs no model, help has only its own flags and those that are `kept`.
+fn hide_parameters(command: Command, kept: &[&str]) -> Command {
+    command.mut_args(|arg| {
+        let id = arg.get_id().as_str();
+        let is_own =
+            id.starts_with("lab.") && !matches!(arg.get_help_heading(), Some("Run" | "Measures"));
+        let is_needed = is_own || kept.contains(&id) || arg.is_required_set();
+        arg.hide(!is_needed)
+    })
 }
 
 /// Lets parameters come before the verb as well as after it.

@@ -6,6 +6,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::header::{Column, Header, Wanted};
 use super::records::Records;
+use super::source::read_text;
 use super::text::same_name;
 use super::{DataError, DataErrorKind, Format, Table, text};
 
@@ -23,14 +24,21 @@ pub(crate) struct Setting {
 
 /// `known` are the names to look for, in telling how a sheet is laid out.
 pub(crate) fn read_config(path: &Path, known: &[&str]) -> Result<Vec<Setting>, DataError> {
-    let text = text::decode(path, &text::load(path)?, &Format::new())?;
+    parse_config(path, &text::load(path)?, known)
+}
+
+pub(crate) fn parse_config(
+    path: &Path,
+    bytes: &[u8],
+    known: &[&str],
+) -> Result<Vec<Setting>, DataError> {
     let has_type = |any: &[&str]| {
         path.extension().is_some_and(|it| any.iter().any(|end| it.eq_ignore_ascii_case(end)))
     };
-    match from_toml(path, &text.content) {
+    read_text((path, bytes), &Format::new(), &|path, text| match from_toml(path, &text.content) {
         parsed if has_type(&["toml"]) || (parsed.is_ok() && !has_type(&["csv", "tsv"])) => parsed,
-        _ => from_sheet(path, &text, known),
-    }
+        _ => from_sheet(path, text, known),
+    })
 }
 
 fn from_toml(path: &Path, text: &str) -> Result<Vec<Setting>, DataError> {
@@ -87,18 +95,24 @@ fn from_sheet(path: &Path, text: &text::Text, known: &[&str]) -> Result<Vec<Sett
             break;
         }
     }
-    let column = |position: usize| {
-        let heading = header.cells[position].clone();
-        Column { name: position.to_string(), heading, unit: None, position }
-    };
+    let column = |at: usize| Column::new(at.to_string(), &header.cells[at], at);
     let units = header.cells.iter().position(|it| same_name(it, "unit") || same_name(it, "units"));
     let table = Table::with_columns(
         path,
         text,
-        (&header, [0, 1].into_iter().chain(units).map(column).collect()),
+        (&header, [0, 1].into_iter().chain(units).map(column).collect(), 2),
         wanted,
         &Format::new(),
     )?;
+    if text.is_sheet
+        && !table.cells.column(0).any(|cell| known.iter().any(|name| same_name(name, cell)))
+    {
+        return Err(DataError::new(
+            DataErrorKind::Header,
+            path,
+            "names no parameter in its first column; put one in each row",
+        ));
+    }
     let mut settings = Vec::new();
     for row in table.rows() {
         let (name, value) =

@@ -54,6 +54,11 @@ impl DataError {
         self
     }
 
+    pub(super) fn and(mut self, more: &str) -> Self {
+        self.0.message += more;
+        self
+    }
+
     /// For a user who has no way to set a format.
     pub(super) fn without_format(mut self) -> Self {
         if let Some(start) = self.0.message.find(", or set the format to") {
@@ -106,7 +111,7 @@ impl fmt::Debug for DataError {
 impl std::error::Error for DataError {}
 
 /// What is wrong with a cell, worded to follow the cell's text.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Fault {
     pub kind: DataErrorKind,
     pub complaint: String,

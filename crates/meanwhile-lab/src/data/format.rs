@@ -7,7 +7,8 @@ use encoding_rs::Encoding;
 
 use super::error::quoted;
 
-/// Settles what a file leaves open: the order of day and month, the decimal mark, the code page.
+/// Settles what a file leaves open: the order of day and month, the decimal mark, the code page, what
+/// its numbers are, and which sheet to read.
 ///
 /// The default settles nothing. A format also parses from words joined by commas, so it can be the
 /// value of a command-line flag.
@@ -25,6 +26,9 @@ pub struct Format {
     pub(super) order: Option<DateOrder>,
     pub(super) mark: Option<DecimalMark>,
     pub(super) encoding: Option<&'static Encoding>,
+    /// Whether numbers in a column of times are clock times.
+    pub(super) has_clock_numbers: Option<bool>,
+    pub(super) sheet: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +69,22 @@ impl Format {
         Self { mark: Some(DecimalMark::Comma), ..self }
     }
 
+    /// Reads 0755 and 7.55, in a column of times, as five to eight. As a word: `clock-numbers`.
+    pub fn clock_numbers(self) -> Self {
+        Self { has_clock_numbers: Some(true), ..self }
+    }
+
+    /// Reads numbers as numbers, however much they look like clock times or dates. As a word:
+    /// `plain-numbers`.
+    pub fn plain_numbers(self) -> Self {
+        Self { has_clock_numbers: Some(false), ..self }
+    }
+
+    /// Chooses a workbook's sheet, as a path such as `log.xlsx#March` does. As a word: `sheet=March`.
+    pub fn sheet(self, name: impl Into<String>) -> Self {
+        Self { sheet: Some(name.into()), ..self }
+    }
+
     /// Sets the encoding of a file that has no byte-order mark. As a word: the label itself.
     ///
     /// # Errors
@@ -87,7 +107,10 @@ impl Format {
             DecimalMark::Point => "decimal-point",
             DecimalMark::Comma => "decimal-comma",
         });
-        let words = [order, mark, self.encoding.map(Encoding::name)];
+        let numbers =
+            self.has_clock_numbers.map(|it| if it { "clock-numbers" } else { "plain-numbers" });
+        let sheet = self.sheet.as_ref().map(|name| format!("sheet={name}"));
+        let words = [order, mark, numbers, self.encoding.map(Encoding::name), sheet.as_deref()];
         Vec::from_iter(words.into_iter().flatten()).join(",")
     }
 }
@@ -107,10 +130,13 @@ impl FromStr for Format {
                 "month-first" => format.month_first(),
                 "decimal-point" => format.decimal_point(),
                 "decimal-comma" => format.decimal_comma(),
+                "clock-numbers" => format.clock_numbers(),
+                "plain-numbers" => format.plain_numbers(),
+                plain if plain.starts_with("sheet=") => format.sheet(word["sheet=".len()..].trim()),
                 label => format.encoding(label).map_err(|_| {
                     FormatError(format!(
                         "{} is not a format; use day-first, month-first, decimal-point, \
-                         decimal-comma or an encoding such as windows-1252, joined by commas",
+                         decimal-comma, clock-numbers, plain-numbers, sheet=NAME or an encoding such as windows-1252, joined by commas",
                         quoted(word)
                     ))
                 })?,
@@ -118,6 +144,8 @@ impl FromStr for Format {
             if changed(old.order, format.order)
                 || changed(old.mark, format.mark)
                 || changed(old.encoding, format.encoding)
+                || changed(old.has_clock_numbers, format.has_clock_numbers)
+                || changed(old.sheet.as_ref(), format.sheet.as_ref())
             {
                 let word = quoted(word);
                 return Err(FormatError(format!("{word} contradicts an earlier word; keep one")));

@@ -2,8 +2,10 @@
 
 use std::cmp::Reverse;
 use std::path::Path;
+use std::sync::OnceLock;
 
-use super::error::{quoted, quoted_list};
+use super::error::{Fault, quoted, quoted_list};
+use super::notation::Notation;
 use super::records::Records;
 use super::text::{MAX_LINE_BYTES, NAME_THE_ENCODING, Text, same_name};
 use super::{DataError, DataErrorKind};
@@ -31,12 +33,24 @@ pub(super) struct Column {
     /// What the heading adds in brackets: "min" for "Work (min)".
     pub unit: Option<String>,
     pub position: usize,
+    /// How it writes lengths of time, once one has been asked for.
+    pub notation: OnceLock<Result<Notation, Fault>>,
+}
+
+impl Column {
+    pub fn new(name: impl Into<String>, heading: &str, position: usize) -> Self {
+        let (unit, notation) =
+            (split_unit(heading).map(|(_, unit)| unit.to_owned()), OnceLock::new());
+        Self { name: name.into(), heading: heading.to_owned(), unit, position, notation }
+    }
 }
 
 pub(super) struct Header {
     pub separator: u8,
     pub row: usize,
     pub cells: Vec<String>,
+    /// Whether the first column only numbers or names the rows, as R and pandas have it.
+    pub has_index: bool,
 }
 
 impl Header {
@@ -59,7 +73,7 @@ impl Header {
                 let score = (found, pure, width_if_lost, Reverse(row), records.width());
                 if best.as_ref().is_none_or(|(best, _)| score > *best) {
                     let cells = records.cells().map(str::to_owned).collect();
-                    best = Some((score, Self { separator, row, cells }));
+                    best = Some((score, Self { separator, row, cells, has_index: false }));
                 }
             }
         }
@@ -124,12 +138,18 @@ impl Header {
 
     pub fn matching(&self, aliases: &str, wanted: Wanted) -> impl Iterator<Item = Column> {
         let fitting = self.cells.iter().enumerate().filter(move |(_, c)| wanted.fits(aliases, c));
-        fitting.map(move |(position, heading)| Column {
-            name: first_name(aliases).to_owned(),
-            heading: heading.clone(),
-            unit: split_unit(heading).map(|(_, unit)| unit.to_owned()),
-            position,
-        })
+        fitting.map(move |(position, heading)| Column::new(first_name(aliases), heading, position))
+    }
+
+    /// The first rows below it.
+    pub fn first_rows(&self, text: &str) -> Vec<Vec<String>> {
+        let (mut records, mut rows) = (Records::new(text, self.separator), Vec::new());
+        while rows.len() < ROWS_SEARCHED
+            && let Some(row) = records.advance()
+        {
+            rows.extend((row > self.row).then(|| records.cells().map(str::to_owned).collect()));
+        }
+        rows
     }
 
     pub fn headings(&self) -> impl Iterator<Item = &str> {
@@ -138,7 +158,7 @@ impl Header {
 }
 
 impl Wanted<'_> {
-    fn fits(self, aliases: &str, heading: &str) -> bool {
+    pub fn fits(self, aliases: &str, heading: &str) -> bool {
         // A parameter's text is handed on as it is, so a unit in its heading would be lost.
         let bare = split_unit(heading).filter(|_| matches!(self, Self::All(_)));
         aliases.split('|').any(|alias| {
@@ -147,7 +167,7 @@ impl Wanted<'_> {
     }
 }
 
-fn first_name(aliases: &str) -> &str {
+pub(super) fn first_name(aliases: &str) -> &str {
     aliases.split_once('|').map_or(aliases, |(first, _)| first)
 }
 

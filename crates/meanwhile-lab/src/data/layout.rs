@@ -6,10 +6,9 @@ use super::error::quoted;
 use super::header::{Column, Header, Wanted};
 use super::number::is_number;
 use super::records::Records;
-use super::text::same_name;
+use super::text::{MAX_ROWS, same_name};
 use super::{DataError, DataErrorKind};
 
-pub(super) const MAX_ROWS: usize = 5_000_000;
 const TOTAL_LABELS: [&str; 6] = ["total", "totals", "subtotal", "grand total", "sum", "summe"];
 
 pub(super) fn is_total_label(cell: &str) -> bool {
@@ -23,12 +22,28 @@ pub(super) struct Cells {
     bounds: Vec<usize>,
     width: usize,
     pub row_numbers: Vec<usize>,
+    /// For each row, a bit for each of the file's first columns in which it differs from the row above.
+    pub changes: Vec<u32>,
 }
 
 impl Cells {
     pub fn get(&self, row: usize, column: usize) -> &str {
         let cell = row * self.width + column;
         &self.text[self.bounds[cell]..self.bounds[cell + 1]]
+    }
+
+    pub fn retain(&mut self, is_kept: &dyn Fn(usize) -> bool) {
+        let (text, row_numbers, changes) = Default::default();
+        let mut kept = Self { text, bounds: vec![0], width: self.width, row_numbers, changes };
+        for row in (0..self.row_numbers.len()).filter(|row| is_kept(*row)) {
+            kept.row_numbers.push(self.row_numbers[row]);
+            kept.changes.push(self.changes[row]);
+            for column in 0..self.width {
+                kept.text += self.get(row, column);
+                kept.bounds.push(kept.text.len());
+            }
+        }
+        *self = kept;
     }
 
     pub fn column(&self, column: usize) -> impl Iterator<Item = &str> {
@@ -47,7 +62,14 @@ pub(super) struct Layout<'a> {
 impl Layout<'_> {
     pub fn read(&self, text: &str) -> Result<Cells, DataError> {
         let width = self.columns.len();
-        let mut cells = Cells { text: String::new(), bounds: vec![0], width, row_numbers: vec![] };
+        let mut cells = Cells {
+            text: String::new(),
+            bounds: vec![0],
+            width,
+            row_numbers: vec![],
+            changes: vec![],
+        };
+        let mut above = vec![String::new(); self.header.cells.len().min(32)];
         let mut records = Records::new(text, self.header.separator);
         while let Some(row) = records.advance() {
             self.check(&records, row).map_err(|error| error.in_row(row))?;
@@ -59,6 +81,14 @@ impl Layout<'_> {
                 return Err(DataError::new(DataErrorKind::TooLarge, self.path, message));
             }
             cells.row_numbers.push(row);
+            let mut changes = 0;
+            for (position, (above, cell)) in above.iter_mut().zip(records.cells()).enumerate() {
+                if above != cell {
+                    changes |= 1 << position;
+                    above.replace_range(.., cell);
+                }
+            }
+            cells.changes.push(changes);
             for column in self.columns {
                 cells.text += records.cell(column.position);
                 cells.bounds.push(cells.text.len());
@@ -98,8 +128,10 @@ impl Layout<'_> {
         // A spreadsheet pads its header to cover notes at the side; a split cell overruns it.
         let strict =
             record.width() > self.header.cells.len() || matches!(self.wanted, Wanted::Among(_));
-        let unnamed =
-            |position: usize| self.header.cells.get(position).is_none_or(String::is_empty);
+        let unnamed = |position: usize| {
+            self.header.cells.get(position).is_none_or(String::is_empty)
+                && !(position == 0 && self.header.has_index)
+        };
         if strict && let Some((position, cell)) = record.filled().find(|&(at, _)| unnamed(at)) {
             return refuse(format!(
                 "cell {} ({}) has no heading; give its column a name, or put quotes around any \
@@ -110,7 +142,7 @@ impl Layout<'_> {
             ));
         }
         if is_total_label(first)
-            && self.columns.iter().all(|column| column.position != first_position)
+            && self.columns.iter().all(|it| it.position != first_position || it.name.is_empty())
         {
             return refuse(format!(
                 "starts with {}, so it looks like a total of other rows; delete the row, or \

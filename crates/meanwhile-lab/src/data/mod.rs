@@ -1,4 +1,5 @@
-//! Arrival logs, rates and samples, read from the files that spreadsheets save.
+//! Arrival logs, rates, samples and distributions, read from text and from the files that spreadsheets
+//! save.
 //!
 //! ```no_run
 //! use meanwhile_lab::data::{Empirical, Table};
@@ -17,30 +18,52 @@
 //! file. Where it leaves one of them open, the [`DataError`] names the cell and the mend, and a
 //! [`Format`] can settle it.
 
+mod calls;
 mod config;
+mod conventions;
+mod day_columns;
+mod days;
+mod distribution;
 mod empirical;
 mod error;
+mod family;
 mod format;
 mod formula;
 mod header;
 mod layout;
+mod length;
 mod moment;
+mod notation;
 mod number;
+mod order;
 mod parameters;
 mod rates;
 mod records;
 mod row;
+mod samples;
+mod shapes;
+mod source;
 mod stamps;
+mod summaries;
 mod table;
 mod text;
 mod typed_time;
+#[cfg(feature = "workbooks")]
+mod workbook;
 
+pub(crate) use calls::{split_list, unquoted};
+#[cfg(fuzzing)]
+pub(crate) use config::parse_config;
 pub(crate) use config::{Setting, read_config};
+pub use distribution::{Distribution, DistributionError};
 pub use empirical::{Empirical, EmpiricalError};
 pub use error::{DataError, DataErrorKind};
+pub(crate) use family::Family;
 pub use format::{Format, FormatError};
 pub(crate) use formula::defuse_formula;
 pub use rates::RateFile;
 pub use row::Row;
+pub(crate) use samples::SampleColumn;
 pub use table::Table;
+pub(crate) use text::file_and_sheet;
 pub(crate) use typed_time::{Clock, parse_amount, parse_time, unit_named};

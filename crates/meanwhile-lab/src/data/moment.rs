@@ -1,60 +1,131 @@
 //! Clock times, dates and lengths of time, as one cell writes them.
 
+use std::borrow::Cow;
+
 use jiff::SignedDuration;
 use jiff::civil::Date;
 use jiff::fmt::strtime::BrokenDownTime;
 
 use super::error::Fault;
 use super::format::{DateOrder, Evidence};
-use super::number::{Numerals, is_digits};
+use super::number::is_digits;
+use super::text::is_among;
 
-const DAY: SignedDuration = SignedDuration::from_hours(24);
+pub(super) const DAY: SignedDuration = SignedDuration::from_hours(24);
+
+/// Hours ahead of UTC. A name with several meanings has the one that it has beside the others here.
+const ZONES: [(&str, i64); 14] = [
+    ("hst", -10),
+    ("akst", -9),
+    ("pst akdt", -8),
+    ("mst pdt", -7),
+    ("cst mdt", -6),
+    ("est cdt", -5),
+    ("edt", -4),
+    ("wet", 0),
+    ("cet west bst mez", 1),
+    ("eet cest mesz", 2),
+    ("eest", 3),
+    ("aest", 10),
+    ("aedt", 11),
+    ("nzst", 12),
+];
+const WEEKDAYS: [&str; 7] =
+    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
 /// A date, a clock time or both, taken apart.
 pub(super) struct Moment<'a> {
-    pub date: Option<&'a str>,
+    pub date: Option<Cow<'a, str>>,
     /// Time since midnight.
     pub clock: SignedDuration,
+    /// Whether it says a.m. or p.m.
+    pub has_half: bool,
     /// How far the clock is ahead of UTC.
     pub offset: Option<SignedDuration>,
+    /// The name of a zone whose offset is not known.
+    pub zone: Option<String>,
 }
 
 impl<'a> Moment<'a> {
     pub fn parse(cell: &'a str) -> Option<Self> {
-        let Some(colon) = cell.find(':') else {
-            let date_only = Self { date: Some(cell), clock: SignedDuration::ZERO, offset: None };
-            return date_fields(cell).map(|_| date_only);
+        let mut moment = Self {
+            date: None,
+            clock: SignedDuration::ZERO,
+            has_half: false,
+            offset: None,
+            zone: None,
         };
-        let before_hour = cell[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
-        let date = before_hour.trim_end_matches(|c: char| c.is_whitespace() || "Tt,".contains(c));
-        let rest = &cell[before_hour.len()..];
+        let Some(mut colon) = cell.find(':') else {
+            return date_fields(cell).map(|_| Self { date: Some(cell.into()), ..moment });
+        };
+        let hour_start =
+            |colon: usize| cell[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len();
+        // SAS and web servers put a colon between the year and the hour.
+        if colon - hour_start(colon) == 4 && hour_start(colon) > 0 {
+            colon += 1 + cell[colon + 1..].find(':')?;
+        }
+        let (before_hour, rest) = cell.split_at(hour_start(colon));
+        let date = before_hour
+            .trim_end()
+            .trim_end_matches(" at")
+            .trim_end_matches(|c: char| c.is_whitespace() || "Tt,:".contains(c));
         let end = rest.find(|c: char| !c.is_ascii_digit() && !":.,".contains(c));
         let (digits, suffix) = rest.split_at(end.unwrap_or(rest.len()));
-        let mut clock = hours_and_minutes(digits)?;
+        moment.clock = hours_and_minutes(digits)?;
 
+        // JavaScript and Java add the zone's name in brackets, and C puts the year last.
+        let mut suffix = suffix.split(['(', '[']).next()?.trim_end();
+        let mut date = Cow::from(date);
+        if let Some((rest, year)) =
+            suffix.rsplit_once(' ').filter(|(_, it)| it.len() == 4 && is_digits(it))
+        {
+            (suffix, date) = (rest, format!("{date} {year}").into());
+        }
         let suffix =
             suffix.to_ascii_lowercase().replace(|c: char| c.is_whitespace() || c == '.', "");
         let mut zone = suffix.as_str();
-        if let Some((half @ ("am" | "pm"), after)) = suffix.split_at_checked(2) {
-            let hour = clock.as_hours();
+        if let Some((half @ ("am" | "pm"), after)) =
+            suffix.split_at_checked(2).filter(|_| !zone.starts_with("america/"))
+        {
+            let hour = moment.clock.as_hours();
             if !(1..=12).contains(&hour) {
                 return None;
             }
             let meant = hour % 12 + if half == "pm" { 12 } else { 0 };
-            clock += SignedDuration::from_hours(meant - hour);
-            zone = after;
+            moment.clock += SignedDuration::from_hours(meant - hour);
+            (zone, moment.has_half) = (after, true);
         }
-        let offset = if zone.is_empty() { None } else { Some(utc_offset(zone)?) };
+        if !zone.is_empty() {
+            let named = ZONES.iter().find(|(names, _)| is_among(zone, names)).map(|it| it.1);
+            let named = named.or((zone == "nzdt").then_some(13)).map(SignedDuration::from_hours);
+            moment.offset = named.or_else(|| utc_offset(zone));
+            let is_name = zone.chars().all(|c| c.is_ascii_alphabetic() || "/_".contains(c))
+                && (zone.contains('/')
+                    || (zone.len() <= 5 && zone.ends_with('t'))
+                    || zone == "msk");
+            moment.zone = Some(zone.to_owned()).filter(|_| moment.offset.is_none() && is_name);
+            if date.is_empty() || (moment.offset.is_none() && !is_name) {
+                return None;
+            }
+        }
         if date.is_empty() {
-            return offset.is_none().then_some(Self { date: None, clock, offset });
+            return Some(moment);
         }
-        date_fields(date)?;
-        (clock <= DAY).then_some(Self { date: Some(date), clock, offset })
+        date_fields(&date)?;
+        (moment.clock <= DAY).then_some(Self { date: Some(date), ..moment })
     }
 }
 
+/// From 0 for Monday, for its name or the start of that.
+pub(super) fn weekday_named(word: &str) -> Option<usize> {
+    let word = word.trim_end_matches('.');
+    let is_start =
+        |day: &&str| day.get(..word.len()).is_some_and(|it| it.eq_ignore_ascii_case(word));
+    WEEKDAYS.iter().position(is_start).filter(|_| word.len() >= 3)
+}
+
 /// `h:mm` or `h:mm:ss.fff`, where the hours may pass 23.
-fn hours_and_minutes(text: &str) -> Option<SignedDuration> {
+pub(super) fn hours_and_minutes(text: &str) -> Option<SignedDuration> {
     let (hours, rest) = text.split_once(':')?;
     let (minutes, seconds) = rest.split_once(':').unwrap_or((rest, "00"));
     let (seconds, fraction) = seconds.split_once(['.', ',']).unwrap_or((seconds, "0"));
@@ -82,32 +153,6 @@ fn utc_offset(zone: &str) -> Option<SignedDuration> {
     size.filter(|&size| size < DAY).map(|size| if signed.starts_with('-') { -size } else { size })
 }
 
-/// A length of time that carries its own unit: `1:30:00`, `90 min`, `1h 30m` or `PT90M`.
-pub(super) fn length(cell: &str, numerals: Numerals) -> Result<Option<SignedDuration>, Fault> {
-    match hours_and_minutes(cell) {
-        Some(_) if cell.matches(':').count() == 1 => Err(Fault::ambiguous(format!(
-            "could be hours and minutes, or minutes and seconds; write {cell}:00 or 0:{cell:0>5}"
-        ))),
-        Some(length) => Ok(Some(length)),
-        None => {
-            // jiff takes either mark to be decimal, which would misread "1,500 s".
-            let end = cell.find(char::is_alphabetic).unwrap_or(cell.len());
-            let (number, rest) = (cell[..end].trim_end(), &cell[end..]);
-            let number = numerals.normalise(number)?.unwrap_or(number.into());
-            Ok(format!("{number}{rest}").to_ascii_lowercase().parse().ok())
-        }
-    }
-}
-
-/// The length of the unit in a heading such as "Work (min)".
-pub(super) fn unit_length(name: &str) -> Option<SignedDuration> {
-    match name.to_lowercase().trim_end_matches('.') {
-        "d" | "day" | "days" => Some(DAY),
-        name if name.chars().all(char::is_alphabetic) => format!("1 {name}").parse().ok(),
-        _ => None,
-    }
-}
-
 /// How one column writes its dates.
 #[derive(Clone, Copy)]
 pub(super) struct Calendar {
@@ -117,7 +162,7 @@ pub(super) struct Calendar {
 
 impl Calendar {
     pub fn learn<'a>(cells: impl Iterator<Item = &'a str>, stated: Option<DateOrder>) -> Self {
-        let signs = cells.filter_map(|cell| match date_fields(Moment::parse(cell)?.date?)? {
+        let signs = cells.filter_map(|cell| match date_fields(&Moment::parse(cell)?.date?)? {
             DateFields::Unordered { year, first, second, .. } => {
                 match (Date::new(year, second, first), Date::new(year, first, second)) {
                     (Ok(_), Err(_)) => Some(DateOrder::DayFirst),
@@ -147,11 +192,19 @@ impl Calendar {
                 }
             }
         };
-        Date::new(year, month, day).map_err(|_| {
+        let date = Date::new(year, month, day).map_err(|_| {
             Fault::wrong(format!(
                 "is not in the calendar, read as day {day} of month {month} of {year}; correct it"
             ))
-        })
+        })?;
+        let own = date.weekday().to_monday_zero_offset() as usize;
+        match fields_of(text).find_map(weekday_named) {
+            Some(named) if named != own => Err(Fault::wrong(format!(
+                "is read as {date}, which is a {}; correct it",
+                date.strftime("%A")
+            ))),
+            _ => Ok(date),
+        }
     }
 
     fn order(self, text: &str, year: i16, first: i8, second: i8) -> Result<DateOrder, Fault> {
@@ -181,9 +234,27 @@ enum DateFields {
     Unordered { year: i16, first: i8, second: i8, short_year: bool },
 }
 
+/// Its runs of digits and of letters.
+fn fields_of(text: &str) -> impl Iterator<Item = &str> {
+    let mut rest = text;
+    std::iter::from_fn(move || {
+        rest = rest.trim_start_matches(|c: char| c.is_whitespace() || "-/.,".contains(c));
+        let is_number = rest.chars().next()?.is_ascii_digit();
+        let end = rest.find(|c: char| {
+            c.is_whitespace() || "-/.,".contains(c) || c.is_ascii_digit() != is_number
+        });
+        let field;
+        (field, rest) = rest.split_at(end.unwrap_or(rest.len()));
+        Some(field)
+    })
+}
+
 fn date_fields(text: &str) -> Option<DateFields> {
-    let between = |c: char| c.is_whitespace() || "-/.,".contains(c);
-    let mut fields = text.split(between).filter(|field| !field.is_empty());
+    let is_idle = |field: &str| {
+        field.starts_with(char::is_alphabetic)
+            && (is_among(field, "st nd rd th of") || weekday_named(field).is_some())
+    };
+    let mut fields = fields_of(text).filter(|field| !is_idle(field));
     let (Some(a), Some(b), Some(c), None) =
         (fields.next(), fields.next(), fields.next(), fields.next())
     else {

@@ -29,6 +29,11 @@ impl Numerals {
         Self { stated, shown: signs.collect(), comma_separated }
     }
 
+    /// For a file whose other numbers settle nothing.
+    pub fn unproven(stated: Option<DecimalMark>) -> Self {
+        Self { stated, shown: Evidence::Conflicting, comma_separated: false }
+    }
+
     /// The number as Rust writes it, or `None` if the cell is not a number.
     pub fn normalise(self, cell: &str) -> Result<Option<Cow<'_, str>>, Fault> {
         use DecimalMark::{Comma, Point};

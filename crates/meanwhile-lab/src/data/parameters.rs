@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use super::header::Wanted;
+use super::header::{Header, Wanted};
+use super::shapes::check_upright;
+use super::source::read_text;
 use super::{DataError, Format, Row, Table, text};
 
 impl Table {
@@ -23,7 +25,16 @@ impl Table {
         known: &[&str],
         format: &Format,
     ) -> Result<Self, DataError> {
-        Self::build(name, contents, Wanted::Among(known), format)
+        read_text((name, contents), format, &|path, text| {
+            let wanted = Wanted::Among(known);
+            let mut header = Header::find(path, &text.content, wanted)?;
+            check_upright(path, &text.content, &header, known)?;
+            header.allow_for_row_names(path, &text.content)?;
+            header.allow_for_index(&text.content, known, "scenario");
+            let columns = header.columns(path, text, wanted)?;
+            let count = columns.len();
+            Self::with_columns(path, text, (&header, columns, count), wanted, format)
+        })
     }
 
     /// The parameters that the file has, in its order, spelt as they were in `known`.

@@ -11,8 +11,9 @@ use meanwhile::day::{ClockTime, Rates, ScheduleError};
 
 use super::error::{Fault, quoted_list};
 use super::header::{Column, Header, Wanted};
-use super::moment::unit_length;
+use super::length::unit_length;
 use super::number::{is_digits, is_number};
+use super::source::read_text;
 use super::{DataError, DataErrorKind, Format, Row, Table, text};
 
 const DAY: &str = "day|weekday|day of week|day of the week|date";
@@ -64,7 +65,8 @@ impl RateFile {
         contents: impl AsRef<[u8]>,
         format: &Format,
     ) -> Result<Self, DataError> {
-        let rates = Sheet::parse(name.as_ref(), contents.as_ref(), format)?.rates()?;
+        let read = |path: &Path, text: &text::Text| Sheet::parse(path, text, format)?.rates();
+        let rates = read_text((name.as_ref(), contents.as_ref()), format, &read)?;
         Ok(Self { path: name.as_ref().to_owned(), rates })
     }
 }
@@ -81,7 +83,7 @@ impl FromStr for RateFile {
             return Ok(known.clone());
         }
         let file = Self::read(path, &Format::new()).map_err(DataError::without_format)?;
-        piped.extend((!path.is_file()).then(|| file.clone()));
+        piped.extend((!text::file_and_sheet(path).0.is_file()).then(|| file.clone()));
         Ok(file)
     }
 }
@@ -110,16 +112,13 @@ struct Sheet {
 }
 
 impl Sheet {
-    fn parse(path: &Path, bytes: &[u8], format: &Format) -> Result<Self, DataError> {
-        let text = text::decode(path, bytes, format)?;
+    fn parse(path: &Path, text: &text::Text, format: &Format) -> Result<Self, DataError> {
         let mut header = Header::find(path, &text.content, WANTED)?;
         if matches!(&header.cells[..], [_, rate] if is_number(rate)) {
             (header.row, header.cells) = (0, vec!["time".to_owned(), "arrivals".to_owned()]);
         }
-        let column = |position: usize| {
-            let heading = header.cells[position].clone();
-            Column { name: position.to_string(), heading, unit: None, position }
-        };
+        header.allow_for_row_names(path, &text.content)?;
+        let column = |at: usize| Column::new(at.to_string(), &header.cells[at], at);
         let refuse = |why: &str| {
             let message = format!("{why}; this row has {}", quoted_list(header.headings()));
             DataError::new(DataErrorKind::Header, path, message).in_row(header.row.max(1))
@@ -150,7 +149,8 @@ impl Sheet {
         })?;
         let rate_columns = rates.len();
         columns.extend(rates);
-        let table = Table::with_columns(path, &text, (&header, columns), WANTED, format)?;
+        let count = columns.len();
+        let table = Table::with_columns(path, text, (&header, columns, count), WANTED, format)?;
         Ok(Self { table, header_row: header.row.max(1), joints, rate_columns })
     }
 

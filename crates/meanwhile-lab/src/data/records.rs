@@ -40,6 +40,11 @@ impl<'a> Records<'a> {
         }
     }
 
+    /// As it is written.
+    pub fn source(&self) -> &str {
+        self.source.trim_matches('\n')
+    }
+
     pub fn width(&self) -> usize {
         self.record.len()
     }

@@ -7,8 +7,8 @@ use jiff::SignedDuration;
 
 use super::error::{Fault, quoted, quoted_list};
 use super::layout::is_total_label;
-use super::moment::{length, unit_length};
-use super::text::{NAME_THE_ENCODING, same_name};
+use super::length::{length, unit_length};
+use super::text::{NAME_THE_ENCODING, NO_STORED_VALUE, is_missing, same_name};
 use super::{DataError, Table};
 
 /// One row of a [`Table`]. Its cells are trimmed, and are asked for by column.
@@ -68,6 +68,15 @@ impl<'a> Row<'a> {
         Ok(cell)
     }
 
+    /// Whether the cell is empty, or has a mark for no value such as `NA`, `NaN` or `NULL`.
+    ///
+    /// # Errors
+    ///
+    /// If the column was not read.
+    pub fn is_blank(&self, column: &str) -> Result<bool, DataError> {
+        Ok(is_missing(self.cell(self.table.column(column)?)))
+    }
+
     /// The cell as a finite number.
     ///
     /// # Errors
@@ -83,7 +92,8 @@ impl<'a> Row<'a> {
     /// The cell as a length of time, counted in `unit`s.
     ///
     /// A bare number is already in `unit`s, unless the heading gives its own, as `Work (s)` does.
-    /// `1:30:00`, `90 min` and `1h 30m` are converted.
+    /// `1:30:00`, `90 min`, `1h 30m` and `1 day, 2:00:00` are converted, and so is `1:30` under a
+    /// heading such as `Work (mm:ss)`.
     ///
     /// # Errors
     ///
@@ -95,7 +105,9 @@ impl<'a> Row<'a> {
     pub fn span(&self, column: &str, unit: Duration) -> Result<f64, DataError> {
         let column = self.table.column(column)?;
         self.read(column, |cell| {
-            if let Some(amount) = self.amount_of_time(column, unit)? {
+            if let Some(length) = self.table.notation(column)?.length(cell)? {
+                return Ok(in_units(length, unit));
+            } else if let Some(amount) = self.amount_of_time(column, unit)? {
                 return not_negative(amount);
             }
             let length = length(cell, self.table.numerals)?.ok_or_else(|| {
@@ -166,6 +178,9 @@ impl<'a> Row<'a> {
                 Err(_) if is_total_label(cell) => {
                     Fault::wrong("marks a total of other rows; delete the row")
                 }
+                Err(_) if cell == NO_STORED_VALUE => Fault::wrong(
+                    "was never worked out; open the workbook in a spreadsheet, and save it",
+                ),
                 Err(_) if cell.contains(|c| ('０'..='９').contains(&c)) => {
                     Fault::wrong("has full-width digits; type it again with 0 to 9")
                 }
@@ -214,7 +229,7 @@ impl<'a> Row<'a> {
 
 impl fmt::Debug for Row<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let names = self.table.columns.iter().map(|column| &column.name);
+        let names = self.table.columns[..self.table.asked_for].iter().map(|column| &column.name);
         f.debug_map().entries(names.enumerate().map(|(i, name)| (name, self.cell(i)))).finish()
     }
 }

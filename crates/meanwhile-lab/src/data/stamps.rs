@@ -1,6 +1,5 @@
 //! A column of times, placed on the model's clock.
 
-use std::ops::Range;
 use std::time::Duration;
 
 use jiff::SignedDuration;
@@ -8,22 +7,36 @@ use jiff::civil::{Date, date};
 
 use meanwhile::day::{ClockTime, line_up};
 
-use super::error::Fault;
-use super::moment::{Calendar, Moment};
+use super::day_columns::is_of_births;
+use super::days::Days;
+use super::error::{Fault, quoted};
+use super::length::unit_length;
+use super::moment::{Calendar, DAY, Moment};
+use super::notation::Notation;
+use super::order::{Reading, midnight_doubt, twelve_hour_doubt};
 use super::row::{in_units, not_negative};
 use super::{DataError, Row, Table};
 use crate::base::sort_by;
 
-/// The numbers that a spreadsheet shows for unformatted dates from 2009 to 2050.
-const SERIAL_DATES: Range<f64> = 40_000.0..55_000.0;
-/// A clock that steps back by more than this has more likely passed midnight than been unsorted.
-const OVERNIGHT_STEP: SignedDuration = SignedDuration::from_hours(18);
+/// An end that is this much before its start by the clock is on the next day.
+const OVERNIGHT: SignedDuration = SignedDuration::from_hours(12);
+/// Dates that begin this long before a log's own are about something else.
+const UNRELATED: SignedDuration = SignedDuration::from_hours(5 * 365 * 24);
 
 #[derive(Clone, Copy)]
 enum Stamp {
     Number(f64),
     Clock(SignedDuration),
     Dated { date: Date, clock: SignedDuration, offset: Option<SignedDuration> },
+}
+
+/// A column's times, all of one kind.
+struct Stamps {
+    each: Vec<Stamp>,
+    has_half: Vec<bool>,
+    /// Whether its cells are clock times, and which column, if any, gave their days.
+    is_clock: bool,
+    days: Option<usize>,
 }
 
 impl Stamp {
@@ -59,6 +72,17 @@ impl Stamp {
         })
     }
 
+    /// From the origin of [`Self::day_and_clock`].
+    fn instant(self) -> SignedDuration {
+        self.day_and_clock().0 + self.day_and_clock().1
+    }
+
+    fn add(&mut self, length: SignedDuration) {
+        if let Self::Clock(clock) | Self::Dated { clock, .. } = self {
+            *clock += length;
+        }
+    }
+
     /// Its day's midnight, from a fixed origin, and the time since then. A number has neither.
     fn day_and_clock(self) -> (SignedDuration, SignedDuration) {
         match self {
@@ -78,7 +102,7 @@ impl Table {
     /// |---|---|
     /// | numbers | 0 |
     /// | clock times | midnight |
-    /// | dates and times, or clock times beside a `date` column | the midnight that starts the earliest row's day |
+    /// | dates and times, or clock times beside a column of dates | the midnight that starts the earliest day, in any of the columns that were asked for |
     ///
     /// Inside a simulation that has a start, as in a model's build function, clock times and dates
     /// count from that instead. Dates also tell it the weekday: see [`line_up`].
@@ -104,81 +128,263 @@ impl Table {
     #[track_caller]
     pub fn by_time(&self, column: &str, unit: Duration) -> Result<Vec<(f64, Row<'_>)>, DataError> {
         let column = self.column(column)?;
-        let stamps = self.stamps(column, unit)?;
-        if let Some((index, fault)) = self.doubt(column, &stamps) {
-            return Err(Row { table: self, index }.blame(column, fault));
-        }
-        let days = stamps.iter().map(|stamp| stamp.day_and_clock());
-        let first = days.enumerate().min_by_key(|&(_, (day, clock))| (day + clock, day));
-        let first = first.map_or(0, |(index, _)| index);
-        let zero = stamps[first].time_zero();
-        let zero = zero.map_err(|fault| Row { table: self, index: first }.blame(column, fault))?;
-        let times = stamps.into_iter().map(|stamp| match (stamp, stamp.day_and_clock()) {
-            (Stamp::Number(time), _) => time,
-            (_, (day, clock)) => in_units(day + clock - zero, unit),
+        let mut stamps = self.stamps(column, unit)?;
+        self.carry_past_midnight(column, &mut stamps, unit);
+        self.check_order(column, &stamps)?;
+        self.check_numbers_against_days(column, &stamps, unit)?;
+        let (index, first) = earliest(&stamps.each);
+        let zero = self.earlier_start(column, first, unit).and_then(|it| it.time_zero().ok());
+        let zero = zero.map_or_else(|| first.time_zero(), Ok);
+        let zero = zero.map_err(|fault| Row { table: self, index }.blame(column, fault))?;
+        let times = stamps.each.into_iter().map(|stamp| match stamp {
+            Stamp::Number(time) => time,
+            _ => in_units(stamp.instant() - zero, unit),
         });
         let mut rows: Vec<_> = times.zip(self.rows()).collect();
         sort_by(&mut rows, |(a, _), (b, _)| a.total_cmp(b));
         Ok(rows)
     }
 
-    fn stamps(&self, column: usize, unit: Duration) -> Result<Vec<Stamp>, DataError> {
-        let calendar_of = |column| Calendar::learn(self.cells.column(column), self.date_order);
-        let calendar = calendar_of(column);
-        let days = self.date_column.filter(|&days| days != column).map(|d| (d, calendar_of(d)));
-        let stamp_of = |row: Row| {
-            let stamp = row.read(column, |cell| {
-                if let Some(number) = row.amount_of_time(column, unit)? {
-                    return not_negative(number).map(Stamp::Number);
+    /// The length from `start` to `end` in each row, in `unit`s and in the file's order. A clock time that
+    /// is over 12 hours before its start is on the next day.
+    ///
+    /// ```
+    /// # use meanwhile_lab::data::{Format, Table};
+    /// let log = Table::parse("log.csv", "in,out\n08:00,08:10\n23:50,00:20", &["in", "out"], &Format::new())?;
+    /// assert_eq!(log.spans_between("in", "out", std::time::Duration::from_secs(60))?, [10.0, 30.0]);
+    /// # Ok::<(), meanwhile_lab::data::DataError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a cell is blank, wrong or ambiguous, or if an end is before its start.
+    ///
+    /// # Panics
+    ///
+    /// If `unit` is zero.
+    pub fn spans_between(
+        &self,
+        start: &str,
+        end: &str,
+        unit: Duration,
+    ) -> Result<Vec<f64>, DataError> {
+        let (start, end) = (self.column(start)?, self.column(end)?);
+        let (starts, ends) = (self.stamps(start, unit)?, self.stamps(end, unit)?);
+        let shares_day = ends.is_clock && [None, starts.days, Some(start)].contains(&ends.days);
+        let length = |(row, (from, to)): (Row, (Stamp, Stamp))| {
+            let length = match (from, to) {
+                (Stamp::Number(from), Stamp::Number(to)) => to - from,
+                _ if shares_day && !matches!(from, Stamp::Number(_)) => {
+                    let length = to.day_and_clock().1 - from.day_and_clock().1;
+                    in_units(if length < -OVERNIGHT { length + DAY } else { length }, unit)
                 }
-                let Moment { date, clock, offset } = Moment::parse(cell).ok_or_else(|| {
-                    Fault::wrong("is not a time; write it like 12.5, 08:15 or 2026-03-04 08:15")
-                })?;
-                match date {
-                    Some(date) => Ok(Stamp::Dated { date: calendar.date(date)?, clock, offset }),
-                    None => Ok(Stamp::Clock(clock)),
+                _ if from.kind() == to.kind() => in_units(to.instant() - from.instant(), unit),
+                _ => {
+                    let complaint = format!(
+                        "is {}, but its start is {}; write them alike",
+                        to.kind(),
+                        from.kind()
+                    );
+                    return Err(row.blame(end, Fault::wrong(complaint)));
                 }
-            })?;
-            let (Stamp::Clock(clock), Some((days, calendar))) = (stamp, days) else {
-                return Ok(stamp);
             };
-            // Databases export a date with a time of 00:00:00.
-            let date = row.read(days, |cell| {
-                calendar.date(Moment::parse(cell).and_then(|moment| moment.date).unwrap_or(cell))
-            })?;
-            Ok(Stamp::Dated { date, clock, offset: None })
+            let complaint = || {
+                format!(
+                    "is before its start, {}; correct it, or add dates, AM and PM",
+                    quoted(row.cell(start))
+                )
+            };
+            if length < 0.0 { Err(row.blame(end, Fault::wrong(complaint()))) } else { Ok(length) }
         };
-        self.rows().map(stamp_of).collect()
+        self.rows().zip(starts.each.into_iter().zip(ends.each)).map(length).collect()
     }
 
-    /// The row at which the column as a whole comes into doubt, though each cell is sound.
-    fn doubt(&self, column: usize, stamps: &[Stamp]) -> Option<(usize, Fault)> {
-        let kind = stamps.first()?.kind();
-        if let Some(index) = stamps.iter().position(|stamp| stamp.kind() != kind) {
-            let (other, top) = (stamps[index].kind(), self.cells.row_numbers[0]);
-            let complaint = format!("is {other}, but row {top} has {kind}; write them all alike");
-            return Some((index, Fault::wrong(complaint)));
-        }
-
-        let serial = |stamp: &Stamp| matches!(stamp, Stamp::Number(n) if SERIAL_DATES.contains(n));
-        if self.columns[column].unit.is_none() && stamps.iter().all(serial) {
-            let complaint = "could be a spreadsheet's serial number for a date; format the column \
-                as dates and times, or add its unit to the heading, such as (s), (min) or (days)";
-            return Some((0, Fault::ambiguous(complaint)));
-        }
-
-        let mut steps_back = stamps.windows(2).zip(1..).filter_map(|(pair, index)| match *pair {
-            [Stamp::Clock(before), Stamp::Clock(after)] if after < before => {
-                Some((index, before - after))
-            }
-            _ => None,
-        });
-        let overnight = |step: SignedDuration| step > OVERNIGHT_STEP;
-        let (index, step) = steps_back.next()?;
-        (overnight(step) && steps_back.all(|(_, step)| overnight(step))).then(|| {
-            let complaint = "could be on the same day as the row above, or after midnight; add \
-                dates, or count the hours on (24:10 for 00:10), or sort the rows if it is one day";
-            (index, Fault::ambiguous(complaint))
+    /// The earliest row's date, if it has one, and whether the column holds plain numbers.
+    pub(crate) fn first_day(
+        &self,
+        column: &str,
+        unit: Duration,
+    ) -> Result<(Option<Date>, bool), DataError> {
+        Ok(match earliest(&self.stamps(self.column(column)?, unit)?.each).1 {
+            Stamp::Dated { date, .. } => (Some(date), false),
+            first => (None, matches!(first, Stamp::Number(_))),
         })
     }
+
+    /// The earliest date in the table's other columns, if that is before `first`.
+    fn earlier_start(&self, column: usize, first: Stamp, unit: Duration) -> Option<Stamp> {
+        let others =
+            (0..self.asked_for).filter(|it| *it != column && matches!(first, Stamp::Dated { .. }));
+        let others =
+            others.filter(|it| !is_of_births(&self.columns[*it].heading)).filter_map(|other| {
+                let read = self.reader(other, unit).ok()?;
+                read(self.rows().find(|row| !row.cell(other).is_empty())?).ok()?;
+                let stamps = self.rows().filter_map(|row| Some(read(row).ok()?.0));
+                let stamps = Vec::from_iter(stamps.filter(|it| it.kind() == first.kind()));
+                // Clock times count only if they have days of their own, since they may be lengths.
+                let joined = || {
+                    self.stamps(other, unit).ok().filter(|it| {
+                        it.days.is_some()
+                            && it.days != self.days_for(column).ok().flatten().map(|it| it.column())
+                    })
+                };
+                Some(earliest(&if stamps.is_empty() { joined()?.each } else { stamps }).1)
+            });
+        let is_earlier = |it: &Stamp| {
+            it.kind() == first.kind()
+                && (first.instant() - UNRELATED..first.instant()).contains(&it.instant())
+        };
+        others.filter(is_earlier).min_by_key(|it| it.instant())
+    }
+
+    /// Moves to the next day each end whose start, in a column to its left, was before midnight.
+    fn carry_past_midnight(&self, column: usize, ends: &mut Stamps, unit: Duration) {
+        let left = (0..self.asked_for).filter(|it| {
+            ends.is_clock && self.columns[*it].position < self.columns[column].position
+        });
+        let starts = left.filter_map(|other| {
+            let stamps = self.stamps(other, unit).ok()?;
+            let is_pair = ends.days == Some(other) || (stamps.is_clock && stamps.days == ends.days);
+            is_pair.then_some(stamps.each)
+        });
+        for starts in Vec::from_iter(starts) {
+            let lengths = Vec::from_iter(
+                starts.iter().zip(&ends.each).map(|(from, to)| to.instant() - from.instant()),
+            );
+            if lengths.iter().all(|it| !(-OVERNIGHT..SignedDuration::ZERO).contains(it)) {
+                ends.each
+                    .iter_mut()
+                    .zip(lengths)
+                    .filter(|(_, it)| it.is_negative())
+                    .for_each(|(end, _)| end.add(DAY));
+            }
+        }
+    }
+
+    /// It gives a row's own time, and whether that says a.m. or p.m.
+    fn reader(
+        &self,
+        column: usize,
+        unit: Duration,
+    ) -> Result<impl Fn(Row) -> Result<(Stamp, bool), DataError>, DataError> {
+        let notation = self
+            .notation_of_times(column, unit)
+            .map_err(|fault| Row { table: self, index: 0 }.blame(column, fault))?;
+        let (calendar, own_unit) = (
+            Calendar::learn(self.cells.column(column), self.format.order),
+            self.columns[column].unit.as_deref().and_then(unit_length),
+        );
+        let zone = self.cells.column(column).take(1).find_map(|cell| Moment::parse(cell)?.zone);
+        Ok(move |row: Row| {
+            row.read(column, |cell| {
+                match (notation, notation.length(cell)?) {
+                    (Notation::Sixtieths(60, _), Some(length)) => return Ok((Stamp::Number(in_units(length, unit)), false)),
+                    (_, Some(clock)) => return Ok((Stamp::Clock(clock), false)),
+                    _ => {}
+                }
+                if let Some(moment) = self.numerals.value(cell)?.and_then(|number| notation.moment(cell, number)) {
+                    let clock = moment.time().duration_since(jiff::civil::Time::midnight());
+                    return Ok((Stamp::Dated { date: moment.date(), clock, offset: None }, true));
+                } else if let Some(number) = row.amount_of_time(column, unit)? {
+                    return Ok((Stamp::Number(not_negative(number)?), false));
+                }
+                let moment = Moment::parse(cell).ok_or_else(|| {
+                    Fault::wrong("is not a time; write it like 12.5, 08:15 or 2026-03-04 08:15")
+                })?;
+                let Moment { clock, offset, has_half, .. } = moment;
+                Ok(match moment.date {
+                    _ if moment.zone != zone => {
+                        return Err(Fault::wrong("is in another time zone than the first row, and the offset between them is not known; write offsets, like +01:00"));
+                    }
+                    Some(date) => (Stamp::Dated { date: calendar.date(&date)?, clock, offset }, has_half),
+                    None if matches!(notation, Notation::Sixtieths(60, _)) => (Stamp::Number(in_units(clock, unit)), false),
+                    None if own_unit.is_some_and(|it| it.as_hours() == 0) && cell.matches(':').count() == 1 && !has_half => {
+                        return Err(Fault::ambiguous("could be a clock time, or minutes and seconds; put (h:mm) or (mm:ss) in the heading"));
+                    }
+                    None => (Stamp::Clock(clock), has_half),
+                })
+            })
+        })
+    }
+
+    fn stamps(&self, column: usize, unit: Duration) -> Result<Stamps, DataError> {
+        let (mut each, has_half): (Vec<_>, _) =
+            self.rows().map(self.reader(column, unit)?).collect::<Result<_, _>>()?;
+        let kind = each[0].kind();
+        if let Some(index) = each.iter().position(|stamp| stamp.kind() != kind) {
+            let (other, top) = (each[index].kind(), self.cells.row_numbers[0]);
+            let complaint = format!("is {other}, but row {top} has {kind}; write them all alike");
+            return Err(Row { table: self, index }.blame(column, Fault::wrong(complaint)));
+        }
+        let is_clock = matches!(each[0], Stamp::Clock(_));
+        let days = if is_clock { self.days_for(column)? } else { None };
+        for (row, stamp) in each.iter_mut().enumerate() {
+            match &days {
+                Some(Days::Dates(_, dates)) => {
+                    *stamp = Stamp::Dated { date: dates[row], clock: stamp.instant(), offset: None }
+                }
+                Some(days) => stamp.add(DAY * days.offset(row)),
+                None => {}
+            }
+        }
+        Ok(Stamps { each, has_half, is_clock, days: days.map(|days| days.column()) })
+    }
+
+    /// Whether the column as a whole is in doubt, though each cell is sound.
+    fn check_order(&self, column: usize, stamps: &Stamps) -> Result<(), DataError> {
+        let reading = |(stamp, &has_half): (&Stamp, &bool)| {
+            let (day, clock) = stamp.day_and_clock();
+            Reading { day: day.as_hours(), clock, has_half }
+        };
+        let rows = Vec::from_iter(stamps.each.iter().zip(&stamps.has_half).map(reading));
+        let doubt = twelve_hour_doubt(&rows).or_else(|| {
+            stamps.is_clock.then(|| midnight_doubt(&rows, &self.cells.changes)).flatten()
+        });
+        doubt.map_or(Ok(()), |(index, fault)| Err(Row { table: self, index }.blame(column, fault)))
+    }
+
+    /// Numbers beside dates may count from each day's own midnight.
+    fn check_numbers_against_days(
+        &self,
+        column: usize,
+        stamps: &Stamps,
+        unit: Duration,
+    ) -> Result<(), DataError> {
+        let numbers = Vec::from_iter(
+            stamps
+                .each
+                .iter()
+                .map_while(|it| if let Stamp::Number(it) = it { Some(*it) } else { None }),
+        );
+        let days = if numbers.is_empty() { None } else { self.days_for(column).ok().flatten() };
+        let (Some(days), day) = (days, in_units(DAY, unit)) else { return Ok(()) };
+        let Some(index) = (0..numbers.len()).find(|row| days.offset(*row) != 0) else {
+            return Ok(());
+        };
+        let extremes = |values: &mut dyn Iterator<Item = f64>| {
+            values.fold((f64::MAX, f64::MIN), |(low, high), it| (low.min(it), high.max(it)))
+        };
+        let (least, greatest) = extremes(&mut numbers.iter().copied());
+        let (low, high) = extremes(
+            &mut numbers.iter().enumerate().map(|(row, it)| it - day * f64::from(days.offset(row))),
+        );
+        if greatest > day || (high - low < day && least < day / 24.0) {
+            return Ok(());
+        }
+        let complaint = format!(
+            "could count from the start of the log, or of its own day in {}; write it as a clock time, like \
+             08:00, or delete that column",
+            quoted(&self.columns[days.column()].heading)
+        );
+        Err(Row { table: self, index }.blame(column, Fault::ambiguous(complaint)))
+    }
+}
+
+fn earliest(stamps: &[Stamp]) -> (usize, Stamp) {
+    let first = stamps
+        .iter()
+        .copied()
+        .enumerate()
+        .min_by_key(|(_, it)| (it.instant(), it.day_and_clock().0));
+    first.expect("a table has a row")
 }

@@ -3,18 +3,16 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use super::day_columns::{DATE_HEADINGS, may_give_days};
 use super::error::{quoted, quoted_list};
-use super::format::DateOrder;
-use super::header::{Column, Header, Wanted};
-use super::layout::{Cells, Layout, MAX_ROWS};
+use super::header::{Column, Header, Wanted, first_name};
+use super::layout::{Cells, Layout};
 use super::number::Numerals;
+use super::source::read_text;
 use super::text::Text;
 use super::{DataError, DataErrorKind, Format, text};
 
-/// Headings of a column that gives the days for a column of clock times.
-const DATE_HEADINGS: &str = "date|arrival date";
-
-/// The rows of a CSV file, as a spreadsheet or a person wrote it. It has at least one row.
+/// The rows of a CSV file or of a workbook's sheet, as a spreadsheet or a person wrote it. It has at least one row.
 ///
 /// ```
 /// use meanwhile_lab::data::{Format, Table};
@@ -27,12 +25,12 @@ const DATE_HEADINGS: &str = "date|arrival date";
 #[derive(Clone)]
 pub struct Table {
     pub(super) path: PathBuf,
+    /// Those that were asked for, and then others that bear on how they are read.
     pub(super) columns: Vec<Column>,
-    /// Which of the columns gives the days for clock times.
-    pub(super) date_column: Option<usize>,
+    pub(super) asked_for: usize,
     pub(super) cells: Cells,
     pub(super) numerals: Numerals,
-    pub(super) date_order: Option<DateOrder>,
+    pub(super) format: Format,
     pub(super) unknown_code_page: bool,
 }
 
@@ -41,12 +39,16 @@ impl Table {
     pub const MAX_BYTES: u64 = text::MAX_BYTES;
 
     /// The greatest number of rows of data that is read.
-    pub const MAX_ROWS: usize = MAX_ROWS;
+    pub const MAX_ROWS: usize = text::MAX_ROWS;
 
     /// Reads the rows below the first row that names all of `columns`. Other columns are ignored.
     ///
     /// Names match whatever their letter case, spaces, hyphens and underscores. A column may have
-    /// several, as in `"arrival|arrival time|at"`; ask for its values by the first.
+    /// several, as in `"arrival|arrival time|at"`; ask for its values by the first. A file of bare values
+    /// needs no header, if one column is asked for.
+    ///
+    /// Of a workbook it reads the one sheet that has the columns, or the one that is named after a `#`,
+    /// as in `log.xlsx#March`.
     ///
     /// # Errors
     ///
@@ -80,12 +82,74 @@ impl Table {
         columns: &[&str],
         format: &Format,
     ) -> Result<Self, DataError> {
-        Self::build(name.as_ref(), contents.as_ref(), Wanted::All(columns), format)
+        read_text((name.as_ref(), contents.as_ref()), format, &|path, text| {
+            let wanted = Wanted::All(columns);
+            let mut header = Header::find(path, &text.content, wanted)?;
+            if let [name] = columns
+                && header.matching(name, wanted).next().is_none()
+                && let Some(bare) = Header::of_lone_column(
+                    (path, &text.content),
+                    (first_name(name), false),
+                    format,
+                )?
+            {
+                header = bare;
+            }
+            header.allow_for_row_names(path, &text.content)?;
+            Self::under(path, text, (&header, header.columns(path, text, wanted)?), format)
+        })
+    }
+
+    /// Reads a file that has just one column, which it calls `name`.
+    pub(crate) fn read_lone(path: &Path, name: &str, format: &Format) -> Result<Self, DataError> {
+        read_text((path, &text::load(path)?), format, &|path, text| {
+            let Some(header) = Header::of_lone_column((path, &text.content), (name, true), format)?
+            else {
+                let header = Header::find(path, &text.content, Wanted::All(&[]))?;
+                let message = format!(
+                    "is not one column of values; name one of {}",
+                    quoted_list(header.headings())
+                );
+                return Err(DataError::new(DataErrorKind::Header, path, message));
+            };
+            Self::under(path, text, (&header, vec![Column::new(name, &header.cells[0], 0)]), format)
+        })
+    }
+
+    /// Removes the rows whose cell in `column` [is blank](super::Row::is_blank), and says how many there
+    /// were.
+    ///
+    /// ```
+    /// # use meanwhile_lab::data::{Format, Table};
+    /// let mut log = Table::parse("log.csv", "at,work\n1,2.5\n2,\n3,NA\n4,4", &["work"], &Format::new())?;
+    /// assert_eq!(log.drop_blanks("work")?, 2);
+    /// assert_eq!(log.numbers("work")?, [2.5, 4.0]);
+    /// # Ok::<(), meanwhile_lab::data::DataError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If that would leave no row.
+    pub fn drop_blanks(&mut self, column: &str) -> Result<usize, DataError> {
+        let column = self.column(column)?;
+        let is_blank = Vec::from_iter(self.cells.column(column).map(text::is_missing));
+        if !is_blank.contains(&false) {
+            let error = DataError::new(
+                DataErrorKind::Empty,
+                &self.path,
+                "is blank in every row; fill it in",
+            );
+            return Err(error.in_column(&self.columns[column].heading));
+        }
+        self.cells.retain(&|row| !is_blank[row]);
+        Ok(is_blank.len() - self.cells.row_numbers.len())
     }
 
     pub(super) fn column(&self, name: &str) -> Result<usize, DataError> {
         self.columns.iter().position(|column| column.name == name).ok_or_else(|| {
-            let read = quoted_list(self.columns.iter().map(|column| column.name.as_str()));
+            let read = quoted_list(
+                self.columns[..self.asked_for].iter().map(|column| column.name.as_str()),
+            );
             let message = format!(
                 "the program asks for column {}, but read only {read}; add it to `Table::read`",
                 quoted(name)
@@ -94,43 +158,52 @@ impl Table {
         })
     }
 
-    pub(super) fn build(
+    /// Also keeps the first column, which may mark a summary, and any that may give days.
+    fn under(
         path: &Path,
-        bytes: &[u8],
-        wanted: Wanted,
+        text: &Text,
+        (header, mut columns): (&Header, Vec<Column>),
         format: &Format,
     ) -> Result<Self, DataError> {
-        let text = text::decode(path, bytes, format)?;
-        let header = Header::find(path, &text.content, wanted)?;
-        let columns = header.columns(path, &text, wanted)?;
-        Self::with_columns(path, &text, (&header, columns), wanted, format)
+        let (asked_for, rows, wanted) =
+            (columns.len(), header.first_rows(&text.content), Wanted::All(&[]));
+        let first = (0..header.cells.len())
+            .find(|at| rows.iter().any(|row| row.get(*at).is_some_and(|it| !it.is_empty())));
+        for (position, heading) in header.cells.iter().enumerate() {
+            let cells =
+                Vec::from_iter(rows.iter().filter_map(|row| row.get(position).map(String::as_str)));
+            let is_date = wanted.fits(DATE_HEADINGS, heading);
+            if columns.iter().all(|it| it.position != position)
+                && (is_date || Some(position) == first || may_give_days(heading, &cells))
+            {
+                columns.push(Column::new(if is_date { "date" } else { "" }, heading, position));
+            }
+        }
+        let table = Self::with_columns(path, text, (header, columns, asked_for), wanted, format)?;
+        table.check_summaries().map(|()| table)
     }
 
     pub(super) fn with_columns(
         path: &Path,
         text: &Text,
-        (header, mut columns): (&Header, Vec<Column>),
+        (header, columns, asked_for): (&Header, Vec<Column>, usize),
         wanted: Wanted,
         format: &Format,
     ) -> Result<Self, DataError> {
-        let asked_for = columns.len();
-        let date_column = header.matching(DATE_HEADINGS, wanted).next().map(|date| {
-            columns.iter().position(|column| column.position == date.position).unwrap_or_else(
-                || {
-                    columns.push(date);
-                    asked_for
-                },
-            )
-        });
         let cells = Layout { path, header, columns: &columns, wanted }.read(&text.content)?;
         let values = (0..asked_for).flat_map(|column| cells.column(column));
+        let numerals = Numerals::learn(
+            values.filter(|_| !text.is_sheet),
+            format.mark,
+            header.separator == b',',
+        );
         Ok(Self {
             path: path.to_owned(),
-            numerals: Numerals::learn(values, format.mark, header.separator == b','),
+            numerals: if text.is_sheet { Numerals::unproven(format.mark) } else { numerals },
             columns,
-            date_column,
+            asked_for,
             cells,
-            date_order: format.order,
+            format: format.clone(),
             unknown_code_page: text.unknown_code_page,
         })
     }

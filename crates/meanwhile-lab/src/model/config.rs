@@ -3,7 +3,7 @@
 use super::params::{ParamKind, args_for, plain_name};
 use super::{CONFIG, Program};
 use crate::base::{Error, Result, distinct, printable};
-use crate::data::{Setting, read_config, unit_named};
+use crate::data::{Distribution, Setting, read_config, unit_named};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, Command};
 use std::ffi::OsString;
@@ -103,6 +103,13 @@ fn arguments(
     let (name, kind) = (arg.get_long().unwrap_or_default(), ParamKind::of(arg));
     let values = match (kind, number) {
         (ParamKind::Number, Some(number)) => vec![number?],
+        (ParamKind::Distribution, number) => {
+            let values = number.transpose()?.map_or(values, |number| vec![number]);
+            values
+                .iter()
+                .map(|text| Distribution::text_within(text, &file.with_file_name("")))
+                .collect()
+        }
         (ParamKind::Path, _) => values
             .iter()
             .map(|path| file.with_file_name("").join(path).display().to_string())

@@ -15,8 +15,12 @@ const PERIOD: Flag<String> = Flag::new(
     parsed,
     "Also give every metric for each period of this length, such as 1h",
 );
-const CYCLE: Flag<String> =
-    Flag::new("cycle", "SPAN", parsed, "Fold the periods over a day or a week: 1d, 1w");
+const CYCLE: Flag<String> = Flag::new(
+    "cycle",
+    "SPAN",
+    parsed,
+    "Fold the periods, or else the hours, over a day or a week: 1d, 1w",
+);
 const TARGET: Flag<String> = Flag::new(
     "target",
     "NAME=T",
@@ -46,7 +50,7 @@ pub(super) const FLAGS: Section =
 #[derive(Debug, Default)]
 pub(crate) struct Measures {
     pub(crate) period: Option<Span>,
-    cycle: Option<Span>,
+    pub(crate) cycle: Option<Span>,
     /// By name.
     targets: Vec<(String, f64)>,
     detail: Vec<String>,
@@ -112,6 +116,9 @@ impl Measures {
         );
         (measures.detail, measures.at_least) = (distinct(detail), distinct(at_least));
         (measures.period, measures.cycle) = (period?, cycle?);
+        // A cycle alone is by the hour.
+        let hour = parse_time("1h", unit).ok().map(|it| Span::from_ticks(it.ticks()));
+        measures.period = measures.period.or(measures.cycle.and(hour));
         measures.check_periods(settings).map_err(|(name, why)| refuse(name, why))?;
         Ok(measures)
     }
@@ -126,11 +133,7 @@ impl Measures {
 
     fn check_periods(&self, settings: &Settings) -> Result<(), (&'static str, String)> {
         let count = self.periods(settings);
-        let Some(period) = self.period else {
-            return self.cycle.map_or(Ok(()), |_| {
-                Err(("cycle", "it folds periods, so give a period too".into()))
-            });
-        };
+        let Some(period) = self.period else { return Ok(()) };
         if period == Span::ZERO {
             Err(("period", "it must be longer than zero".into()))
         } else if count > MAX_PERIODS as u64 {

@@ -1,13 +1,14 @@
 //! A model's parameters as text, so that the lab can vary, store and repeat them without their type.
 
 use crate::base::{Error, Result};
-use crate::data::RateFile;
+use crate::data::{Distribution, RateFile, file_and_sheet};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use meanwhile::day::Roster;
 use serde_json::{Map, Value};
 use std::any::TypeId;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 /// Reads a parameter that must be a finite number above zero, such as a rate or a mean. Name it in
 /// the field's attribute: `#[arg(long, value_parser = positive)]`.
@@ -36,6 +37,8 @@ pub(crate) struct Param {
     pub(crate) kind: ParamKind,
     /// Its values, default or given. A list has several, and an absent option none.
     pub(crate) values: Vec<String>,
+    /// The files that those name.
+    pub(crate) files: Vec<String>,
     is_list: bool,
     /// The arguments that gave it; none for a default.
     args: Vec<String>,
@@ -51,6 +54,7 @@ pub(crate) enum ParamKind {
     Number,
     Path,
     Roster,
+    Distribution,
     Text,
 }
 
@@ -68,6 +72,7 @@ impl ParamKind {
             }
             _ if is_any!(bool) => Self::Boolean,
             _ if is_any!(PathBuf, RateFile) => Self::Path,
+            _ if is_any!(Distribution) => Self::Distribution,
             _ if is_any!(Roster) => Self::Roster,
             _ => Self::Text,
         }
@@ -75,7 +80,7 @@ impl ParamKind {
 }
 
 impl Param {
-    fn read(arg: &Arg, matches: &ArgMatches) -> Result<Self> {
+    fn read(arg: &Arg, matches: &ArgMatches, unit: Duration) -> Result<Self> {
         let (id, name) = (arg.get_id().as_str(), arg.get_long().unwrap_or_default().to_owned());
         let text = |value: &std::ffi::OsStr| {
             let why =
@@ -87,7 +92,18 @@ impl Param {
             occurrences.map(|values| values.map(text).collect()).collect::<Result<_>>()?;
         let (kind, values) = (ParamKind::of(arg), occurrences.concat());
         let is_list = matches!(arg.get_action(), ArgAction::Append) || values.len() > 1;
-        let mut param = Self { name, kind, values, is_list, args: Vec::new() };
+        let mut files =
+            Vec::from_iter(values.iter().filter(|_| kind == ParamKind::Path).map(Path::new));
+        for distribution in matches.try_get_many::<Distribution>(id).into_iter().flatten().flatten()
+        {
+            distribution
+                .check_bounds(Some(unit))
+                .map_err(|why| Error::input(format!("--{name}: {why}")))?;
+            files.extend(distribution.file());
+        }
+        let files =
+            files.into_iter().map(|path| file_and_sheet(path).0.display().to_string()).collect();
+        let mut param = Self { name, kind, values, files, is_list, args: Vec::new() };
         if matches.value_source(id).is_some_and(|source| source != ValueSource::DefaultValue) {
             for values in occurrences {
                 match (&values[..], arg.get_value_delimiter()) {
@@ -108,7 +124,9 @@ impl Param {
 
     fn json(&self) -> Value {
         let typed = |text: &String| match self.kind {
-            ParamKind::Path | ParamKind::Roster | ParamKind::Text => Value::from(&**text),
+            ParamKind::Path | ParamKind::Roster | ParamKind::Distribution | ParamKind::Text => {
+                Value::from(&**text)
+            }
             _ => serde_json::from_str(text)
                 .ok()
                 .or_else(|| {
@@ -139,7 +157,7 @@ pub(super) fn args_for(name: &str, kind: ParamKind, value: &str) -> Result<Vec<S
 
 /// A name may have any case, and `_` or a space for `-`.
 pub(super) fn plain_name(name: &str) -> String {
-    name.trim().trim_start_matches('-').to_lowercase().replace(['_', ' '], "-")
+    name.trim().trim_start_matches('-').to_lowercase().replace(['_', ' ', '.'], "-")
 }
 
 /// A truth value as people type it.
@@ -153,10 +171,10 @@ pub(crate) fn truth(text: &str) -> Option<bool> {
 
 impl Params {
     /// `declared` has the model's own arguments, and no others.
-    pub(crate) fn read(declared: &Command, matches: &ArgMatches) -> Result<Self> {
+    pub(crate) fn read(declared: &Command, matches: &ArgMatches, unit: Duration) -> Result<Self> {
         declared
             .get_arguments()
-            .map(|arg| Param::read(arg, matches))
+            .map(|arg| Param::read(arg, matches, unit))
             .collect::<Result<_>>()
             .map(Self)
     }

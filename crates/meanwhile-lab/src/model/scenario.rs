@@ -58,7 +58,7 @@ impl Scenario {
             Arc::new(Measures::read(matches, defaults, &settings, &|name| program.flag(name))?);
         Ok(Self {
             program: Arc::clone(program),
-            params: Params::read(&program.declared, matches)?,
+            params: Params::read(&program.declared, matches, program.unit.duration())?,
             settings,
             measures,
             model: (program.parse)(matches).map_err(|error| argument_error(&error))?,

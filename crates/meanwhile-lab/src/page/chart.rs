@@ -16,6 +16,7 @@ pub(super) const AMBER: RGBColor = RGBColor(0xe6, 0x9f, 0x00);
 pub(super) const GREEN: RGBColor = RGBColor(0x00, 0x9e, 0x73);
 pub(super) const COLOURS: [RGBColor; 6] =
     [BLUE, ORANGE, GREEN, RGBColor(0xcc, 0x79, 0xa7), RGBColor(0x56, 0xb4, 0xe9), AMBER];
+pub(super) const GREY: RGBColor = RGBColor(0xc3, 0xca, 0xd4);
 const INK: RGBColor = RGBColor(0x47, 0x53, 0x62);
 const STRIP: RGBColor = RGBColor(0xf1, 0xf3, 0xf6);
 const GRID: RGBColor = RGBColor(0xe6, 0xea, 0xef);

@@ -4,6 +4,7 @@
 mod chart;
 mod clock;
 mod estimates;
+mod fit;
 mod frame;
 mod lanes;
 mod periods;
@@ -14,5 +15,6 @@ mod stuck;
 mod study;
 mod text;
 
+pub(crate) use fit::{fit_page, rates_page};
 pub(crate) use run::run_page;
 pub(crate) use study::study_page;

@@ -1,9 +1,10 @@
-//! Pure arithmetic: confidence intervals, batch means and the length of a warm-up.
+//! Pure arithmetic: confidence intervals, batch means, the length of a warm-up and fitted distributions.
 
 mod batch_means;
 mod cells;
 mod distribution;
 mod estimate;
+mod fit;
 mod mser;
 
 pub(crate) use batch_means::{Amount, BatchMeans};
@@ -11,4 +12,6 @@ pub(crate) use cells::{interval_cells, signed_cells};
 pub(crate) use distribution::Distribution;
 pub use estimate::Estimate;
 pub(crate) use estimate::{Moments, check_confidence, critical_value};
+pub(crate) use fit::number_text;
+pub use fit::{Candidate, Fit, RateFit};
 pub(crate) use mser::{Truncation, mser5};

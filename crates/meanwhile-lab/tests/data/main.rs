@@ -1,12 +1,16 @@
 //! The reader for logs and samples, given files as users have them.
 
 mod damage;
+mod distributions;
 mod empirical;
 mod files;
 mod numbers;
 mod rates;
+mod signs;
 mod start;
 mod times;
+#[cfg(feature = "workbooks")]
+mod workbooks;
 
 use std::fmt::Debug;
 use std::time::Duration;

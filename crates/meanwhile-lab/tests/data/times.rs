@@ -66,7 +66,7 @@ fn a_column_with_two_readings_is_refused() {
 #[test]
 fn wrong_and_mixed_times_are_refused() {
     for cell in
-        ["8:60", "13:00 PM", "2026-02-29 08:00", "2026-03-04 25:00", "2026-03-04 8:00 CET", "-1"]
+        ["8:60", "13:00 PM", "2026-02-29 08:00", "2026-03-04 25:00", "2026-03-04 8:00 soon", "-1"]
     {
         refused(times(cell, ""), Value, 2, cell);
     }

@@ -97,7 +97,7 @@ fn variants_of(base: &Scenario, table: &Table) -> Result<Vec<Variant>> {
         let variant = variant(base, table, row)?;
         // The first row may be the base itself. A later one that sets nothing is likely a footnote.
         if index > 0 && variant.changes.is_empty() {
-            let complaint = "has no values beside it; give it one, or delete the row";
+            let complaint = "has no values beside it; if it is the base, move the row to the top. If not, give it one, or delete the row";
             return Err(row.error(NAMES, complaint).into());
         }
         Ok(variant)
@@ -111,6 +111,12 @@ fn variant(base: &Scenario, table: &Table, row: Row<'_>) -> Result<Variant> {
         let text = row.text(column).map_err(|error| table_error(base, error))?;
         match base.params.position(column) {
             _ if text.is_empty() => {}
+            // R writes NA for a blank, but that may be a value of the parameter's own.
+            Ok(_)
+                if row.is_blank(column)?
+                    && !text.eq_ignore_ascii_case("nan")
+                    && (base.with(&[(column, text)]).is_err()
+                        || is_unlikely(base, column, text)) => {}
             Ok(place) => variant = variant.and(column, &cell_value(base, place, row, text)?),
             Err(_) if row.marks_total(column) => {
                 let complaint = "marks a total of other rows; delete the row, or rename it";
@@ -135,6 +141,12 @@ fn variant(base: &Scenario, table: &Table, row: Row<'_>) -> Result<Variant> {
     Ok(Variant { words: name.map_or(variant.words, |name| vec![name]), ..variant })
 }
 
+/// Any text will do for a path, but no file is called NA.
+fn is_unlikely(base: &Scenario, parameter: &str, text: &str) -> bool {
+    let is_path = |place: usize| base.params.0[place].kind == ParamKind::Path;
+    base.params.position(parameter).is_ok_and(is_path) && !Path::new(text).exists()
+}
+
 /// A cell as it would be typed, in one spelling however the spreadsheet had it.
 fn cell_value(base: &Scenario, place: usize, row: Row<'_>, text: &str) -> Result<String> {
     let param = &base.params.0[place];
@@ -153,6 +165,9 @@ fn cell_value(base: &Scenario, place: usize, row: Row<'_>, text: &str) -> Result
             }
         }
         ParamKind::Switch(_) | ParamKind::Boolean => text.to_lowercase(),
+        ParamKind::Distribution => {
+            row.normalised(&param.name).map_err(|error| table_error(base, error))?.into_owned()
+        }
         ParamKind::Path | ParamKind::Roster | ParamKind::Text => {
             let arg = base.program.declared.get_arguments().nth(place);
             let choices = arg.map(clap::Arg::get_possible_values).unwrap_or_default();

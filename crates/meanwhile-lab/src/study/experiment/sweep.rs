@@ -1,5 +1,6 @@
 //! A parameter and the values to try, as `--vary` takes them.
 
+use crate::data::{split_list, unquoted};
 use crate::model::ParamKind;
 use meanwhile::day::Roster;
 use std::collections::HashSet;
@@ -17,10 +18,18 @@ pub(crate) struct Sweep {
 impl Sweep {
     /// Its values for a parameter of this kind, with any ranges spelt out. It stops soon after `most`.
     pub(super) fn spelt_out(&self, kind: ParamKind, most: usize) -> Result<Vec<String>, String> {
-        let is_numeric = matches!(kind, ParamKind::Number | ParamKind::Count | ParamKind::Roster);
+        let is_numeric = matches!(
+            kind,
+            ParamKind::Number | ParamKind::Count | ParamKind::Roster | ParamKind::Distribution
+        );
         let mut values = Vec::new();
-        for value in &self.values {
-            match value.contains("..") && is_numeric {
+        // A distribution's own commas are inside its brackets.
+        let calls =
+            self.typed.as_deref().filter(|_| kind == ParamKind::Distribution).and_then(split_list);
+        for value in
+            &calls.map_or_else(|| self.values.clone(), |it| it.into_iter().map(unquoted).collect())
+        {
+            match value.contains("..") && is_numeric && !value.contains('(') {
                 true => values.extend(range(value, most)?),
                 false => values.push(value.clone()),
             }
@@ -124,6 +133,9 @@ pub(crate) fn parse_sweep(text: &str) -> Result<Sweep, String> {
 
 impl fmt::Display for Sweep {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(typed) = self.typed.as_ref().filter(|it| it.contains('(')) {
+            return write!(f, "{}={typed}", self.parameter);
+        }
         let quoted = |value: &String| match value.is_empty() || value.contains([',', '"', ' ']) {
             true => format!("\"{}\"", value.replace('"', "\"\"")),
             false => value.clone(),

@@ -1,7 +1,7 @@
 //! Digests of the files that a study's answers depend on.
 
 use crate::base::{Error, Result, distinct};
-use crate::model::{ParamKind, Scenario};
+use crate::model::Scenario;
 use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
 use std::fs::File;
@@ -11,8 +11,7 @@ use std::path::Path;
 /// Of each path that a parameter names; null for what is not a plain file.
 pub(crate) fn file_fingerprints(scenarios: &[Scenario]) -> Result<Map<String, Value>> {
     let params = scenarios.iter().flat_map(|scenario| &scenario.params.0);
-    let paths: Vec<&String> =
-        params.filter(|param| param.kind == ParamKind::Path).flat_map(|p| &p.values).collect();
+    let paths: Vec<&String> = params.flat_map(|param| &param.files).collect();
     let entry = |name: &String| {
         let path = Path::new(name);
         let sum = path.is_file().then(|| digest(path)).transpose();

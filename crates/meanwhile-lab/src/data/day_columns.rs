@@ -1,0 +1,33 @@
+//! Which columns look as if they give days.
+
+use super::moment::{Moment, weekday_named};
+use super::text::{is_among, is_missing, words_of};
+
+/// A column with such a heading gives the days, unless another goes better with the times' own.
+pub(super) const DATE_HEADINGS: &str = "date|arrival date";
+const DAY_WORDS: &str = "date day weekday datum tag wochentag jour fecha dia día dag giorno dato";
+const BIRTH_WORDS: &str = "birth birthday birthdate dob born geburtsdatum geburtstag naissance nacimiento nascita geboortedatum";
+
+pub(super) fn is_of_births(heading: &str) -> bool {
+    words_of(heading).iter().any(|word| is_among(word, BIRTH_WORDS))
+}
+
+pub(super) fn has_date(cell: &str) -> bool {
+    Moment::parse(cell).is_some_and(|moment| moment.date.is_some())
+}
+
+/// From its heading and its first cells.
+pub(super) fn may_give_days(heading: &str, cells: &[&str]) -> bool {
+    let filled = Vec::from_iter(cells.iter().copied().filter(|cell| !is_missing(cell)));
+    let most = |test: &dyn Fn(&str) -> bool| {
+        2 * filled.iter().filter(|cell| test(cell)).count() > filled.len()
+    };
+    let mut words = words_of(heading);
+    words.retain(|word| !is_among(word, "no nr number index id of week month year study"));
+    let speaks_of_day = words.last().is_some_and(|it| is_among(it, DAY_WORDS))
+        || words.iter().any(|it| it == "date");
+    !is_of_births(heading)
+        && (most(&has_date)
+            || most(&|cell| weekday_named(cell).is_some())
+            || (speaks_of_day && most(&|cell| cell.contains(|c: char| c.is_ascii_digit()))))
+}

@@ -1,0 +1,147 @@
+//! A fit, to be judged by eye.
+
+use super::chart::{Axis, BLUE, COLOURS, Chart, GREY, Mark, key};
+use super::frame::{notice, page};
+use crate::model::{Program, Timing};
+use crate::stats::{Candidate, Fit, RateFit, number_text};
+use maud::{Markup, html};
+use meanwhile::TimeUnit;
+
+const CURVES: usize = 3;
+const MOST_DOTS: usize = 80;
+
+pub(crate) fn fit_page(program: &Program, source: &str, fit: &Fit) -> String {
+    let ((sentence, pasteable), unit) = (fit.verdict(), program.unit.symbol());
+    let body = html! {
+        @for warning in fit.warnings() { (notice("warning", "Warning:", warning)) }
+        section #verdict { div.card { p { (sentence) "." } @if let Some(text) = pasteable { pre { (text) } } } }
+        section #histogram { h2 { "The data and the likeliest curves" } div.wide { (histogram(fit, unit)) } }
+        section #ranking { h2 { "Every family" } (table(&fit.rows())) p.note { (Fit::LEGEND) } }
+        section #quantiles {
+            h2 { "Quantile against quantile" }
+            p.note { "The dots of a good fit lie along the dashed line. Above it, the data are longer than the fit." }
+            div.grid { @for candidate in fit.candidates() { (quantiles(fit, candidate, unit)) } }
+        }
+    };
+    page(program, "Fitted distributions", &format!("{source}: {}.", fit.summary()), body)
+}
+
+pub(crate) fn rates_page(program: &Program, source: &str, fit: &RateFit) -> String {
+    let hours = fit.period as f64 / 3_600.0;
+    let span = |slot: usize| slot as f64 * hours..(slot + 1) as f64 * hours;
+    let start = if fit.is_weekly { "Mon 00:00" } else { "00:00" }.parse().ok();
+    let x = Axis::of_time(
+        Timing { unit: TimeUnit::Hour, start },
+        span(*fit.shown().start()).start,
+        span(*fit.shown().end()).end,
+    );
+    let tops = fit.shown().map(|slot| fit.rate(slot) + fit.margin(slot));
+    let mut chart = Chart::new(x, Axis::around(tops.chain([0.0]), (0.0, 0.05), "Arrivals an hour"));
+    let corners = || {
+        fit.shown().flat_map(|slot| {
+            [span(slot).start, span(slot).end].map(|x| (x, fit.rate(slot), fit.margin(slot)))
+        })
+    };
+    chart.marks.push(Mark::Band(
+        corners().map(|(x, y, margin)| (x, y - margin, y + margin)).collect(),
+        BLUE,
+    ));
+    chart.marks.push(Mark::Line(corners().map(|(x, y, _)| (x, y)).collect(), BLUE));
+    fit.shown().for_each(|slot| {
+        chart.column_tip(span(slot), format!("{}\n{:.2} an hour", fit.label(slot), fit.rate(slot)))
+    });
+    let body = html! {
+        @for warning in fit.warnings() { (notice("warning", "Warning:", warning)) }
+        section #rates .wide { (chart.figure("Rate of arrival", "The band is each rate's 95% interval, if arrivals are Poisson.")) }
+        section #table { h2 { "The table" } (table(&fit.rows())) }
+    };
+    page(program, "Fitted rates", &format!("{source}: {}.", fit.summary()), body)
+}
+
+fn table(rows: &[Vec<String>]) -> Markup {
+    html! {
+        div.card.scroll {
+            table.numbers {
+                thead { tr { td {} @for heading in &rows[0][1..] { th scope="col" { (heading) } } } }
+                tbody { @for row in &rows[1..] { tr { th scope="row" { (row[0]) } @for cell in &row[1..] { td { (cell) } } } } }
+            }
+        }
+    }
+}
+
+fn histogram(fit: &Fit, unit: &str) -> Markup {
+    let (sorted, count) = (&fit.sorted, fit.sorted.len());
+    // A few far values would squeeze the rest into one bar.
+    let (least, greatest) = (sorted[0], sorted[count - 1 - count / 200]);
+    let greatest = if greatest > least { greatest } else { sorted[count - 1] };
+    let mut width = (greatest - least) / (2.0 * (count as f64).cbrt()).clamp(5.0, 50.0).floor();
+    if fit.step > 0.0 {
+        width = (width / fit.step).ceil() * fit.step;
+    }
+    let low = least - fit.step / 2.0;
+    let bars = ((greatest - low) / width * (1.0 - 1e-9)).ceil().max(1.0) as usize;
+    let edge = |place: f64| low + place * width;
+    let upto = |bar: usize| {
+        if bar == 0 { 0 } else { sorted.partition_point(|x| *x <= edge(bar as f64 + 1e-6)) }
+    };
+    let heights = Vec::from_iter((0..bars).map(|bar| (upto(bar + 1) - upto(bar)) as f64));
+    let tallest = heights.iter().copied().fold(0.0, f64::max);
+    let x = Axis::around([low, edge(bars as f64)], (0.02, 0.02), format!("Value ({unit})"));
+    let mut chart = Chart::new(x, Axis::around([0.0, tallest], (0.0, 0.25), "Values"));
+    for (bar, height) in heights.into_iter().enumerate() {
+        let span = edge(bar as f64)..edge(bar as f64 + 1.0);
+        chart.column_tip(
+            span.clone(),
+            format!("{} to {}\n{height}", number_text(span.start, 4), number_text(span.end, 4)),
+        );
+        chart.marks.push(Mark::Bar(span, height, GREY));
+    }
+    let mut drawn = Vec::from_iter(fit.best());
+    drawn.extend(fit.candidates().iter().filter(|it| Some(*it) != fit.best()));
+    drawn.truncate(CURVES);
+    for (candidate, colour) in drawn.iter().zip(COLOURS) {
+        let (steps, cdf) = (240.0 / bars as f64, |place| candidate.family.cdf(edge(place)));
+        let point = |step: u32| {
+            let [from, to] = [step, step + 1].map(|it| f64::from(it) / steps);
+            (edge(from.midpoint(to)), (cdf(to) - cdf(from)) * steps * count as f64)
+        };
+        chart.marks.push(Mark::Line((0..240).map(point).collect(), colour));
+    }
+    let beyond = count - upto(bars);
+    chart.figure(
+        "Histogram",
+        html! {
+            (key(&Vec::from_iter(drawn.iter().map(|it| it.name))))
+            @if beyond > 0 { "The greatest " (beyond) " lie beyond it." }
+        },
+    )
+}
+
+fn quantiles(fit: &Fit, candidate: &Candidate, unit: &str) -> Markup {
+    let (count, dots) = (fit.sorted.len(), fit.sorted.len().min(MOST_DOTS));
+    // Closer together in the tails, where a fit matters most.
+    let rank = |dot: usize| match dots < count {
+        true => ((1.0 - (std::f64::consts::PI * dot as f64 / (dots - 1) as f64).cos()) / 2.0
+            * (count - 1) as f64)
+            .round() as usize,
+        false => dot,
+    };
+    let point = |rank: usize| {
+        (candidate.family.quantile((rank as f64 + 0.5) / count as f64), fit.sorted[rank])
+    };
+    let points = Vec::from_iter((0..dots).map(rank).map(point));
+    let axis = |title: &str| {
+        Axis::around(
+            points.iter().flat_map(|(x, y)| [*x, *y]),
+            (0.03, 0.03),
+            format!("{title} ({unit})"),
+        )
+    };
+    let (x, y) = (axis("Fitted"), axis("Seen"));
+    let diagonal = Mark::Dashes([x.range.start, x.range.end].map(|it| (it, it)).to_vec());
+    let mut chart = Chart::new(x, y);
+    chart.marks.push(diagonal);
+    chart.marks.extend(points.iter().map(|point| Mark::Dot(*point, BLUE, false)));
+    let verdict = if candidate.is_rejected() { ", which the test rejects" } else { "" };
+    chart.figure(candidate.name, format!("{}{verdict}", candidate.distribution))
+}

@@ -1,0 +1,5 @@
+//! Distributions and rates fitted to data, and distributions as parameters.
+
+mod arrivals;
+mod commands;
+mod durations;
