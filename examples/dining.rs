@@ -105,7 +105,15 @@ fn build(dining: &Dining) {
 
 /// The model, for the command line or for another program.
 pub fn model() -> Model<Dining> {
-    Model::new("dining", build)
+    // Round the table, for the map on its page.
+    let names = FORKS.into_iter().zip(PHILOSOPHERS).flat_map(<[&str; 2]>::from);
+    let seat = |model: Model<Dining>, (name, tenth): (&str, i32)| {
+        let (down, across) = (f64::from(tenth) * std::f64::consts::TAU / 10.0).sin_cos();
+        model.position(name, 1.6 * down, -1.7 * across)
+    };
+    names
+        .zip(0..)
+        .fold(Model::new("dining", build), seat)
         .unit(TimeUnit::Minute)
         .until(24 * 60)
         .ties(|dining| if dining.picolisp { Ties::ByName } else { Ties::Scheduled })

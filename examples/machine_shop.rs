@@ -3,10 +3,15 @@
 //! It shows failures that come with use, priorities and preemption. Time is in minutes.
 
 use meanwhile::prelude::*;
+use meanwhile_lab::{Model, clap};
 
 const MACHINES: usize = 8;
 const URGENT: i32 = 0;
 const ROUTINE: i32 = 1;
+
+/// Eight machines that break down, and one repairer who drops routine jobs to mend them.
+#[derive(clap::Args)]
+struct Shop {}
 
 async fn machine(repairer: Resource) {
     let machine = Resource::new("machines", 1);
@@ -32,14 +37,15 @@ async fn routine_jobs(repairer: Resource) {
     }
 }
 
-fn main() -> Result<(), meanwhile::Error> {
-    let mut sim = Sim::builder().unit(TimeUnit::Minute).build();
-    let repairer = sim.enter(|| Resource::new("repairer", 1));
+fn build(_: &Shop) {
+    let repairer = Resource::new("repairer", 1);
     for _ in 0..MACHINES {
-        sim.spawn("machine", machine(repairer.clone()));
+        spawn("machine", machine(repairer.clone()));
     }
-    sim.spawn("routine jobs", routine_jobs(repairer));
-    sim.run_until(365 * 24 * 60)?;
-    println!("{}", sim.report());
-    Ok(())
+    spawn("routine jobs", routine_jobs(repairer));
+}
+
+fn main() -> std::process::ExitCode {
+    let year = Model::new("machine_shop", build).unit(TimeUnit::Minute).until(365 * 24 * 60);
+    year.label("machine", "operators").label("wear", "faults").main()
 }

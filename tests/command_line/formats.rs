@@ -30,6 +30,15 @@ fn assert_holds(written: &Value, stored: &Value, path: &str) {
             let old = CORRECTED.iter().find(|it| path.ends_with(it.0)).map_or(old, |it| it.1);
             assert!((new - old).abs() <= 1e-9 * old.abs().max(1.0), "{path}: {new} for {old}");
         }
+        // Shorter batches show that the till's use is correlated too.
+        _ if path.ends_with("utilisation/correlated")
+            || path.ends_with("in_use.mean/correlated") =>
+        {
+            assert_eq!(written, true)
+        }
+        (Value::String(new), Value::String(old)) if old.contains("are correlated") => {
+            assert_eq!(*new, format!("till.utilisation, till.in_use.mean, {old}"));
+        }
         _ => assert_eq!(written, stored, "{path}"),
     }
 }

@@ -87,3 +87,15 @@ fn counts_that_vary_too_much_draw_a_warning_and_poisson_ones_seldom_do() {
     assert!(warns(fit(3, |day, hour| office(hour) * [0.7, 1.0, 1.3][day as usize % 3])));
     assert!((0..60).filter(|seed| warns(fit(*seed, |_, hour| office(hour)))).count() <= 4);
 }
+
+#[test]
+fn each_row_counts_by_its_own_clock_and_a_stray_one_is_named() {
+    let read = |log: &str| {
+        RateFit::new(&Table::parse("log.csv", log, &["at"], &Format::new()).unwrap(), "at", HOUR)
+    };
+    let summer = read("at\n2026-03-28 08:10+01:00\n2026-03-29 08:10+02:00").unwrap();
+    assert_eq!(summer.to_csv(), "period,arrivals per hour\n08:00-09:00,1\n");
+    assert_says(read("at\n2026-03-28\n2026-03-29").unwrap_err(), &["no time of day"]);
+    let stray = format!("at\n{}2025-03-28 08:10", "2026-03-28 08:10\n".repeat(30));
+    assert_says(read(&stray).unwrap_err(), &["row 32", "far from all the others"]);
+}

@@ -88,7 +88,8 @@ fn the_true_family_is_rejected_one_time_in_twenty() {
         (0..100).filter(is_rejected).count()
     });
     assert!(
-        (18..=52).contains(&rejections.iter().sum::<usize>()) && rejections.iter().all(|it| *it <= 12),
+        (18..=52).contains(&rejections.iter().sum::<usize>())
+            && rejections.iter().all(|it| *it <= 12),
         "{rejections:?}"
     );
 }

@@ -3,6 +3,9 @@
 //! Start from [`Model`].
 
 // The layers, from the bottom up. Each uses only those before it, as `tests/layers.rs` checks.
+// What only the map reads is recorded in any case.
+#![cfg_attr(not(feature = "map"), allow(dead_code, unused_imports, unused_variables))]
+
 mod base;
 
 pub mod data;
@@ -27,4 +30,5 @@ pub use model::{Built, Key, Model, Scenario, key, positive};
 pub use stats::{Candidate, Estimate, Fit, RateFit};
 pub use study::experiment::{Experiment, Failure, Metric, Precision, ScenarioResult, Study};
 pub use study::long_run::{LongRun, SteadyMetric, SteadyState};
+pub use study::optimise::{Choice, Decision, Optimisation, Verdict};
 pub use {clap, meanwhile};

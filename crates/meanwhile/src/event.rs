@@ -65,8 +65,9 @@ pub struct Event {
     pub priority: Option<f64>,
     /// The value of a [`note`](crate::note).
     pub text: Option<String>,
-    /// Whether it only gives the capacity with which a resource was made.
-    pub(crate) is_creation: bool,
+    /// Whether it only gives the capacity with which a resource was made. Just
+    /// [`observe_with_capacities`](crate::Sim::observe_with_capacities) sees those.
+    pub is_creation: bool,
 }
 
 /// The kinds of [`Event`]. Each displays as its name in snake case.

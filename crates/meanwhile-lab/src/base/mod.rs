@@ -13,4 +13,6 @@ pub(crate) use error::{Result, Stream, failed_print};
 pub(crate) use path::{is_same_name, is_windows_device};
 pub(crate) use shell::{pasteable, shell_line};
 pub(crate) use sort::{distinct, sort_by};
-pub(crate) use text::{abridged, aligned, counted, first_few, fits_pattern, percent, printable};
+pub(crate) use text::{
+    abridged, aligned, counted, first_few, fits_pattern, kind_of, percent, printable,
+};

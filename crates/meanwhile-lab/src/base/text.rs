@@ -82,3 +82,10 @@ pub(crate) fn first_few(
         more => format!("{shown}{before_rest}and {more} more"),
     }
 }
+
+/// An agent called `customer 17` is a `customer`.
+pub(crate) fn kind_of(name: &str) -> &str {
+    let kind =
+        name.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches([' ', '-', '_', '#']);
+    if kind.is_empty() { "agents" } else { kind }
+}

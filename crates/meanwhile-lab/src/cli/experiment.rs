@@ -54,27 +54,27 @@ const CAP: Flag<u64> =
     Flag::new("max-replications", "N", whole, "Where to give up on the precision [default: 1000]");
 pub(super) const CONFIDENCE: Flag<f64> =
     Flag::new("confidence", "LEVEL", parse_confidence, "The level of the intervals").or("95%");
-const VARY: Flag<Sweep> = Flag::new(
+pub(super) const VARY: Flag<Sweep> = Flag::new(
     "vary",
     "NAME=VALUES",
     parse_sweep,
     "Try each value of a parameter: servers=2,3,4, servers=2..4 or rate=1..2:0.25. Repeat it for every combination of several",
 )
 .repeated();
-const TABLE: Flag = Flag::file(
+pub(super) const TABLE: Flag = Flag::file(
     "scenarios",
     "A CSV file with a column for each parameter that changes and a row for each scenario",
 );
-const FORMAT: Flag<Format> = Flag::new(
+pub(super) const FORMAT: Flag<Format> = Flag::new(
     "scenarios-format",
     "WORDS",
     parsed,
     "What that file leaves open: decimal-comma, decimal-point, an encoding such as windows-1252",
 )
 .with(|arg| arg.requires("lab.scenarios"));
-const THREADS: Flag<usize> =
+pub(super) const THREADS: Flag<usize> =
     Flag::new("threads", "N", whole, "How many runs to make at once [default: one for each core]");
-const OUT: Flag =
+pub(super) const OUT: Flag =
     Flag::file("out", "Record each run in this file as it ends, and go on from what it has");
 const SHARD: Flag<Shard> = Flag::new(
     "shard",

@@ -1,6 +1,6 @@
 //! `fit`: a distribution or a table of rates from a column of a file.
 
-use super::study_output::JSON;
+use super::study_output::{HTML, JSON};
 use super::terminal::{print, remark, warn};
 use super::verb::Verb;
 use crate::base::{Error, Result, counted, pasteable};
@@ -44,7 +44,6 @@ const FORMAT: Flag<Format> = Flag::new(
     parsed,
     "What the file leaves open: day-first, decimal-comma, sheet=NAME and so on",
 );
-const HTML: Flag = Flag::file("html", "Write a page with charts, which works offline");
 const OUT: Flag = Flag::file("out", "Write the table of rates, for a model to read");
 
 fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {

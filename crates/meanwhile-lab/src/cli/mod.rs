@@ -7,6 +7,7 @@ mod fit;
 mod long_run;
 mod merge;
 mod once;
+mod optimise;
 mod realtime;
 mod study_output;
 mod terminal;
@@ -27,8 +28,15 @@ use std::sync::Arc;
 use terminal::{as_routed, catch_interrupts, hush_printing_panics, remark, report_error};
 use verb::Verb;
 
-const VERBS: &[Verb] =
-    &[console::VERB, experiment::VERB, merge::VERB, long_run::VERB, check::VERB, fit::VERB];
+const VERBS: &[Verb] = &[
+    console::VERB,
+    experiment::VERB,
+    optimise::VERB,
+    merge::VERB,
+    long_run::VERB,
+    check::VERB,
+    fit::VERB,
+];
 
 impl<P: Args + Send + Sync + 'static> Model<P> {
     /// Does what the command line says, and returns the code for `main` to return.
@@ -42,6 +50,10 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
 
 fn main(program: &Arc<Program>, mut args: Vec<OsString>) -> ExitCode {
     let mut command = command(program);
+    args.get_mut(1)
+        .into_iter()
+        .filter(|word| **word == "optimize")
+        .for_each(|word| *word = "optimise".into());
     move_verb_to_front(&command, &mut args);
     let place =
         1 + usize::from(VERBS.iter().any(|verb| args.get(1).is_some_and(|word| word == verb.name)));

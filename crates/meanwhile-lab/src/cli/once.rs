@@ -6,14 +6,16 @@ use super::terminal::show_log_lines;
 use super::terminal::{Diversion, Progress, print, remark, report_error, warn};
 use super::watch::{EndlessHint, check_for_interrupt, show_progress};
 use crate::base::{Error, ErrorKind, Result, Stream};
+use crate::data::Clock;
 use crate::model::{Flag, Heartbeat, Run, Scenario, Section, deadlock_error, parsed};
 use crate::page::run_page;
 use crate::record::{AgentLog, AgentTable, OutputFile, Recording};
 use crate::study::experiment::Study;
 use clap::ArgMatches;
 use meanwhile::monitor::{MonitorKind, Summary};
-use meanwhile::{Outcome, Report, Sim};
+use meanwhile::{Outcome, Report, Sim, Time};
 use serde_json::{Map, Value, json};
+use std::ops::Range;
 use std::path::PathBuf;
 
 /// The version of what `--json` prints.
@@ -41,21 +43,31 @@ pub(super) const AGENTS: Flag =
     Flag::file("agents", "Write a row of CSV for each agent: its times, its fate and its notes");
 const HTML: Flag =
     Flag::file("html", "Write a page with charts and a timeline, which works offline");
+const REPLAY: Flag<String> = Flag::new(
+    "replay",
+    "FROM..TO",
+    parsed,
+    "What the page replays: 10:00..14:00, or 30d.. [default: as much as fits, from the end of the warm-up]",
+)
+.with(|arg| arg.requires("lab.html"));
 const TIMELINE: Flag =
     Flag::file("timeline", "Write the run as Chrome trace-event JSON, for Perfetto");
 const EVENTS: Flag = Flag::file("events", "Write every event as a row of CSV");
 
-pub(super) const FLAGS: &[Section] =
-    &[("Output", &[&TRACE, &REALTIME, &JSON, &CSV, &METRIC, &HTML, &TIMELINE, &EVENTS, &AGENTS])];
+pub(super) const FLAGS: &[Section] = &[(
+    "Output",
+    &[&TRACE, &REALTIME, &JSON, &CSV, &METRIC, &HTML, &REPLAY, &TIMELINE, &EVENTS, &AGENTS],
+)];
 
 pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let (traces, is_json) = (TRACE.is_given(matches), JSON.is_given(matches));
     let pacer = REALTIME.get(matches).map(|speed| realtime::pacer(scenario, speed)).transpose()?;
+    let window = replay_window(scenario, REPLAY.get(matches))?;
     let paths = [HTML, TIMELINE, EVENTS, AGENTS].map(|flag| flag.path(matches));
     let [page, timeline, log, agents] = create_files(scenario, paths.each_ref())?;
     let agents = agents.map(AgentTable::new).transpose()?.map(|table| (table, AgentLog::default()));
     let (is_csv, metrics) = (CSV.is_given(matches), METRIC.all(matches));
-    let recording = Recording::new(scenario, timeline, log, page.is_some());
+    let recording = Recording::new(scenario, timeline, log, page.is_some().then_some(window));
     show_log_lines();
 
     let diversion = (is_json || is_csv).then(Diversion::to_stderr).transpose()?;
@@ -76,7 +88,7 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let mut report = Recording::plain_report(&run.sim);
     let ending = ending.map_err(routed).and_then(|()| deadlock_error(&report));
     let failure = ending.as_ref().err();
-    let (excerpts, unwritten) = recording.finish(run.sim.now(), failure);
+    let ((excerpts, replay), unwritten) = recording.finish(run.sim.now(), failure);
     let expected = &scenario.measures.expected;
     let is_study = is_csv
         || !(report.periods.is_empty()
@@ -89,7 +101,12 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         .as_mut()
         .and_then(|it| it.check_measures(scenario).and(it.choose_metrics(&metrics)).err());
     let page = page.map(|file| {
-        file.write_whole(&run_page(scenario, &run, (study.as_ref(), &excerpts), failure))
+        file.write_whole(&run_page(
+            scenario,
+            &run,
+            (study.as_ref(), &excerpts, replay.as_ref()),
+            failure,
+        ))
     });
     let agents = agents.map(|(mut table, log)| {
         table.add("base", scenario.settings.replication, log.finish(run.sim.now()));
@@ -137,6 +154,20 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         };
     }
     first_of(ending.err().into_iter().chain(unwritten).chain(printed.err()))
+}
+
+fn replay_window(scenario: &Scenario, text: Option<String>) -> Result<Range<Time>> {
+    let (settings, never) = (scenario.settings, Time::from_ticks(u64::MAX - 1));
+    let Some(text) = text else { return Ok(settings.warm_up..never) };
+    let refuse = |why: String| Error::input(format!("{}: {why}", scenario.program.flag("replay")));
+    let (from, to) = text.split_once("..").unwrap_or((&text, ""));
+    let mut clock = Clock::new(scenario.program.unit, settings.start);
+    clock.now = if from.is_empty() { Time::ZERO } else { clock.moment(from).map_err(refuse)? };
+    let end = if to.is_empty() { never } else { clock.moment(to).map_err(refuse)? };
+    match clock.now < end.min(settings.until.unwrap_or(never)) {
+        true => Ok(clock.now..end),
+        false => Err(refuse(format!("nothing of the run lies in {text}. Start it earlier"))),
+    }
 }
 
 /// Fails now if a file could not be written later.

@@ -20,7 +20,7 @@ pub(super) const JSON: Flag = Flag::switch("json", "Print JSON");
 const CSV: Flag = Flag::switch("csv", "Print CSV, with a row for each scenario and metric")
     .with(|arg| arg.conflicts_with("lab.json"));
 const POOLED: Flag = Flag::switch("pooled", "Add the pooled figures to the CSV, as --period does");
-const HTML: Flag = Flag::file("html", "Write a page with charts, which works offline");
+pub(super) const HTML: Flag = Flag::file("html", "Write a page with charts, which works offline");
 
 pub(super) const FLAGS: Section = ("Output", &[&METRIC, &JSON, &CSV, &POOLED, &HTML]);
 

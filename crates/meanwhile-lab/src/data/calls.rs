@@ -52,6 +52,8 @@ impl Call {
             let (name, value) = named(text);
             let name = match &*name {
                 "std" | "std_dev" | "stdev" => "sd".to_owned(),
+                "meanlog" => "mu".to_owned(),
+                "sdlog" => "sigma".to_owned(),
                 "var" => "variance".to_owned(),
                 _ => name,
             };

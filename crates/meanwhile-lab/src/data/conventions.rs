@@ -17,6 +17,8 @@ use super::text::is_missing;
 const UNIX_TIMES: Range<f64> = 1e9..3e9;
 /// That so many remainders all fall below 60 has a chance of 0.2%.
 const TELLING_REMAINDERS: u32 = 12;
+/// Fewer will do if none is before six in the morning either.
+const TELLING_BY_DAY: u32 = 7;
 
 impl Table {
     fn filled(&self, column: usize) -> impl Iterator<Item = &str> {
@@ -45,11 +47,19 @@ impl Table {
                 })
             }
             None if self.format.has_clock_numbers != Some(false)
-                && self.looks_like_clock(column) =>
+                && self.look_like_clock(&[column]) =>
             {
                 Err(Fault::ambiguous(
                     "is in a column whose numbers look like hours and minutes; put (hhmm), (mmss) or a unit such as \
                  (min) in the heading, or set the format to plain-numbers",
+                ))
+            }
+            None if self.format.has_clock_numbers != Some(false)
+                && self.looks_like_days(column) =>
+            {
+                Err(Fault::ambiguous(
+                    "is in a column that looks like fractions of a day, as pandas puts in a workbook; put (days) or \
+                 another unit in the heading, or set the format to plain-numbers",
                 ))
             }
             None => Ok(Notation::Plain),
@@ -106,7 +116,7 @@ impl Table {
                  the heading, such as (days) or (min)",
                 ))
             }
-            _ if self.looks_like_clock(column) => Err(Fault::ambiguous(
+            _ if self.look_like_clock(&[column]) => Err(Fault::ambiguous(
                 "could be a number, or a clock time with no colon; write it like 07:55, or set the format to \
                  clock-numbers or plain-numbers",
             )),
@@ -114,12 +124,26 @@ impl Table {
         }
     }
 
+    /// Whether its long numbers are whole seconds if they are days, and not if they are hours.
+    fn looks_like_days(&self, column: usize) -> bool {
+        let long = self
+            .filled(column)
+            .take(1_000)
+            .filter(|cell| cell.len() >= 9)
+            .filter_map(|cell| self.numerals.value(cell).ok()?);
+        let long = Vec::from_iter(long);
+        let are_whole =
+            |size: f64| long.iter().all(|it| *it < 1_000.0 && (it * size + 0.005).fract() < 0.01);
+        long.len() > 1 && are_whole(86_400.0) && !are_whole(3_600.0)
+    }
+
     /// Whether all its cells could be `0755`, or all `7.55`, and something speaks for that: a leading zero,
     /// or many last parts and none past 59.
-    fn looks_like_clock(&self, column: usize) -> bool {
-        let is_dotted = self.filled(column).take(1_000).any(|cell| cell.contains(['.', ',']));
+    pub(super) fn look_like_clock(&self, columns: &[usize]) -> bool {
+        let cells = || columns.iter().flat_map(|column| self.filled(*column));
+        let is_dotted = cells().take(1_000).any(|cell| cell.contains(['.', ',']));
         let (mut remainders, mut is_padded) = ([0_u64; 25], false);
-        for cell in self.filled(column) {
+        for cell in cells() {
             let (whole, fraction) = cell.split_once(['.', ',']).unwrap_or((cell, ""));
             let digits = if is_dotted { format!("{whole}{fraction:0<2}") } else { cell.to_owned() };
             let has_seconds = !is_dotted && digits.len() == 6 && digits.as_bytes()[4] < b'6';
@@ -140,11 +164,13 @@ impl Table {
                     cell.len() == 4 || has_seconds
                 };
         }
+        let is_by_day = remainders[..6] == [0; 6];
         // Small numbers crowd into one hundred whatever they are, so the fullest is left out.
         let fullest =
             (0..remainders.len()).max_by_key(|it| remainders[*it].count_ones()).unwrap_or(0);
         remainders[fullest] = 0;
         is_padded
-            || remainders.iter().fold(0, |all, it| all | it).count_ones() >= TELLING_REMAINDERS
+            || remainders.iter().fold(0, |all, it| all | it).count_ones()
+                >= if is_by_day { TELLING_BY_DAY } else { TELLING_REMAINDERS }
     }
 }

@@ -31,3 +31,8 @@ pub(super) fn may_give_days(heading: &str, cells: &[&str]) -> bool {
             || most(&|cell| weekday_named(cell).is_some())
             || (speaks_of_day && most(&|cell| cell.contains(|c: char| c.is_ascii_digit()))))
 }
+
+/// Whether a cell says only a.m. or p.m.
+pub(super) fn is_half(cell: &str) -> bool {
+    is_among(&cell.to_ascii_lowercase().replace('.', ""), "am pm")
+}

@@ -14,6 +14,11 @@ use super::{DataError, Row, Table};
 /// Words that do not tell one column of dates or times from another.
 const PLAIN_WORDS: &str = "date day time of at on the";
 
+/// A column of dates with one of these is about another event, unless the times are too.
+const OTHER_EVENTS: &str = "booking booked referral referred follow followup last previous next created updated \
+    modified exported printed due";
+const OWN_EVENTS: &str = "visit attendance service shift log entry";
+
 /// Each row's day, from a column.
 pub(super) enum Days {
     Dates(usize, Vec<Date>),
@@ -52,16 +57,25 @@ impl Table {
                     .iter()
                     .any(|it| it == word || (it.get(..5).is_some() && it.get(..5) == word.get(..5)))
         };
+        let says =
+            |other: usize, list| words_of(heading(other)).iter().any(|it| is_among(it, list));
+        let matches = |other: usize| words_of(heading(other)).iter().any(is_alike);
+        others.retain(|it| matches(*it) || !says(*it, OTHER_EVENTS));
+        // In "date, in, left on, out", each time has its date just before it.
+        let position = |column: usize| self.columns[column].position;
+        let is_beside = |other: usize| {
+            position(other) + 1 == position(column)
+                && others.iter().any(|it| position(*it) + 1 < position(other))
+        };
         let rank = |other: usize| {
-            (
-                words_of(heading(other)).iter().any(is_alike),
-                is_plain(other),
-                has_date(self.cells.get(0, other)),
-            )
+            let first = self.cells.get(0, other);
+            let is_own =
+                matches(other) || (has_date(first) && !first.contains(':') && is_beside(other));
+            (is_own, is_plain(other), has_date(first))
         };
         let best = others.iter().map(|it| rank(*it)).max().unwrap_or_default();
-        others.retain(|it| rank(*it) == best);
-        let is_named = best.0 || best.1;
+        let others = Vec::from_iter(others.iter().copied().filter(|it| rank(*it) == best));
+        let is_named = best.0 || best.1 || others.iter().all(|it| says(*it, OWN_EVENTS));
         let varies = |other: &usize| {
             self.cells.column(*other).any(|it| !it.is_empty() && it != self.cells.get(0, *other))
         };
@@ -77,7 +91,7 @@ impl Table {
         let ask = |why: &str| {
             let names = quoted_list(others.iter().map(|it| heading(*it)));
             let complaint = format!(
-                "{why} {names}; head the one that gives its day \"date\", or delete any that does not"
+                "{why} {names}; delete any that does not give its day, and head any that does \"date\""
             );
             Row { table: self, index: 0 }.blame(column, Fault::ambiguous(complaint))
         };

@@ -276,7 +276,11 @@ fn family(call: &Call, order: &[&str]) -> Result<Family, String> {
         ("uniform", &[("max", max), ("min", min)]) if min < max => Family::Uniform { min, max },
         ("poisson", &[("mean", mean)]) => Family::Poisson { mean },
         (name, _) => {
-            let rule = if order[0] == "min" { ", from least to greatest" } else { "" };
+            let rule = match name {
+                "triangular" | "uniform" => ", from least to greatest",
+                "lognormal" => " for its draws, or mu= and sigma= for their logarithms",
+                _ => "",
+            };
             return Err(format!("{call} will not do. Write {name}({}){rule}", order.join(", ")));
         }
     };

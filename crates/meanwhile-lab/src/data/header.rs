@@ -6,8 +6,9 @@ use std::sync::OnceLock;
 
 use super::error::{Fault, quoted, quoted_list};
 use super::notation::Notation;
+use super::number::is_number;
 use super::records::Records;
-use super::text::{MAX_LINE_BYTES, NAME_THE_ENCODING, Text, same_name};
+use super::text::{MAX_LINE_BYTES, NAME_THE_ENCODING, Text, is_among, same_name, words_of};
 use super::{DataError, DataErrorKind};
 use crate::base::sort_by;
 
@@ -30,7 +31,7 @@ pub(super) struct Column {
     pub name: String,
     /// Its name in the file.
     pub heading: String,
-    /// What the heading adds in brackets: "min" for "Work (min)".
+    /// What the heading adds: "min" for "Work (min)" or "work_min".
     pub unit: Option<String>,
     pub position: usize,
     /// How it writes lengths of time, once one has been asked for.
@@ -39,8 +40,7 @@ pub(super) struct Column {
 
 impl Column {
     pub fn new(name: impl Into<String>, heading: &str, position: usize) -> Self {
-        let (unit, notation) =
-            (split_unit(heading).map(|(_, unit)| unit.to_owned()), OnceLock::new());
+        let (unit, notation) = (unit_in(heading), OnceLock::new());
         Self { name: name.into(), heading: heading.to_owned(), unit, position, notation }
     }
 }
@@ -68,8 +68,9 @@ impl Header {
                 let found = names.iter().filter(present).count();
                 let filled = records.filled().count();
                 let pure = matches!(wanted, Wanted::Among(_)) && found == filled;
-                // With nothing recognised, the widest row is the best one to show in the message.
-                let width_if_lost = if found == 0 { filled } else { 0 };
+                // With nothing recognised, the row with most words is the best one to show in the message.
+                let width_if_lost =
+                    records.filled().filter(|(_, cell)| found == 0 && !is_number(cell)).count();
                 let score = (found, pure, width_if_lost, Reverse(row), records.width());
                 if best.as_ref().is_none_or(|(best, _)| score > *best) {
                     let cells = records.cells().map(str::to_owned).collect();
@@ -169,6 +170,19 @@ impl Wanted<'_> {
 
 pub(super) fn first_name(aliases: &str) -> &str {
     aliases.split_once('|').map_or(aliases, |(first, _)| first)
+}
+
+fn unit_in(heading: &str) -> Option<String> {
+    let words = words_of(heading);
+    let is_unit = |word: &&String| {
+        is_among(word, "seconds secs minutes mins hours hrs days")
+            || (words.len() > 1 && is_among(word, "ms s sec min h hr") && !heading.contains('\''))
+    };
+    let last = words
+        .last()
+        .filter(is_unit)
+        .filter(|_| !words.iter().any(|it| it == "per") && heading.ends_with(char::is_alphabetic));
+    split_unit(heading).map(|(_, unit)| unit.to_owned()).or(last.cloned())
 }
 
 fn split_unit(heading: &str) -> Option<(&str, &str)> {

@@ -57,6 +57,9 @@ impl Notation {
                 let padded = format!("{cell:0>4}");
                 format!("{}:{}", &padded[..2], &padded[2..])
             }
+            (0, None) if is_digits(whole) => {
+                return Err(Fault::wrong("is not written as its heading says; add the colon"));
+            }
             _ => return Ok(None),
         };
         match hours_and_minutes(&text) {

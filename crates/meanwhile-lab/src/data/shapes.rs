@@ -44,6 +44,14 @@ impl Header {
             );
             return Err(DataError::new(DataErrorKind::Ambiguous, path, message).in_row(values[0].1));
         }
+        if heading.is_none()
+            && values[0].0 == "0"
+            && values.len() > 3
+            && values[1..].iter().all(|it| it.0.contains('.'))
+        {
+            let message = "could be a value, or the heading that pandas gives a nameless column; write 0.0, or a name";
+            return Err(DataError::new(DataErrorKind::Ambiguous, path, message).in_row(values[0].1));
+        }
         let ends_in_commas =
             text.lines().nth(values[0].1 - 1).is_some_and(|it| trim(it).ends_with(','));
         let (separator, row) =

@@ -7,7 +7,7 @@ use jiff::civil::{Date, date};
 
 use meanwhile::day::{ClockTime, line_up};
 
-use super::day_columns::is_of_births;
+use super::day_columns::{is_half, is_of_births};
 use super::days::Days;
 use super::error::{Fault, quoted};
 use super::length::unit_length;
@@ -127,8 +127,24 @@ impl Table {
     /// If `unit` is zero.
     #[track_caller]
     pub fn by_time(&self, column: &str, unit: Duration) -> Result<Vec<(f64, Row<'_>)>, DataError> {
+        self.timed(column, unit, true)
+    }
+
+    /// Unless it `heeds_offsets`, each time is as its own clock showed it.
+    #[track_caller]
+    pub(crate) fn timed(
+        &self,
+        column: &str,
+        unit: Duration,
+        heeds_offsets: bool,
+    ) -> Result<Vec<(f64, Row<'_>)>, DataError> {
         let column = self.column(column)?;
         let mut stamps = self.stamps(column, unit)?;
+        for stamp in stamps.each.iter_mut().filter(|_| !heeds_offsets) {
+            if let Stamp::Dated { offset, .. } = stamp {
+                *offset = None;
+            }
+        }
         self.carry_past_midnight(column, &mut stamps, unit);
         self.check_order(column, &stamps)?;
         self.check_numbers_against_days(column, &stamps, unit)?;
@@ -146,7 +162,7 @@ impl Table {
     }
 
     /// The length from `start` to `end` in each row, in `unit`s and in the file's order. A clock time that
-    /// is over 12 hours before its start is on the next day.
+    /// is 12 hours or more before its start is on the next day.
     ///
     /// ```
     /// # use meanwhile_lab::data::{Format, Table};
@@ -170,13 +186,18 @@ impl Table {
     ) -> Result<Vec<f64>, DataError> {
         let (start, end) = (self.column(start)?, self.column(end)?);
         let (starts, ends) = (self.stamps(start, unit)?, self.stamps(end, unit)?);
+        let is_open = self.columns[start].unit.is_none() && self.format.has_clock_numbers.is_none();
+        if is_open && self.look_like_clock(&[start, end]) {
+            let complaint = "could be a number, or a clock time with no colon; write it like 07:55, or set the format to clock-numbers or plain-numbers";
+            return Err(Row { table: self, index: 0 }.blame(start, Fault::ambiguous(complaint)));
+        }
         let shares_day = ends.is_clock && [None, starts.days, Some(start)].contains(&ends.days);
         let length = |(row, (from, to)): (Row, (Stamp, Stamp))| {
             let length = match (from, to) {
                 (Stamp::Number(from), Stamp::Number(to)) => to - from,
                 _ if shares_day && !matches!(from, Stamp::Number(_)) => {
                     let length = to.day_and_clock().1 - from.day_and_clock().1;
-                    in_units(if length < -OVERNIGHT { length + DAY } else { length }, unit)
+                    in_units(if length <= -OVERNIGHT { length + DAY } else { length }, unit)
                 }
                 _ if from.kind() == to.kind() => in_units(to.instant() - from.instant(), unit),
                 _ => {
@@ -190,7 +211,7 @@ impl Table {
             };
             let complaint = || {
                 format!(
-                    "is before its start, {}; correct it, or add dates, AM and PM",
+                    "is before its start, {}; correct it, or give the ends their own dates, or AM and PM",
                     quoted(row.cell(start))
                 )
             };
@@ -251,7 +272,7 @@ impl Table {
             let lengths = Vec::from_iter(
                 starts.iter().zip(&ends.each).map(|(from, to)| to.instant() - from.instant()),
             );
-            if lengths.iter().all(|it| !(-OVERNIGHT..SignedDuration::ZERO).contains(it)) {
+            if lengths.iter().all(|it| *it <= -OVERNIGHT || !it.is_negative()) {
                 ends.each
                     .iter_mut()
                     .zip(lengths)
@@ -308,7 +329,7 @@ impl Table {
     }
 
     fn stamps(&self, column: usize, unit: Duration) -> Result<Stamps, DataError> {
-        let (mut each, has_half): (Vec<_>, _) =
+        let (mut each, mut has_half): (Vec<_>, Vec<_>) =
             self.rows().map(self.reader(column, unit)?).collect::<Result<_, _>>()?;
         let kind = each[0].kind();
         if let Some(index) = each.iter().position(|stamp| stamp.kind() != kind) {
@@ -317,6 +338,27 @@ impl Table {
             return Err(Row { table: self, index }.blame(column, Fault::wrong(complaint)));
         }
         let is_clock = matches!(each[0], Stamp::Clock(_));
+        let halves =
+            (0..self.columns.len()).filter(|it| is_clock && self.cells.column(*it).all(is_half));
+        let is_next = |it: &usize| self.columns[*it].position == self.columns[column].position + 1;
+        for half in halves.filter(is_next) {
+            for (row, stamp) in each
+                .iter_mut()
+                .enumerate()
+                .filter(|(_, it)| (1..=12).contains(&it.instant().as_hours()))
+            {
+                let (is_after, is_twelve) = (
+                    self.cells.get(row, half).starts_with(['p', 'P']),
+                    stamp.instant().as_hours() == 12,
+                );
+                stamp.add(
+                    DAY / 2
+                        * (i32::from(is_after && !has_half[row])
+                            - i32::from(is_twelve && !has_half[row])),
+                );
+                has_half[row] = true;
+            }
+        }
         let days = if is_clock { self.days_for(column)? } else { None };
         for (row, stamp) in each.iter_mut().enumerate() {
             match &days {

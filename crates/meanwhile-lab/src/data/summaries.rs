@@ -8,7 +8,7 @@ use super::{DataError, DataErrorKind, Table};
 use crate::base::sort_by;
 
 /// A row with one of these in its first cell needs less to be taken for a summary.
-const LABELS: &str = "total totals subtotal sum overall all average avg mean median count min max minimum \
+const LABELS: &str = "total totals subtotal sum overall all average avg mean median count minimum \
     maximum summe gesamt insgesamt mittelwert somme moyenne suma promedio media totale somma totaal som \
     gemiddelde summa razem yhteensä toplam итого всего 合计 总计 合計 平均 합계";
 /// How many rows at the end are held against every statistic of those above.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use super::day_columns::{DATE_HEADINGS, may_give_days};
+use super::day_columns::{DATE_HEADINGS, is_half, may_give_days};
 use super::error::{quoted, quoted_list};
 use super::header::{Column, Header, Wanted, first_name};
 use super::layout::{Cells, Layout};
@@ -105,7 +105,18 @@ impl Table {
         read_text((path, &text::load(path)?), format, &|path, text| {
             let Some(header) = Header::of_lone_column((path, &text.content), (name, true), format)?
             else {
-                let header = Header::find(path, &text.content, Wanted::All(&[]))?;
+                let mut header = Header::find(path, &text.content, Wanted::All(&[]))?;
+                header.allow_for_row_names(path, &text.content)?;
+                if let [index, heading] = &header.cells[..]
+                    && index.is_empty()
+                {
+                    return Self::under(
+                        path,
+                        text,
+                        (&header, vec![Column::new(name, heading, 1)]),
+                        format,
+                    );
+                }
                 let message = format!(
                     "is not one column of values; name one of {}",
                     quoted_list(header.headings())
@@ -174,7 +185,10 @@ impl Table {
                 Vec::from_iter(rows.iter().filter_map(|row| row.get(position).map(String::as_str)));
             let is_date = wanted.fits(DATE_HEADINGS, heading);
             if columns.iter().all(|it| it.position != position)
-                && (is_date || Some(position) == first || may_give_days(heading, &cells))
+                && (is_date
+                    || Some(position) == first
+                    || may_give_days(heading, &cells)
+                    || cells.first().is_some_and(|it| is_half(it)))
             {
                 columns.push(Column::new(if is_date { "date" } else { "" }, heading, position));
             }

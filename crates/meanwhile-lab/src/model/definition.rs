@@ -175,6 +175,39 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
         self
     }
 
+    /// Where the map on a run's page puts the resource, the store or the kind of agent of this name. One
+    /// step, to the right or down, is room for one. Once any has a position, the rest go in a row below.
+    ///
+    /// # Panics
+    /// If either is not from -100 to 100.
+    #[track_caller]
+    pub fn position(
+        mut self,
+        name: impl Into<String>,
+        x: impl Into<f64>,
+        y: impl Into<f64>,
+    ) -> Self {
+        let (x, y) = (x.into(), y.into());
+        assert!(
+            x.abs() <= 100.0 && y.abs() <= 100.0,
+            "a position is from -100 to 100, not ({x}, {y})"
+        );
+        self.defaults.looks.entry(name.into()).or_default().position = Some((x, y));
+        self
+    }
+
+    /// What the map calls it.
+    pub fn label(mut self, name: impl Into<String>, label: impl Into<String>) -> Self {
+        self.defaults.looks.entry(name.into()).or_default().label = Some(label.into());
+        self
+    }
+
+    /// A letter or an emoji for the map to show with it.
+    pub fn icon(mut self, name: impl Into<String>, icon: impl Into<String>) -> Self {
+        self.defaults.looks.entry(name.into()).or_default().icon = Some(icon.into());
+        self
+    }
+
     /// The default for `--ties`, which may depend on the parameters.
     pub fn ties(self, ties: fn(&P) -> Ties) -> Self {
         Self { ties, ..self }

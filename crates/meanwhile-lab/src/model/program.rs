@@ -53,7 +53,15 @@ impl Program {
             match arg.get_long().filter(|_| arg.get_id().as_str().starts_with("lab.")) {
                 Some(name) => {
                     let flag = self.flag(name);
-                    arg.long(flag[2..].to_owned())
+                    let is_free = |alias: &&str| self.flag(alias)[2..] == **alias;
+                    let aliases = Vec::from_iter(
+                        arg.get_all_aliases()
+                            .into_iter()
+                            .flatten()
+                            .filter(is_free)
+                            .map(str::to_owned),
+                    );
+                    arg.long(flag[2..].to_owned()).alias(None).aliases(aliases)
                 }
                 None => arg,
             }

@@ -110,8 +110,12 @@ impl Scenario {
 
     /// The same scenario with some parameters changed, each by name to a value as it would be typed.
     pub(crate) fn with(&self, changes: &[(impl AsRef<str>, impl AsRef<str>)]) -> Result<Self> {
-        let args = self.params.args_with(changes)?.into_iter().chain(self.settings_args());
-        Self::parse(&self.program, args)
+        let (program, refuse) = (&*self.program, |error| argument_error(&error));
+        let command = program.declared.clone().no_binary_name(true).args_override_self(true);
+        let matches =
+            command.try_get_matches_from(self.params.args_with(changes)?).map_err(refuse)?;
+        let params = Params::read(&program.declared, &matches, program.unit.duration())?;
+        Ok(Self { params, model: (program.parse)(&matches).map_err(refuse)?, ..self.clone() })
     }
 
     /// Whether the model has a parameter with no default, which every verb must then be given.

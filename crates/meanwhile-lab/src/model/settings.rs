@@ -8,6 +8,7 @@ use meanwhile::day::ClockTime;
 use meanwhile::rand::{Rng, SeedableRng};
 use meanwhile::{Ties, Time, TimeUnit};
 use serde_json::{Value, json};
+use std::collections::HashMap;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Settings {
@@ -33,6 +34,15 @@ pub(crate) struct Defaults {
     pub(crate) warm_up: Time,
     pub(crate) targets: Vec<(String, f64)>,
     pub(crate) headlines: Vec<Headline>,
+    pub(crate) looks: HashMap<String, Look>,
+}
+
+/// How the map draws a resource, a store or a kind of agent.
+#[derive(Clone, Default)]
+pub(crate) struct Look {
+    pub(crate) position: Option<(f64, f64)>,
+    pub(crate) label: Option<String>,
+    pub(crate) icon: Option<String>,
 }
 
 /// A metric that a model puts first, and how it is to be shown.

@@ -110,6 +110,8 @@ pub(super) struct Chart {
     x: Axis,
     y: Axis,
     pub(super) height: u32,
+    /// Whether its x axis is the run's time, so that the replay can point to it.
+    pub(super) has_playhead: bool,
     pub(super) marks: Vec<Mark>,
     /// What to say while the pointer is over each area.
     pub(super) tips: Vec<(Range<f64>, Range<f64>, String)>,
@@ -117,7 +119,7 @@ pub(super) struct Chart {
 
 impl Chart {
     pub(super) fn new(x: Axis, y: Axis) -> Self {
-        Self { x, y, height: HEIGHT, marks: Vec::new(), tips: Vec::new() }
+        Self { x, y, height: HEIGHT, has_playhead: false, marks: Vec::new(), tips: Vec::new() }
     }
 
     pub(super) fn column_tip(&mut self, x: Range<f64>, text: String) {
@@ -126,19 +128,22 @@ impl Chart {
 
     pub(super) fn figure(&self, title: &str, caption: impl maud::Render) -> Markup {
         let mut svg = String::new();
-        let tips = self.draw(&mut svg).expect("drawing into a string cannot fail");
+        let (tips, time) = self.draw(&mut svg).expect("drawing into a string cannot fail");
         html! {
             figure.card {
                 figcaption { h3 { (title) } p { (caption) } }
-                div.chart role="img" aria-label={ "Chart of " (title) } data-tips=(tips.to_string()) {
+                div.chart role="img" aria-label={ "Chart of " (title) } data-tips=(tips.to_string()) data-time=[self.has_playhead.then(|| time.to_string())] {
                     (PreEscaped(svg))
                 }
             }
         }
     }
 
-    /// Returns the tips, each with its area in pixels.
-    fn draw(&self, svg: &mut String) -> Result<Value, DrawingAreaErrorKind<std::io::Error>> {
+    /// Returns the tips, each with its area in pixels; and the range of x, with the area of the plot.
+    fn draw(
+        &self,
+        svg: &mut String,
+    ) -> Result<(Value, Value), DrawingAreaErrorKind<std::io::Error>> {
         let root = SVGBackend::with_string(svg, (WIDTH, self.height)).into_drawing_area();
         let (x, y) = (self.x.range.clone(), self.y.range.clone());
         let has_y = !self.y.title.is_empty();
@@ -242,8 +247,10 @@ impl Chart {
             json!([left, top, right, bottom, text])
         });
         let tips = tips.collect();
+        let [(left, top), (right, bottom)] =
+            [(x.start, y.end), (x.end, y.start)].map(|it| chart.backend_coord(&it));
         root.present()?;
-        Ok(tips)
+        Ok((tips, json!([x.start, x.end, left, top, right, bottom])))
     }
 }
 

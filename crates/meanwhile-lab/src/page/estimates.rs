@@ -2,6 +2,7 @@
 
 use super::chart::{Axis, BLUE, COLOURS, Chart, Mark, ORANGE, key};
 use super::text::{clipped, metric_title};
+use crate::base::{first_few, sort_by};
 use crate::stats::{Estimate, Moments, interval_cells, signed_cells};
 use crate::study::experiment::{Metric, Shown, Study};
 use maud::{Markup, html};
@@ -35,8 +36,89 @@ impl Estimates<'_> {
         self.with_unit(&self.title())
     }
 
-    fn title(&self) -> String {
-        self.shown.label.clone().unwrap_or_else(|| metric_title(&self.first().name))
+    /// A scenario's pooled figure, if that has an interval, and otherwise the mean of its runs.
+    pub(super) fn figure(&self, scenario: usize) -> Option<Estimate> {
+        let metric = &self.study.scenarios()[scenario].metrics()[self.shown.place];
+        self.shown.scaled(metric.pooled.filter(|it| it.half_width.is_some()).or(metric.estimate))
+    }
+
+    pub(super) fn is_in_doubt(&self, scenario: usize) -> bool {
+        self.study.scenarios()[scenario].flatters()
+            && (self.first().is_time || self.first().name.ends_with(".within"))
+    }
+
+    /// The scenarios that have a figure, from the lowest.
+    fn ranked(&self) -> Vec<usize> {
+        let mut places = Vec::from_iter(
+            (0..self.study.scenarios().len()).filter(|it| self.figure(*it).is_some()),
+        );
+        let mean = |place: usize| self.figure(place).map_or(0.0, |it| it.mean);
+        sort_by(&mut places, |a, b| mean(*a).total_cmp(&mean(*b)));
+        places
+    }
+
+    /// Whether chance could explain their difference, paired by replication.
+    fn are_alike(&self, one: usize, other: usize) -> bool {
+        let [one, other] = [one, other].map(|it| &self.study.scenarios()[it]);
+        let mut moments = Moments::default();
+        for (replication, value) in
+            one.replications().iter().zip(&one.metrics()[self.shown.place].values)
+        {
+            let place = other.replications().binary_search(replication).ok();
+            let theirs = place.and_then(|it| *other.metrics()[self.shown.place].values.get(it)?);
+            value.zip(theirs).inspect(|(a, b)| moments.add(a - b));
+        }
+        !moments.estimate(self.study.header.plan.confidence).is_some_and(|it| it.excludes_zero())
+    }
+
+    /// Which scenarios are lowest and highest, and which cannot be told from those.
+    pub(super) fn finding(&self) -> Option<String> {
+        let mut ranked = self.ranked();
+        let count = ranked.len();
+        ranked.retain(|it| !self.is_in_doubt(*it));
+        let [lowest, .., highest] = ranked[..] else { return None };
+        let label = |place: usize| clipped(self.study.scenarios()[place].label(), 60);
+        let end = |place: usize| {
+            let mut alike = ranked
+                .iter()
+                .filter(|it| **it != place && self.are_alike(place, **it))
+                .map(|it| label(*it));
+            let alike = first_few(&mut alike, 4, "; ", " ");
+            let figure =
+                format!("{} {}", interval_cells(self.figure(place)).join(" "), self.shown.unit);
+            format!(
+                "{} ({}){}{alike}",
+                label(place),
+                figure.trim(),
+                if alike.is_empty() { "" } else { ", which cannot be told apart from " }
+            )
+        };
+        let aside = if ranked.len() < count { " Those that flatter are set aside." } else { "" };
+        Some(match ranked.iter().all(|it| self.are_alike(lowest, *it)) {
+            true => format!("{}: these runs cannot tell the scenarios apart.{aside}", self.title()),
+            false => format!(
+                "{}: lowest with {}. Highest with {}.{aside}",
+                self.title(),
+                end(lowest),
+                end(highest)
+            ),
+        })
+    }
+
+    pub(super) fn title(&self) -> String {
+        let name = &self.first().name;
+        let target = name
+            .strip_suffix(".within")
+            .and_then(|it| self.study.header.settings.get("targets")?.get(it)?.as_f64());
+        let is_time =
+            |it: &Metric| it.is_time && name.strip_suffix("within") == it.name.strip_suffix("mean");
+        let unit = if self.study.scenarios()[0].metrics().iter().any(is_time) {
+            format!(" {}", self.study.header.unit)
+        } else {
+            String::new()
+        };
+        self.shown.label.clone().unwrap_or_else(|| metric_title(name))
+            + &target.map(|it| format!(" of {it}{unit}")).unwrap_or_default()
     }
 
     fn with_unit(&self, text: &str) -> String {
@@ -56,21 +138,69 @@ impl Estimates<'_> {
         html! { div.card { dt { (self.title_with_unit()) } dd { (mean) " " small { (width) } } } }
     }
 
+    /// In order; of too many, those at both ends.
+    fn drawn(&self) -> Vec<usize> {
+        let mut ranked = self.ranked();
+        ranked.drain(
+            (MOST_ROWS / 2).min(ranked.len())
+                ..ranked.len().saturating_sub(MOST_ROWS / 2).max((MOST_ROWS / 2).min(ranked.len())),
+        );
+        ranked
+    }
+
     pub(super) fn means(&self) -> Markup {
-        let rows = self
-            .each()
-            .map(|(label, metric)| (label, self.shown.scaled(metric.estimate)))
-            .collect();
-        intervals(rows, self.with_unit("Mean"), false)
-            .figure(&self.title(), "Mean over the replications")
+        let (drawn, scenarios) = (self.drawn(), self.study.scenarios());
+        // Neighbours that cannot be told from the first of their run share a letter.
+        let (mut letters, mut next, mut reached) = (vec![String::new(); drawn.len()], 'a'..='z', 0);
+        for first in 0..drawn.len() {
+            let end = first
+                + drawn[first..].iter().take_while(|it| self.are_alike(drawn[first], **it)).count();
+            if end > reached.max(first + 1) {
+                let letter = next.next();
+                letters[first..end].iter_mut().for_each(|it| it.extend(letter));
+            }
+            reached = reached.max(end);
+        }
+        let has_letters = letters.iter().any(|it| !it.is_empty());
+        let row = |(place, letters): (&usize, String)| Row {
+            label: scenarios[*place].label(),
+            estimate: self.figure(*place),
+            note: if self.is_in_doubt(*place) { "flatters".to_owned() } else { letters },
+            is_firm: !self.is_in_doubt(*place),
+        };
+        let caption = if has_letters {
+            "Those that share a letter cannot be told apart"
+        } else {
+            "From the lowest"
+        };
+        intervals(drawn.iter().zip(letters).map(row).collect(), self.with_unit("Value"), false)
+            .figure(&self.title(), caption)
     }
 
     pub(super) fn differences(&self) -> Markup {
-        let rows = Vec::from_iter(
-            self.each().map(|(label, metric)| (label, self.shown.scaled(metric.difference))),
-        );
-        let caption = html! { "Difference from " (clipped(rows[0].0, 2 * LONGEST_LABEL)) };
-        intervals(rows, self.with_unit("Difference"), true).figure(&self.title(), caption)
+        let scenarios = self.study.scenarios();
+        let row = |place: usize| {
+            let estimate =
+                self.shown.scaled(scenarios[place].metrics()[self.shown.place].difference);
+            let is_in_doubt = self.is_in_doubt(0) || self.is_in_doubt(place);
+            let note = if place == 0 {
+                "baseline"
+            } else if is_in_doubt {
+                "in doubt"
+            } else {
+                ""
+            };
+            Row {
+                label: scenarios[place].label(),
+                estimate,
+                note: note.to_owned(),
+                is_firm: !is_in_doubt && estimate.is_some_and(|it| it.excludes_zero()),
+            }
+        };
+        let caption =
+            html! { "Difference from " (clipped(scenarios[0].label(), 2 * LONGEST_LABEL)) };
+        intervals(self.drawn().into_iter().map(row).collect(), self.with_unit("Difference"), true)
+            .figure(&self.title(), caption)
     }
 
     pub(super) fn settling(&self) -> Markup {
@@ -143,25 +273,29 @@ fn ends(estimate: &Estimate) -> [f64; 2] {
     [-1.0, 1.0].map(|side| estimate.mean + side * estimate.half_width.unwrap_or(0.0))
 }
 
+struct Row<'a> {
+    label: &'a str,
+    estimate: Option<Estimate>,
+    note: String,
+    /// Whether its dot is filled.
+    is_firm: bool,
+}
+
 /// A row for each scenario from the top down, with its name and figures above its interval.
-fn intervals(
-    mut rows: Vec<(&str, Option<Estimate>)>,
-    title: String,
-    are_differences: bool,
-) -> Chart {
-    rows.truncate(MOST_ROWS);
-    let extent = rows.iter().flat_map(|(_, estimate)| estimate).flat_map(ends);
+fn intervals(rows: Vec<Row>, title: String, are_differences: bool) -> Chart {
+    let extent = rows.iter().flat_map(|row| &row.estimate).flat_map(ends);
     let x = Axis::around(extent.chain(are_differences.then_some(0.0)), (0.08, 0.08), title);
     let (across, top) = (x.range.clone(), rows.len() as f64);
     let mut chart = Chart::new(x, Axis::around([0.0, top], (0.0, 0.0), ""));
     chart.height = 104 + 88 * rows.len() as u32;
-    for (index, (label, estimate)) in rows.into_iter().enumerate() {
-        let (floor, is_base) = (top - 1.0 - index as f64, are_differences && index == 0);
+    for (index, Row { label, estimate, note, is_firm }) in rows.into_iter().enumerate() {
+        let floor = top - 1.0 - index as f64;
         let figures = match estimate {
-            _ if is_base => "baseline".to_owned(),
+            None if !note.is_empty() => String::new(),
             Some(difference) if are_differences => signed_cells(Some(difference)).join(" "),
             _ => interval_cells(estimate).join(" "),
         };
+        let figures = format!("{figures}  {note}").trim().to_owned();
         chart.tips.push((
             across.clone(),
             floor..floor + 1.0,
@@ -178,11 +312,7 @@ fn intervals(
         if let Some(estimate) = estimate {
             let (y, colour) = (floor + 0.3, if are_differences { ORANGE } else { BLUE });
             chart.marks.push(Mark::Line(ends(&estimate).map(|x| (x, y)).to_vec(), colour));
-            chart.marks.push(Mark::Dot(
-                (estimate.mean, y),
-                colour,
-                !are_differences || estimate.excludes_zero(),
-            ));
+            chart.marks.push(Mark::Dot((estimate.mean, y), colour, is_firm));
         }
     }
     chart

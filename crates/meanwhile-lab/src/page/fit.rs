@@ -1,7 +1,7 @@
 //! A fit, to be judged by eye.
 
 use super::chart::{Axis, BLUE, COLOURS, Chart, GREY, Mark, key};
-use super::frame::{notice, page};
+use super::frame::{figures, notice, page};
 use crate::model::{Program, Timing};
 use crate::stats::{Candidate, Fit, RateFit, number_text};
 use maud::{Markup, html};
@@ -15,8 +15,8 @@ pub(crate) fn fit_page(program: &Program, source: &str, fit: &Fit) -> String {
     let body = html! {
         @for warning in fit.warnings() { (notice("warning", "Warning:", warning)) }
         section #verdict { div.card { p { (sentence) "." } @if let Some(text) = pasteable { pre { (text) } } } }
-        section #histogram { h2 { "The data and the likeliest curves" } div.wide { (histogram(fit, unit)) } }
-        section #ranking { h2 { "Every family" } (table(&fit.rows())) p.note { (Fit::LEGEND) } }
+        section #histogram { h2 { "The data and the likeliest curves" } div.lone { (histogram(fit, unit)) } }
+        section #ranking { h2 { "Every family" } (figures(&fit.rows())) p.note { (Fit::LEGEND) } }
         section #quantiles {
             h2 { "Quantile against quantile" }
             p.note { "The dots of a good fit lie along the dashed line. Above it, the data are longer than the fit." }
@@ -52,21 +52,10 @@ pub(crate) fn rates_page(program: &Program, source: &str, fit: &RateFit) -> Stri
     });
     let body = html! {
         @for warning in fit.warnings() { (notice("warning", "Warning:", warning)) }
-        section #rates .wide { (chart.figure("Rate of arrival", "The band is each rate's 95% interval, if arrivals are Poisson.")) }
-        section #table { h2 { "The table" } (table(&fit.rows())) }
+        section #rates .lone { (chart.figure("Rate of arrival", "The band is each rate's 95% interval, if arrivals are Poisson.")) }
+        section #table { h2 { "The table" } (figures(&fit.rows())) }
     };
     page(program, "Fitted rates", &format!("{source}: {}.", fit.summary()), body)
-}
-
-fn table(rows: &[Vec<String>]) -> Markup {
-    html! {
-        div.card.scroll {
-            table.numbers {
-                thead { tr { td {} @for heading in &rows[0][1..] { th scope="col" { (heading) } } } }
-                tbody { @for row in &rows[1..] { tr { th scope="row" { (row[0]) } @for cell in &row[1..] { td { (cell) } } } } }
-            }
-        }
-    }
 }
 
 fn histogram(fit: &Fit, unit: &str) -> Markup {

@@ -53,6 +53,18 @@ pub(super) fn notice(class: &str, heading: &str, text: impl std::fmt::Display) -
     html! { p class={ "notice " (class) } { strong { (heading) } " " (text.to_string()) } }
 }
 
+/// The first row has the headings.
+pub(super) fn figures(rows: &[Vec<String>]) -> Markup {
+    html! {
+        div.card.scroll {
+            table.numbers {
+                thead { tr { td {} @for heading in &rows[0][1..] { th scope="col" { (heading) } } } }
+                tbody { @for row in &rows[1..] { tr { th scope="row" { (row[0]) } @for cell in &row[1..] { td { (cell) } } } } }
+            }
+        }
+    }
+}
+
 /// A parameter's name, and its value in each scenario.
 pub(super) type Setting<'a> = (&'a str, Vec<&'a Value>);
 

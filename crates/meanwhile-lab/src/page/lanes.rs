@@ -1,7 +1,7 @@
 //! Lays an excerpt of the timeline out in lanes, for the page's script to draw.
 
 use super::text::{clipped, number};
-use crate::base::sort_by;
+use crate::base::{kind_of, sort_by};
 use crate::record::{Activity, Ending, Excerpt, Part, Stretch};
 use meanwhile::Time;
 use serde_json::{Value, json};
@@ -65,13 +65,6 @@ impl Lanes {
         let used = self.lanes.iter().filter(|lane| !lane.rows.is_empty());
         used.map(|lane| json!({ "name": lane.name, "rows": rows(lane) })).collect()
     }
-}
-
-/// `customer 17` is a `customer`.
-fn kind_of(name: &str) -> &str {
-    let kind =
-        name.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches([' ', '-', '_', '#']);
-    if kind.is_empty() { "agents" } else { kind }
 }
 
 fn agent_lanes(excerpt: &Excerpt) -> (Lanes, bool) {

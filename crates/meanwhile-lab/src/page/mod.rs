@@ -3,18 +3,24 @@
 
 mod chart;
 mod clock;
+mod decision;
 mod estimates;
+mod findings;
 mod fit;
 mod frame;
 mod lanes;
+#[cfg(feature = "map")]
+mod map;
 mod periods;
 mod pictures;
 mod run;
 mod statistics;
 mod stuck;
 mod study;
+mod sweep;
 mod text;
 
+pub(crate) use decision::decision_page;
 pub(crate) use fit::{fit_page, rates_page};
 pub(crate) use run::run_page;
 pub(crate) use study::study_page;

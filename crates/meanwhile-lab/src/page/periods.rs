@@ -71,6 +71,7 @@ fn chart(study: &Study, shown: &Shown) -> Markup {
     let x = Axis::of_time(study.timing(), periods[0].start, periods[last].end);
     let unit = if shown.unit.is_empty() { "Value" } else { &shown.unit };
     let mut chart = Chart::new(x, Axis::around(extent, (0.0, 0.06), unit));
+    chart.has_playhead = !study.header.settings.contains_key("cycle");
     let is_cut = |period: &&std::ops::Range<f64>| {
         scenarios.iter().any(|it| it.metrics()[shown.place].is_cut_short(period))
     };

@@ -158,6 +158,7 @@ impl Pictures<'_> {
         let suffix = if capacity.is_some() { "%" } else { "" };
         let (timing, end) = (Timing::of(self.report), self.report.time.as_f64());
         let mut chart = Chart::new(Axis::of_time(timing, 0.0, end), y);
+        chart.has_playhead = true;
         let since = self.report.since.as_f64();
         // Each hand-over frees a unit for an instant, so a small resource's band would be a smear.
         let is_small = capacity.is_some_and(|size| size < 10.0);

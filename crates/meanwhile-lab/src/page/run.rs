@@ -1,5 +1,6 @@
 //! The page for one run.
 
+use super::findings::findings;
 use super::frame::{data_block, notice, page, settings};
 use super::pictures::Pictures;
 use super::text::{brief, clipped};
@@ -7,7 +8,7 @@ use super::{lanes, statistics, stuck};
 use crate::base::{Error, ErrorKind};
 use crate::model::Timing;
 use crate::model::{Run, Scenario};
-use crate::record::{Activity, Excerpt, Part};
+use crate::record::{Activity, Excerpt, Part, Replay};
 use crate::study::experiment::Study;
 use maud::{Markup, html};
 use meanwhile::{Report, Time};
@@ -19,7 +20,7 @@ const LONGEST_NOTICE: usize = 600;
 pub(crate) fn run_page(
     scenario: &Scenario,
     run: &Run,
-    (study, excerpts): (Option<&Study>, &[Excerpt]),
+    (study, excerpts, replay): (Option<&Study>, &[Excerpt], Option<&Replay>),
     failure: Option<&Error>,
 ) -> String {
     let report = run.sim.report();
@@ -45,6 +46,10 @@ pub(crate) fn run_page(
     let params = scenario.params.json();
     let parameters = Vec::from_iter(params.iter().map(|(name, value)| (&**name, vec![value])));
     let run_settings = scenario.settings_json();
+    #[cfg(feature = "map")]
+    let map = replay.map(|replay| super::map::section(replay, &report, &scenario.program));
+    #[cfg(not(feature = "map"))]
+    let map = None::<Markup>;
     let body = html! {
         @if let Some(failure) = failure {
             @let heading = if failure.kind() == ErrorKind::Interrupted { "The run was cut short:" } else { "The run failed:" };
@@ -52,9 +57,11 @@ pub(crate) fn run_page(
         }
         @for warning in warnings.take(MOST_WARNINGS) { (notice("warning", "Warning:", warning)) }
         (statistics::tiles(&report, study))
+        (findings(&report, &scenario.program))
         (stuck::section(&run.sim, failure.is_some()))
-        (timeline(excerpts, &report))
+        (map.unwrap_or_default())
         @if let Some(study) = study { (super::periods::section(study)) }
+        (timeline(excerpts, &report))
         (pictures.over_time())
         (pictures.distributions())
         (statistics::table(&report))
@@ -107,7 +114,7 @@ fn timeline(excerpts: &[Excerpt], report: &Report) -> Markup {
                         button #zoom-all { "Show all" }
                     }
                 }
-                canvas tabindex="0" role="img" aria-label="What each agent and resource did, over time" {}
+                div.lanes { canvas tabindex="0" role="img" aria-label="What each agent and resource did, over time" {} }
                 noscript { p.note { "The timeline needs JavaScript." } }
                 p.note {
                     span #view {} " " span #lane-note {} " "

@@ -1,8 +1,9 @@
 //! A run's numbers: a few at a glance, and all in a table.
 
-use super::text::{number, part, part_in_words, percent, rounded, title};
+use super::findings::bottleneck;
+use super::text::{brief, number, part, part_in_words, percent, rounded, title};
 use crate::base::sort_by;
-use crate::study::experiment::Study;
+use crate::study::experiment::{Shown, Study};
 use maud::{Markup, html};
 use meanwhile::Report;
 use meanwhile::monitor::{MonitorKind, Summary};
@@ -25,55 +26,91 @@ const COLUMNS: [(&str, &str); 12] = [
     ("Within target", ".within"),
 ];
 
-/// The model's headlines, or what a reader is likeliest to want: the model's tallies, each resource's utilisation and wait, the
-/// model's counters, and then those of its levels that vary.
+/// A label, a figure, its unit and any target.
+type Tile = (String, String, String, Option<String>);
+
+/// The model's headlines, or what a reader is likeliest to want.
 pub(super) fn tiles(report: &Report, study: Option<&Study>) -> Markup {
-    if let Some(study) = study.filter(|study| !study.headlines.is_empty()) {
-        return headline_tiles(study);
+    let mut tiles = study.map(|study| headline_tiles(study, report)).unwrap_or_default();
+    if tiles.is_empty() {
+        tiles = usual_tiles(report);
     }
-    let rank = |monitor: &Summary| match (part(monitor), monitor.kind) {
-        (None, MonitorKind::Tally) => Some(0),
-        (Some("utilisation" | "wait"), _) => Some(1),
-        (None, MonitorKind::Counter) => Some(2),
-        (None, _) if monitor.min < monitor.max => Some(3),
-        _ => None,
-    };
-    let mut monitors =
-        Vec::from_iter(report.monitors.iter().filter(|monitor| rank(monitor).is_some()));
-    sort_by(&mut monitors, |a, b| rank(a).cmp(&rank(b)));
-    let tiles = monitors.into_iter().filter_map(|monitor| {
-        Some(match monitor.kind {
-            MonitorKind::Counter => (monitor, number(monitor.count as f64), "in all".to_owned()),
-            MonitorKind::Ratio => (monitor, percent(monitor.mean?), String::new()),
-            _ if monitor.is_time => {
-                (monitor, rounded(monitor.mean?, 3), format!("{} on average", report.unit.symbol()))
-            }
-            _ => (monitor, rounded(monitor.mean?, 3), "on average".to_owned()),
-        })
-    });
     html! {
         dl.tiles {
-            @for (monitor, value, unit) in tiles.take(TILES) {
-                div.card { dt { (title(monitor)) } dd { (value) " " small { (unit) } } }
+            @for (label, value, unit, target) in tiles {
+                div.card {
+                    dt { (label) }
+                    dd { (value) " " small { (unit) } @if let Some(target) = target { small.target { "Target: at most " (target) } } }
+                }
             }
         }
     }
 }
 
-fn headline_tiles(study: &Study) -> Markup {
-    html! {
-        dl.tiles {
-            @for shown in study.shown() {
-                @if let Some(label) = &shown.label {
-                    @let value = shown.scaled(study.scenarios()[0].metrics()[shown.place].estimate);
-                    div.card {
-                        dt { (label) }
-                        dd { (value.map_or("no data".to_owned(), |it| rounded(it.mean, 3))) " " small { (shown.unit) } }
-                    }
-                }
-            }
-        }
+fn target_of(monitor: &Summary, report: &Report) -> Option<String> {
+    let unit = if monitor.is_time { report.unit.symbol() } else { "" };
+    Some(format!("{} {unit}", brief(monitor.target?, 4)))
+}
+
+/// Shares within a target, the model's own times, the worst wait, the busiest resource, and then the
+/// model's other tallies and counters. Its levels come only if there is nothing else.
+fn usual_tiles(report: &Report) -> Vec<Tile> {
+    let utilisations = report.monitors.iter().filter(|it| part(it) == Some("utilisation"));
+    let busiest = utilisations.reduce(|a, b| if b.mean > a.mean { b } else { a });
+    let worst =
+        bottleneck(report).map(|(owner, _)| owner).or(busiest.and_then(|it| it.owner.as_deref()));
+    let rank = |monitor: &Summary| match (part(monitor), monitor.kind) {
+        _ if monitor.class.is_some() => None,
+        (None, MonitorKind::Tally) => Some(if monitor.is_time { 0 } else { 3 }),
+        (Some("wait"), _) => (monitor.owner.as_deref() == worst).then_some(1),
+        (Some("utilisation"), _) => (Some(monitor) == busiest).then_some(2),
+        (Some("gave_up" | "balked"), _) => (monitor.count > 0).then_some(2),
+        (None, MonitorKind::Counter) => Some(4),
+        (None, _) => (monitor.min < monitor.max).then_some(5),
+        _ => None,
+    };
+    let mut monitors = Vec::from_iter(report.monitors.iter().filter(|it| rank(it).is_some()));
+    sort_by(&mut monitors, |a, b| rank(a).cmp(&rank(b)));
+    if monitors.iter().any(|it| rank(it) < Some(5)) {
+        monitors.retain(|it| rank(it) < Some(5));
     }
+    let tile = |monitor: &Summary| {
+        let (value, unit) = match monitor.kind {
+            MonitorKind::Counter => (number(monitor.count as f64), "in all".to_owned()),
+            MonitorKind::Ratio => (percent(monitor.mean?), String::new()),
+            _ if monitor.is_time => {
+                (rounded(monitor.mean?, 3), format!("{} on average", report.unit.symbol()))
+            }
+            _ => (rounded(monitor.mean?, 3), "on average".to_owned()),
+        };
+        Some((title(monitor), value, unit, None))
+    };
+    let within = |it: &Summary| {
+        Some((
+            format!("{} within target", title(it)),
+            percent(it.within?),
+            String::new(),
+            target_of(it, report),
+        ))
+    };
+    report
+        .monitors
+        .iter()
+        .filter_map(within)
+        .chain(monitors.into_iter().filter_map(tile))
+        .take(TILES)
+        .collect()
+}
+
+fn headline_tiles(study: &Study, report: &Report) -> Vec<Tile> {
+    let tile = |shown: Shown| {
+        let metric = &study.scenarios()[0].metrics()[shown.place];
+        let value =
+            shown.scaled(metric.estimate).map_or("no data".to_owned(), |it| rounded(it.mean, 3));
+        let monitor = metric.name.strip_suffix(".within").and_then(|name| report.monitor(name));
+        Some((shown.label?, value, shown.unit, monitor.and_then(|it| target_of(it, report))))
+    };
+    study.shown().into_iter().filter_map(tile).collect()
 }
 
 pub(super) fn table(report: &Report) -> Markup {

@@ -2,6 +2,7 @@
 
 use super::estimates::{Estimates, MOST_LINES, MOST_ROWS};
 use super::frame::{Setting, notice, page, settings};
+use super::sweep::Sweep;
 use super::text::{clipped, number};
 use crate::base::percent;
 use crate::model::Program;
@@ -10,6 +11,9 @@ use crate::study::experiment::{Metric, Shown, Study};
 use maud::{Markup, html};
 
 const MOST_CHARTED: usize = 12;
+const MOST_FINDINGS: usize = 3;
+/// With more scenarios, the first is seldom a baseline.
+const MOST_DIFFERENCES: usize = 8;
 const MOST_TABLE_ROWS: usize = 3_000;
 const LONGEST_NOTICE: usize = 2_000;
 
@@ -58,23 +62,29 @@ fn charts(study: &Study, headlines: &[Estimates]) -> Markup {
         varying.retain(is_main);
     }
     let (charted, scenarios) = (&varying[..varying.len().min(MOST_CHARTED)], study.scenarios());
+    let sweep = Sweep::of(study);
     html! {
         @if !charted.is_empty() {
             @if scenarios.len() == 1 {
                 dl.tiles { @for estimates in charted { (estimates.tile()) } }
             } @else {
+                ul.findings #findings { @for finding in charted.iter().filter_map(|it| it.finding()).take(MOST_FINDINGS) { li { (finding) } } }
                 section #estimates {
                     h2 { "Scenarios compared" }
                     p.note {
-                        "Each dot is a mean, and its line is the confidence interval. Differences are "
-                        "paired: each replication of a scenario less the same one of "
-                        (scenarios[0].label()) ". A hollow dot marks one that chance could explain."
-                        @if scenarios.len() > MOST_ROWS {
-                            " Only the first " (MOST_ROWS) " scenarios are drawn."
-                        }
+                        "Each figure is of all the replications' data together, with its confidence interval."
+                        @if scenarios.len() > MOST_ROWS && sweep.is_none() { " Only the " (MOST_ROWS / 2) " lowest and highest are drawn." }
                     }
-                    div.grid {
-                        @for estimates in charted { (estimates.means()) (estimates.differences()) }
+                    div.grid { @for estimates in charted { (sweep.as_ref().map_or_else(|| estimates.means(), |it| it.chart(estimates))) } }
+                }
+                @if scenarios.len() <= MOST_DIFFERENCES {
+                    section #differences {
+                        h2 { "Differences" }
+                        p.note {
+                            "Each replication of a scenario less the same one of " (scenarios[0].label())
+                            ". A hollow dot marks a difference that chance could explain."
+                        }
+                        div.grid { @for estimates in charted { (estimates.differences()) } }
                     }
                 }
             }
@@ -118,7 +128,8 @@ fn table(study: &Study, headlines: &[Estimates]) -> Markup {
                     None => @if is_comparison { td colspan="3" {} },
                 }
                 td { (metric.estimate.map_or(0, |estimate| estimate.n)) }
-                (cells(metric.pooled, interval_cells(shown.scaled(metric.pooled))))
+                @let [pooled, width] = interval_cells(shown.scaled(metric.pooled));
+                td { (pooled) } td.width { (width) }
             }
         }
     };

@@ -3,6 +3,7 @@
 use super::OutputFile;
 use super::events::EventLog;
 use super::excerpts::{Excerpt, Excerpts};
+use super::replay::Replay;
 use super::stretches::Tracker;
 use super::timeline::Timeline;
 use crate::base::{Error, Result};
@@ -10,6 +11,7 @@ use crate::model::Scenario;
 use meanwhile::trace::Event;
 use meanwhile::{Report, Sim, Time};
 use std::cell::RefCell;
+use std::ops::Range;
 use std::rc::Rc;
 
 /// The files that a run was asked for. With none, it does nothing.
@@ -24,33 +26,40 @@ struct Listeners {
     log: Option<EventLog>,
     timeline: Option<Timeline>,
     excerpts: Option<Excerpts>,
+    replay: Option<Replay>,
 }
 
 impl Listeners {
     fn hear(&mut self, event: &Event) {
-        let Self { tracker, timeline, excerpts, .. } = self;
+        let Self { tracker, timeline, excerpts, replay, .. } = self;
+        if event.is_creation {
+            return replay.iter_mut().for_each(|replay| replay.hear(event));
+        }
         timeline.iter_mut().for_each(|timeline| timeline.event(event));
         tracker.hear(event, &mut |edge, stretch| {
             timeline.iter_mut().for_each(|timeline| timeline.stretch(edge, stretch));
             excerpts.iter_mut().for_each(|excerpts| excerpts.stretch(edge, stretch));
+            replay.iter_mut().for_each(|replay| replay.stretch(edge, stretch));
         });
+        replay.iter_mut().for_each(|replay| replay.hear(event));
         excerpts.iter_mut().for_each(|excerpts| excerpts.catch_up(tracker, event.time));
     }
 }
 
 impl Recording {
-    /// For a page, it keeps excerpts of the timeline.
+    /// For a page, it keeps excerpts of the timeline, and replays the `window`.
     pub(crate) fn new(
         scenario: &Scenario,
         timeline: Option<OutputFile>,
         log: Option<OutputFile>,
-        is_for_page: bool,
+        window: Option<Range<Time>>,
     ) -> Self {
         let listeners = Listeners {
             tracker: Tracker::default(),
             log: log.map(EventLog::new),
             timeline: timeline.map(|file| Timeline::new(file, scenario)),
-            excerpts: is_for_page.then(|| Excerpts::new(scenario.settings.warm_up)),
+            excerpts: window.is_some().then(|| Excerpts::new(scenario.settings.warm_up)),
+            replay: window.map(Replay::new),
         };
         Self { listeners: Rc::new(RefCell::new(listeners)) }
     }
@@ -65,7 +74,7 @@ impl Recording {
         }
         if timeline.is_some() || excerpts.is_some() {
             let listeners = Rc::clone(&self.listeners);
-            sim.observe(move |event| listeners.borrow_mut().hear(event));
+            sim.observe_with_capacities(move |event| listeners.borrow_mut().hear(event));
         }
     }
 
@@ -77,13 +86,20 @@ impl Recording {
         report
     }
 
-    /// Completes every file, however the run ended. Returns the excerpts, and what went wrong with
+    /// Completes every file, however the run ended. Returns what a page needs, and what went wrong with
     /// any file.
-    pub(crate) fn finish(self, now: Time, failure: Option<&Error>) -> (Vec<Excerpt>, Vec<Error>) {
-        let Listeners { tracker, log, timeline, excerpts } = self.listeners.take();
+    pub(crate) fn finish(
+        self,
+        now: Time,
+        failure: Option<&Error>,
+    ) -> ((Vec<Excerpt>, Option<Replay>), Vec<Error>) {
+        let Listeners { tracker, log, timeline, excerpts, replay } = self.listeners.take();
         let timeline = timeline.map(|timeline| timeline.finish(&tracker, now, failure));
         let written = [timeline, log.map(EventLog::finish)].into_iter().flatten();
         let excerpts = excerpts.map(|excerpts| excerpts.finish(&tracker, now));
-        (excerpts.unwrap_or_default(), written.filter_map(Result::err).collect())
+        (
+            (excerpts.unwrap_or_default(), replay.map(|it| it.finish(&mut tracker.open(now), now))),
+            written.filter_map(Result::err).collect(),
+        )
     }
 }

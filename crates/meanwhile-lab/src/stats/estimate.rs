@@ -82,6 +82,18 @@ impl Moments {
         varies.then(|| 25.0 * (skewness.abs() + (6.0 / n).sqrt()).powi(2))
     }
 
+    pub(crate) fn of(values: &[f64]) -> Self {
+        let mut moments = Self::default();
+        values.iter().for_each(|value| moments.add(*value));
+        moments
+    }
+
+    /// Of the sample. What rounding alone leaves is none.
+    pub(crate) fn variance(&self) -> f64 {
+        let variance = self.squares / (self.n.max(2) - 1) as f64;
+        if variance.sqrt() > 1e-12 * self.mean.abs() { variance } else { 0.0 }
+    }
+
     pub(crate) fn count(&self) -> u64 {
         self.n
     }

@@ -6,6 +6,7 @@ mod distribution;
 mod estimate;
 mod fit;
 mod mser;
+mod selection;
 
 pub(crate) use batch_means::{Amount, BatchMeans};
 pub(crate) use cells::{interval_cells, signed_cells};
@@ -15,3 +16,4 @@ pub(crate) use estimate::{Moments, check_confidence, critical_value};
 pub(crate) use fit::number_text;
 pub use fit::{Candidate, Fit, RateFit};
 pub(crate) use mser::{Truncation, mser5};
+pub(crate) use selection::{Boundary, screening_margin};

@@ -30,6 +30,7 @@ fn clock_times_take_their_days_from_whichever_column_has_them() {
     }
     for file in [
         "Date of birth,at\n1961-07-02,08:00\n1990-01-03,09:00",
+        "Booking date,at\n2026-02-01,08:00\n2026-02-12,09:00",
         "Printed,at\n03/04/2026,08:00\n03/04/2026,09:00",
         "Days waiting,Day case,at\n12,1,08:00\n3,0,09:00",
     ] {
@@ -59,6 +60,7 @@ fn numbers_beside_dates_must_count_from_the_start() {
 fn a_table_has_one_time_zero_and_gives_its_lengths() {
     for file in [
         "start,end\n2026-03-02 23:50,2026-03-03 00:20\n2026-03-03 08:00,2026-03-03 08:10",
+        "date,start,left on,end\n2026-03-02,23:50,2026-03-03,00:20\n2026-03-03,08:00,2026-03-03,08:10",
         "date,start,end\n2026-03-02,23:50,00:20\n2026-03-03,08:00,08:10",
         "end date,end,start date,start\n2026-03-03,00:20,2026-03-02,23:50\n2026-03-03,08:10,2026-03-03,08:00",
     ] {
@@ -67,6 +69,18 @@ fn a_table_has_one_time_zero_and_gives_its_lengths() {
         assert_eq!(ends, [1460.0, 1930.0], "{file}");
         assert_eq!(log.spans_between("start", "end", MINUTE), Ok(vec![30.0, 10.0]), "{file}");
     }
+    let between = |file| table(file, &["start", "end"], "")?.spans_between("start", "end", MINUTE);
+    assert_eq!(
+        between("date,start,left on,end\n2026-03-02,09:00,2026-03-04,10:00"),
+        Ok(vec![2940.0])
+    );
+    assert_eq!(between("start,end\n19:00,07:00"), Ok(vec![720.0]));
+    refused(
+        between("start,end\n830,905\n950,1010\n1045,1115\n1150,1220\n1340,1405\n1455,1510"),
+        Ambiguous,
+        2,
+        "clock-numbers",
+    );
     let log = table("start,end\n12:50,1:10", &["start", "end"], "").unwrap();
     refused(log.spans_between("start", "end", MINUTE), Value, 2, "before its start");
 }
@@ -129,6 +143,13 @@ fn an_order_that_speaks_of_midnight_or_noon_is_refused() {
 fn a_heading_says_how_times_are_written() {
     assert_eq!(times("At (mm:ss)\n00:45\n01:30\n75:00", ""), Ok(vec![0.75, 1.5, 75.0]));
     assert_eq!(times("At (hhmm)\n5\n755", ""), Ok(vec![5.0, 475.0]));
+    assert_eq!(times("at,half\n12:30,AM\n1:30,PM", ""), Ok(vec![30.0, 810.0]));
+    assert_eq!(
+        table("work_seconds\n90", &["work seconds"], "").unwrap().spans("work seconds", MINUTE),
+        Ok(vec![1.5])
+    );
+    refused(lengths("work\n0.003472222222\n0.008680555556"), Ambiguous, 2, "(days)");
+    assert!(lengths("work\n0.333333333\n1.166666667").is_ok());
     refused(times("At (min)\n01:30", ""), Ambiguous, 2, "(mm:ss)");
     for (file, minutes) in
         [("Work (mm:ss)\n12:30", 12.5), ("Work [h:mm]\n1:30", 90.0), ("Work (min.sec)\n12.3", 12.5)]

@@ -1,4 +1,4 @@
-// Clock times for a run that has a start, written as its report writes them.
+// Times: by the clock for a run that has a start, as its report writes them, and which to open on.
 "use strict";
 
 function wallClock({ start, unit, steps }) {
@@ -35,4 +35,15 @@ function wallClock({ start, unit, steps }) {
       return ticks;
     },
   };
+}
+
+// The middle of the time from `from` to `to` at which most of these spans overlap, if any lies there.
+function busiestMoment(spans, from, to) {
+  const edges = spans.filter(([start, end]) => start < to && end > from)
+    .flatMap(([start, end]) => [[Math.max(start, from), 1], [Math.min(end, to), -1]]).sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+  let [count, most, moment] = [0, 0, null];
+  edges.forEach(([time, change], at) => {
+    if ((count += change) > most) [most, moment] = [count, (time + edges[at + 1][0]) / 2];
+  });
+  return moment;
 }

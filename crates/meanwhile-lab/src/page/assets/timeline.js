@@ -22,18 +22,25 @@ function showTimeline({ unit, warm_up: warmUp, clock, excerpts }) {
     value.toLocaleString("en-GB", { maximumFractionDigits: clamp(decimals, 0, 9) });
   const decimalsFor = (span) => -Math.floor(Math.log10(span));
 
-  let excerpt, from, to, width, height, left, rows, lanes, headings, pointedAt;
+  let excerpt, from, to, width, height, left, rows, lanes, headings, pointedAt, laidOut;
+  // Where each finger, or the mouse while it is pressed, last was.
+  const pointers = new Map();
+  const playhead = Object.assign(document.createElement("div"), { className: "playhead", hidden: true });
+  let playTime = NaN;
   const xOf = (time) => left + ((time - from) / (to - from)) * (width - left);
   const timeAt = (x) => from + ((x - left) / (width - left)) * (to - from);
   const font = (weight, size) => (pen.font = `${weight} ${size}px ${style.fontFamily}`);
 
   function layOut(newWidth = canvas.clientWidth) {
     [width, height, rows, lanes, headings] = [newWidth, AXIS, [], [], []];
+    laidOut = `${from} ${to}`;
     for (const [heading, group] of [["AGENTS", excerpt.agents], ["RESOURCES", excerpt.resources]]) {
-      if (group.length === 0) continue;
+      const isInView = (indices) => indices.some((index) => excerpt.stretches[index][1] > from && excerpt.stretches[index][0] < to);
+      const used = group.map(({ name, rows }) => ({ name, rows: rows.filter(isInView) })).filter(({ rows }) => rows.length > 0);
+      if (used.length === 0) continue;
       headings.push({ heading, top: height });
       height += HEADING;
-      for (const lane of group) {
+      for (const lane of used) {
         const pitch = lane.rows.length > 24 ? clamp(150 / lane.rows.length, 2, 6) : clamp(72 / lane.rows.length, 6, 18);
         const top = height;
         height += PADDING;
@@ -132,7 +139,13 @@ function showTimeline({ unit, warm_up: warmUp, clock, excerpts }) {
     return excerpt.agents.some((lane) => lane.name === text && lane.rows.length === 1) ? text : `${text}#${id}`;
   }
 
+  function movePlayhead() {
+    playhead.hidden = !(from <= playTime && playTime <= to);
+    playhead.style.left = `${(100 * xOf(playTime)) / width}%`;
+  }
+
   function draw() {
+    movePlayhead();
     pen.clearRect(0, 0, width, height);
     drawAxis();
     font(600, 10);
@@ -165,6 +178,8 @@ function showTimeline({ unit, warm_up: warmUp, clock, excerpts }) {
     element("zoom-in").disabled = span === least;
     pointedAt = null;
     tip.hide();
+    // Lanes come and go with the view, but not under a finger.
+    if (pointers.size === 0) layOut();
     draw();
   }
 
@@ -177,12 +192,14 @@ function showTimeline({ unit, warm_up: warmUp, clock, excerpts }) {
     [...element("excerpts").children].forEach((button, index) =>
       button.setAttribute("aria-pressed", excerpts[index] === excerpt));
     element("lane-note").textContent = excerpt.note;
+    [from, to] = [excerpt.from, excerpt.to];
     layOut();
     const busiest = Math.max(1, ...rows.map(({ bars }) => bars.length));
     const share = (LEGIBLE * (width - left)) / busiest;
-    const span = (excerpt.to - excerpt.from) * (share < 0.5 ? share : 1);
-    const skipsWarmUp = excerpt.focus === 0 && warmUp < excerpt.to;
-    view(skipsWarmUp ? warmUp - span / 10 : excerpt.focus - span / 2, span);
+    const span = (to - from) * (share < 0.5 ? share : 1);
+    const measured = warmUp < to ? Math.max(from, warmUp) : from;
+    const peak = busiestMoment(excerpt.stretches.filter((bar) => bar[2] === QUEUE), measured, to);
+    view((excerpt.focus || (peak ?? measured + span * 0.4)) - span / 2, span);
   }
 
   function describe([start, end, activity, ending, , , subject, amount]) {
@@ -210,8 +227,6 @@ function showTimeline({ unit, warm_up: warmUp, clock, excerpts }) {
     tip.show([agentName(bar[4], bar[5]), ...doings].join("\n"), event);
   }
 
-  // Where each finger, or the mouse while it is pressed, last was.
-  const pointers = new Map();
   canvas.addEventListener("pointerdown", (event) => {
     pointers.set(event.pointerId, event.offsetX);
     canvas.setPointerCapture(event.pointerId);
@@ -227,7 +242,10 @@ function showTimeline({ unit, warm_up: warmUp, clock, excerpts }) {
     pointers.set(event.pointerId, now);
   });
   for (const type of ["pointerup", "pointercancel"]) {
-    canvas.addEventListener(type, (event) => pointers.delete(event.pointerId));
+    canvas.addEventListener(type, (event) => {
+      pointers.delete(event.pointerId);
+      if (`${from} ${to}` !== laidOut) zoom(1);
+    });
   }
   canvas.addEventListener("pointerleave", (event) => event.pointerType === "touch" || zoom(1));
   canvas.addEventListener("dblclick", (event) => zoom(0.4, timeAt(event.offsetX)));
@@ -259,7 +277,19 @@ function showTimeline({ unit, warm_up: warmUp, clock, excerpts }) {
   addEventListener("resize", () => redraw());
   addEventListener("beforeprint", () => redraw(PRINT_WIDTH));
   addEventListener("afterprint", () => redraw());
-  choose(excerpts[0]);
+  addEventListener("playhead", ({ detail }) => {
+    const hasMoved = detail !== playTime && !Number.isNaN(playTime);
+    playTime = detail;
+    const covers = ({ from, to }) => from <= playTime && playTime <= to;
+    const [span, wanted] = [to - from, [excerpt, ...excerpts].find(covers)];
+    if (hasMoved && wanted && !covers({ from, to })) {
+      if (wanted !== excerpt) choose(wanted);
+      view(playTime - span / 10, span);
+    }
+    movePlayhead();
+  });
+  canvas.after(playhead);
+  choose(excerpts.find(({ label }) => label === "Longest wait") ?? excerpts[0]);
 }
 
 const timelineData = document.getElementById("timeline-data");

@@ -22,6 +22,16 @@ for (const chart of document.querySelectorAll(".chart")) {
   const areas = JSON.parse(chart.dataset.tips);
   const spot = Object.assign(document.createElement("div"), { className: "spot", hidden: true });
   chart.append(spot);
+  if (chart.dataset.time) {
+    const [from, to, left, top, right, bottom] = JSON.parse(chart.dataset.time);
+    const { width, height } = chart.querySelector("svg").viewBox.baseVal;
+    const line = chart.appendChild(Object.assign(document.createElement("div"), { className: "playhead", hidden: true }));
+    Object.assign(line.style, { top: `${(100 * top) / height}%`, height: `${(100 * (bottom - top)) / height}%` });
+    addEventListener("playhead", ({ detail: time }) => {
+      line.hidden = false;
+      line.style.left = `${(100 * (left + ((right - left) * (time - from)) / (to - from))) / width}%`;
+    });
+  }
   const leave = () => {
     spot.hidden = true;
     tip.hide();

@@ -69,6 +69,20 @@ pub(super) fn doubts(values: &[f64], sorted: &[f64], (step, sd): (f64, f64)) -> 
             if zeros == 1 { "is" } else { "are" }
         ));
     }
+    let (greatest, usual) = (sorted[count - 1], sorted[count * 9 / 10]);
+    let next = sorted[sorted.partition_point(|x| *x < greatest).saturating_sub(1)];
+    if count >= 20
+        && next >= usual
+        && usual > 0.0
+        && greatest > 20.0 * usual
+        && greatest > 8.0 * next
+    {
+        doubts.push(format!(
+            "the greatest value, {}, is far beyond the next, {}. See whether it is a slip, or a code for no value",
+            number_text(greatest, 5),
+            number_text(next, 5)
+        ));
+    }
     let correlation = rank_correlation(values, sorted);
     if count >= 10 && correlation.abs() > (2.58 / (count as f64).sqrt()).max(0.05) {
         doubts.push(match values.is_sorted() || values.iter().rev().is_sorted() {

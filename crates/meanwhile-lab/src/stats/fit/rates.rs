@@ -102,8 +102,29 @@ impl RateFit {
         let seconds = |time: f64| {
             (time * unit.as_secs_f64() * 1e3).round() / 1e3 + start.time_of_day().as_secs_f64()
         };
-        let mut times =
-            Vec::from_iter(log.by_time(column, unit)?.iter().map(|(time, _)| seconds(*time)));
+        let rows = log.timed(column, unit, false)?;
+        let mut times = Vec::from_iter(rows.iter().map(|(time, _)| seconds(*time)));
+        let (last, column) = (rows.len() - 1, column.split('|').next().unwrap_or(column));
+        let strays =
+            [(0, 1.min(last)), (last, last.saturating_sub(1))].into_iter().filter(|_| last >= 20);
+        let usual = times[last.saturating_sub(1)] - times[1.min(last)];
+        if let Some((row, _)) = strays
+            .into_iter()
+            .find(|(row, next)| (times[*row] - times[*next]).abs() > usual.max(30.0 * DAY as f64))
+        {
+            return Err(rows[row]
+                .1
+                .error(column, "is far from all the others; correct it, or delete the row")
+                .into());
+        } else if date.is_some() && last > 0 && times.iter().all(|it| it % DAY as f64 == 0.0) {
+            return Err(rows[0]
+                .1
+                .error(
+                    column,
+                    "has no time of day, nor has any other; name the column that has those",
+                )
+                .into());
+        }
         let skipped = (times[0] / DAY as f64).floor();
         times.iter_mut().for_each(|time| *time -= skipped * DAY as f64);
         let named = WEEKDAYS

@@ -102,7 +102,16 @@ impl Experiment {
         let command = pasteable([self.base.program.word.clone()].into_iter().chain(self.args()));
         let Self { confidence, shard, .. } = *self;
         let (precision, more_precision) = (goals.next(), goals.collect());
-        Plan { replications, precision, more_precision, confidence, shard, command, build: None }
+        Plan {
+            replications,
+            precision,
+            more_precision,
+            confidence,
+            shard,
+            command,
+            build: None,
+            optimise: false,
+        }
     }
 
     pub(crate) fn run_watched(&self, watch: &mut Listener) -> Result<Study> {
@@ -265,23 +274,8 @@ impl Design {
         let mut headway = Headway { done: 0, total: samples.len() as u64 };
         self.crew.run((&self.scenarios, replicate), &samples, &mut |ended| {
             if let Some((id, record)) = ended {
-                let departure = match record.measured().zip(runs.measured(id)) {
-                    Some((now, stored)) => {
-                        now.departure_from(&stored).map(|it| format!("gives another {it}"))
-                    }
-                    None => Some("fails".to_owned()),
-                };
-                if let Some(departure) = departure {
-                    return Err(Error::input(format!(
-                        "{} is from another version of the model, or of what it is built on: its \
-                         replication {} of {} now {}. It is untouched, and `merge` still reads it. \
-                         Name another file, or delete it to start again",
-                        path.display(),
-                        id.replication,
-                        printable(&self.header.scenarios[id.scenario].label),
-                        printable(&departure),
-                    )));
-                }
+                let label = &self.header.scenarios[id.scenario].label;
+                check_replay(path, (label, id.replication), &record, runs.measured(id))?;
                 headway.done += 1;
             }
             let interrupted =
@@ -289,4 +283,25 @@ impl Design {
             watch(headway).then_some(true).ok_or_else(interrupted)
         })
     }
+}
+
+/// Refuses the file at `path` if a run that it has `stored` has come out otherwise `now`.
+pub(crate) fn check_replay(
+    path: &Path,
+    (label, replication): (&str, u64),
+    now: &Record,
+    stored: Option<Measured>,
+) -> Result<()> {
+    let departure = match now.measured().zip(stored) {
+        Some((now, stored)) => now.departure_from(&stored).map(|it| format!("gives another {it}")),
+        None => Some("fails".to_owned()),
+    };
+    let Some(departure) = departure else { return Ok(()) };
+    Err(Error::input(format!(
+        "{} is from another version of the model, or of what it is built on: its replication {replication} of {} \
+         now {}. It is untouched, and `merge` still reads it. Name another file, or delete it to start again",
+        path.display(),
+        printable(label),
+        printable(&departure),
+    )))
 }

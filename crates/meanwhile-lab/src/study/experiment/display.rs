@@ -28,7 +28,7 @@ impl Shown {
     }
 
     /// With its unit.
-    pub(super) fn title(&self, metric: &Metric) -> String {
+    pub(crate) fn title(&self, metric: &Metric) -> String {
         let name = self.label.as_ref().unwrap_or(&metric.name);
         if self.unit.is_empty() { name.clone() } else { format!("{name} ({})", self.unit) }
     }

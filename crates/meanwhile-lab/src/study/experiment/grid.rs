@@ -12,8 +12,8 @@ const NAMES: &str = "scenario";
 
 /// Changes to the base scenario.
 #[derive(Clone, Default)]
-struct Variant {
-    changes: Vec<(String, String)>,
+pub(crate) struct Variant {
+    pub(crate) changes: Vec<(String, String)>,
     /// The parts of its label.
     words: Vec<String>,
 }
@@ -24,38 +24,34 @@ impl Variant {
         self.changes.push((parameter.to_owned(), value.to_owned()));
         self
     }
+
+    /// All their changes together, and a label for that.
+    pub(crate) fn scenario(base: &Scenario, parts: &[&Self]) -> Result<(String, Scenario)> {
+        let words = Vec::from_iter(parts.iter().flat_map(|it| &it.words).map(String::as_str));
+        let label = if words.is_empty() { "base".to_owned() } else { words.join(" ") };
+        match base.with(&Vec::from_iter(parts.iter().flat_map(|it| it.changes.clone()))) {
+            Ok(scenario) => Ok((label, scenario)),
+            Err(error) => Err(Error::input(format!("in the scenario {label}: {error}"))),
+        }
+    }
 }
 
 impl Experiment {
-    /// Each row of the table with each point of the grid, and its label.
-    pub(super) fn labelled_scenarios(&self) -> Result<Vec<(String, Scenario)>> {
+    /// The table's rows, or the base alone, and then each parameter's values. Too many of those are cut
+    /// to one more than the limit.
+    pub(crate) fn axes(&self) -> Result<Vec<Vec<Variant>>> {
         let base = &self.base;
         let table = self.table.as_deref().map(|path| self.read_table(path)).transpose()?;
-        let rows = table.as_ref().map_or(1, |table| table.rows().count());
-        let mut sweeps = Vec::new();
+        check_count(table.as_ref().map_or(1, |table| table.rows().count()))?;
+        let mut varied: Vec<&str> = table.iter().flat_map(Table::parameters).collect();
+        let mut axes =
+            vec![table.as_ref().map_or(Ok(vec![Variant::default()]), |it| variants_of(base, it))?];
         for sweep in &self.sweeps {
             let param = &base.params.0[base.params.position(&sweep.parameter)?];
-            sweeps.push((
+            let (name, values) = (
                 &*param.name,
                 sweep.spelt_out(param.kind, Self::MAX_SCENARIOS).map_err(Error::input)?,
-            ));
-        }
-        let sizes = sweeps.iter().map(|(_, values)| values.len());
-        let count = sizes.fold(rows, usize::saturating_mul);
-        if count > Self::MAX_SCENARIOS {
-            return Err(Error::input(format!(
-                "that makes {count} scenarios or more, and the limit is {}. Try fewer values, or split the \
-                 study",
-                Self::MAX_SCENARIOS
-            )));
-        }
-
-        let mut varied: Vec<&str> = table.iter().flat_map(Table::parameters).collect();
-        let mut variants = match &table {
-            Some(table) => variants_of(base, table)?,
-            None => vec![Variant::default()],
-        };
-        for &(name, ref values) in &sweeps {
+            );
             if varied.contains(&name) {
                 let mend = "Give all its values in one place";
                 return Err(Error::input(format!("{name} is varied twice. {mend}")));
@@ -63,19 +59,23 @@ impl Experiment {
                 return Err(Error::input(format!("{name} is varied over no values. Give some")));
             }
             varied.push(name);
-            let spread =
-                |variant: Variant| values.iter().map(move |v| variant.clone().and(name, v));
-            variants = variants.into_iter().flat_map(spread).collect();
+            axes.push(values.iter().map(|value| Variant::default().and(name, value)).collect());
         }
+        Ok(axes)
+    }
 
-        let scenario = |Variant { changes, words }: Variant| {
-            let label = if words.is_empty() { "base".to_owned() } else { words.join(" ") };
-            match base.with(&changes) {
-                Ok(scenario) => Ok((label, scenario)),
-                Err(error) => Err(Error::input(format!("in the scenario {label}: {error}"))),
-            }
-        };
-        variants.into_iter().map(scenario).collect()
+    /// Each row of the table with each point of the grid, and its label.
+    pub(super) fn labelled_scenarios(&self) -> Result<Vec<(String, Scenario)>> {
+        let axes = self.axes()?;
+        check_count(axes.iter().map(Vec::len).fold(1, usize::saturating_mul))?;
+        let mut points = vec![Vec::new()];
+        for axis in &axes {
+            points = points
+                .iter()
+                .flat_map(|point| axis.iter().map(|it| [&point[..], &[it]].concat()))
+                .collect();
+        }
+        points.iter().map(|parts| Variant::scenario(&self.base, parts)).collect()
     }
 
     fn read_table(&self, path: &Path) -> Result<Table> {
@@ -84,6 +84,16 @@ impl Experiment {
         Table::read_parameters(path, &known, &self.table_format)
             .map_err(|error| table_error(&self.base, error))
     }
+}
+
+fn check_count(count: usize) -> Result<()> {
+    if count <= Experiment::MAX_SCENARIOS {
+        return Ok(());
+    }
+    Err(Error::input(format!(
+        "that makes {count} scenarios or more, and the limit is {}. Try fewer values, or split the study",
+        Experiment::MAX_SCENARIOS
+    )))
 }
 
 /// The reader speaks of "the format", which here is a flag.

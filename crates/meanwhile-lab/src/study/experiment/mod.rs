@@ -18,9 +18,11 @@ mod sweep;
 mod table;
 
 pub use builder::{Experiment, Precision};
-pub(crate) use design::Design;
+pub(crate) use design::{Design, check_replay};
 pub(crate) use display::Shown;
+pub(crate) use grid::Variant;
 pub(crate) use merge::merge_files;
-pub(crate) use runner::{Headway, Listener, is_worker_thread};
+pub(crate) use roles::{is_zero_if_absent, looks_mistyped, suggest_metrics};
+pub(crate) use runner::{Crew, Headway, Listener, is_worker_thread, replicate};
 pub use study::{Failure, Metric, ScenarioResult, Study};
 pub(crate) use sweep::{Sweep, parse_sweep};

@@ -95,7 +95,7 @@ pub(super) fn chooses(word: &str, metric: &str) -> bool {
 }
 
 /// Whether a word that chooses none of the `known` metrics is more likely a slip than a rare one.
-pub(super) fn looks_mistyped(word: &str, known: &[&str]) -> bool {
+pub(crate) fn looks_mistyped(word: &str, known: &[&str]) -> bool {
     let letters = |name: &str| name.replace(|c: char| c.is_ascii_digit(), "");
     let monitor =
         |name: &str| name.rsplit_once('.').map_or(name, |(monitor, _)| monitor).to_owned();
@@ -110,7 +110,7 @@ pub(super) fn looks_mistyped(word: &str, known: &[&str]) -> bool {
 }
 
 /// A sentence that lists the `known` metrics, those most like `wanted` first.
-pub(super) fn suggest_metrics(wanted: &str, mut known: Vec<&str>) -> String {
+pub(crate) fn suggest_metrics(wanted: &str, mut known: Vec<&str>) -> String {
     let shared = |name: &str| name.chars().zip(wanted.chars()).take_while(|(a, b)| a == b).count();
     let likeness = |name: &str| {
         (strsim::damerau_levenshtein(name, wanted) <= 2, name.contains(wanted), shared(name))
@@ -120,4 +120,9 @@ pub(super) fn suggest_metrics(wanted: &str, mut known: Vec<&str>) -> String {
         true => "The model measures nothing".to_owned(),
         false => format!("There are: {}", abridged(known.into_iter().map(str::to_owned), ", ")),
     }
+}
+
+/// Whether a run that lacks this metric has a zero for it, given the columns of one that has it.
+pub(crate) fn is_zero_if_absent(columns: &[Column], place: usize) -> bool {
+    roles(columns)[place].is_zero_if_absent || columns[place].name.contains(".at_least.")
 }

@@ -28,19 +28,19 @@ pub(crate) struct Headway {
 pub(crate) type Listener<'a> = dyn FnMut(Headway) -> bool + 'a;
 
 /// Makes a run, unless the brake stops it.
-pub(super) type Make<T> = fn(&Scenario, &Brake) -> Option<T>;
+pub(crate) type Make<T> = fn(&Scenario, &Brake) -> Option<T>;
 
 pub(crate) fn is_worker_thread() -> bool {
     thread::current().name() == Some(THREAD_NAME)
 }
 
-pub(super) struct Crew {
+pub(crate) struct Crew {
     pub(super) threads: usize,
 }
 
 impl Crew {
     /// Has no more threads than `runs`.
-    pub(super) fn new(threads: Option<usize>, runs: u64) -> Result<Self> {
+    pub(crate) fn new(threads: Option<usize>, runs: u64) -> Result<Self> {
         let cores = || thread::available_parallelism().map_or(1, usize::from);
         let threads = threads.unwrap_or_else(|| cores().min(MAX_THREADS));
         if !(1..=MAX_THREADS).contains(&threads) {
@@ -88,7 +88,7 @@ impl Crew {
 
     /// Starts the runs in order. `hear` gets each as it ends, and `None` now and then. Once it
     /// returns false or an error, the runs under way are abandoned.
-    pub(super) fn run<T: Send + 'static>(
+    pub(crate) fn run<T: Send + 'static>(
         &self,
         (scenarios, make): (&[Scenario], Make<T>),
         ids: &[RunId],
@@ -127,7 +127,7 @@ impl Crew {
 
 /// Stops one thread's present run, and any that it would start.
 #[derive(Default)]
-pub(super) struct Brake {
+pub(crate) struct Brake {
     is_on: AtomicBool,
     suspender: Mutex<Option<Suspender>>,
 }
@@ -159,7 +159,7 @@ pub(super) fn list_agents(scenario: &Scenario, brake: &Brake) -> Option<Vec<Agen
     (!brake.is_on.load(SeqCst)).then_some(rows)
 }
 
-pub(super) fn replicate(scenario: &Scenario, brake: &Brake) -> Option<Record> {
+pub(crate) fn replicate(scenario: &Scenario, brake: &Brake) -> Option<Record> {
     let error = match catch_unwind(AssertUnwindSafe(|| measure(scenario, brake))) {
         Ok(Ok(measured)) => return measured.map(Record::Measured),
         Ok(Err(error)) => error.to_string(),

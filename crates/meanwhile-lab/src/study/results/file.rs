@@ -1,8 +1,9 @@
 //! Results files on disk. Lines are only ever added, so a kill can harm none but the last.
 
 use super::lines::{self, Contents};
-use super::{Header, Record, RunId, Runs};
+use super::{Header, Record, RunId, Runs, ScenarioHeader};
 use crate::base::{Error, ErrorKind, Result, is_windows_device, printable};
+use serde_json::{Map, Value};
 use std::fs::{File, TryLockError};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -56,6 +57,17 @@ impl Journal {
     pub(crate) fn record(&mut self, id: RunId, record: &Record) -> Result<()> {
         self.append(&lines::run_line(id, record))?;
         if self.synced.elapsed() >= SYNC_EVERY { self.sync() } else { Ok(()) }
+    }
+
+    /// For a file from `optimise`. They are numbered from `first`, and come with the digests of their files.
+    pub(crate) fn add_scenarios(
+        &mut self,
+        first: usize,
+        scenarios: Vec<ScenarioHeader>,
+        files: Map<String, Value>,
+    ) -> Result<()> {
+        self.append(&lines::scenarios_line(first, scenarios, files))?;
+        self.sync()
     }
 
     /// Adds to the file, and to `own`, whichever of `others` it lacks.

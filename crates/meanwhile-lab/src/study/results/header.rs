@@ -41,6 +41,9 @@ pub(crate) struct Plan {
     pub(crate) command: String,
     /// The digest of the program.
     pub(crate) build: Option<String>,
+    /// Whether the file is from `optimise`, whose scenarios are added as they are tried.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) optimise: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -63,6 +66,7 @@ impl Header {
         check_confidence(plan.confidence).map_err(|error| error.to_string())?;
         let (least, most) = (plan.replications, plan.most_replications());
         let fault = match (&plan.precision, plan.shard) {
+            _ if plan.optimise => return Ok(()),
             _ if !(1..=MAX_SCENARIOS).contains(&scenarios) => {
                 format!("a study has from 1 to {MAX_SCENARIOS} scenarios, not {scenarios}")
             }
@@ -104,6 +108,19 @@ impl Header {
             return Some(format!("its unit of time is {:?}, not {:?}", self.unit, wanted.unit));
         } else if let Some(difference) = first_difference(&self.settings, &wanted.settings) {
             return Some(format!("its setting {difference}"));
+        } else if self.plan.optimise != wanted.plan.optimise {
+            let source = if self.plan.optimise {
+                "`optimise`"
+            } else {
+                "`experiment`, and `optimise` takes such runs by --reuse"
+            };
+            return Some(format!("it is from {source}"));
+        } else if self.plan.optimise {
+            let changed = self
+                .files
+                .iter()
+                .find(|(path, sum)| wanted.files.get(*path).is_some_and(|it| it != *sum));
+            return changed.map(|(path, _)| format!("it was made from other contents of {path}"));
         } else if counts.0 != counts.1 {
             return Some(format!("it has {}, not {}", counted(counts.0, "scenario"), counts.1));
         }

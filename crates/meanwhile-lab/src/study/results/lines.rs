@@ -1,6 +1,8 @@
 //! The bytes of a results file. Nothing here touches a disk.
 
-use super::{Column, Figures, Header, MEANINGS, Measured, Plan, Record, RunId, Runs};
+use super::{
+    Column, Figures, Header, MEANINGS, Measured, Plan, Record, RunId, Runs, ScenarioHeader,
+};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 use std::collections::HashSet;
@@ -30,6 +32,10 @@ pub(crate) struct Contents {
 struct Line {
     #[serde(skip_serializing_if = "Option::is_none")]
     plan: Option<Plan>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    scenarios: Vec<ScenarioHeader>,
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    files: Map<String, Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     scenario: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -62,6 +68,14 @@ pub(super) fn header_line(header: &Header) -> Vec<u8> {
 
 pub(super) fn plan_line(plan: &Plan) -> Vec<u8> {
     to_line(&Line { plan: Some(plan.clone()), ..Line::default() })
+}
+
+pub(super) fn scenarios_line(
+    first: usize,
+    scenarios: Vec<ScenarioHeader>,
+    files: Map<String, Value>,
+) -> Vec<u8> {
+    to_line(&Line { scenario: Some(first), scenarios, files, ..Line::default() })
 }
 
 pub(super) fn run_line(id: RunId, record: &Record) -> Vec<u8> {
@@ -206,6 +220,16 @@ impl Contents {
         if let Some(plan) = line.plan.take() {
             self.header.plan = plan;
             return self.header.check();
+        }
+        if self.header.plan.optimise && !line.scenarios.is_empty() {
+            self.header.files.append(&mut line.files);
+            if line.scenario != Some(self.header.scenarios.len()) {
+                return Err(
+                    "an earlier line of scenarios is missing, so cut the file off here".to_owned()
+                );
+            }
+            self.header.scenarios.append(&mut line.scenarios);
+            return Ok(());
         }
         let (Some(scenario), Some(replication)) = (line.scenario, line.replication) else {
             return Err("it names no scenario and replication".to_owned());

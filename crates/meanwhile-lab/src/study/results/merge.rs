@@ -2,7 +2,7 @@
 
 use super::file::read_header;
 use super::{Contents, Header, RunId, Runs, Shard, describe_runs, read, read_unlocked};
-use crate::base::{Error, Result, distinct};
+use crate::base::{Error, Result, distinct, printable};
 use std::path::{Path, PathBuf};
 
 pub(crate) struct Merged {
@@ -55,6 +55,13 @@ pub(crate) fn merge(files: &[PathBuf]) -> Result<Option<Merged>> {
             warnings.push(format!("{} holds no results", path.display()));
             continue;
         };
+        if header.plan.optimise {
+            let command = printable(&header.plan.command);
+            return Err(Error::input(format!(
+                "{} is from `optimise`. To see its answer, give its command again:\n  {command}",
+                path.display()
+            )));
+        }
         let (first_path, pooled) = first.get_or_insert_with(|| (path, header.clone()));
         if let Some(difference) = header.difference_from(pooled) {
             return Err(Error::input(format!(

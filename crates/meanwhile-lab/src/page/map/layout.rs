@@ -1,0 +1,204 @@
+//! Where each box and arrow goes: by `graphlay`, or where the model says.
+
+use super::network::{Arrow, Network, Node, Role};
+use crate::base::distinct;
+use crate::page::text::brief;
+use crate::record::Link;
+use graphlay::{Direction, Edge, GraphBuilder, LayoutOptions, NodeId, RankConstraint, Size};
+
+/// What one step of a model's own positions comes to.
+const STEP: Point = (250.0, 150.0);
+/// Wider than this, a page would have to shrink it too far.
+const WIDEST: f64 = 1_500.0;
+const MARGIN: f64 = 14.0;
+
+pub(super) type Point = (f64, f64);
+
+#[derive(Clone, Copy)]
+pub(super) struct Area {
+    pub(super) centre: Point,
+    pub(super) size: Point,
+}
+
+pub(super) struct Layout {
+    pub(super) nodes: Vec<Area>,
+    /// Each arrow's corners, and where its count goes.
+    pub(super) arrows: Vec<(Vec<Point>, Point)>,
+    pub(super) groups: Vec<(String, Area)>,
+}
+
+impl Area {
+    pub(super) fn corner(self) -> Point {
+        (self.centre.0 - self.size.0 / 2.0, self.centre.1 - self.size.1 / 2.0)
+    }
+
+    fn around(points: impl Iterator<Item = Point>, margin: f64) -> Self {
+        let widen = |(low, high): (Point, Point), (x, y): Point| {
+            ((low.0.min(x), low.1.min(y)), (high.0.max(x), high.1.max(y)))
+        };
+        let (low, high) = points.fold(((f64::MAX, f64::MAX), (f64::MIN, f64::MIN)), widen);
+        Self {
+            centre: (low.0.midpoint(high.0), low.1.midpoint(high.1)),
+            size: (high.0 - low.0 + 2.0 * margin, high.1 - low.1 + 2.0 * margin),
+        }
+    }
+
+    fn corners(&self) -> [Point; 2] {
+        let (left, top) = self.corner();
+        [(left, top), (left + self.size.0, top + self.size.1)]
+    }
+
+    /// Where a line from its centre to `other` leaves it.
+    fn edge_towards(self, other: Point) -> Point {
+        let (across, down) = (other.0 - self.centre.0, other.1 - self.centre.1);
+        let share = (self.size.0 / 2.0 / across.abs()).min(self.size.1 / 2.0 / down.abs()).min(1.0);
+        (self.centre.0 + across * share, self.centre.1 + down * share)
+    }
+}
+
+pub(super) fn size(node: &Node) -> Point {
+    let text = node.label.chars().count().min(18) as f64 * 8.2;
+    match node.role {
+        Role::Resource | Role::Stock => (190.0, 108.0),
+        Role::Home => (156.0, 62.0),
+        Role::Source => ((text + 42.0).max(106.0), 46.0),
+        Role::Exit => ((text + 22.0).max(72.0), 46.0),
+    }
+}
+
+pub(super) fn count_text(arrow: &Arrow) -> String {
+    brief(arrow.count, if arrow.count < 1e3 { 3 } else { 1 })
+}
+
+fn scopes(network: &Network) -> Vec<&str> {
+    distinct(network.nodes.iter().map(|node| &*node.scope).filter(|it| !it.is_empty()).collect())
+}
+
+impl Layout {
+    /// One for a wide screen and, unless the model has positions, one for a phone.
+    pub(super) fn both(network: &Network) -> Vec<Self> {
+        let is_placed = network.nodes.iter().any(|node| node.position.is_some());
+        let automatic =
+            |direction, aspect| Self::automatic(network, direction, aspect).filter(|_| !is_placed);
+        let Some((wide, narrow)) =
+            automatic(Direction::LeftRight, None).zip(automatic(Direction::TopBottom, None))
+        else {
+            return vec![Self::placed(network)];
+        };
+        let folded = (wide.bounds().size.0 > WIDEST)
+            .then(|| automatic(Direction::LeftRight, Some(1.5)))
+            .flatten();
+        vec![folded.filter(|it| it.bounds().size.0 < wide.bounds().size.0).unwrap_or(wide), narrow]
+    }
+
+    pub(super) fn bounds(&self) -> Area {
+        let areas =
+            self.nodes.iter().chain(self.groups.iter().map(|it| &it.1)).flat_map(Area::corners);
+        let labels = self.arrows.iter().flat_map(|(_, (x, y))| [(x - 16.0, *y), (x + 16.0, *y)]);
+        Area::around(
+            areas.chain(labels).chain(self.arrows.iter().flat_map(|it| it.0.iter().copied())),
+            MARGIN,
+        )
+    }
+
+    fn automatic(network: &Network, direction: Direction, aspect: Option<f64>) -> Option<Self> {
+        let (mut graph, scopes, count) =
+            (GraphBuilder::new(), scopes(network), network.nodes.len());
+        for (place, node) in network.nodes.iter().enumerate() {
+            let ((width, height), scope) =
+                (size(node), scopes.iter().position(|it| *it == node.scope));
+            let is_first = node.role == Role::Source
+                && scope.is_none()
+                && network.arrows.iter().all(|it| it.to != place);
+            graph.add_node(graphlay::Node {
+                size: Size::new(width, height),
+                parent: scope.map(|it| NodeId((count + it) as u32)),
+                rank: if is_first { RankConstraint::First } else { RankConstraint::Free },
+                ..Default::default()
+            });
+        }
+        scopes.iter().for_each(|_| _ = graph.add_box(Size::new(100.0, 50.0)));
+        let most = network.arrows.first().map_or(1.0, |it| it.count.max(1e-9));
+        for arrow in &network.arrows {
+            graph.add_edge(Edge {
+                weight: 1.0 + 9.0 * arrow.count / most,
+                thickness: 3.0,
+                label_size: Some(Size::new(count_text(arrow).len() as f64 * 7.5 + 4.0, 16.0)),
+                ..Edge::new(NodeId(arrow.from as u32), NodeId(arrow.to as u32))
+            });
+        }
+        let mut options = LayoutOptions::process_map();
+        (options.direction, options.wrap.viewport_aspect) = (direction, aspect.unwrap_or(0.0));
+        (options.spacing.layer_gap, options.spacing.node_gap, options.spacing.port_gap) =
+            (44.0, 22.0, 18.0);
+        (options.spacing.compound_padding, options.spacing.compound_header) = (14.0, 20.0);
+        let drawing = graphlay::layout(&graph.build(), &options).ok()?;
+        let mut nodes = Vec::from_iter(drawing.nodes.iter().map(|it| Area {
+            centre: (it.center.x, it.center.y),
+            size: (it.size.width, it.size.height),
+        }));
+        let groups = scopes.into_iter().map(str::to_owned).zip(nodes.split_off(count)).collect();
+        let route = |route: &graphlay::EdgeRoute| {
+            let label = route.label_anchor.or(route.points.get(route.points.len() / 2).copied())?;
+            Some((Vec::from_iter(route.points.iter().map(|it| (it.x, it.y))), (label.x, label.y)))
+        };
+        Some(Self {
+            nodes,
+            groups,
+            arrows: drawing.edges.iter().map(route).collect::<Option<_>>()?,
+        })
+    }
+
+    /// With straight arrows.
+    fn placed(network: &Network) -> Self {
+        let given = Area::around(
+            network.nodes.iter().filter_map(|node| node.position).chain([(0.0, 0.0)]),
+            0.0,
+        );
+        let (mut rest, [(left, _), (right, bottom)]) = (0.0, given.corners());
+        let across = (right - left + 1.0).floor().max(4.0);
+        let area = |node: &Node| {
+            let (x, y) = node.position.unwrap_or_else(|| {
+                rest += 1.0;
+                (left + (rest - 1.0) % across, bottom + 1.0 + ((rest - 1.0) / across).floor())
+            });
+            Area { centre: (x * STEP.0, y * STEP.1), size: size(node) }
+        };
+        let nodes = Vec::from_iter(network.nodes.iter().map(area));
+        let route = |arrow: &Arrow| {
+            let (from, to) = (nodes[arrow.from], nodes[arrow.to]);
+            if arrow.from == arrow.to {
+                let (x, y) = (from.centre.0, from.corner().1);
+                return (
+                    vec![(x + 20.0, y), (x + 20.0, y - 20.0), (x - 20.0, y - 20.0), (x - 20.0, y)],
+                    (x, y - 20.0),
+                );
+            }
+            let (start, end) = (from.edge_towards(to.centre), to.edge_towards(from.centre));
+            let has_twin = network.arrows.iter().any(|it| {
+                (it.to, it.from) == (arrow.from, arrow.to)
+                    || ((it.from, it.to) == (arrow.from, arrow.to) && it.link != arrow.link)
+            });
+            let side = if !has_twin {
+                0.0
+            } else if arrow.link == Link::Route {
+                10.0
+            } else {
+                24.0
+            };
+            let side = side / (end.0 - start.0).hypot(end.1 - start.1).max(1.0);
+            let [start, end] = [start, end]
+                .map(|(x, y)| (x + (start.1 - end.1) * side, y + (end.0 - start.0) * side));
+            (vec![start, end], (start.0.midpoint(end.0), start.1.midpoint(end.1)))
+        };
+        let group = |scope: &str| {
+            let members = nodes.iter().zip(&network.nodes).filter(|(_, node)| node.scope == scope);
+            (scope.to_owned(), Area::around(members.flat_map(|(area, _)| area.corners()), 26.0))
+        };
+        Self {
+            arrows: network.arrows.iter().map(route).collect(),
+            groups: scopes(network).into_iter().map(group).collect(),
+            nodes,
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! A run's flow as the boxes and arrows that are worth drawing.
+
+use crate::base::{distinct, sort_by};
+use crate::model::Program;
+use crate::page::findings::bottleneck;
+use crate::page::text::clipped;
+use crate::record::{Fate, Link, Place, Replay};
+use meanwhile::Report;
+
+const MOST_ARROWS: usize = 150;
+/// Okabe and Ito's, and two more.
+const COLOURS: [&str; 8] =
+    ["#0072b2", "#d55e00", "#009e73", "#a8508a", "#3a9fd6", "#b07a00", "#5b4bc4", "#566272"];
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    /// Where agents come in.
+    Source,
+    /// Where agents that stay for the whole run are, between visits.
+    Home,
+    Resource,
+    Stock,
+    Exit,
+}
+
+pub(super) struct Node {
+    pub(super) place: Place,
+    pub(super) role: Role,
+    pub(super) name: String,
+    pub(super) label: String,
+    /// Its sub-model, or nothing.
+    pub(super) scope: String,
+    pub(super) icon: Option<String>,
+    pub(super) position: Option<(f64, f64)>,
+    pub(super) colour: &'static str,
+    pub(super) utilisation: Option<f64>,
+    pub(super) wait: Option<f64>,
+    /// Agents that came in, left or got no further; or the items that a store has gained.
+    pub(super) count: f64,
+    pub(super) is_bottleneck: bool,
+}
+
+pub(super) struct Arrow {
+    pub(super) from: usize,
+    pub(super) to: usize,
+    pub(super) link: Link,
+    pub(super) count: f64,
+    /// Each kind's home, and its part of the count.
+    pub(super) parts: Vec<(usize, f64)>,
+}
+
+pub(super) struct Network {
+    pub(super) nodes: Vec<Node>,
+    pub(super) arrows: Vec<Arrow>,
+    pub(super) arrows_left_out: usize,
+}
+
+fn exit_name(fate: Fate) -> &'static str {
+    match fate {
+        Fate::Left => "left",
+        Fate::GaveUp => "gave up",
+        Fate::Balked => "balked",
+        Fate::Evicted => "evicted",
+        Fate::Cancelled => "cancelled",
+    }
+}
+
+impl Network {
+    pub(super) fn of(replay: &Replay, report: &Report, program: &Program) -> Self {
+        let flow = &replay.flow;
+        // A route among two resources says nothing of an agent that never leaves.
+        let is_resident = |kind: usize| {
+            let own = || flow.arrows.iter().filter(move |(key, _)| key.3 == kind);
+            let stops = distinct(
+                own().filter(|(key, _)| key.2 == Link::Route).map(|(key, _)| key.1).collect(),
+            );
+            let visits: f64 = own().map(|(_, count)| count).sum();
+            flow.kinds[kind].ended == 0
+                && stops.len() <= 2
+                && (visits > 2.0 * flow.kinds[kind].born as f64 || flow.kinds[kind].born == 1)
+        };
+        let residents = Vec::from_iter((0..flow.kinds.len()).map(is_resident));
+        let mut left_over = Vec::from_iter(flow.stops.iter().map(|it| it.left_over as f64));
+        let mut links = Vec::new();
+        for (&(from, to, link, kind), &count) in &flow.arrows {
+            let home = Place::Home(kind);
+            let is_stock = |place| matches!(place, Place::Stop(it) if flow.stops[it].stocks);
+            for (end, change) in [(from, count), (to, -count)]
+                .into_iter()
+                .filter(|_| residents[kind] && link == Link::Route)
+            {
+                if let Place::Stop(stop) = end {
+                    left_over[stop] += change;
+                }
+            }
+            links.push(match link {
+                _ if !residents[kind] => (from, to, link, home, count),
+                Link::Items if is_stock(from) => (from, home, link, home, count),
+                Link::Items => (home, to, link, home, count),
+                _ => (home, to, Link::Use, home, count),
+            });
+        }
+        let stops = (0..flow.stops.len())
+            .filter(|it| flow.stops[*it].lends || flow.stops[*it].stocks)
+            .map(Place::Stop);
+        let places =
+            distinct(links.iter().flat_map(|it| [it.0, it.1, it.3]).chain(stops).collect());
+        let (worst, mut kinds) = (bottleneck(report), Vec::new());
+        let mut node = |place: Place| {
+            let (name, role, count) = match place {
+                Place::Home(it) => (
+                    &*flow.kinds[it].name,
+                    if residents[it] { Role::Home } else { Role::Source },
+                    flow.kinds[it].born as f64,
+                ),
+                Place::Stop(it) if flow.stops[it].stocks => {
+                    (&*flow.stops[it].name, Role::Stock, flow.stops[it].level)
+                }
+                Place::Stop(it) => (&*flow.stops[it].name, Role::Resource, left_over[it]),
+                Place::Exit(fate) => (
+                    exit_name(fate),
+                    Role::Exit,
+                    links.iter().filter(|it| it.1 == place).map(|it| it.4).sum(),
+                ),
+            };
+            let (scope, own) = name.rsplit_once('/').unwrap_or(("", name));
+            let looks = &program.defaults.looks;
+            let look = looks.get(name).or(looks.get(own)).cloned().unwrap_or_default();
+            if matches!(place, Place::Home(_)) && !kinds.contains(&own) {
+                kinds.push(own);
+            }
+            let metric = |ending: &str| report.metric(&format!("{name}.{ending}"));
+            let (mut utilisation, mut wait) =
+                (metric("utilisation"), metric("wait.mean").or(metric("stay.mean")));
+            if let Place::Stop(it) = place
+                && report.monitors.iter().all(|monitor| monitor.owner.as_deref() != Some(name))
+                && let Some(totals) = replay.totals.get(it).filter(|it| it.grants > 0)
+            {
+                let offered = flow.stops[it].capacity.map(|units| units * report.time.as_f64());
+                (utilisation, wait) = (
+                    offered.filter(|it| *it > 0.0).map(|it| (totals.held / it).min(1.0)),
+                    Some(totals.waited / totals.grants as f64).filter(|it| *it > 0.0),
+                );
+            }
+            Node {
+                place,
+                role,
+                name: name.to_owned(),
+                label: clipped(look.label.as_deref().unwrap_or(own), 60),
+                scope: clipped(scope, 60),
+                icon: look.icon.map(|icon| icon.chars().take(12).collect()),
+                position: looks.get(name).and_then(|it| it.position),
+                colour: COLOURS
+                    [kinds.iter().position(|it| *it == own).unwrap_or(0) % COLOURS.len()],
+                utilisation,
+                wait,
+                count,
+                is_bottleneck: role == Role::Resource
+                    && worst.is_some_and(|(owner, _)| owner == name),
+            }
+        };
+        let nodes = Vec::from_iter(places.iter().map(|place| node(*place)));
+        let index = |place: Place| places.partition_point(|it| *it < place);
+        let mut arrows = Vec::<Arrow>::new();
+        sort_by(&mut links, |a, b| (a.0, a.1, a.2, a.3).cmp(&(b.0, b.1, b.2, b.3)));
+        for alike in links.chunk_by(|a, b| (a.0, a.1, a.2) == (b.0, b.1, b.2)) {
+            let parts = alike
+                .chunk_by(|a, b| a.3 == b.3)
+                .map(|own| (index(own[0].3), own.iter().map(|it| it.4).sum()));
+            let (from, to, link, ..) = alike[0];
+            arrows.push(Arrow {
+                from: index(from),
+                to: index(to),
+                link,
+                count: alike.iter().map(|it| it.4).sum(),
+                parts: parts.collect(),
+            });
+        }
+        sort_by(&mut arrows, |a, b| b.count.total_cmp(&a.count));
+        let arrows_left_out = arrows.drain(arrows.len().min(MOST_ARROWS)..).count();
+        Self { nodes, arrows, arrows_left_out }
+    }
+
+    pub(super) fn find(&self, place: Place) -> Option<usize> {
+        self.nodes.iter().position(|node| node.place == place)
+    }
+}

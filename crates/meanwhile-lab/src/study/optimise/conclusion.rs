@@ -1,0 +1,237 @@
+//! From a selection to figures that can be trusted: the choice and its rivals, on fresh replications.
+
+use super::decision::{Choice, Goal};
+use super::evidence::{Evidence, less};
+use super::selection::{PILOT_RUNS, Selection, standings};
+use super::trials::{Halt, Trials};
+use crate::base::{Result, counted, printable, sort_by};
+use crate::stats::{Estimate, Moments, critical_value};
+use crate::study::experiment::Study;
+use crate::study::results::{Header, RunId, Runs, ScenarioHeader};
+use serde_json::{Map, Value, json};
+
+pub(super) const MOST_RIVALS: usize = 8;
+pub(super) const FRESH_RUNS: usize = 200;
+
+/// The designs that will be shown, the first choice first.
+pub(super) struct Shortlist {
+    pub(super) all: Vec<(usize, Evidence)>,
+    /// The first of their replications, if those are fresh.
+    pub(super) fresh: Option<u64>,
+}
+
+fn error_of(pulls: &[f64]) -> f64 {
+    (Moments::of(pulls).variance() / pulls.len() as f64).sqrt()
+}
+
+impl Shortlist {
+    /// The leader, those that were too near it to tell, and the next.
+    pub(super) fn of(selection: &Selection, trials: &Trials) -> Self {
+        let (all, objective) = (&selection.all, &trials.problem.criteria[0]);
+        let ranked = standings(trials.problem, all, &Vec::from_iter(0..all.len()), usize::MAX);
+        let Some(&leader) =
+            selection.alive.iter().find(|it| all[**it].1.fault.is_none()).or(ranked.first())
+        else {
+            return Self { all: Vec::new(), fresh: None };
+        };
+        let is_near = |place: &usize| {
+            let (own, best) = (&all[*place].1, &all[leader].1);
+            let count = own.runs.min(best.runs);
+            let gap = own.mean((0, objective), count) - best.mean((0, objective), count);
+            let error =
+                error_of(&less(&own.pulls(objective, count), &best.pulls(objective, count)));
+            gap <= selection.tolerances.first().unwrap_or(&0.0)
+                + 2.0 * error
+                + 1e-9 * best.mean((0, objective), count).abs()
+        };
+        let may_meet =
+            |place: &&usize| **place != leader && selection.misses.get(**place) != Some(&true);
+        let (mut near, far): (Vec<usize>, Vec<usize>) =
+            ranked.iter().filter(may_meet).partition(|it| is_near(it));
+        // Those that lasted longest are the likeliest to be as good.
+        sort_by(&mut near, |a, b| all[*b].1.runs.cmp(&all[*a].1.runs));
+        let next = far.first().or(ranked.iter().find(|it| **it != leader && near.is_empty()));
+        let places =
+            [leader].into_iter().chain(near.into_iter().chain(next.copied()).take(MOST_RIVALS));
+        Self { all: places.map(|place| all[place].clone()).collect(), fresh: None }
+    }
+
+    /// The same designs on replications that had no part in choosing them, as far as the budget goes.
+    pub(super) fn afresh(&self, trials: &mut Trials, wanted: usize) -> Result<Self, Halt> {
+        let mut all =
+            Vec::from_iter(self.all.iter().map(|(design, _)| (*design, trials.blank(*design))));
+        all.truncate((trials.left() / 20).max(1));
+        let (first, count) = (trials.fresh(), wanted.min(trials.left() / all.len().max(1)));
+        if count < 2 {
+            return Err(Halt::Budget);
+        }
+        let places = Vec::from_iter(0..all.len());
+        trials.extend(&mut all, &places, (first, count))?;
+        Ok(Self { all, fresh: Some(first) })
+    }
+
+    /// Also gives the warnings of the first choice's own runs.
+    pub(super) fn choices(
+        &self,
+        trials: &Trials,
+        header: &Header,
+        goals: &[Goal],
+    ) -> Result<(Vec<Choice>, Vec<String>)> {
+        let (criteria, confidence, mut warnings) =
+            (&trials.problem.criteria, header.plan.confidence, Vec::new());
+        let width = |pulls: &[f64]| {
+            (pulls.len() > 1)
+                .then(|| critical_value(confidence, pulls.len() as u64 - 1) * error_of(pulls))
+        };
+        let mut choices = Vec::new();
+        for (design, evidence) in self.all.iter().filter(|it| it.1.fault.is_none()) {
+            let (runs, best) = (evidence.runs, &self.all[0].1);
+            let estimate = |(place, criterion)| {
+                let mean =
+                    evidence.mean((place, criterion), runs) * criterion.sign + criterion.bound;
+                Estimate {
+                    mean: mean + 0.0,
+                    half_width: width(&evidence.pulls(criterion, runs)),
+                    n: runs as u64,
+                }
+            };
+            let mut figures = Vec::from_iter(criteria.iter().enumerate().map(estimate));
+            let (objective, count) = (figures.remove(0), runs.min(best.runs));
+            let gap = evidence.mean((0, &criteria[0]), count) - best.mean((0, &criteria[0]), count);
+            let margin = width(&less(
+                &evidence.pulls(&criteria[0], count),
+                &best.pulls(&criteria[0], count),
+            ))
+            .unwrap_or(0.0);
+            let missed = |(figure, goal): (&Estimate, &Goal)| {
+                let miss = (figure.mean - goal.bound) * if goal.wants_more { -1.0 } else { 1.0 };
+                (miss - figure.half_width.unwrap_or(0.0), goal.tolerance.unwrap_or(0.0))
+            };
+            let misses = Vec::from_iter(figures.iter().zip(&goals[1..]).map(missed));
+            let (label, scenario) =
+                (trials.designs[*design].label.clone(), trials.scenarios[*design].clone());
+            let may_meet = misses.iter().all(|(miss, _)| *miss <= 0.0);
+            if self.fresh.is_some()
+                && may_meet
+                && gap + margin < -goals[0].tolerance.unwrap_or(0.0) - 1e-9 * objective.mean.abs()
+            {
+                warnings.push(format!("on the fresh replications, {} does better than the choice. Run again with another seed", printable(&label)));
+            }
+            let is_tied =
+                !choices.is_empty() && may_meet && gap <= margin + 1e-9 * objective.mean.abs();
+            let study = self
+                .fresh
+                .map(|first| study_of(trials, header, (*design, first), runs))
+                .transpose()?;
+            let (mut headlines, mut pooled) = (Vec::new(), Map::new());
+            if let Some(study) = &study {
+                let metrics = study.scenarios()[0].metrics();
+                for shown in study.shown().iter().filter(|it| it.label.is_some()) {
+                    let metric = &metrics[shown.place];
+                    headlines.extend(
+                        goals
+                            .iter()
+                            .all(|it| it.title != metric.name)
+                            .then(|| (shown.title(metric), shown.scaled(metric.pooled))),
+                    );
+                }
+                let figure =
+                    |it: Estimate| json!({ "value": it.mean, "half_width": it.half_width });
+                pooled.extend(
+                    metrics.iter().filter_map(|it| Some((it.name.clone(), figure(it.pooled?)))),
+                );
+                warnings.extend(study.warnings().iter().filter(|_| choices.is_empty()).cloned());
+            }
+            let titles = choices.first().map(|first: &Choice| first.headlines.len());
+            headlines.resize(titles.unwrap_or(headlines.len()), Default::default());
+            choices.push(Choice {
+                label,
+                scenario,
+                objective,
+                constraints: figures,
+                is_tied,
+                headlines,
+                pooled: Value::Object(pooled),
+            });
+        }
+        Ok((choices, warnings))
+    }
+}
+
+fn study_of(
+    trials: &Trials,
+    header: &Header,
+    (design, first): (usize, u64),
+    count: usize,
+) -> Result<Study> {
+    let (mut header, mut runs, scenario) =
+        (header.clone(), Runs::default(), &trials.scenarios[design]);
+    header.scenarios = vec![ScenarioHeader {
+        label: trials.designs[design].label.clone(),
+        params: scenario.params.json(),
+    }];
+    (header.settings["replication"], header.plan.replications) = (first.into(), count as u64);
+    for replication in first..first + count as u64 {
+        let record = trials.runs.get(RunId { scenario: design, replication });
+        record
+            .into_iter()
+            .for_each(|record| runs.insert(RunId { scenario: 0, replication }, record));
+    }
+    let mut study = Study::new(header, &runs, false)?;
+    study.headlines.clone_from(&scenario.program.defaults.headlines);
+    Ok(study)
+}
+
+/// Of designs that could not be chosen, and of data that are far from normal.
+pub(super) fn cautions(
+    tried: &[&(usize, Evidence)],
+    selection: &Selection,
+    trials: &Trials,
+) -> Vec<String> {
+    let mut kinds = Vec::<(String, String, usize)>::new();
+    for (design, fault) in
+        tried.iter().filter_map(|(design, evidence)| Some((*design, evidence.fault.as_ref()?)))
+    {
+        let kind = String::from_iter(fault.chars().filter(char::is_ascii_alphabetic).take(10));
+        match kinds.iter_mut().find(|it| it.0 == kind) {
+            Some(known) => known.2 += 1,
+            None => kinds.push((
+                kind,
+                format!("{}, {fault}", printable(&trials.designs[design].label)),
+                1,
+            )),
+        }
+    }
+    let mut warnings = Vec::from_iter(kinds.iter().map(|(_, first, count)| {
+        format!("{} could not be chosen. With {first}", counted(count, "design"))
+    }));
+    let (needed, stage) = selection.stage;
+    if needed > stage {
+        warnings.push(format!(
+            "the runs' figures are far from normal, as with a rare and large cost. They call for a first stage of {needed} \
+             runs and had {stage}, so the choice is less sure than is claimed. Raise the budget, or make the runs longer"
+        ));
+    } else if needed > PILOT_RUNS {
+        warnings.push(format!(
+            "the runs' figures are far from normal, as with a rare and large cost, so the first stage was raised to {stage} \
+             runs. Longer runs would make the choice surer"
+        ));
+    } else if (1..PILOT_RUNS).contains(&selection.pilot_runs) && stage > 0 {
+        warnings.push(format!(
+            "the budget allowed only {} runs of each leader in which to look for rare events",
+            selection.pilot_runs
+        ));
+    }
+    let is_own = |name: &str| {
+        ["p50", "p90", "p95", "p99", "min", "max", "std_dev"]
+            .contains(&name.rsplit('.').next().unwrap_or_default())
+    };
+    for metric in trials.problem.metrics.iter().filter(|it| is_own(&it.name)) {
+        warnings.push(format!(
+            "{} is taken as the mean of each run's own, which is milder than that of all their data. For a share of \
+             everyone, set a target and use its `.within`",
+            metric.name
+        ));
+    }
+    warnings
+}

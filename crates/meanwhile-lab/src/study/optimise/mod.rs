@@ -1,0 +1,16 @@
+//! The best of many designs, and how sure that is.
+
+mod builder;
+mod conclusion;
+mod decision;
+mod evidence;
+mod expression;
+mod problem;
+mod search;
+mod selection;
+mod space;
+mod trials;
+mod wording;
+
+pub use builder::Optimisation;
+pub use decision::{Choice, Decision, Verdict};

@@ -1,0 +1,349 @@
+//! Making the runs that are asked for, within the budget, unless a file has them.
+
+use super::evidence::{Evidence, Reading};
+use super::expression::marked;
+use super::problem::Problem;
+use super::space::Point;
+use crate::base::{Error, ErrorKind, Result, distinct};
+use crate::model::Scenario;
+use crate::study::experiment::{
+    Crew, Experiment, Headway, Listener, check_replay, looks_mistyped, replicate, suggest_metrics,
+};
+use crate::study::results::{self, Header, Journal, Record, RunId, Runs, ScenarioHeader};
+use serde_json::Value;
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+/// How many runs may go by without a metric before its name is taken for wrong.
+const PATIENCE: usize = 100;
+
+/// Why the work ends before its time.
+pub(super) enum Halt {
+    Budget,
+    Interrupted,
+    Error(Error),
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+/// A file's runs.
+struct Store {
+    path: PathBuf,
+    /// Each scenario's number there, by its parameters.
+    numbers: HashMap<String, usize>,
+    count: usize,
+    runs: Runs,
+    /// Whether its runs are known to be this program's.
+    is_checked: bool,
+}
+
+pub(super) struct Design {
+    pub(super) label: String,
+    pub(super) point: Point,
+    /// Its number in each store.
+    stored: Vec<Option<usize>>,
+}
+
+pub(super) struct Trials<'a> {
+    pub(super) problem: &'a Problem,
+    pub(super) designs: Vec<Design>,
+    pub(super) scenarios: Vec<Scenario>,
+    pub(super) runs: Runs,
+    /// Those that have counted against the budget, wherever they came from.
+    used: HashSet<RunId>,
+    pub(super) budget: usize,
+    pub(super) readings: Vec<Reading>,
+    /// That of the journal, if there is one, comes first.
+    stores: Vec<Store>,
+    journal: Option<Journal>,
+    crew: Crew,
+    watch: &'a mut Listener<'a>,
+}
+
+fn key(params: &serde_json::Map<String, Value>) -> String {
+    let plain = |value: &Value| {
+        value
+            .as_f64()
+            .filter(|it| it.abs() < 1e15)
+            .map_or_else(|| value.to_string(), |it| it.to_string())
+    };
+    Vec::from_iter(params.iter().map(|(name, value)| format!("{name}={}", plain(value)))).join("\n")
+}
+
+impl Store {
+    fn new(path: &Path, stored: Option<&Header>, runs: Runs, wanted: &Header) -> Self {
+        let scenarios = stored.map_or(&[][..], |it| &it.scenarios);
+        let numbers = scenarios.iter().map(|it| key(&it.params)).zip(0..).collect();
+        let is_checked =
+            stored.is_none_or(|it| it.plan.build.is_some() && it.plan.build == wanted.plan.build);
+        Self { path: path.to_owned(), numbers, count: scenarios.len(), runs, is_checked }
+    }
+}
+
+impl<'a> Trials<'a> {
+    pub(super) fn new(
+        problem: &'a Problem,
+        experiment: &Experiment,
+        (header, budget): (&Header, usize),
+        watch: &'a mut Listener<'a>,
+    ) -> Result<Self> {
+        let (mut stores, mut journal) = (Vec::new(), None);
+        if let Some(path) = &experiment.reuse {
+            let merged = results::merge(&results::files_in(path)?)?;
+            let mut merged = merged.ok_or_else(|| {
+                Error::input(format!("there are no results in {}", path.display()))
+            })?;
+            merged.header.plan.optimise = true;
+            merged.header.check_against(header, path)?;
+            stores.push(Store::new(path, Some(&merged.header), merged.runs, header));
+        }
+        if let Some(path) = &experiment.out {
+            let (opened, runs) = Journal::open(path, header)?;
+            stores.insert(0, Store::new(path, opened.stored(), runs, header));
+            journal = Some(opened);
+        }
+        let (designs, scenarios, runs, used, readings) = Default::default();
+        let crew = Crew::new(experiment.threads, budget as u64)?;
+        Ok(Self {
+            problem,
+            designs,
+            scenarios,
+            runs,
+            used,
+            budget,
+            readings,
+            stores,
+            journal,
+            crew,
+            watch,
+        })
+    }
+
+    pub(super) fn used(&self) -> usize {
+        self.used.len()
+    }
+
+    pub(super) fn left(&self) -> usize {
+        self.budget.saturating_sub(self.used())
+    }
+
+    /// Returns its number.
+    pub(super) fn enter(&mut self, point: Point) -> Result<usize> {
+        let (label, scenario) = self.problem.space.scenario(&point)?;
+        let key = key(&scenario.params.json());
+        self.designs.push(Design {
+            label,
+            point,
+            stored: self.stores.iter().map(|it| it.numbers.get(&key).copied()).collect(),
+        });
+        self.scenarios.push(scenario);
+        Ok(self.designs.len() - 1)
+    }
+
+    pub(super) fn blank(&self, design: usize) -> Evidence {
+        Evidence::new(self.problem, &self.designs[design].point)
+    }
+
+    /// Finds every metric, or refuses its name, before anything is written.
+    pub(super) fn begin(&mut self, header: &Header) -> Result<(), Halt> {
+        let (journal, problem, first) =
+            (self.journal.take(), self.problem, header.first_replication());
+        let (count, mut found) = (self.designs.len(), vec![None; problem.metrics.len()]);
+        let mut ids = Vec::new();
+        for tried in 0..PATIENCE.min(self.budget) {
+            // From all over the grid, since a metric may come with only some designs.
+            let id = RunId {
+                scenario: tried * (count / 7 * 2 + 1) % count,
+                replication: first + (tried / count) as u64,
+            };
+            self.make(&[id])?;
+            ids.push(id);
+            let Some((columns, _)) = self.runs.shape(id) else { continue };
+            for (found, metric) in
+                found.iter_mut().zip(&problem.metrics).filter(|(it, _)| it.is_none())
+            {
+                *found = Reading::find(&metric.name, columns);
+            }
+            let known = self.names();
+            if problem.metrics.iter().zip(&found).all(|(it, found)| {
+                found.is_some() || (tried >= 2 && looks_mistyped(&it.name, &known))
+            }) {
+                break;
+            }
+        }
+        if let Some((metric, _)) = problem.metrics.iter().zip(&found).find(|(_, it)| it.is_none()) {
+            if let Some(Record::Failed { error, command }) =
+                self.runs.get(ids[0]).filter(|_| self.runs.names().next().is_none())
+            {
+                return Err(Error::new(
+                    ErrorKind::Model,
+                    format!("every run so far has failed: {error}\nReplay one with: {command}"),
+                )
+                .into());
+            }
+            let hint = match metric.name.rsplit('.').next() {
+                Some("within") => "It needs a target. ",
+                Some("p50" | "p90" | "p95" | "p99") => "It needs its monitor's detail. ",
+                _ => "",
+            };
+            let why = format!(
+                "there is no parameter or metric \"{}\". {hint}{}",
+                metric.name,
+                suggest_metrics(&metric.name, self.names())
+            );
+            return Err(marked(
+                &problem.criteria[metric.place.0].text,
+                metric.place.1.clone(),
+                why,
+            )
+            .into());
+        }
+        (self.readings, self.journal) = (found.into_iter().flatten().collect(), journal);
+        self.journal.as_mut().map(|journal| journal.begin(header)).transpose()?;
+        self.introduce(&ids)?;
+        for id in ids.into_iter().filter(|id| self.stored(0, *id).is_none()).collect::<Vec<_>>() {
+            if let Some((journal, record)) = self.journal.as_mut().zip(self.runs.get(id)) {
+                journal.record(
+                    RunId { scenario: self.designs[id.scenario].stored[0].unwrap_or(0), ..id },
+                    &record,
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    fn names(&self) -> Vec<&str> {
+        distinct(
+            self.runs
+                .names()
+                .chain(self.problem.space.base.params.0.iter().map(|it| &*it.name))
+                .collect(),
+        )
+    }
+
+    /// A failure is tried again.
+    fn stored(&self, store: usize, id: RunId) -> Option<results::Measured> {
+        self.stores
+            .get(store)?
+            .runs
+            .measured(RunId { scenario: self.designs[id.scenario].stored[store]?, ..id })
+    }
+
+    /// Tells the journal of any designs that it lacks.
+    fn introduce(&mut self, ids: &[RunId]) -> Result<()> {
+        let Some(journal) = &mut self.journal else { return Ok(()) };
+        let new = distinct(
+            ids.iter()
+                .map(|id| id.scenario)
+                .filter(|it| self.designs[*it].stored[0].is_none())
+                .collect(),
+        );
+        let describe = |it: &usize| ScenarioHeader {
+            label: self.designs[*it].label.clone(),
+            params: self.scenarios[*it].params.json(),
+        };
+        if !new.is_empty() {
+            let files = results::file_fingerprints(&Vec::from_iter(
+                new.iter().map(|it| self.scenarios[*it].clone()),
+            ))?;
+            journal.add_scenarios(
+                self.stores[0].count,
+                new.iter().map(describe).collect(),
+                files,
+            )?;
+        }
+        for design in new {
+            self.designs[design].stored[0] = Some(self.stores[0].count);
+            self.stores[0].count += 1;
+        }
+        Ok(())
+    }
+
+    /// All of them, or none if the budget has no room for that.
+    fn make(&mut self, ids: &[RunId]) -> Result<(), Halt> {
+        let new = Vec::from_iter(ids.iter().copied().filter(|id| !self.used.contains(id)));
+        if new.len() > self.left() {
+            return Err(Halt::Budget);
+        }
+        self.introduce(&new)?;
+        let (mut to_do, mut checks) = (Vec::new(), HashMap::new());
+        for &id in &new {
+            let Some((store, run)) =
+                (0..self.stores.len()).find_map(|it| Some((it, self.stored(it, id)?)))
+            else {
+                to_do.push(id);
+                continue;
+            };
+            // A program that was built again may hold another model, so the first and the last are replayed.
+            if !self.stores[store].is_checked
+                && (checks.values().all(|(it, _)| *it != store) || Some(&id) == new.last())
+            {
+                checks.insert(id, (store, run));
+                to_do.push(id);
+            } else {
+                self.runs.insert(id, Record::Measured(run));
+            }
+        }
+        let Self { crew, scenarios, designs, journal, runs, stores, watch, .. } = self;
+        let (total, mut is_interrupted) = ((self.used.len() + new.len()) as u64, false);
+        let mut done = total - to_do.len() as u64;
+        crew.run((scenarios, replicate), &to_do, &mut |ended| {
+            if let Some((id, record)) = ended {
+                let design = &designs[id.scenario];
+                if let Some((store, run)) = checks.remove(&id) {
+                    check_replay(
+                        &stores[store].path,
+                        (&design.label, id.replication),
+                        &record,
+                        Some(run),
+                    )?;
+                    stores[store].is_checked = new.len() > 1;
+                } else if let Some((journal, scenario)) =
+                    journal.as_mut().zip(design.stored.first().copied().flatten())
+                {
+                    journal.record(RunId { scenario, ..id }, &record)?;
+                }
+                runs.insert(id, record);
+                done += 1;
+            }
+            is_interrupted |= !watch(Headway { done, total });
+            Ok(!is_interrupted)
+        })?;
+        self.used.extend(new.into_iter().filter(|id| self.runs.has(*id)));
+        if is_interrupted { Err(Halt::Interrupted) } else { Ok(()) }
+    }
+
+    /// Brings the evidence of each design up to `count` replications, which are numbered from `first`.
+    pub(super) fn extend(
+        &mut self,
+        all: &mut [(usize, Evidence)],
+        places: &[usize],
+        (first, count): (u64, usize),
+    ) -> Result<(), Halt> {
+        let lacking = |(scenario, evidence): &(usize, Evidence)| {
+            let scenario = *scenario;
+            (evidence.runs..count).map(move |it| RunId { scenario, replication: first + it as u64 })
+        };
+        self.make(&Vec::from_iter(places.iter().flat_map(|it| lacking(&all[*it]))))?;
+        for place in places {
+            for record in lacking(&all[*place]).filter_map(|id| self.runs.get(id)) {
+                all[*place].1.take(&record, &self.readings);
+            }
+            all[*place].1.judge(&self.readings);
+        }
+        Ok(())
+    }
+
+    /// The first replication that has had no part in anything.
+    pub(super) fn fresh(&self) -> u64 {
+        self.used.iter().map(|id| id.replication + 1).max().unwrap_or(0)
+    }
+
+    pub(super) fn finish(&mut self) -> Result<()> {
+        self.journal.as_mut().map_or(Ok(()), Journal::sync)
+    }
+}
