@@ -108,8 +108,8 @@ pub fn model() -> Model<Dining> {
     // Round the table, for the map on its page.
     let names = FORKS.into_iter().zip(PHILOSOPHERS).flat_map(<[&str; 2]>::from);
     let seat = |model: Model<Dining>, (name, tenth): (&str, i32)| {
-        let (down, across) = (f64::from(tenth) * std::f64::consts::TAU / 10.0).sin_cos();
-        model.position(name, 1.6 * down, -1.7 * across)
+        let across = (f64::from(tenth) * std::f64::consts::TAU / 10.0).sin();
+        model.position(name, 1.6 * across, 0.72 * f64::from(tenth.min(10 - tenth)))
     };
     names
         .zip(0..)

@@ -1,38 +1,11 @@
-"""Opens pages in headless Chromium, as a reader would. `.ci/parts/browser.sh` runs this."""
+"""The figures, charts and timeline of a page."""
 
-import json
-import os
-import re
-import shutil
 import subprocess
-import tempfile
-import unittest
-from pathlib import Path
+import sys
 
-from selenium import webdriver
+from browser import HOSTILE, PROGRAMS, PageTest, set_width
 from selenium.webdriver import ActionChains, Keys
-from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
-from selenium.webdriver.common.by import By
-
-PROGRAMS = Path(os.environ.get("CARGO_TARGET_DIR", Path(__file__).parents[2] / "target")).resolve() / "debug"
-HOSTILE = "</script><b>&amp;\"'<!--"
-FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
-    --disable-component-update --disable-sync --hide-scrollbars""".split()
-
-
-def start_browser():
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    for flag in FLAGS + (["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []):
-        options.add_argument(flag)
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    return webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
-
-
-def set_width(browser, width):
-    metrics = {"width": width, "height": 1000, "deviceScaleFactor": 1, "mobile": False}
-    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
 
 
 def shown_number(text):
@@ -42,46 +15,7 @@ def shown_number(text):
     return float(digits) * scale, 0.5001 * scale * 10 ** -len(digits.partition(".")[2])
 
 
-class Pages(unittest.TestCase):
-    @classmethod
-    def setUpClass(cls):
-        cls.folder = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
-        cls.browser = start_browser()
-        cls.addClassCleanup(cls.browser.quit)
-
-    def open(self, program, *args, width=1280, code=0):
-        """Makes a page and opens it. Returns what `--json` printed."""
-        self.page = self.folder / f"{self._testMethodName}.html"
-        done = subprocess.run([PROGRAMS / program, *args, "--json", "--html", self.page], capture_output=True)
-        self.assertEqual(done.returncode, code, done.stderr)
-        set_width(self.browser, width)
-        self.browser.get_log("performance")
-        self.browser.get(self.page.as_uri())
-        return json.loads(done.stdout)
-
-    def tearDown(self):
-        self.assertEqual(self.browser.get_log("browser"), [])
-        messages = [json.loads(entry["message"])["message"] for entry in self.browser.get_log("performance")]
-        requests = {m["params"]["request"]["url"] for m in messages if m["method"] == "Network.requestWillBeSent"}
-        self.assertEqual(requests - {"data:,"}, {self.page.as_uri()})
-
-    def all(self, selector, within=None):
-        return (within or self.browser).find_elements(By.CSS_SELECTOR, selector)
-
-    def one(self, selector):
-        return self.browser.find_element(By.CSS_SELECTOR, selector)
-
-    def view(self):
-        return [float(n.replace(",", "")) for n in re.findall(r"\d[\d,]*(?:\.\d+)?", self.one("#view").text)]
-
-    def point(self, element, x, y):
-        """Moves the mouse to a place measured from an element's top left corner, and reads the tip."""
-        self.browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", element)
-        self.browser.execute_async_script("requestAnimationFrame(() => requestAnimationFrame(arguments[0]))")
-        x, y = x - element.size["width"] / 2, y - element.size["height"] / 2
-        ActionChains(self.browser, duration=0).move_to_element_with_offset(element, x, y).perform()
-        return self.one("#tip").text
-
+class Pages(PageTest):
     def assert_shows(self, cell, value):
         self.assertEqual(float(cell.get_attribute("title")), value)
         shown, slack = shown_number(cell.get_attribute("textContent"))
@@ -109,7 +43,7 @@ class Pages(unittest.TestCase):
             values = [estimate[key] for estimate in estimates for key in ("mean", "half_width")]
             for cell, value in zip(self.all("td[title]", row), values, strict=True):
                 self.assert_shows(cell, value)
-        self.assertIn("tellers=2", self.point(self.one("#estimates .chart"), 200, 25))
+        self.assertIn("tellers=3", self.point(self.one("#estimates .chart"), 300, 60))
         self.assertIn("replications", self.point(self.one("#settling .chart"), 300, 80))
 
     def test_the_timeline_zooms_and_moves(self):
@@ -159,9 +93,10 @@ class Pages(unittest.TestCase):
 
     def test_ten_million_events_make_a_small_page_in_little_memory(self):
         page = self.folder / "alone.html"
-        run = subprocess.Popen([PROGRAMS / "specimens", "--until=1.2e6", "--html", page], stdout=subprocess.DEVNULL)
-        _, run.returncode, usage = os.wait4(run.pid, 0)
-        self.assertLess(usage.ru_maxrss, 100_000)  # kilobytes
+        # A child's peak starts from its parent's size, so it needs a small parent.
+        peak = "import resource, subprocess, sys; subprocess.run(sys.argv[1:]); print(resource.getrusage(-1).ru_maxrss)"
+        said = subprocess.check_output([sys.executable, "-c", peak, PROGRAMS / "specimens", "--until=1.2e6", "--html", page])
+        self.assertLess(int(said.split()[-1]), 100_000)  # kilobytes
         self.assertLess(page.stat().st_size, 5_000_000)
         self.page = page
         set_width(self.browser, 1280)
@@ -172,7 +107,3 @@ class Pages(unittest.TestCase):
         self.assertIn("too long to draw in full", self.one("#thinned").text)
         self.all("#excerpts button")[-1].click()
         self.assertEqual(self.view()[1], 1.2e6)
-
-
-if __name__ == "__main__":
-    unittest.main()

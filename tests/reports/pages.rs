@@ -73,3 +73,40 @@ fn a_merged_study_has_the_same_page() {
     assert_says(&page, &["Difference from tellers=2", "How the estimates settle"]);
     assert!(page == read(folder.path(), "b"));
 }
+
+#[test]
+fn a_page_with_a_map_is_the_same_each_time_and_small_whatever_its_names_and_crowds() {
+    let folder = tempfile::tempdir().unwrap();
+    let page = |args: &[&str]| {
+        let mut wards = std::process::Command::new(env!("CARGO_BIN_EXE_wards"));
+        stdout_of(wards.current_dir(&folder).args(args).arg("--html=p"));
+        read(folder.path(), "p")
+    };
+    let usual = page(&[]);
+    assert_says(&usual, &["id=\"flow\"", "class=\"scope\"", "The replay covers 0 to 300 min."]);
+    assert!(usual == page(&[]));
+    let name = format!("--name={}", "<".repeat(2_000));
+    let crowded = page(&["--scale=300", "--until=150", "--replay=0..150", &name]);
+    assert!(crowded.len() < 5_000_000, "{}", crowded.len());
+    assert_says(crowded, &["which is as much as fits"]);
+    assert_says(page(&["--replay=1h..2h"]), &["The replay covers 60 to 120 min."]);
+}
+
+#[test]
+fn a_study_leads_with_what_differs() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("s.csv"), "scenario,exam\nlean,2\nusual,4\ntwin,4\n")
+        .unwrap();
+    stdout_of(example("centre").current_dir(&folder).args([
+        "experiment",
+        "--scenarios=s.csv",
+        "--html=p",
+    ]));
+    let page = read(folder.path(), "p");
+    assert_says(
+        &page,
+        &["Mean stay: lowest with usual", "cannot be told apart from twin", "Highest with lean"],
+    );
+    // Triage comes before the examination.
+    assert!(page.contains("<h3>exam: mean wait") && !page.contains("<h3>triage: mean wait"));
+}

@@ -23,6 +23,9 @@ mod console {}
 #[doc = include_str!("../../docs/embedding.md")]
 mod embedding {}
 
+#[doc = include_str!("../../docs/reports.md")]
+mod reports {}
+
 #[doc = include_str!("../../docs/resources.md")]
 mod resources {}
 

@@ -157,7 +157,7 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
 }
 
 fn replay_window(scenario: &Scenario, text: Option<String>) -> Result<Range<Time>> {
-    let (settings, never) = (scenario.settings, Time::from_ticks(u64::MAX - 1));
+    let (settings, never) = (scenario.settings, crate::record::Replay::NEVER);
     let Some(text) = text else { return Ok(settings.warm_up..never) };
     let refuse = |why: String| Error::input(format!("{}: {why}", scenario.program.flag("replay")));
     let (from, to) = text.split_once("..").unwrap_or((&text, ""));

@@ -32,6 +32,11 @@ impl Estimates<'_> {
         values.next().is_some_and(|first| values.any(|value| value != first))
     }
 
+    /// Whether any two scenarios differ in it, in any replication.
+    pub(super) fn differs(&self) -> bool {
+        self.each().any(|(_, metric)| metric.values != self.first().values)
+    }
+
     pub(super) fn title_with_unit(&self) -> String {
         self.with_unit(&self.title())
     }

@@ -53,13 +53,24 @@ fn parameters(study: &Study) -> Vec<Setting<'_>> {
 fn charts(study: &Study, headlines: &[Estimates]) -> Markup {
     let mut varying = Vec::from_iter(headlines.iter().filter(|estimates| estimates.varies()));
     // Of what a resource measures, these mostly repeat the rest.
-    let lesser = [".in_use.mean", ".capacity.mean", ".arrived", ".done", ".in_progress"];
+    let lesser = [
+        ".in_use.mean",
+        ".capacity.mean",
+        ".queue.mean",
+        ".overtime",
+        ".arrived",
+        ".done",
+        ".in_progress",
+    ];
     let is_main = |estimates: &&Estimates| {
         estimates.shown.label.is_some()
             || !lesser.iter().any(|end| estimates.first().name.ends_with(end))
     };
     if varying.iter().any(is_main) {
         varying.retain(is_main);
+    }
+    if varying.iter().any(|it| it.differs()) {
+        varying.retain(|it| it.differs() || it.shown.label.is_some());
     }
     let (charted, scenarios) = (&varying[..varying.len().min(MOST_CHARTED)], study.scenarios());
     let sweep = Sweep::of(study);
@@ -72,7 +83,8 @@ fn charts(study: &Study, headlines: &[Estimates]) -> Markup {
                 section #estimates {
                     h2 { "Scenarios compared" }
                     p.note {
-                        "Each figure is of all the replications' data together, with its confidence interval."
+                        "Each figure is of all the replications' data together, with its confidence interval. Scenarios are compared "
+                        "on the same replications, so two can be told apart though their intervals overlap."
                         @if scenarios.len() > MOST_ROWS && sweep.is_none() { " Only the " (MOST_ROWS / 2) " lowest and highest are drawn." }
                     }
                     div.grid { @for estimates in charted { (sweep.as_ref().map_or_else(|| estimates.means(), |it| it.chart(estimates))) } }

@@ -9,6 +9,8 @@ use std::ops::Range;
 
 /// So many stretches and changes, with their agents, come to about 2.5 MB of a page.
 const MOST_RECORDS: usize = 30_000;
+/// For a window that the user has given no end, which few will watch to its end.
+const USUAL_RECORDS: usize = 10_000;
 
 /// An agent that was about in the window.
 pub(crate) struct Life {
@@ -40,12 +42,17 @@ pub(crate) struct Replay {
     pub(crate) lives: HashMap<u64, Life>,
     pub(crate) totals: Vec<Totals>,
     open: usize,
+    room: usize,
 }
 
 impl Replay {
+    /// The end of a window that has none.
+    pub(crate) const NEVER: Time = Time::from_ticks(u64::MAX - 1);
+
     pub(super) fn new(window: Range<Time>) -> Self {
+        let room = if window.end == Self::NEVER { USUAL_RECORDS } else { MOST_RECORDS };
         let (flow, stretches, states, lives, totals) = Default::default();
-        Self { flow, window, is_full: false, stretches, states, lives, totals, open: 0 }
+        Self { flow, window, is_full: false, stretches, states, lives, totals, open: 0, room }
     }
 
     /// The event's stretches come first.
@@ -68,7 +75,7 @@ impl Replay {
             life.end = Some((now, exit));
         }
         if self.window.contains(&now)
-            && self.stretches.len() + self.states.len() + self.open > MOST_RECORDS
+            && self.stretches.len() + self.states.len() + self.open > self.room
         {
             (self.window.end, self.is_full) = (now, true);
         }

@@ -26,7 +26,7 @@ function showTimeline({ unit, warm_up: warmUp, clock, excerpts }) {
   // Where each finger, or the mouse while it is pressed, last was.
   const pointers = new Map();
   const playhead = Object.assign(document.createElement("div"), { className: "playhead", hidden: true });
-  let playTime = NaN;
+  let playTime;
   const xOf = (time) => left + ((time - from) / (to - from)) * (width - left);
   const timeAt = (x) => from + ((x - left) / (width - left)) * (to - from);
   const font = (weight, size) => (pen.font = `${weight} ${size}px ${style.fontFamily}`);
@@ -278,7 +278,7 @@ function showTimeline({ unit, warm_up: warmUp, clock, excerpts }) {
   addEventListener("beforeprint", () => redraw(PRINT_WIDTH));
   addEventListener("afterprint", () => redraw());
   addEventListener("playhead", ({ detail }) => {
-    const hasMoved = detail !== playTime && !Number.isNaN(playTime);
+    const hasMoved = detail !== playTime && playTime !== undefined;
     playTime = detail;
     const covers = ({ from, to }) => from <= playTime && playTime <= to;
     const [span, wanted] = [to - from, [excerpt, ...excerpts].find(covers)];

@@ -120,7 +120,10 @@ fn shape(place: usize, node: &Node, area: Area, unit: &str) -> Markup {
                 @if let Some(wait) = node.wait {
                     text.figure.wait x="11" y="50" { @if node.role == Role::Stock { "stay " } @else { "wait " } (brief(wait, 2)) " " (unit) }
                 }
-                @if node.is_bottleneck { text.flag x=(width - 6.0) y="-4" text-anchor="end" { "most waiting" } }
+                @if node.is_bottleneck {
+                    rect.flag x=(width - 86.0) y="-8" width="82" height="15" rx="7" {}
+                    text.flag x=(width - 45.0) y="3" { "most waiting" }
+                }
                 @if node.role == Role::Resource && node.count > 0.0 { text.still x="11" y="92" { (number(node.count)) " got no further" } }
             } @else if node.role == Role::Exit {
                 text.name x=(width / 2.0) y="20" text-anchor="middle" { (clipped(&node.label, 18)) }

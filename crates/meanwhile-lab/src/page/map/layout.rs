@@ -8,6 +8,8 @@ use graphlay::{Direction, Edge, GraphBuilder, LayoutOptions, NodeId, RankConstra
 
 /// What one step of a model's own positions comes to.
 const STEP: Point = (250.0, 150.0);
+/// On a phone, rows are further apart, so that columns can be closer.
+const PHONE_ROW: f64 = 190.0;
 /// Wider than this, a page would have to shrink it too far.
 const WIDEST: f64 = 1_500.0;
 const MARGIN: f64 = 14.0;
@@ -74,21 +76,33 @@ fn scopes(network: &Network) -> Vec<&str> {
     distinct(network.nodes.iter().map(|node| &*node.scope).filter(|it| !it.is_empty()).collect())
 }
 
+/// The least step across that leaves room for an arrow between boxes that are side by side.
+fn closest_columns(nodes: &[Area]) -> f64 {
+    const ROOM: f64 = 40.0;
+    let pairs = nodes.iter().flat_map(|a| nodes.iter().map(move |b| (a, b)));
+    let need = |(a, b): (&Area, &Area)| {
+        let (across, down) = ((a.centre.0 - b.centre.0).abs(), (a.centre.1 - b.centre.1).abs());
+        (across > 0.0 && down * PHONE_ROW < a.size.1.midpoint(b.size.1) + ROOM)
+            .then(|| (a.size.0.midpoint(b.size.0) + ROOM) / across)
+    };
+    pairs.filter_map(need).fold(STEP.0 / 3.0, f64::max).min(STEP.0)
+}
+
 impl Layout {
-    /// One for a wide screen and, unless the model has positions, one for a phone.
-    pub(super) fn both(network: &Network) -> Vec<Self> {
+    /// One for a wide screen, and one for a phone.
+    pub(super) fn both(network: &Network) -> [Self; 2] {
         let is_placed = network.nodes.iter().any(|node| node.position.is_some());
         let automatic =
             |direction, aspect| Self::automatic(network, direction, aspect).filter(|_| !is_placed);
         let Some((wide, narrow)) =
             automatic(Direction::LeftRight, None).zip(automatic(Direction::TopBottom, None))
         else {
-            return vec![Self::placed(network)];
+            return [false, true].map(|is_narrow| Self::placed(network, is_narrow));
         };
         let folded = (wide.bounds().size.0 > WIDEST)
             .then(|| automatic(Direction::LeftRight, Some(1.5)))
             .flatten();
-        vec![folded.filter(|it| it.bounds().size.0 < wide.bounds().size.0).unwrap_or(wide), narrow]
+        [folded.filter(|it| it.bounds().size.0 < wide.bounds().size.0).unwrap_or(wide), narrow]
     }
 
     pub(super) fn bounds(&self) -> Area {
@@ -150,7 +164,7 @@ impl Layout {
     }
 
     /// With straight arrows.
-    fn placed(network: &Network) -> Self {
+    fn placed(network: &Network, is_narrow: bool) -> Self {
         let given = Area::around(
             network.nodes.iter().filter_map(|node| node.position).chain([(0.0, 0.0)]),
             0.0,
@@ -158,13 +172,15 @@ impl Layout {
         let (mut rest, [(left, _), (right, bottom)]) = (0.0, given.corners());
         let across = (right - left + 1.0).floor().max(4.0);
         let area = |node: &Node| {
-            let (x, y) = node.position.unwrap_or_else(|| {
+            let centre = node.position.unwrap_or_else(|| {
                 rest += 1.0;
                 (left + (rest - 1.0) % across, bottom + 1.0 + ((rest - 1.0) / across).floor())
             });
-            Area { centre: (x * STEP.0, y * STEP.1), size: size(node) }
+            Area { centre, size: size(node) }
         };
-        let nodes = Vec::from_iter(network.nodes.iter().map(area));
+        let mut nodes = Vec::from_iter(network.nodes.iter().map(area));
+        let step = if is_narrow { (closest_columns(&nodes), PHONE_ROW) } else { STEP };
+        nodes.iter_mut().for_each(|it| it.centre = (it.centre.0 * step.0, it.centre.1 * step.1));
         let route = |arrow: &Arrow| {
             let (from, to) = (nodes[arrow.from], nodes[arrow.to]);
             if arrow.from == arrow.to {

@@ -22,7 +22,6 @@ pub(in crate::page) fn section(replay: &Replay, report: &Report, program: &Progr
         return html! {};
     }
     let (layouts, window) = (Layout::both(&network), &replay.window);
-    let screens: &[&str] = if layouts.len() == 1 { &["any"] } else { &["wide", "narrow"] };
     let has = |link: Link| network.arrows.iter().any(|arrow| arrow.link == link);
     let states = |test: fn(&State) -> bool| replay.states.iter().any(test);
     let has_shifts = replay
@@ -49,7 +48,7 @@ pub(in crate::page) fn section(replay: &Replay, report: &Report, program: &Progr
                     }
                 }
                 div.scroll tabindex="0" {
-                    @for (layout, screen) in layouts.iter().zip(screens) { (drawing(&network, layout, screen, report.unit.symbol())) }
+                    @for (layout, screen) in layouts.iter().zip(["wide", "narrow"]) { (drawing(&network, layout, screen, report.unit.symbol())) }
                 }
                 @if window.is_empty() {
                     p.note { @if replay.is_full { "Too many agents are about at once to replay." } @else { "The run ended before the replay was to start." } }
@@ -64,7 +63,7 @@ pub(in crate::page) fn section(replay: &Replay, report: &Report, program: &Progr
                     }
                     p.note.replaying #window {
                         "The replay covers " (Timing::of(report).range(window.start.as_f64(), window.end.as_f64()))
-                        @if replay.is_full { ", which is as much as fits. " code { (program.flag("replay")) " FROM..TO" } " chooses another stretch" }
+                        @if replay.is_full { ", which is as much as fits. " code { (program.flag("replay")) " FROM..TO" } " chooses the stretch" }
                         ". Point at an agent, or tab to it, for its story."
                     }
                     (data_block("flow", data(replay, &network, report)))

@@ -288,7 +288,12 @@ impl Optimisation {
             }
         };
         let goals = Vec::from_iter(problem.criteria.iter().enumerate().map(goal));
-        let (choices, mut warnings) = list.choices(&trials, &header, &goals)?;
+        let (choices, mut warnings) = list.choices(
+            &trials,
+            &header,
+            &goals,
+            matches!(verdict, Verdict::Best | Verdict::BestOfTried),
+        )?;
         searched.retain(|(design, _)| selection.all.iter().all(|it| it.0 != *design));
         let tried =
             Vec::from_iter(selection.all.iter().chain(&searched).filter(|it| it.1.runs > 0));

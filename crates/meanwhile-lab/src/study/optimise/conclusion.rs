@@ -76,6 +76,7 @@ impl Shortlist {
         trials: &Trials,
         header: &Header,
         goals: &[Goal],
+        is_chosen: bool,
     ) -> Result<(Vec<Choice>, Vec<String>)> {
         let (criteria, confidence, mut warnings) =
             (&trials.problem.criteria, header.plan.confidence, Vec::new());
@@ -116,6 +117,19 @@ impl Shortlist {
                 && gap + margin < -goals[0].tolerance.unwrap_or(0.0) - 1e-9 * objective.mean.abs()
             {
                 warnings.push(format!("on the fresh replications, {} does better than the choice. Run again with another seed", printable(&label)));
+            }
+            for (figure, goal) in
+                figures.iter().zip(&goals[1..]).filter(|_| choices.is_empty() && is_chosen)
+            {
+                let gap = (figure.mean - goal.bound) * if goal.wants_more { -1.0 } else { 1.0 };
+                if gap + figure.half_width.unwrap_or(0.0) > 1e-9 * goal.bound.abs() {
+                    warnings.push(printable(&format!(
+                        "the choice is at the edge of `{}`, with {}, and may miss it by up to its tolerance. To be safe, \
+                         move the bound by that much",
+                        goal.text.trim(),
+                        super::wording::figure(*figure).join(" ").trim()
+                    )));
+                }
             }
             let is_tied =
                 !choices.is_empty() && may_meet && gap <= margin + 1e-9 * objective.mean.abs();

@@ -205,7 +205,8 @@ impl<'a> Trials<'a> {
         (self.readings, self.journal) = (found.into_iter().flatten().collect(), journal);
         self.journal.as_mut().map(|journal| journal.begin(header)).transpose()?;
         self.introduce(&ids)?;
-        for id in ids.into_iter().filter(|id| self.stored(0, *id).is_none()).collect::<Vec<_>>() {
+        ids.retain(|id| (0..self.stores.len()).all(|store| self.stored(store, *id).is_none()));
+        for id in ids {
             if let Some((journal, record)) = self.journal.as_mut().zip(self.runs.get(id)) {
                 journal.record(
                     RunId { scenario: self.designs[id.scenario].stored[0].unwrap_or(0), ..id },

@@ -1,11 +1,14 @@
 //! A decision in words.
 
+use super::decision::Goal;
 use super::{Choice, Decision, Verdict};
 use crate::base::{aligned, counted, percent, printable};
 use crate::stats::{Estimate, interval_cells, number_text};
 use std::fmt;
 
-fn figure(estimate: Estimate) -> [String; 2] {
+const LONGEST_HEADING: usize = 24;
+
+pub(super) fn figure(estimate: Estimate) -> [String; 2] {
     let is_exact = estimate.half_width == Some(0.0);
     if is_exact {
         [number_text(estimate.mean, 10), String::new()]
@@ -35,10 +38,10 @@ impl Decision {
         let (label, value) = (label.unwrap_or_default(), value.trim());
         printable(&match self.verdict {
             Verdict::Best => format!(
-                "The best of {designs} is {label}: with {sure} confidence, it has the {most}{among} ({value}){within}."
+                "The best of {designs} is {label}: with {sure} confidence, it has the {most} ({value}){among}{within}."
             ),
             Verdict::BestOfTried => format!(
-                "The best of those tried is {label}: with {sure} confidence, it has the {most}{among} ({value}){within}, among the \
+                "The best of those tried is {label}: with {sure} confidence, it has the {most} ({value}){among}{within}, among the \
                  finalists from a search of {designs}. There were too many to try them all, for a budget of {} runs.",
                 self.budget
             ),
@@ -63,10 +66,11 @@ impl Decision {
 
     /// With their headings. Each figure is two cells.
     pub(crate) fn rows(&self) -> Vec<Vec<String>> {
-        let titles = self
-            .goals
-            .iter()
-            .map(|it| it.title.clone())
+        let short = |(place, goal): (usize, &Goal)| match place {
+            0 if goal.title.chars().count() > LONGEST_HEADING => "objective".to_owned(),
+            _ => goal.title.clone(),
+        };
+        let titles = (self.goals.iter().enumerate().map(short))
             .chain(self.choices[0].headlines.iter().map(|it| it.0.clone()));
         let mut rows = vec![Vec::from_iter(
             [String::new()].into_iter().chain(titles.flat_map(|it| [it, String::new()])),
@@ -96,7 +100,7 @@ impl Decision {
             || "The figures are from the runs that ranked these designs, so they flatter the leaders.".to_owned(),
             |count| format!("The figures are pooled over {} that had no part in the choice, with {} intervals.", counted(count, "replication"), percent(self.confidence)),
         );
-        let tolerance = |goal: &super::decision::Goal| {
+        let tolerance = |goal: &Goal| {
             Some(format!("{} in {}", goal.tolerance.filter(|it| *it > 0.0)?, goal.title))
         };
         let tolerances = Vec::from_iter(self.goals.iter().filter_map(tolerance)).join(", and ");
