@@ -1,5 +1,5 @@
-use crate::{FOUR_WILL_DO, decide, refusal};
-use meanwhile_tests::assert_says;
+use crate::{FOUR_WILL_DO, counter, decide, refusal};
+use meanwhile_tests::{assert_says, stdout_of};
 use std::path::Path;
 
 fn here() -> &'static Path {
@@ -30,13 +30,32 @@ fn a_design_wins_by_turning_people_away_only_if_they_are_counted() {
     assert_eq!(decision["best"]["params"]["seats"], 0);
 }
 
+/// Four clerks have a wait of 0.174, so they may be taken or left, but not in silence.
 #[test]
-fn a_choice_at_the_edge_of_a_constraint_says_so() {
-    let goal = "--vary=clerks=3,4 --minimise=clerks --subject-to=desk.wait.mean<=0.178+-0.1";
-    let decision = decide(here(), goal);
-    assert_eq!(decision["best"]["params"]["clerks"], 4);
-    assert_says(&decision["warnings"], &["at the edge of `desk.wait.mean<=0.178+-0.1`"]);
-    assert!(!decide(here(), FOUR_WILL_DO).to_string().contains("edge"));
+fn a_design_at_the_edge_of_a_constraint_is_spoken_of() {
+    let say =
+        |args: &str| stdout_of(&mut counter(here(), &format!("optimise --minimise=clerks {args}")));
+    let mut kinds = Vec::new();
+    for (seed, most) in (0..6).flat_map(|seed| [(seed, 4), (seed, 5)]) {
+        let said = say(&format!(
+            "--vary=clerks=3..{most} --subject-to=desk.wait.mean<=0.174+-0.1 --seed={seed}"
+        ));
+        let words = [
+            "the choice is at the edge of",
+            "too near a bound to be sure",
+            "too near a bound to call",
+        ];
+        kinds.push(
+            words.iter().position(|it| said.contains(it)).unwrap_or_else(|| panic!("{said}")),
+        );
+    }
+    assert!((0..3).all(|kind| kinds.contains(&kind)), "{kinds:?}");
+    let clear = say(FOUR_WILL_DO.replace(" --minimise=clerks", "").as_str());
+    assert!(
+        clear.contains("misses a constraint")
+            && !clear.contains("edge")
+            && !clear.contains("too near")
+    );
 }
 
 #[test]

@@ -230,7 +230,7 @@ impl Optimisation {
         let (mut searched, mut selection) =
             (Vec::new(), Selection::new(Vec::new(), (first, stage), risk, !is_all));
         // Some of the budget is kept back for the fresh replications.
-        let reserve = (budget / 10).clamp(2, (MOST_RIVALS + 1) * FRESH_RUNS).min(budget - 1);
+        let reserve = (budget / 10).clamp(2, (MOST_RIVALS + 2) * FRESH_RUNS).min(budget - 1);
         let mut choose = || {
             trials.begin(&header)?;
             trials.budget -= reserve;
@@ -288,12 +288,7 @@ impl Optimisation {
             }
         };
         let goals = Vec::from_iter(problem.criteria.iter().enumerate().map(goal));
-        let (choices, mut warnings) = list.choices(
-            &trials,
-            &header,
-            &goals,
-            matches!(verdict, Verdict::Best | Verdict::BestOfTried),
-        )?;
+        let (choices, mut warnings) = list.choices(&trials, &header, &goals, verdict)?;
         searched.retain(|(design, _)| selection.all.iter().all(|it| it.0 != *design));
         let tried =
             Vec::from_iter(selection.all.iter().chain(&searched).filter(|it| it.1.runs > 0));

@@ -1,6 +1,6 @@
 //! From a selection to figures that can be trusted: the choice and its rivals, on fresh replications.
 
-use super::decision::{Choice, Goal};
+use super::decision::{Choice, Goal, Standing, Verdict};
 use super::evidence::{Evidence, less};
 use super::selection::{PILOT_RUNS, Selection, standings};
 use super::trials::{Halt, Trials};
@@ -24,8 +24,25 @@ fn error_of(pulls: &[f64]) -> f64 {
     (Moments::of(pulls).variance() / pulls.len() as f64).sqrt()
 }
 
+/// How far a constraint is missed, at the two ends of its figure's interval.
+fn excess((figure, goal): (&Estimate, &Goal)) -> (f64, f64) {
+    let miss = (figure.mean - goal.bound) * if goal.wants_more { -1.0 } else { 1.0 };
+    let (miss, width) = (miss - 1e-9 * goal.bound.abs(), figure.half_width.unwrap_or(0.0));
+    (miss - width, miss + width)
+}
+
+fn edge_warning((figure, goal): (&Estimate, &Goal)) -> String {
+    format!(
+        "the choice is at the edge of `{}`, with {}, and may miss it by up to its tolerance. To be safe, \
+         move the bound by that much",
+        goal.text.trim(),
+        super::wording::figure(*figure).join(" ").trim()
+    )
+}
+
 impl Shortlist {
-    /// The leader, those that were too near it to tell, and the next.
+    /// The leader, those that were too near it to tell, the next, and the better one that came nearest to
+    /// the constraints.
     pub(super) fn of(selection: &Selection, trials: &Trials) -> Self {
         let (all, objective) = (&selection.all, &trials.problem.criteria[0]);
         let ranked = standings(trials.problem, all, &Vec::from_iter(0..all.len()), usize::MAX);
@@ -51,8 +68,14 @@ impl Shortlist {
         // Those that lasted longest are the likeliest to be as good.
         sort_by(&mut near, |a, b| all[*b].1.runs.cmp(&all[*a].1.runs));
         let next = far.first().or(ranked.iter().find(|it| **it != leader && near.is_empty()));
-        let places =
-            [leader].into_iter().chain(near.into_iter().chain(next.copied()).take(MOST_RIVALS));
+        let value = |place: usize| all[place].1.mean((0, objective), all[place].1.runs);
+        let missed = ranked.iter().find(|it| {
+            selection.misses.get(**it) == Some(&true)
+                && value(**it) < value(leader)
+                && Some(*it) != next
+        });
+        let rivals = near.into_iter().chain(next.copied()).take(MOST_RIVALS);
+        let places = [leader].into_iter().chain(rivals).chain(missed.copied());
         Self { all: places.map(|place| all[place].clone()).collect(), fresh: None }
     }
 
@@ -76,7 +99,7 @@ impl Shortlist {
         trials: &Trials,
         header: &Header,
         goals: &[Goal],
-        is_chosen: bool,
+        verdict: Verdict,
     ) -> Result<(Vec<Choice>, Vec<String>)> {
         let (criteria, confidence, mut warnings) =
             (&trials.problem.criteria, header.plan.confidence, Vec::new());
@@ -104,35 +127,37 @@ impl Shortlist {
                 &best.pulls(&criteria[0], count),
             ))
             .unwrap_or(0.0);
-            let missed = |(figure, goal): (&Estimate, &Goal)| {
-                let miss = (figure.mean - goal.bound) * if goal.wants_more { -1.0 } else { 1.0 };
-                (miss - figure.half_width.unwrap_or(0.0), goal.tolerance.unwrap_or(0.0))
-            };
-            let misses = Vec::from_iter(figures.iter().zip(&goals[1..]).map(missed));
             let (label, scenario) =
                 (trials.designs[*design].label.clone(), trials.scenarios[*design].clone());
-            let may_meet = misses.iter().all(|(miss, _)| *miss <= 0.0);
-            if self.fresh.is_some()
-                && may_meet
-                && gap + margin < -goals[0].tolerance.unwrap_or(0.0) - 1e-9 * objective.mean.abs()
-            {
-                warnings.push(format!("on the fresh replications, {} does better than the choice. Run again with another seed", printable(&label)));
-            }
-            for (figure, goal) in
-                figures.iter().zip(&goals[1..]).filter(|_| choices.is_empty() && is_chosen)
-            {
-                let gap = (figure.mean - goal.bound) * if goal.wants_more { -1.0 } else { 1.0 };
-                if gap + figure.half_width.unwrap_or(0.0) > 1e-9 * goal.bound.abs() {
-                    warnings.push(printable(&format!(
-                        "the choice is at the edge of `{}`, with {}, and may miss it by up to its tolerance. To be safe, \
-                         move the bound by that much",
-                        goal.text.trim(),
-                        super::wording::figure(*figure).join(" ").trim()
-                    )));
+            let bounds = || figures.iter().zip(&goals[1..]);
+            let may_meet = bounds().all(|it| excess(it).0 <= 0.0);
+            let rounding = 1e-9 * objective.mean.abs();
+            let is_better = gap + margin < -goals[0].tolerance.unwrap_or(0.0) - rounding;
+            let standing = match () {
+                _ if choices.is_empty() => Standing::First,
+                _ if !may_meet => Standing::Misses,
+                _ if gap > margin + rounding => Standing::Worse,
+                _ if is_better
+                    && bounds().any(|it| excess(it).1 + it.1.tolerance.unwrap_or(0.0) > 0.0) =>
+                {
+                    Standing::AtTheEdge
                 }
-            }
-            let is_tied =
-                !choices.is_empty() && may_meet && gap <= margin + 1e-9 * objective.mean.abs();
+                _ => Standing::Tied,
+            };
+            let doubts = match (standing, verdict) {
+                _ if self.fresh.is_none() => Vec::new(),
+                (Standing::Tied, _) if is_better => vec![format!(
+                    "on the fresh replications, {label} does better than the choice. Run again with another seed"
+                )],
+                (Standing::First, Verdict::Best | Verdict::BestOfTried) => {
+                    bounds().filter(|it| excess(*it).1 > 0.0).map(edge_warning).collect()
+                }
+                (Standing::First, Verdict::NoneMeets) if may_meet => vec![format!(
+                    "{label} is too near a bound to be sure that it misses. Give that constraint a smaller tolerance, with +-"
+                )],
+                _ => Vec::new(),
+            };
+            warnings.extend(doubts.iter().map(|it| printable(it)));
             let study = self
                 .fresh
                 .map(|first| study_of(trials, header, (*design, first), runs))
@@ -163,7 +188,7 @@ impl Shortlist {
                 scenario,
                 objective,
                 constraints: figures,
-                is_tied,
+                standing,
                 headlines,
                 pooled: Value::Object(pooled),
             });

@@ -52,6 +52,17 @@ pub(crate) struct Goal {
     pub(crate) tolerance: Option<f64>,
 }
 
+/// How a design compares with the first choice.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Standing {
+    First,
+    Tied,
+    Worse,
+    /// Its objective is better, but it is within the tolerance of a bound.
+    AtTheEdge,
+    Misses,
+}
+
 /// One design, with its figures.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -64,8 +75,7 @@ pub struct Choice {
     pub objective: Estimate,
     /// The same for each constraint that has a metric, in order: the side that has the names.
     pub constraints: Vec<Estimate>,
-    /// Whether it cannot be told from the first choice.
-    pub(crate) is_tied: bool,
+    pub(super) standing: Standing,
     /// The model's own, each with its label and unit.
     pub(crate) headlines: Vec<(String, Option<Estimate>)>,
     pub(crate) pooled: Value,
@@ -97,7 +107,7 @@ impl Decision {
 
     /// Up to eight designs that could not be told from it.
     pub fn ties(&self) -> impl Iterator<Item = &Choice> {
-        self.choices.iter().filter(|choice| choice.is_tied)
+        self.choices.iter().filter(|choice| choice.standing == Standing::Tied)
     }
 
     /// The difference in the objective that was taken not to matter, if the work got that far.

@@ -1,6 +1,6 @@
 //! A decision in words.
 
-use super::decision::Goal;
+use super::decision::{Goal, Standing};
 use super::{Choice, Decision, Verdict};
 use crate::base::{aligned, counted, percent, printable};
 use crate::stats::{Estimate, interval_cells, number_text};
@@ -75,22 +75,24 @@ impl Decision {
         let mut rows = vec![Vec::from_iter(
             [String::new()].into_iter().chain(titles.flat_map(|it| [it, String::new()])),
         )];
-        let row = |(place, choice): (usize, &Choice)| {
+        let row = |choice: &Choice| {
             let figures = [choice.objective]
                 .into_iter()
                 .chain(choice.constraints.iter().copied())
                 .map(figure);
-            let remark = match place {
-                0 if self.best().is_some() => "best",
-                0 => "nearest",
-                _ if choice.is_tied => "cannot be told from it",
-                _ => "",
+            let remark = match choice.standing {
+                Standing::First if self.best().is_some() => "best",
+                Standing::First => "nearest",
+                Standing::Tied => "cannot be told from it",
+                Standing::Worse => "worse",
+                Standing::AtTheEdge => "better, but too near a bound to call",
+                Standing::Misses => "misses a constraint",
             };
             let figures =
                 figures.chain(choice.headlines.iter().map(|it| interval_cells(it.1))).flatten();
             [choice.label.clone()].into_iter().chain(figures).chain([remark.to_owned()]).collect()
         };
-        rows.extend(self.choices.iter().enumerate().map(row));
+        rows.extend(self.choices.iter().map(row));
         rows
     }
 
