@@ -109,7 +109,7 @@ pub fn model() -> Model<Dining> {
     let names = FORKS.into_iter().zip(PHILOSOPHERS).flat_map(<[&str; 2]>::from);
     let seat = |model: Model<Dining>, (name, tenth): (&str, i32)| {
         let across = (f64::from(tenth) * std::f64::consts::TAU / 10.0).sin();
-        model.position(name, 1.6 * across, 0.72 * f64::from(tenth.min(10 - tenth)))
+        model.position(name, 1.6 * across, 0.85 * f64::from(tenth.min(10 - tenth)))
     };
     names
         .zip(0..)

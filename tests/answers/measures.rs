@@ -94,4 +94,6 @@ fn a_share_within_target_says_whom_it_leaves_out() {
     };
     let report = scenario(build, "--target=desk.wait=5").run().unwrap();
     assert_says(report, &["leaves out the 4 who gave up or balked", "20.0%"]);
+    let study = crate::study(scenario(build, "--target=desk.wait=5"), 3);
+    assert_says(study.warnings().concat(), &["With them as misses, it is 20.0% in base"]);
 }

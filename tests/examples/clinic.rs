@@ -72,11 +72,11 @@ fn a_bad_file_or_roster_is_exit_code_2_with_the_cause() {
     assert_says(stdout_of(clinic().args(["--arrivals", SAMPLE])), &["arrived 12, done 12"]);
 
     let vet = file("arrival,work,need\n0,5,nurse\n3,5,vet\n");
-    let far = file("arrival,work,need\n1773648000000,5,nurse\n");
+    let far = file("arrival (min),work,need\n1773648000000,5,nurse\n");
     let [vet_path, far_path] = [&vet, &far].map(|file| file.path().to_str().unwrap());
     for (args, says) in [
         (["--arrivals", vet_path], &[vet_path, "row 3", "\"need\"", "\"vet\"", "\"doctor\""][..]),
-        (["--arrivals", far_path], &["row 2", "\"arrival\"", "in minutes"]),
+        (["--arrivals", far_path], &["row 2", "arrival", "in minutes"]),
         (["--arrivals", "no-such.csv"], &["no-such.csv", "cannot be read"]),
         (["--roster", "5:-nurse,6:-nurse,7:-nurse"], &["no nurse left", "minute 7"]),
         (["--roster", "5:porter"], &["5:porter", "240:-nurse"]),

@@ -38,6 +38,8 @@ fn the_shards_of_a_study_can_be_the_first_stage() {
     assert_eq!(decide(folder, &format!("{FOUR_WILL_DO} --reuse=shards --out=rest")), alone);
     let runs = |name| fs::read_to_string(folder.join(name)).unwrap().matches("\"metrics\"").count();
     assert_eq!(runs("alone") - runs("rest"), 4 * 20);
+    let said = stdout_of(&mut counter(folder, &format!("optimise {FOUR_WILL_DO} --reuse=shards")));
+    assert_says(said, &[", 80 of them reused"]);
     let other = refusal(folder, &format!("optimise {FOUR_WILL_DO} --reuse=shards --seed=5"));
     assert_says(other, &["seed"]);
 }

@@ -129,3 +129,35 @@ fn mistakes_are_refused_with_their_place_marked() {
         assert_says(refusal(here(), &format!("optimise --vary=clerks=3..6 {goal}")), &[said]);
     }
 }
+
+#[test]
+fn hopeless_designs_widen_no_tolerance() {
+    let folder = tempfile::tempdir().unwrap();
+    let goal = "--minimise=clerks+desk.queue.mean --subject-to=desk.queue.mean<=0.4";
+    let tolerances = |clerks| {
+        let decision = decide(folder.path(), &format!("--vary=clerks={clerks} {goal}"));
+        [&decision["objective"], &decision["constraints"][0]].map(|it| it["tolerance"].as_f64())
+    };
+    assert_eq!(tolerances("1..5"), tolerances("4..5"));
+}
+
+#[test]
+fn what_is_worse_by_less_than_the_tolerance_ties() {
+    let folder = tempfile::tempdir().unwrap();
+    let decision =
+        decide(folder.path(), "--vary=clerks=3..6 --minimise=desk.wait.mean --tolerance=0.3");
+    let ties =
+        decision["ties"].as_array().unwrap().iter().map(|it| it["params"]["clerks"].as_u64());
+    assert_eq!(ties.min(), Some(Some(4)), "{decision}");
+}
+
+#[test]
+fn a_count_is_not_bounded_by_a_share() {
+    let folder = tempfile::tempdir().unwrap();
+    let args = "optimise --vary=clerks=3..6 --minimise=clerks --subject-to=desk.balked<=5%";
+    assert_says(refusal(folder.path(), args), &["no share", "5% * "]);
+    assert_eq!(
+        stdout_of(&mut counter(folder.path(), &format!("{args}*desk.arrived"))).get(..8),
+        Some("The best")
+    );
+}

@@ -84,6 +84,7 @@ fn a_page_with_a_map_is_the_same_each_time_and_small_whatever_its_names_and_crow
     };
     let usual = page(&[]);
     assert_says(&usual, &["id=\"flow\"", "class=\"scope\"", "The replay covers 0 to 300 min."]);
+    assert_says(&usual, &["of its time in service", "for stock is at samples", "/beds; "]);
     assert!(usual == page(&[]));
     let name = format!("--name={}", "<".repeat(2_000));
     let crowded = page(&["--scale=300", "--until=150", "--replay=0..150", &name]);

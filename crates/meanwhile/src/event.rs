@@ -68,6 +68,8 @@ pub struct Event {
     /// Whether it only gives the capacity with which a resource was made. Just
     /// [`observe_with_capacities`](crate::Sim::observe_with_capacities) sees those.
     pub is_creation: bool,
+    /// Whether the request concerned is one part of an [`acquire_all`](crate::resource::acquire_all).
+    pub is_joint: bool,
 }
 
 /// The kinds of [`Event`]. Each displays as its name in snake case.
@@ -150,8 +152,8 @@ impl fmt::Display for EventKind {
 
 impl Event {
     pub(crate) fn new(time: Time, kind: EventKind) -> Self {
-        let (agent, subject, amount, priority, text, is_creation) = Default::default();
-        Self { time, kind, agent, subject, amount, priority, text, is_creation }
+        let (agent, subject, amount, priority, text, is_creation, is_joint) = Default::default();
+        Self { time, kind, agent, subject, amount, priority, text, is_creation, is_joint }
     }
 
     /// The event without its time and agent.

@@ -47,7 +47,7 @@ const TOLERANCE: Flag<String> = Flag::new(
     "tolerance",
     "D",
     parsed,
-    "The difference in the objective that does not matter [default: about 1%]",
+    "The amount of the objective that does not matter [default: about a hundredth of the best]",
 );
 const BUDGET: Flag<u64> = Flag::new("budget", "N", whole, "The most runs to use [default: 500000]");
 const FIRST_STAGE: Flag<u64> = Flag::new(
@@ -76,8 +76,9 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     };
     let tolerance =
         TOLERANCE.get(matches).map(|text| parse_amount(&text, scenario.program.unit)).transpose();
-    optimisation.tolerance =
-        tolerance.map_err(|why| Error::input(format!("{}: {why}", flag("tolerance"))))?;
+    optimisation.tolerance = tolerance.map_err(|why| {
+        Error::input(format!("{}: {why}. Give an amount of the objective", flag("tolerance")))
+    })?;
     (optimisation.constraints, optimisation.budget) =
         (SUBJECT_TO.all(matches), BUDGET.get(matches));
     optimisation.experiment = Experiment {

@@ -105,7 +105,7 @@ impl Table {
                  times, or add (days) to the heading. If not, add its unit, such as (min)",
             )),
             _ if unix.is_some() => Err(Fault::ambiguous(
-                "could be a Unix time; if it is, add (s) or (ms) to the heading, or set the format to plain-numbers if not",
+                "could be a Unix time; if it is, add (s) or (ms) to the heading. If not, add its unit, such as (min)",
             )),
             _ if unit.as_secs() < 3_600
                 && all(&is_whole_second)

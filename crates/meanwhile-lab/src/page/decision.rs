@@ -25,7 +25,7 @@ pub(crate) fn decision_page(decision: &Decision) -> String {
             section #choice {
                 h2 { "The choice and its rivals" }
                 (figures(&decision.rows()))
-                p.note { (decision.notes().join(" ")) " To run the first:" }
+                p.note { (decision.notes().join(" ")) " To run " (clipped(&choice.label, 100)) ":" }
                 pre { (choice.scenario.command_line()) }
             }
             section #designs {

@@ -122,8 +122,11 @@ impl Estimates<'_> {
         } else {
             String::new()
         };
-        self.shown.label.clone().unwrap_or_else(|| metric_title(name))
-            + &target.map(|it| format!(" of {it}{unit}")).unwrap_or_default()
+        let (title, joint) = match &self.shown.label {
+            Some(label) => (label.clone(), ", where the target is"),
+            None => (metric_title(name), ""),
+        };
+        title + &target.map(|it| format!("{joint} {it}{unit}")).unwrap_or_default()
     }
 
     fn with_unit(&self, text: &str) -> String {
@@ -170,7 +173,11 @@ impl Estimates<'_> {
         let row = |(place, letters): (&usize, String)| Row {
             label: scenarios[*place].label(),
             estimate: self.figure(*place),
-            note: if self.is_in_doubt(*place) { "flatters".to_owned() } else { letters },
+            note: match letters {
+                _ if self.is_in_doubt(*place) => "flatters".to_owned(),
+                none if none.is_empty() => none,
+                letters => format!("[{}]", letters.to_uppercase()),
+            },
             is_firm: !self.is_in_doubt(*place),
         };
         let caption = if has_letters {

@@ -1,108 +1,133 @@
 //! A few plain sentences about a run, worked out from its figures.
 
-use super::text::{brief, clipped, number, part};
+use super::text::{brief, clipped, number, part, span};
+use crate::base::sort_by;
 use crate::model::{Program, Timing};
 use maud::{Markup, html};
 use meanwhile::Report;
+use meanwhile::monitor::Summary;
 
-/// Finding a metric takes a pass over them all.
-const MOST_COMPARED: usize = 500;
+/// The most resources that a sentence about lost agents names.
+const MOST_NAMED: usize = 3;
 
-/// The resource with the most waiting, and its share of all of it.
-pub(super) fn bottleneck(report: &Report) -> Option<(&str, f64)> {
-    let waited = |owner: &str| {
-        ["wait", "still_waiting"]
-            .iter()
-            .filter_map(|it| report.metric(&format!("{owner}.{it}.total")))
-            .sum::<f64>()
-    };
-    let owners = report
-        .monitors
-        .iter()
-        .filter(|it| part(it) == Some("queue"))
-        .filter_map(|it| it.owner.as_deref());
-    let queues = Vec::from_iter(owners.take(MOST_COMPARED).map(|owner| (owner, waited(owner))));
-    let queues = || queues.iter().copied();
-    let (owner, length) =
-        queues().reduce(|a, b| if b.1 > a.1 { b } else { a }).filter(|it| it.1 > 0.0)?;
-    Some((owner, length / queues().map(|it| it.1).sum::<f64>()))
+fn parts<'a>(report: &'a Report, name: &str) -> impl Iterator<Item = (&'a str, &'a Summary)> {
+    let named = report.monitors.iter().filter(move |it| part(it) == Some(name));
+    named.filter_map(|it| Some((it.owner.as_deref()?, it)))
+}
+
+/// Whose line of that name is longest on average, which counts those who give up or still wait.
+fn longest<'a>(report: &'a Report, line: &str) -> Option<(&'a str, f64)> {
+    let means = parts(report, line).filter_map(|(owner, it)| Some((owner, it.mean?)));
+    means.reduce(|a, b| if b.1 > a.1 { b } else { a }).filter(|it| it.1 > 0.0)
+}
+
+/// The resource that most wait for, or the store that most wait to put into. Those who wait to get
+/// from one are mostly idle servers.
+pub(super) fn bottleneck(report: &Report) -> Option<&str> {
+    let lines = ["queue", "put.queue"].into_iter().filter_map(|line| longest(report, line));
+    Some(lines.reduce(|a, b| if b.1 > a.1 { b } else { a })?.0)
+}
+
+struct Writer<'a> {
+    report: &'a Report,
+    program: &'a Program,
 }
 
 pub(super) fn findings(report: &Report, program: &Program) -> Markup {
-    let (unit, mut sentences) = (report.unit.symbol(), Vec::new());
-    let label = |name: &str| {
-        clipped(
-            program.defaults.looks.get(name).and_then(|it| it.label.as_deref()).unwrap_or(name),
-            60,
-        )
-    };
-    let percent = |share: f64| format!("{}%", brief(share * 100.0, 2));
-    let worst = bottleneck(report);
-    if let Some((owner, share)) = worst {
-        let metric = |ending: &str| report.metric(&format!("{owner}.{ending}"));
-        let mut sentence = match share > 0.995 {
-            true => format!("The waiting is at {}", label(owner)),
-            false => format!(
-                "The most waiting is at {}, with {} of all of it",
-                label(owner),
-                percent(share)
-            ),
-        };
-        sentence.extend(
-            metric("wait.mean")
-                .map(|wait| format!(". The wait there is {} {unit} on average", brief(wait, 3))),
-        );
-        sentence.extend(
-            metric("wait.mean")
-                .and(metric("utilisation"))
-                .map(|it| format!(", and it is busy for {} of the time", percent(it))),
-        );
-        sentences.push(sentence);
-        let series = report
-            .monitor(&format!("{owner}.queue"))
-            .and_then(|it| it.detail.as_ref())
-            .map_or(&[][..], |it| it.series());
-        if let Some(peak) =
-            series.iter().reduce(|a, b| if b.max > a.max { b } else { a }).filter(|it| it.max > 1.0)
-        {
-            let time = peak.start.as_f64();
-            let clock = Timing::of(report).clock(time, report.time.as_f64());
-            let when =
-                clock.map_or_else(|| format!("{} {unit}", brief(time, 3)), |it| it.to_string());
-            sentences.push(format!(
-                "That queue is longest at about {when}, when {} are waiting",
-                number(peak.max)
-            ));
-        }
+    let (writer, worst) = (Writer { report, program }, longest(report, "queue").map(|it| it.0));
+    let mut sentences = [
+        worst.map(|owner| writer.waiting(owner)),
+        worst.and_then(|owner| writer.peak(owner)),
+        writer.stock("put", "for room"),
+        writer.stock("get", "for stock"),
+        writer.busiest(worst),
+        writer.lost("gave_up", "give up waiting for"),
+        writer.lost("balked", "are turned away from"),
+    ];
+    if bottleneck(report) != worst {
+        sentences[..3].rotate_right(1);
     }
-    let parts =
-        |name: &'static str| report.monitors.iter().filter(move |it| part(it) == Some(name));
-    let busiest = parts("utilisation")
-        .filter_map(|it| Some((it.owner.as_deref()?, it.mean?)))
-        .reduce(|a, b| if b.1 > a.1 { b } else { a });
-    if let Some((owner, share)) = busiest.filter(|(owner, _)| worst.is_none_or(|it| it.0 != *owner))
-    {
-        let opening = if worst.is_none() { "Nobody has to queue. " } else { "" };
-        sentences.push(format!(
-            "{opening}The busiest is {}, for {} of the time",
-            label(owner),
-            percent(share)
-        ));
-    }
-    for (name, words) in [("gave_up", "give up waiting for"), ("balked", "are turned away from")] {
-        if let Some((count, owner)) = parts(name)
-            .filter_map(|it| Some((it.count, it.owner.as_deref()?)))
-            .max()
-            .filter(|it| it.0 > 0)
-        {
-            let arrived = report.metric(&format!("{owner}.arrived")).unwrap_or(0.0);
-            sentences.push(format!(
-                "{} of {} {words} {}",
-                number(count as f64),
-                number(arrived),
-                label(owner)
-            ));
-        }
-    }
+    let sentences = Vec::from_iter(sentences.into_iter().flatten());
     html! { @if !sentences.is_empty() { ul.findings #findings { @for sentence in sentences { li { (sentence) "." } } } } }
+}
+
+impl Writer<'_> {
+    fn label(&self, name: &str) -> String {
+        let look = self.program.defaults.looks.get(name);
+        clipped(look.and_then(|it| it.label.as_deref()).unwrap_or(name), 60)
+    }
+
+    fn metric(&self, owner: &str, ending: &str) -> Option<f64> {
+        self.report.metric(&format!("{owner}.{ending}"))
+    }
+
+    fn span(&self, length: f64) -> String {
+        span(length, 3, self.report.unit)
+    }
+
+    fn load(&self, owner: &str) -> Option<String> {
+        let share = brief(self.metric(owner, "utilisation")? * 100.0, 2);
+        let capacity = |statistic| self.metric(owner, &format!("capacity.{statistic}"));
+        let time =
+            if capacity("min") < capacity("max") { "its time in service" } else { "the time" };
+        let out = self.metric(owner, "out_of_service").filter(|it| *it > 0.0);
+        let out = out.map(|it| format!(". Breaks and breakdowns there come to {}", self.span(it)));
+        Some(format!("{share}% of {time}{}", out.unwrap_or_default()))
+    }
+
+    fn waiting(&self, owner: &str) -> String {
+        let opening = match bottleneck(self.report) == Some(owner) {
+            true => "The most waiting is at",
+            false => "The longest queue for a resource is at",
+        };
+        let length = brief(self.metric(owner, "queue.mean").unwrap_or(0.0), 2);
+        let mut sentence =
+            format!("{opening} {}, with {length} in line on average", self.label(owner));
+        if let Some(wait) = self.metric(owner, "wait.mean") {
+            sentence +=
+                &format!(". Those who are served there wait {} on average", self.span(wait));
+            sentence.extend(self.load(owner).map(|load| format!(", and it is busy for {load}")));
+        }
+        sentence
+    }
+
+    fn peak(&self, owner: &str) -> Option<String> {
+        let series = self.report.monitor(&format!("{owner}.queue"))?.detail.as_ref()?.series();
+        let peak = series.iter().reduce(|a, b| if b.max > a.max { b } else { a })?;
+        let time = peak.start.as_f64();
+        let clock = Timing::of(self.report).clock(time, self.report.time.as_f64());
+        let when = clock.map_or_else(|| self.span(time), |it| it.to_string());
+        (peak.max > 1.0).then(|| {
+            format!("That queue is longest at about {when}, when {} are waiting", number(peak.max))
+        })
+    }
+
+    fn stock(&self, line: &str, want: &str) -> Option<String> {
+        let (owner, _) = longest(self.report, &format!("{line}.queue"))?;
+        let wait = self.metric(owner, &format!("{line}.wait.mean")).filter(|it| *it > 0.0);
+        let wait = wait.map(|it| format!(", for {} on average", self.span(it))).unwrap_or_default();
+        Some(format!("The most waiting {want} is at {}{wait}", self.label(owner)))
+    }
+
+    fn busiest(&self, worst: Option<&str>) -> Option<String> {
+        let loads = parts(self.report, "utilisation");
+        let (owner, _) = loads.reduce(|a, b| if b.1.mean > a.1.mean { b } else { a })?;
+        let is_queueless = parts(self.report, "wait").all(|(_, it)| it.max <= Some(0.0));
+        let opening =
+            if worst.is_none() && is_queueless { "Nobody queues for a resource. " } else { "" };
+        let load = self.load(owner).filter(|_| worst != Some(owner))?;
+        Some(format!("{opening}The busiest is {}, for {load}", self.label(owner)))
+    }
+
+    fn lost(&self, fate: &str, words: &str) -> Option<String> {
+        let mut all = Vec::from_iter(parts(self.report, fate).filter(|(_, it)| it.count > 0));
+        sort_by(&mut all, |a, b| b.1.count.cmp(&a.1.count));
+        let clause = |(owner, lost): &(&str, &Summary)| {
+            let arrived = number(self.metric(owner, "arrived").unwrap_or(0.0));
+            format!("{} of {arrived} {words} {}", number(lost.count as f64), self.label(owner))
+        };
+        let mut clauses = Vec::from_iter(all.iter().take(MOST_NAMED).map(clause));
+        clauses.extend((all.len() > MOST_NAMED).then(|| "and fewer elsewhere".to_owned()));
+        (!all.is_empty()).then(|| clauses.join("; "))
+    }
 }

@@ -59,7 +59,7 @@ pub(super) fn figures(rows: &[Vec<String>]) -> Markup {
         div.card.scroll {
             table.numbers {
                 thead { tr { td {} @for heading in &rows[0][1..] { th scope="col" { (heading) } } } }
-                tbody { @for row in &rows[1..] { tr { th scope="row" { (row[0]) } @for cell in &row[1..] { td { (cell) } } } } }
+                tbody { @for row in &rows[1..] { tr { th scope="row" { (row[0]) } @for cell in &row[1..] { td.width[cell.starts_with('±')] { (cell) } } } } }
             }
         }
     }

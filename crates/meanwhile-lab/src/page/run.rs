@@ -56,6 +56,9 @@ pub(crate) fn run_page(
             (notice("error", heading, clipped(&failure.to_string(), LONGEST_NOTICE)))
         }
         @for warning in warnings.take(MOST_WARNINGS) { (notice("warning", "Warning:", warning)) }
+        @if !report.deadlocks.is_empty() {
+            (notice("warning", "Warning:", "the waits and times below leave out all who are stuck, and what they hold counts as busy"))
+        }
         (statistics::tiles(&report, study))
         (findings(&report, &scenario.program))
         (stuck::section(&run.sim, failure.is_some()))
@@ -87,7 +90,9 @@ fn timeline(excerpts: &[Excerpt], report: &Report) -> Markup {
         "excerpts": Vec::from_iter(excerpts.iter().map(|excerpt| lanes::json(excerpt))),
     });
     Timing::of(report).json().into_iter().for_each(|clock| data["clock"] = clock);
-    let spans = excerpts.iter().map(|e| Timing::of(report).range(e.from.as_f64(), e.to.as_f64()));
+    let range = |it: &&Excerpt| Timing::of(report).range(it.from.as_f64(), it.to.as_f64());
+    let mut spans = Vec::from_iter(excerpts.iter().map(range));
+    spans.dedup();
     let has_outages =
         excerpts.iter().flat_map(|it| &it.stretches).any(|it| it.activity == Activity::Outage);
     html! {
@@ -96,7 +101,7 @@ fn timeline(excerpts: &[Excerpt], report: &Report) -> Markup {
             @if first.part != Part::Whole {
                 p.note #thinned {
                     "The run is too long to draw in full, so the timeline keeps only "
-                    (Vec::from_iter(spans).join("; ")) ". The charts and statistics cover all of it."
+                    (spans.join("; ")) ". The charts and statistics cover all of it."
                 }
             }
             div.card {

@@ -57,12 +57,11 @@ fn target_of(monitor: &Summary, report: &Report) -> Option<String> {
 fn usual_tiles(report: &Report) -> Vec<Tile> {
     let utilisations = report.monitors.iter().filter(|it| part(it) == Some("utilisation"));
     let busiest = utilisations.reduce(|a, b| if b.mean > a.mean { b } else { a });
-    let worst =
-        bottleneck(report).map(|(owner, _)| owner).or(busiest.and_then(|it| it.owner.as_deref()));
+    let worst = bottleneck(report).or(busiest.and_then(|it| it.owner.as_deref()));
     let rank = |monitor: &Summary| match (part(monitor), monitor.kind) {
         _ if monitor.class.is_some() => None,
         (None, MonitorKind::Tally) => Some(if monitor.is_time { 0 } else { 3 }),
-        (Some("wait"), _) => (monitor.owner.as_deref() == worst).then_some(1),
+        (Some("wait" | "put.wait"), _) => (monitor.owner.as_deref() == worst).then_some(1),
         (Some("utilisation"), _) => (Some(monitor) == busiest).then_some(2),
         (Some("gave_up" | "balked"), _) => (monitor.count > 0).then_some(2),
         (None, MonitorKind::Counter) => Some(4),
@@ -115,7 +114,12 @@ fn headline_tiles(study: &Study, report: &Report) -> Vec<Tile> {
 
 pub(super) fn table(report: &Report) -> Markup {
     let mut groups: Vec<(Option<&str>, Vec<&Summary>)> = vec![(None, Vec::new())];
-    for monitor in report.monitors.iter().take(MOST_MONITORS) {
+    let worst = bottleneck(report);
+    let is_kept = |place: usize, it: &Summary| {
+        place < MOST_MONITORS || (worst.is_some() && it.owner.as_deref() == worst)
+    };
+    for (_, monitor) in report.monitors.iter().enumerate().filter(|(place, it)| is_kept(*place, it))
+    {
         match groups.iter_mut().find(|(owner, _)| *owner == monitor.owner.as_deref()) {
             Some((_, monitors)) => monitors.push(monitor),
             None => groups.push((monitor.owner.as_deref(), vec![monitor])),
@@ -130,7 +134,7 @@ pub(super) fn table(report: &Report) -> Markup {
                 p.note {
                     "The median and the percentiles are within 1%. Queue lengths and other levels are weighted by time."
                     @if report.monitors.len() > MOST_MONITORS {
-                        " Only the first " (MOST_MONITORS) " of " (number(report.monitors.len() as f64)) " measures are listed."
+                        " Only the first " (MOST_MONITORS) " of " (number(report.monitors.len() as f64)) " measures are listed, and those where the most waiting is."
                     }
                 }
                 div.card { div.scroll tabindex="0" { table.numbers {

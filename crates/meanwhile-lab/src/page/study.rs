@@ -25,9 +25,13 @@ pub(crate) fn study_page(program: &Program, study: &Study) -> String {
         number(study.replications() as f64),
         if study.replications() == 1 { "" } else { "s" }
     );
+    let intervals = match study.replications() {
+        0 | 1 => "which is too few for confidence intervals".to_owned(),
+        _ => format!("with {level} confidence intervals"),
+    };
     let summary = match scenarios.len() {
-        1 => format!("{runs}, with {level} confidence intervals."),
-        count => format!("{runs} of each of {count} scenarios, with {level} confidence intervals."),
+        1 => format!("{runs}, {intervals}."),
+        count => format!("{runs} of each of {count} scenarios, {intervals}."),
     };
     let headlines =
         Vec::from_iter(study.shown().into_iter().map(|shown| Estimates { study, shown }));

@@ -1,5 +1,6 @@
 //! Numbers and names as a page shows them.
 
+use meanwhile::TimeUnit;
 use meanwhile::monitor::Summary;
 
 /// Whole numbers as they are, and others to four significant figures.
@@ -29,6 +30,16 @@ pub(super) fn brief(value: f64, figures: i32) -> String {
         None if text.contains('.') => text.trim_end_matches('0').trim_end_matches('.').to_owned(),
         None => text,
     }
+}
+
+/// In the model's unit, unless another takes far fewer digits.
+pub(super) fn span(value: f64, figures: i32, own: TimeUnit) -> String {
+    use TimeUnit::*;
+    let within = |unit: TimeUnit| value * own.duration().div_duration_f64(unit.duration());
+    let units = [Year, Day, Hour, Minute, Second, Millisecond, Microsecond, Nanosecond];
+    let is_handy = value == 0.0 || (0.01..1e4).contains(&value);
+    let unit = units.into_iter().find(|it| !is_handy && within(*it) >= 1.0).unwrap_or(own);
+    format!("{} {}", brief(within(unit), figures), unit.symbol())
 }
 
 pub(super) fn percent(share: f64) -> String {
@@ -103,5 +114,7 @@ mod tests {
         let texts = ["0", "12", "-123", "0.5123", "2.500", "-1,235", "1,000,000", "2.000e-7"];
         assert_eq!(values.map(number), texts);
         assert_eq!([0.1 + 0.2, 100.0, 2e-7].map(|value| brief(value, 6)), ["0.3", "100", "2e-7"]);
+        let spans = [0.0, 90.0, 14_400.0, 0.005].map(|value| span(value, 2, TimeUnit::Minute));
+        assert_eq!(spans, ["0 min", "90 min", "10 d", "300 ms"]);
     }
 }

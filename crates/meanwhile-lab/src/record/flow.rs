@@ -70,10 +70,12 @@ pub(super) struct Traveller {
     fate: Fate,
     /// Where it is in line, and whether that is only to go on after an eviction.
     lines: Vec<(usize, bool)>,
+    /// The first part of the `acquire_all` that it waits for. Its route is through that one.
+    lead: Option<usize>,
     /// A line that it has just left, which is no failure if another then serves it.
     just_left: Option<usize>,
-    /// Whether it has been granted something since it last ran or waited.
-    is_just_served: bool,
+    /// The grant that it has had since it last ran or waited, and whether that was joint.
+    just_served: Option<bool>,
     /// Whether each of its outages is a break.
     outages: Vec<(usize, bool)>,
 }
@@ -109,8 +111,13 @@ impl Traveller {
 }
 
 impl Flow {
-    pub(super) fn find(&self, name: &str) -> Option<usize> {
+    pub(crate) fn find(&self, name: &str) -> Option<usize> {
         self.places[0].get(name).copied().or((self.stops.len() > MOST_STOPS).then_some(MOST_STOPS))
+    }
+
+    /// The kind that takes the agents of all those too many, if there were any.
+    pub(crate) fn other_agents(&self) -> Option<usize> {
+        (self.kinds.len() > MOST_KINDS).then_some(MOST_KINDS)
     }
 
     fn stop(&mut self, name: &str) -> usize {
@@ -129,11 +136,11 @@ impl Flow {
             self.kinds.push(Kind { name: name.to_owned(), ..Kind::default() });
         }
         self.kinds[kind].born += 1;
-        let (lines, just_left, is_just_served, outages) = Default::default();
+        let (lines, lead, just_left, just_served, outages) = Default::default();
         let (last, fate) = (Place::Home(kind), Fate::Left);
         self.travellers.insert(
             number_of_agent,
-            Traveller { kind, born, last, fate, lines, just_left, is_just_served, outages },
+            Traveller { kind, born, last, fate, lines, lead, just_left, just_served, outages },
         );
     }
 
@@ -162,10 +169,15 @@ impl Flow {
             agent.arrive(Place::Stop(left), arrows);
         }
         match (event.kind, place) {
-            (Queue, Some(place)) => agent.lines.push((place, agent.fate == Fate::Evicted)),
+            (Queue, Some(place)) => {
+                agent.lead = agent.lead.or(event.is_joint.then_some(place));
+                agent.just_served = None;
+                agent.lines.push((place, agent.fate == Fate::Evicted));
+            }
             (GiveUp, Some(place)) => {
                 let is_again = line.is_some_and(|line| agent.lines.remove(line).1);
-                if !agent.is_just_served {
+                agent.lead = None;
+                if agent.just_served.is_none() {
                     agent.fate = if is_again { Fate::Evicted } else { Fate::GaveUp };
                     agent.just_left = agent
                         .just_left
@@ -174,14 +186,16 @@ impl Flow {
             }
             (Acquire, Some(place)) => {
                 let is_again = line.is_some_and(|line| agent.lines.remove(line).1);
-                match std::mem::replace(&mut agent.is_just_served, true) {
-                    _ if is_again => {}
-                    true if agent.last != Place::Stop(place) => {
-                        *arrows
-                            .entry((agent.last, Place::Stop(place), Link::Use, agent.kind))
-                            .or_default() += 1.0
-                    }
-                    _ => agent.arrive(Place::Stop(place), arrows),
+                let is_further_part =
+                    agent.just_served.replace(event.is_joint) == Some(true) && event.is_joint;
+                let lead = agent.lead.take_if(|_| event.is_joint).unwrap_or(place);
+                if !is_again && !is_further_part {
+                    agent.arrive(Place::Stop(lead), arrows);
+                }
+                if !is_again && agent.last != Place::Stop(place) {
+                    *arrows
+                        .entry((agent.last, Place::Stop(place), Link::Use, agent.kind))
+                        .or_default() += 1.0;
                 }
                 (agent.just_left, agent.fate) = (None, Fate::Left);
             }
@@ -199,9 +213,9 @@ impl Flow {
                 *arrows.entry((from, to, Link::Items, agent.kind)).or_default() += amount;
                 agent.fate = Fate::Left;
             }
-            (Evict, _) => (agent.fate, agent.is_just_served) = (Fate::Evicted, false),
+            (Evict, _) => (agent.fate, agent.just_served) = (Fate::Evicted, None),
             (Resume | Pause | Release, _) => {
-                agent.is_just_served = false;
+                agent.just_served = None;
                 // No event ends the wait for a watched value.
                 agent.lines.retain(|(place, _)| self.stops[*place].lends || event.kind == Release);
             }
@@ -273,5 +287,34 @@ impl Flow {
                 self.stops[place].left_over += 1;
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use meanwhile::prelude::*;
+    use std::{cell::RefCell, rc::Rc};
+
+    #[test]
+    fn grants_in_one_instant_are_a_route_unless_they_are_joint() {
+        let (mut sim, flow) = (Sim::new(), Rc::new(RefCell::new(Flow::default())));
+        let heard = Rc::clone(&flow);
+        sim.observe_with_capacities(move |event| _ = heard.borrow_mut().hear(event));
+        sim.spawn("job", async {
+            let [bay, crane, driver] = ["bay", "crane", "driver"].map(|it| Resource::new(it, 1));
+            let _bay = bay.acquire().await;
+            for busy in [&crane, &driver] {
+                let guard = busy.acquire().await;
+                schedule("release", 1, move || drop(guard));
+                acquire_all([&crane, &driver]).work(1).await;
+            }
+            acquire_all([&crane, &driver]).work(1).await;
+        });
+        sim.run().unwrap();
+        let arrows = &flow.borrow().arrows;
+        let count = |from, to, link| arrows.get(&(Place::Stop(from), Place::Stop(to), link, 0));
+        let counts = [(0, 1, Link::Route), (0, 1, Link::Use), (1, 2, Link::Use), (2, 1, Link::Use)];
+        assert_eq!(counts.map(|it| count(it.0, it.1, it.2)), [Some(&1.0), None, Some(&3.0), None]);
     }
 }

@@ -26,10 +26,12 @@ pub(crate) struct Particulars<'a> {
     pub(crate) priority: Option<f64>,
     pub(crate) text: Option<&'a str>,
     pub(crate) is_creation: bool,
+    pub(crate) is_joint: bool,
 }
 
 impl Particulars<'_> {
-    pub(crate) const NONE: Self = Self { priority: None, text: None, is_creation: false };
+    pub(crate) const NONE: Self =
+        Self { priority: None, text: None, is_creation: false, is_joint: false };
 }
 
 #[derive(Default)]
@@ -78,7 +80,8 @@ impl Kernel {
         let time = self.now();
         let event = event.get_or_insert_with(|| Event::new(time, kind));
         (event.time, event.kind, event.amount) = (time, kind, amount);
-        (event.priority, event.is_creation) = (rest.priority, rest.is_creation);
+        (event.priority, event.is_creation, event.is_joint) =
+            (rest.priority, rest.is_creation, rest.is_joint);
         if rest.text.is_some() || event.text.is_some() {
             event.text = rest.text.map(str::to_owned);
         }

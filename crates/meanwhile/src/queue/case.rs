@@ -26,12 +26,7 @@ impl<P: Policy> Case<'_, P> {
     fn emit(&self, kind: EventKind) {
         let is_told = P::LENDS || !matches!(kind, EventKind::Acquire | EventKind::Release);
         if is_told && self.at.kernel.is_observed() {
-            self.at.emit(
-                kind,
-                self.entry.agent,
-                P::units(self.entry.request()),
-                Some(self.entry.terms.priority),
-            );
+            self.at.emit_for(kind, self.entry, P::units(self.entry.request()));
         }
     }
 

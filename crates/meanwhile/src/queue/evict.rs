@@ -104,7 +104,7 @@ impl<P: Policy> Case<'_, P> {
             for step in [Step::Return(Fate::Done), Step::Evict, Step::Exit(Fate::Evicted)] {
                 self.count(step);
             }
-            self.at.emit(EventKind::Evict, self.entry.agent, 0.0, Some(self.entry.terms.priority));
+            self.at.emit_for(EventKind::Evict, self.entry, 0.0);
         }
     }
 }

@@ -65,6 +65,21 @@ impl Setting {
         }
     }
 
+    #[cold]
+    pub(super) fn emit_for<P: Policy>(
+        &self,
+        kind: EventKind,
+        entry: &super::entry::Entry<P>,
+        units: f64,
+    ) {
+        if self.kernel.is_observed() {
+            let is_joint = entry.part.as_ref().is_some_and(|part| part.whole.wants_all());
+            let rest =
+                Particulars { priority: Some(entry.terms.priority), is_joint, ..Particulars::NONE };
+            self.kernel.publish(kind, entry.agent, Some(&self.name), Some(units), &rest);
+        }
+    }
+
     /// Whether a change can be made with no more ado than [`Queue::change_here`].
     #[inline(always)]
     pub(super) fn is_at_home(&self) -> bool {

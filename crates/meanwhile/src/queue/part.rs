@@ -21,6 +21,8 @@ pub(crate) trait Whole: Any {
     /// If the request needs all its parts: whether `part` is one that it cannot have now.
     fn lacks(&self, part: usize) -> Option<bool>;
 
+    fn wants_all(&self) -> bool;
+
     fn party(&self, part: usize) -> &Party;
 
     fn set_priority(&self, priority: f64);

@@ -104,6 +104,10 @@ impl Whole for Joint {
         self.wants_all.then(|| !self.members[part].is_free())
     }
 
+    fn wants_all(&self) -> bool {
+        self.wants_all
+    }
+
     fn party(&self, part: usize) -> &Party {
         &self.members[self.members[part].leader].party
     }

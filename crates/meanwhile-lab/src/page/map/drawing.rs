@@ -2,15 +2,16 @@
 
 use super::layout::{Area, Layout, Point, count_text};
 use super::network::{Arrow, Network, Node, Role};
-use crate::page::text::{brief, clipped, number};
+use crate::page::text::{clipped, number, span};
 use crate::record::Link;
 use maud::{Markup, html};
+use meanwhile::TimeUnit;
 
 const GREY: &str = "#8492a3";
 const CORNER: f64 = 10.0;
 
 /// `screen` is the class that says when it is shown.
-pub(super) fn drawing(network: &Network, layout: &Layout, screen: &str, unit: &str) -> Markup {
+pub(super) fn drawing(network: &Network, layout: &Layout, screen: &str, unit: TimeUnit) -> Markup {
     let bounds = layout.bounds();
     let ((left, top), (width, height)) = (bounds.corner(), bounds.size);
     let most = network.arrows.first().map_or(1.0, |it| it.count.max(1e-9));
@@ -95,7 +96,7 @@ fn line(network: &Network, arrow: &Arrow, points: &[Point], thickness: f64) -> M
     }
 }
 
-fn shape(place: usize, node: &Node, area: Area, unit: &str) -> Markup {
+fn shape(place: usize, node: &Node, area: Area, unit: TimeUnit) -> Markup {
     let (width, height) = (area.size.0.round(), area.size.1.round());
     let class = match node.role {
         Role::Source => "source",
@@ -118,7 +119,7 @@ fn shape(place: usize, node: &Node, area: Area, unit: &str) -> Markup {
                     text.figure x=(width - 11.0) y="50" text-anchor="end" { (format!("{:.0}% busy", share * 100.0)) }
                 }
                 @if let Some(wait) = node.wait {
-                    text.figure.wait x="11" y="50" { @if node.role == Role::Stock { "stay " } @else { "wait " } (brief(wait, 2)) " " (unit) }
+                    text.figure.wait x="11" y="50" { @if node.role == Role::Stock { "stay " } @else { "wait " } (span(wait, 2, unit)) }
                 }
                 @if node.is_bottleneck {
                     rect.flag x=(width - 86.0) y="-8" width="82" height="15" rx="7" {}

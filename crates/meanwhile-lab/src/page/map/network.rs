@@ -53,6 +53,8 @@ pub(super) struct Network {
     pub(super) nodes: Vec<Node>,
     pub(super) arrows: Vec<Arrow>,
     pub(super) arrows_left_out: usize,
+    /// Where each kind of agent is drawn.
+    pub(super) homes: Vec<Place>,
 }
 
 fn exit_name(fate: Fate) -> &'static str {
@@ -80,10 +82,17 @@ impl Network {
                 && (visits > 2.0 * flow.kinds[kind].born as f64 || flow.kinds[kind].born == 1)
         };
         let residents = Vec::from_iter((0..flow.kinds.len()).map(is_resident));
+        // Where there are too many kinds, those with one passing agent were never kinds.
+        let home_of = |kind: usize| {
+            let is_lone = flow.kinds[kind].born == 1 && flow.kinds[kind].ended == 1;
+            Place::Home(flow.other_agents().filter(|_| is_lone).unwrap_or(kind))
+        };
+        let homes = Vec::from_iter((0..flow.kinds.len()).map(home_of));
         let mut left_over = Vec::from_iter(flow.stops.iter().map(|it| it.left_over as f64));
         let mut links = Vec::new();
         for (&(from, to, link, kind), &count) in &flow.arrows {
-            let home = Place::Home(kind);
+            let home = homes[kind];
+            let [from, to] = [from, to].map(|it| if it == Place::Home(kind) { home } else { it });
             let is_stock = |place| matches!(place, Place::Stop(it) if flow.stops[it].stocks);
             for (end, change) in [(from, count), (to, -count)]
                 .into_iter()
@@ -105,13 +114,19 @@ impl Network {
             .map(Place::Stop);
         let places =
             distinct(links.iter().flat_map(|it| [it.0, it.1, it.3]).chain(stops).collect());
-        let (worst, mut kinds) = (bottleneck(report), Vec::new());
+        let worst = bottleneck(report).and_then(|name| flow.find(name)).map(Place::Stop);
+        let (mut kinds, mut taken) = (Vec::new(), Vec::new());
         let mut node = |place: Place| {
             let (name, role, count) = match place {
                 Place::Home(it) => (
                     &*flow.kinds[it].name,
                     if residents[it] { Role::Home } else { Role::Source },
-                    flow.kinds[it].born as f64,
+                    flow.kinds
+                        .iter()
+                        .zip(&homes)
+                        .filter(|(_, home)| **home == place)
+                        .map(|(kind, _)| kind.born as f64)
+                        .sum(),
                 ),
                 Place::Stop(it) if flow.stops[it].stocks => {
                     (&*flow.stops[it].name, Role::Stock, flow.stops[it].level)
@@ -142,6 +157,9 @@ impl Network {
                     Some(totals.waited / totals.grants as f64).filter(|it| *it > 0.0),
                 );
             }
+            let position =
+                looks.get(name).and_then(|it| it.position).filter(|it| !taken.contains(it));
+            taken.extend(position);
             Node {
                 place,
                 role,
@@ -149,14 +167,13 @@ impl Network {
                 label: clipped(look.label.as_deref().unwrap_or(own), 60),
                 scope: clipped(scope, 60),
                 icon: look.icon.map(|icon| icon.chars().take(12).collect()),
-                position: looks.get(name).and_then(|it| it.position),
+                position,
                 colour: COLOURS
                     [kinds.iter().position(|it| *it == own).unwrap_or(0) % COLOURS.len()],
                 utilisation,
                 wait,
                 count,
-                is_bottleneck: role == Role::Resource
-                    && worst.is_some_and(|(owner, _)| owner == name),
+                is_bottleneck: worst == Some(place),
             }
         };
         let nodes = Vec::from_iter(places.iter().map(|place| node(*place)));
@@ -178,7 +195,7 @@ impl Network {
         }
         sort_by(&mut arrows, |a, b| b.count.total_cmp(&a.count));
         let arrows_left_out = arrows.drain(arrows.len().min(MOST_ARROWS)..).count();
-        Self { nodes, arrows, arrows_left_out }
+        Self { nodes, arrows, arrows_left_out, homes }
     }
 
     pub(super) fn find(&self, place: Place) -> Option<usize> {

@@ -48,7 +48,7 @@ pub(in crate::page) fn section(replay: &Replay, report: &Report, program: &Progr
                     }
                 }
                 div.scroll tabindex="0" {
-                    @for (layout, screen) in layouts.iter().zip(["wide", "narrow"]) { (drawing(&network, layout, screen, report.unit.symbol())) }
+                    @for (layout, screen) in layouts.iter().zip(["wide", "narrow"]) { (drawing(&network, layout, screen, report.unit)) }
                 }
                 @if window.is_empty() {
                     p.note { @if replay.is_full { "Too many agents are about at once to replay." } @else { "The run ended before the replay was to start." } }
@@ -82,7 +82,7 @@ fn data(replay: &Replay, network: &Network, report: &Report) -> Value {
         (Vec::new(), HashMap::new(), Vec::new(), Vec::new());
     for (stretch, stop) in &replay.stretches {
         let (agent, life) = (&stretch.agent, replay.lives.get(&stretch.agent.id.number()));
-        let home = life.and_then(|life| network.find(Place::Home(life.kind)));
+        let home = life.and_then(|life| network.find(network.homes[life.kind]));
         let node = stop.and_then(|stop| network.find(Place::Stop(stop)));
         if home.is_none() && node.is_none() {
             continue;

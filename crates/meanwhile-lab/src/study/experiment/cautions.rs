@@ -1,12 +1,16 @@
 //! The warnings of a study's runs, gathered into a few.
 
 use crate::base::{abridged, counted, printable};
+use crate::study::results::Measured;
 use meanwhile::Report;
+use std::collections::BTreeMap;
 
 /// The most of the model's own warnings that are passed on.
 const SHOWN: usize = 5;
 /// Now and then a sound run looks as if it flattered, but not this share of a scenario's runs.
 const OFTEN: f64 = 0.15;
+
+const LEAVES_OUT: &str = "the share of waits at ";
 
 #[derive(Default)]
 pub(super) struct Cautions {
@@ -17,18 +21,30 @@ pub(super) struct Cautions {
     has_unserved: bool,
     /// A sentence for each scenario that flatters, and its label.
     scenarios: Vec<(String, String)>,
+    /// By each line that has a target: the present scenario's waits within it, all its waits, and those lost.
+    waits: BTreeMap<String, [f64; 3]>,
+    /// By line: the share within target in each scenario that loses many, with those as misses.
+    true_shares: BTreeMap<String, Vec<String>>,
 }
 
 impl Cautions {
-    pub(super) fn take(
-        &mut self,
-        label: &str,
-        replication: u64,
-        warnings: &[String],
-        inside: impl Fn() -> f64,
-    ) {
+    pub(super) fn take(&mut self, label: &str, replication: u64, run: &Measured) {
+        let ending = |end| {
+            run.metrics().filter_map(move |(it, value)| {
+                Some((it.name.strip_suffix(end)?, value.unwrap_or(0.0)))
+            })
+        };
+        let inside = || ending(".in_progress").map(|it| it.1).sum::<f64>();
+        for (line, within) in ending(".wait.within") {
+            let count = |end| ending(end).find(|it| it.0 == line).map_or(0.0, |it| it.1);
+            let (served, sums) =
+                (count(".wait.count"), self.waits.entry(line.to_owned()).or_default());
+            let own = [within * served, served, count(".gave_up") + count(".balked")];
+            sums.iter_mut().zip(own).for_each(|(sum, own)| *sum += own);
+        }
         let mut has_flattered = false;
-        for warning in warnings {
+        // One run's share would be taken for the scenario's.
+        for warning in run.warnings.iter().filter(|it| !it.starts_with(LEAVES_OUT)) {
             let is_unserved = warning.starts_with(Report::UNSERVED);
             if is_unserved || warning.starts_with(Report::FLATTERING) {
                 let (count, first, total) = &mut self.flattering;
@@ -57,6 +73,12 @@ impl Cautions {
     /// Returns whether the scenario's figures flatter.
     pub(super) fn end_scenario(&mut self, label: &str, runs: usize) -> bool {
         let (count, first, inside) = std::mem::take(&mut self.flattering);
+        for (line, [within, served, lost]) in std::mem::take(&mut self.waits) {
+            if lost * 100.0 > served {
+                let share = format!("{:.1}% in {label}", 100.0 * within / (served + lost));
+                self.true_shares.entry(line).or_default().push(share);
+            }
+        }
         let is_often = count >= runs.clamp(1, 2) && count as f64 >= OFTEN * runs as f64;
         let flatters = std::mem::take(&mut self.has_unserved) || is_often;
         if flatters {
@@ -80,6 +102,13 @@ impl Cautions {
                 "so do those of {}",
                 abridged(scenarios.map(|(_, label)| label), "; ")
             ));
+        }
+        for (line, shares) in self.true_shares.into_iter().take(SHOWN) {
+            sentences.push(printable(&format!(
+                "{LEAVES_OUT}{line} that are within target leaves out those who gave up or balked. With them as \
+                 misses, it is {}",
+                abridged(shares.into_iter(), "; ")
+            )));
         }
         for (_, first, count) in self.kinds {
             sentences.push(format!("{}, first in {first}", counted(count, "time")));

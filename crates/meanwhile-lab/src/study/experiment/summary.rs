@@ -183,13 +183,7 @@ impl Reading<'_> {
                     && run.whole.weights.is_empty()
                     && run.columns.iter().any(|it| it.is_weighted()),
             );
-            let inside = || {
-                run.metrics()
-                    .filter(|(it, _)| it.name.ends_with(".in_progress"))
-                    .filter_map(|it| it.1)
-                    .sum()
-            };
-            self.cautions.take(&own.label, replication, &run.warnings, inside);
+            self.cautions.take(&own.label, replication, &run);
         }
         parts.iter_mut().chain([&mut whole]).for_each(Pools::settle);
         for (_, run) in each() {

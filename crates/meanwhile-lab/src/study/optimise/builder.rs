@@ -312,6 +312,7 @@ impl Optimisation {
             tried: tried.iter().filter(|it| it.1.fault.is_none()).map(figures).collect(),
             designs: tried.len(),
             runs: trials.used() as u64,
+            reused: trials.reused(),
             budget: budget as u64,
             warnings,
         })

@@ -2,9 +2,9 @@
 
 use super::decision::{Choice, Goal, Standing, Verdict};
 use super::evidence::{Evidence, less};
-use super::selection::{PILOT_RUNS, Selection, standings};
+use super::selection::{LONGEST_STAGE, PILOT_RUNS, Selection, standings};
 use super::trials::{Halt, Trials};
-use crate::base::{Result, counted, printable, sort_by};
+use crate::base::{Result, abridged, counted, printable, sort_by};
 use crate::stats::{Estimate, Moments, critical_value};
 use crate::study::experiment::Study;
 use crate::study::results::{Header, RunId, Runs, ScenarioHeader};
@@ -136,7 +136,10 @@ impl Shortlist {
             let standing = match () {
                 _ if choices.is_empty() => Standing::First,
                 _ if !may_meet => Standing::Misses,
-                _ if gap > margin + rounding => Standing::Worse,
+                _ if gap > margin.max(goals[0].tolerance.unwrap_or(0.0)) + rounding => {
+                    Standing::Worse
+                }
+                _ if gap > margin + rounding => Standing::AsGood,
                 _ if is_better
                     && bounds().any(|it| excess(it).1 + it.1.tolerance.unwrap_or(0.0) > 0.0) =>
                 {
@@ -227,28 +230,53 @@ pub(super) fn cautions(
     selection: &Selection,
     trials: &Trials,
 ) -> Vec<String> {
-    let mut kinds = Vec::<(String, String, usize)>::new();
-    for (design, fault) in
-        tried.iter().filter_map(|(design, evidence)| Some((*design, evidence.fault.as_ref()?)))
-    {
+    let value = |it: &Evidence| it.mean((0, &trials.problem.criteria[0]), it.runs);
+    let leader = selection.alive.first().map_or(0.0, |it| value(&selection.all[*it].1));
+    // Those nearest to the choice are the ones whose absence decides it.
+    let mut faulty = Vec::from_iter(
+        tried
+            .iter()
+            .filter(|it| it.1.fault.is_some())
+            .map(|it| ((value(&it.1) - leader).abs(), it)),
+    );
+    sort_by(&mut faulty, |a, b| a.0.total_cmp(&b.0));
+    let mut kinds = Vec::<(String, &str, Vec<String>)>::new();
+    for (_, (design, evidence)) in faulty {
+        let (fault, label) = (
+            evidence.fault.as_deref().unwrap_or_default(),
+            printable(&trials.designs[*design].label),
+        );
         let kind = String::from_iter(fault.chars().filter(char::is_ascii_alphabetic).take(10));
         match kinds.iter_mut().find(|it| it.0 == kind) {
-            Some(known) => known.2 += 1,
-            None => kinds.push((
-                kind,
-                format!("{}, {fault}", printable(&trials.designs[design].label)),
-                1,
-            )),
+            Some(known) => known.2.push(label),
+            None => kinds.push((kind, fault, vec![label])),
         }
     }
-    let mut warnings = Vec::from_iter(kinds.iter().map(|(_, first, count)| {
-        format!("{} could not be chosen. With {first}", counted(count, "design"))
+    let mut warnings = Vec::from_iter(kinds.iter().map(|(_, fault, labels)| {
+        let all = if labels.len() > 1 {
+            format!(": {}", abridged(labels.iter().cloned(), "; "))
+        } else {
+            String::new()
+        };
+        format!(
+            "{} could not be chosen{all}. With {}, {fault}",
+            counted(labels.len(), "design"),
+            labels[0]
+        )
     }));
+    if trials.reused() == Some(0) {
+        warnings.push("none of the runs given for reuse was of use. Their study must have had the same parameters".to_owned());
+    }
     let (needed, stage) = selection.stage;
     if needed > stage {
+        let more = if stage < LONGEST_STAGE {
+            "the budget".to_owned()
+        } else {
+            format!("the replications to {}", needed.div_ceil(2))
+        };
         warnings.push(format!(
             "the runs' figures are far from normal, as with a rare and large cost. They call for a first stage of {needed} \
-             runs and had {stage}, so the choice is less sure than is claimed. Raise the budget, or make the runs longer"
+             runs and had {stage}, so the choice is less sure than is claimed. Raise {more}, or make the runs longer"
         ));
     } else if needed > PILOT_RUNS {
         warnings.push(format!(

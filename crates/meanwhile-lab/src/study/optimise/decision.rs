@@ -23,6 +23,8 @@ pub struct Decision {
     pub(crate) tried: Vec<(String, Vec<f64>)>,
     pub(crate) designs: usize,
     pub(crate) runs: u64,
+    /// How many of them came from a study's results.
+    pub(crate) reused: Option<usize>,
     pub(crate) budget: u64,
     pub(crate) warnings: Vec<String>,
 }
@@ -57,6 +59,8 @@ pub(crate) struct Goal {
 pub(super) enum Standing {
     First,
     Tied,
+    /// It is worse, but by less than the tolerance.
+    AsGood,
     Worse,
     /// Its objective is better, but it is within the tolerance of a bound.
     AtTheEdge,
@@ -105,9 +109,11 @@ impl Decision {
         self.choices.first()
     }
 
-    /// Up to eight designs that could not be told from it.
+    /// Up to eight designs that could not be told from it, or are worse by less than the tolerance.
     pub fn ties(&self) -> impl Iterator<Item = &Choice> {
-        self.choices.iter().filter(|choice| choice.standing == Standing::Tied)
+        self.choices
+            .iter()
+            .filter(|choice| matches!(choice.standing, Standing::Tied | Standing::AsGood))
     }
 
     /// The difference in the objective that was taken not to matter, if the work got that far.

@@ -23,6 +23,7 @@ pub(super) struct Reading {
     is_zero_if_absent: bool,
     /// Whether it is of those who have been served, and so flatters a design that serves few.
     pub(super) is_of_served: bool,
+    pub(super) is_no_share: bool,
 }
 
 impl Reading {
@@ -44,6 +45,7 @@ impl Reading {
             weighted_as,
             is_zero_if_absent: is_zero_if_absent(columns, place),
             is_of_served,
+            is_no_share: columns[place].is_counter || columns[place].is_time,
         })
     }
 

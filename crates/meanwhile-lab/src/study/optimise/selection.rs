@@ -16,11 +16,13 @@ use crate::stats::{Boundary, Moments, number_text, screening_margin};
 const PILOTS: usize = 5;
 /// An event of 1 run in 50 is then missed 1 time in 150.
 pub(super) const PILOT_RUNS: usize = 250;
-const LONGEST_STAGE: usize = 2_000;
+pub(super) const LONGEST_STAGE: usize = 2_000;
 /// The share of the risk that screening has.
 const SCREENING: f64 = 0.2;
 /// Only so many of the best drop others, which keeps the work in proportion to the designs.
 const JUDGES: usize = 50;
+/// No skew undoes a gap of so many standard errors.
+const PLAIN: f64 = 10.0;
 
 /// The places of those that have no fault: by how far they seem to miss the constraints, and then by the
 /// objective.
@@ -66,6 +68,16 @@ pub(super) struct Selection {
     pub(super) pilot_runs: usize,
     /// Whether each has been found to miss a constraint.
     pub(super) misses: Vec<bool>,
+}
+
+/// What the pilots show of one criterion.
+struct Spread {
+    /// The greatest of their variances.
+    greatest: f64,
+    /// That of the leader or, for a constraint, of the one nearest to its bound.
+    decisive: f64,
+    /// For the means of those in doubt to be near normal.
+    runs_needed: f64,
 }
 
 fn variance(values: &[f64]) -> f64 {
@@ -122,19 +134,11 @@ impl Selection {
         if pilots.is_empty() || !self.extend(trials, &pilots, self.pilot_runs)? {
             return Ok(pilots.is_empty());
         }
-        let (mut floors, mut needed) = (vec![0.0_f64; criteria.len()], 0.0_f64);
-        for (place, criterion) in criteria.iter().enumerate() {
-            let pulls = Vec::from_iter(
-                pilots.iter().map(|it| self.all[*it].1.pulls(criterion, self.pilot_runs)),
-            );
-            let differences =
-                pulls[1..].iter().filter(|_| place == 0).map(|it| less(it, &pulls[0]));
-            floors[place] = pulls.iter().map(|it| variance(it)).fold(0.0, f64::max);
-            // A difference that is far too small to matter may be as skewed as it likes.
-            let series =
-                differences.filter(|it| variance(it) > floors[place] / 20.0).chain(pulls.clone());
-            needed = series.filter_map(|it| Moments::of(&it).enough()).fold(needed, f64::max);
-        }
+        let pilots = standings(problem, &self.all, &pilots, self.pilot_runs);
+        let spreads =
+            Vec::from_iter((0..criteria.len()).map(|it| self.spread(problem, &pilots, it)));
+        let floors = Vec::from_iter(spreads.iter().map(|it| it.greatest));
+        let needed = spreads.iter().map(|it| it.runs_needed).fold(0.0, f64::max);
         let risk = self.risk / (self.all.len() + criteria.len() - 2).max(1) as f64;
         self.screen(problem, &floors, risk * SCREENING);
 
@@ -154,13 +158,50 @@ impl Selection {
             };
             let least =
                 if self.fits_budget { boundary.tolerance_within(2.0 * floor, reach) } else { 0.0 };
-            let usual = (0.01 * size.abs()).max(0.05 * floor.sqrt()).max(least);
+            let most = if place == 0 || size == 0.0 { f64::MAX } else { 0.1 * size.abs() };
+            let usual =
+                (0.01 * size.abs()).max(0.05 * spreads[place].decisive.sqrt()).min(most).max(least);
             let usual =
                 if usual > 0.0 { number_text(usual, 2).parse().unwrap_or(usual) } else { 0.01 };
             criterion.tolerance.unwrap_or(if criterion.terms.is_empty() { 0.0 } else { usual })
         };
         self.tolerances = floors.iter().enumerate().map(tolerance).collect();
         self.narrow(trials, boundary)
+    }
+
+    fn spread(&self, problem: &Problem, pilots: &[usize], place: usize) -> Spread {
+        let (criterion, count) = (&problem.criteria[place], self.pilot_runs);
+        let of = |it: &usize| {
+            (
+                self.all[*it].1.mean((place, criterion), count),
+                self.all[*it].1.pulls(criterion, count),
+            )
+        };
+        let all = Vec::from_iter(pilots.iter().map(of));
+        let greatest = all.iter().map(|it| variance(&it.1)).fold(0.0, f64::max);
+        let is_in_doubt =
+            |gap: f64, pulls: &[f64]| gap.abs() <= PLAIN * (variance(pulls) / count as f64).sqrt();
+        let (leader, mut series) = (&all[0], Vec::new());
+        for (mean, pulls) in &all {
+            let difference = less(pulls, &leader.1);
+            if place > 0 {
+                series.extend(is_in_doubt(*mean, pulls).then(|| pulls.clone()));
+            } else if variance(&difference) > 0.0 && is_in_doubt(mean - leader.0, &difference) {
+                series.extend([pulls.clone(), leader.1.clone()]);
+                // A difference that is far too small to matter may be as skewed as it likes.
+                series.extend(Some(difference).filter(|it| variance(it) > greatest / 20.0));
+            }
+        }
+        let nearest =
+            all.iter().min_by(|a, b| a.0.abs().total_cmp(&b.0.abs())).filter(|_| place > 0);
+        Spread {
+            greatest,
+            decisive: variance(&nearest.unwrap_or(leader).1),
+            runs_needed: series
+                .iter()
+                .filter_map(|it| Moments::of(it).enough())
+                .fold(0.0, f64::max),
+        }
     }
 
     /// Each variance is at least the pilots' greatest, since a short first stage can miss a rare event.

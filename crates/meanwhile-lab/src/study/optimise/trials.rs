@@ -59,6 +59,7 @@ pub(super) struct Trials<'a> {
     pub(super) readings: Vec<Reading>,
     /// That of the journal, if there is one, comes first.
     stores: Vec<Store>,
+    has_study: bool,
     journal: Option<Journal>,
     crew: Crew,
     watch: &'a mut Listener<'a>,
@@ -117,6 +118,7 @@ impl<'a> Trials<'a> {
             budget,
             readings,
             stores,
+            has_study: experiment.reuse.is_some(),
             journal,
             crew,
             watch,
@@ -125,6 +127,12 @@ impl<'a> Trials<'a> {
 
     pub(super) fn used(&self) -> usize {
         self.used.len()
+    }
+
+    /// How many of those a study's results have, if any were given.
+    pub(super) fn reused(&self) -> Option<usize> {
+        let store = self.has_study.then(|| self.stores.len() - 1)?;
+        Some(self.used.iter().filter(|id| self.stored(store, **id).is_some()).count())
     }
 
     pub(super) fn left(&self) -> usize {
@@ -203,6 +211,13 @@ impl<'a> Trials<'a> {
             .into());
         }
         (self.readings, self.journal) = (found.into_iter().flatten().collect(), journal);
+        for it in problem.criteria.iter().skip(1).filter(|it| it.text.contains('%')) {
+            if matches!(it.terms[..], [(metric, 1.0)] if self.readings[metric].is_no_share && it.title == problem.metrics[metric].name)
+            {
+                let why = "this is a count or a time, and no share. For a share of something, write 5% * that";
+                return Err(marked(&it.text, 0..it.text.len(), why).into());
+            }
+        }
         self.journal.as_mut().map(|journal| journal.begin(header)).transpose()?;
         self.introduce(&ids)?;
         ids.retain(|id| (0..self.stores.len()).all(|store| self.stored(store, *id).is_none()));

@@ -36,13 +36,20 @@ impl Decision {
         let rest =
             |words: &str| label.map(|label| format!(" {words} {label}.")).unwrap_or_default();
         let (label, value) = (label.unwrap_or_default(), value.trim());
+        let barred = match self.designs - self.tried.len() {
+            0 => String::new(),
+            count => format!(
+                " That leaves aside {} that cannot be chosen: see the warnings.",
+                counted(count, "design")
+            ),
+        };
         printable(&match self.verdict {
             Verdict::Best => format!(
-                "The best of {designs} is {label}: with {sure} confidence, it has the {most} ({value}){among}{within}."
+                "The best of {designs} is {label}: with {sure} confidence, it has the {most} ({value}){among}{within}.{barred}"
             ),
             Verdict::BestOfTried => format!(
                 "The best of those tried is {label}: with {sure} confidence, it has the {most} ({value}){among}{within}, among the \
-                 finalists from a search of {designs}. There were too many to try them all, for a budget of {} runs.",
+                 finalists from a search of {designs}. There are too many to test them all, for a budget of {} runs.{barred}",
                 self.budget
             ),
             Verdict::NoneMeets if self.choices.is_empty() => {
@@ -55,7 +62,7 @@ impl Decision {
             Verdict::OutOfBudget => format!(
                 "The budget of {} ran out before any design was shown to be the best.{} Raise the budget, or a tolerance.",
                 counted(self.budget, "run"),
-                rest("The nearest to that is")
+                rest(&format!("Of the {designs} tried, the leader is"))
             ),
             Verdict::Interrupted => format!(
                 "It was interrupted before any design was shown to be the best.{}",
@@ -82,7 +89,9 @@ impl Decision {
                 .map(figure);
             let remark = match choice.standing {
                 Standing::First if self.best().is_some() => "best",
+                Standing::First if self.verdict == Verdict::Interrupted => "leader",
                 Standing::First => "nearest",
+                Standing::AsGood => "worse, but within the tolerance",
                 Standing::Tied => "cannot be told from it",
                 Standing::Worse => "worse",
                 Standing::AtTheEdge => "better, but too near a bound to call",
@@ -100,7 +109,7 @@ impl Decision {
     pub(crate) fn notes(&self) -> Vec<String> {
         let source = self.fresh_runs.map_or_else(
             || "The figures are from the runs that ranked these designs, so they flatter the leaders.".to_owned(),
-            |count| format!("The figures are pooled over {} that had no part in the choice, with {} intervals.", counted(count, "replication"), percent(self.confidence)),
+            |count| format!("The figures are from {} that had no part in the choice, with {} intervals. Means and shares are pooled.", counted(count, "replication"), percent(self.confidence)),
         );
         let tolerance = |goal: &Goal| {
             Some(format!("{} in {}", goal.tolerance.filter(|it| *it > 0.0)?, goal.title))
@@ -109,8 +118,12 @@ impl Decision {
         let tolerances = (!tolerances.is_empty()).then(|| {
             printable(&format!("Tolerances, or differences taken not to matter: {tolerances}."))
         });
-        let runs =
-            format!("It used {}, of a budget of {}.", counted(self.runs, "run"), self.budget);
+        let reused = self.reused.map(|it| format!(", {it} of them reused")).unwrap_or_default();
+        let runs = format!(
+            "It used {}{reused}, of a budget of {}.",
+            counted(self.runs, "run"),
+            self.budget
+        );
         Some(source)
             .filter(|_| !self.choices.is_empty())
             .into_iter()
