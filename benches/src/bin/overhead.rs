@@ -33,7 +33,7 @@ fn main() -> Result<()> {
         let (model, began) = (began.elapsed().as_secs_f64(), Instant::now());
         let table = experiment.run()?.to_string();
         let study = began.elapsed().as_secs_f64();
-        ensure!(table.contains("stay.mean"), "{table}");
+        ensure!(table.contains("Mean stay"), "{table}");
         println!(
             "the model alone {:.0} µs a day, in a study {:.0}",
             model * 1e6 / DAYS as f64,

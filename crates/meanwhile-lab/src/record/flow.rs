@@ -221,10 +221,10 @@ impl Flow {
             }
             (End | Cancel, _) => {
                 let fate = if event.kind == Cancel { Fate::Cancelled } else { agent.fate };
-                let exit = matches!(agent.last, Place::Stop(_)).then_some(fate);
-                exit.inspect(|fate| agent.arrive(Place::Exit(*fate), arrows));
+                let way_out = matches!(agent.last, Place::Stop(_)).then_some(fate);
+                way_out.inspect(|fate| agent.arrive(Place::Exit(*fate), arrows));
                 self.kinds[agent.kind].ended += 1;
-                return (changed, self.travellers.remove(&id).map(|it| (it, exit)));
+                return (changed, self.travellers.remove(&id).map(|it| (it, way_out)));
             }
             _ => {}
         }

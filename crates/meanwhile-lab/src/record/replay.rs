@@ -69,10 +69,10 @@ impl Replay {
                 (stop.capacity, stop.broken, stop.resting, stop.level),
             ));
         }
-        if let Some((agent, (_, exit))) = event.agent.as_ref().zip(ended)
+        if let Some((agent, (_, way_out))) = event.agent.as_ref().zip(ended)
             && let Some(life) = self.lives.get_mut(&agent.id.number())
         {
-            life.end = Some((now, exit));
+            life.end = Some((now, way_out));
         }
         if self.window.contains(&now)
             && self.stretches.len() + self.states.len() + self.open > self.room

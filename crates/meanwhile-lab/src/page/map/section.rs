@@ -88,11 +88,11 @@ fn data(replay: &Replay, network: &Network, report: &Report) -> Value {
             continue;
         }
         let index = *places.entry(agent.id).or_insert_with(|| {
-            let (end, exit) = life.and_then(|life| life.end).unzip();
+            let (end, way_out) = life.and_then(|life| life.end).unzip();
             let rest = agent.name.strip_prefix(kind_of(&agent.name)).unwrap_or(&agent.name);
-            let (born, exit) = (
+            let (born, way_out) = (
                 life.map_or(stretch.start, |it| it.born),
-                exit.flatten().and_then(|it| network.find(Place::Exit(it))),
+                way_out.flatten().and_then(|it| network.find(Place::Exit(it))),
             );
             agents.push(json!([
                 home,
@@ -100,7 +100,7 @@ fn data(replay: &Replay, network: &Network, report: &Report) -> Value {
                 agent.id.number(),
                 born.as_f64(),
                 end.map(|it| it.as_f64()),
-                exit
+                way_out
             ]));
             agents.len() - 1
         });
