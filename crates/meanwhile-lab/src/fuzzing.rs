@@ -1,5 +1,6 @@
 //! The private parsers, for the targets in `fuzz/`. No other build has this module.
 
+use crate::base::List;
 use meanwhile::{Time, TimeUnit};
 
 /// A time as it is typed.
@@ -16,7 +17,7 @@ pub fn console_line(line: &str, unit: TimeUnit) -> Result<bool, String> {
 /// A results file's header and runs, as `Debug` shows them.
 pub fn results(bytes: &[u8]) -> Result<Option<String>, String> {
     let contents = crate::study::results::parse(bytes)?;
-    Ok(contents.map(|it| format!("{:?}", (&it.header, Vec::from_iter(it.runs.iter())))))
+    Ok(contents.map(|it| format!("{:?}", (&it.header, it.runs.iter().list()))))
 }
 
 /// What is wrong with a file, as one for `--config` and as one for `--scenarios`.
@@ -24,5 +25,5 @@ pub fn parameter_errors(name: &str, bytes: &[u8]) -> Vec<String> {
     let (path, known) = (name.as_ref(), ["servers", "arrival-rate", "scenario"]);
     let config = crate::data::parse_config(path, bytes, &known).err();
     let table = crate::data::Table::parse_parameters(path, bytes, &known, &Default::default());
-    config.into_iter().chain(table.err()).map(|error| error.to_string()).collect()
+    config.into_iter().chain(table.err()).map(|error| error.to_string()).list()
 }

@@ -1,5 +1,7 @@
 //! Commands for a shell: for the user to paste, or for a script.
 
+use super::List;
+
 /// Words quoted for the user's own shell: `cmd` on Windows, unless this runs under Git Bash or MSYS2.
 pub(crate) fn pasteable(words: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let is_cmd = cfg!(windows) && std::env::var_os("MSYSTEM").is_none();
@@ -19,7 +21,7 @@ pub(crate) fn shell_line(words: impl IntoIterator<Item = impl AsRef<str>>) -> St
             false => format!("'{}'", word.replace('\'', r"'\''")),
         }
     };
-    words.into_iter().map(|word| quote(word.as_ref())).collect::<Vec<_>>().join(" ")
+    words.into_iter().map(|word| quote(word.as_ref())).list().join(" ")
 }
 
 /// Words quoted for `cmd`.
@@ -35,7 +37,7 @@ fn cmd_line(words: impl IntoIterator<Item = impl AsRef<str>>) -> String {
         }
     };
     let words = words.into_iter().enumerate().map(|(place, word)| quote((place, word.as_ref())));
-    Vec::from_iter(words).join(" ")
+    words.list().join(" ")
 }
 
 /// `cmd` reads the line first, and then the program splits it, each by its own rules.

@@ -1,6 +1,7 @@
 //! Sorting, compiled once. The standard library's is compiled again for each type and each closure,
 //! at some 3,000 lines of LLVM's input a time, and a `BTreeSet` at twice that.
 
+use super::List;
 use std::cmp::Ordering;
 
 /// Stable: equal items keep their order.
@@ -17,7 +18,7 @@ pub(crate) fn distinct<T: Ord>(mut items: Vec<T>) -> Vec<T> {
 }
 
 fn order(count: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize> {
-    let mut order = Vec::from_iter(0..count);
+    let mut order = (0..count).list();
     order.sort_by(|a, b| compare(*a, *b));
     order
 }

@@ -1,5 +1,7 @@
 //! Plain text for messages and tables.
 
+use super::List;
+
 /// The most items that a message lists.
 const MOST_NAMED: usize = 12;
 
@@ -25,12 +27,12 @@ pub(crate) fn printable(text: &str) -> String {
 /// left and close to the one before. A row of one cell is a heading, and sets no width.
 pub(crate) fn aligned(layout: &str, rows: &[Vec<String>]) -> String {
     let rows: Vec<Vec<String>> =
-        rows.iter().map(|row| row.iter().map(|cell| printable(cell)).collect()).collect();
+        rows.iter().map(|row| row.iter().map(|cell| printable(cell)).list()).list();
     let width = |column: usize| {
         let cells = rows.iter().filter(|row| row.len() > 1).filter_map(|row| row.get(column));
         cells.map(|cell| cell.chars().count()).max().unwrap_or(0).min(200)
     };
-    let widths: Vec<usize> = (0..layout.len()).map(width).collect();
+    let widths: Vec<usize> = (0..layout.len()).map(width).list();
     let line = |row: &Vec<String>| {
         let cells = row.iter().zip(layout.chars()).zip(&widths).enumerate();
         let cells = cells.map(|(column, ((cell, side), &width))| match side {
@@ -42,12 +44,12 @@ pub(crate) fn aligned(layout: &str, rows: &[Vec<String>]) -> String {
         });
         String::from_iter(cells).trim_end().to_owned()
     };
-    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+    rows.iter().map(line).list().join("\n")
 }
 
 /// Whether `text` fits `pattern`, in which `*` is any run of characters and `?` any one.
 pub(crate) fn fits_pattern(pattern: &str, text: &str) -> bool {
-    let (pattern, text) = (Vec::from_iter(pattern.chars()), Vec::from_iter(text.chars()));
+    let (pattern, text) = (pattern.chars().list(), text.chars().list());
     let (mut at, mut read, mut star) = (0, 0, None);
     while read < text.len() {
         match (pattern.get(at), star) {
@@ -76,7 +78,7 @@ pub(crate) fn first_few(
     between: &str,
     before_rest: &str,
 ) -> String {
-    let shown = Vec::from_iter(items.take(most)).join(between);
+    let shown = items.take(most).list().join(between);
     match items.count() {
         0 => shown,
         more => format!("{shown}{before_rest}and {more} more"),

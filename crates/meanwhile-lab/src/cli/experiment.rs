@@ -6,7 +6,7 @@ use super::terminal::{Diversion, Progress, hush_panics, print, report_error, tak
 use super::terminal::{remark, warn};
 use super::verb::Verb;
 use super::watch::EndlessHint;
-use crate::base::{Error, ErrorKind, Result};
+use crate::base::{Error, ErrorKind, List, Result};
 use crate::data::{Format, parse_amount};
 use crate::model::{Flag, Scenario, parsed, whole};
 use crate::record::{AgentTable, OutputFile};
@@ -129,7 +129,7 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
                 .iter()
                 .chain(scenario.measures.expected.iter().map(|it| &it.0))
                 .cloned()
-                .collect(),
+                .list(),
             |it| warn(it),
         ),
     };

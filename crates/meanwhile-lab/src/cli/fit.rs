@@ -3,7 +3,7 @@
 use super::study_output::{HTML, JSON};
 use super::terminal::{print, remark, warn};
 use super::verb::Verb;
-use crate::base::{Error, Result, counted, pasteable};
+use crate::base::{Error, List, Result, counted, pasteable};
 use crate::data::{Format, SampleColumn, file_and_sheet};
 use crate::model::{Flag, Scenario, parsed};
 use crate::page::{fit_page, rates_page};
@@ -77,8 +77,7 @@ fn fit(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     source.skips_blanks = blanks > 0;
     let skipped = (blanks > 0).then(|| format!("{} with no value {} left out. If those are visits that had not ended, the longest are missing", counted(blanks, "row"), if blanks == 1 { "is" } else { "are" }));
     let columns =
-        Vec::from_iter([&source.column, &source.end].into_iter().flatten().map(String::as_str))
-            .join(" to ");
+        [&source.column, &source.end].into_iter().flatten().map(String::as_str).list().join(" to ");
     let title =
         format!("{}{}{columns}", source.file.display(), if columns.is_empty() { "" } else { ", " });
     let is_json = JSON.is_given(matches);
@@ -109,7 +108,7 @@ fn fit(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
             "{out} writes a table of rates, and {title} was read as durations. Drop it, or add {kind} arrivals"
         )));
     }
-    let values = Vec::from_iter(source.amounts(&table)?.into_iter().map(|it| it.in_units(unit)));
+    let values = source.amounts(&table)?.into_iter().map(|it| it.in_units(unit)).list();
     let mut fit = Fit::in_unit(&values, unit.as_secs_f64())
         .map_err(|why| Error::input(format!("{title}: {why}")))?;
     fit.samples = Some(source.text());

@@ -17,7 +17,7 @@ mod watch;
 #[cfg(fuzzing)]
 pub(crate) use console::parse_line;
 
-use crate::base::{ErrorKind, Result, Stream};
+use crate::base::{ErrorKind, List, Result, Stream};
 use crate::model::{Model, Program, Scenario, configured, plain_number_error};
 use clap::error::ContextKind;
 use clap::parser::ValueSource;
@@ -42,7 +42,7 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
     /// Does what the command line says, and returns the code for `main` to return.
     #[must_use = "return this from `main`, so that a failure shows in the exit code"]
     pub fn main(self) -> ExitCode {
-        let args = Vec::from_iter(std::env::args_os());
+        let args = std::env::args_os().list();
         let word = args.first().map(|word| word.to_string_lossy().into_owned());
         main(&self.program(word), args)
     }

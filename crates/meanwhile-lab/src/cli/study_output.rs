@@ -1,7 +1,7 @@
 //! How `experiment` and `merge` show a study.
 
 use super::terminal::{print, warn};
-use crate::base::Result;
+use crate::base::{List, Result};
 use crate::model::{Flag, Scenario, Section, parsed};
 use crate::page::study_page;
 use crate::record::OutputFile;
@@ -95,6 +95,6 @@ impl StudyOutput {
             .map(|name| ("metric", Some(name.clone())))
             .chain(switches)
             .chain(page)
-            .collect()
+            .list()
     }
 }

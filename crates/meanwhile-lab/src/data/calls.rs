@@ -1,5 +1,6 @@
 //! Text such as `gamma(2, scale=1.5)`.
 
+use crate::base::List;
 use std::fmt;
 
 #[derive(Clone)]
@@ -59,11 +60,8 @@ impl Call {
             };
             (name, unquoted(value))
         };
-        let args = split_list(rest)?
-            .into_iter()
-            .filter(|_| !rest.trim().is_empty())
-            .map(argument)
-            .collect();
+        let args =
+            split_list(rest)?.into_iter().filter(|_| !rest.trim().is_empty()).map(argument).list();
         Some(Self { name: name.to_lowercase().replace(['-', '_', ' '], ""), args })
     }
 
@@ -104,6 +102,6 @@ impl fmt::Display for Call {
                 if is_bare { value.clone() } else { format!("\"{}\"", value.replace('"', "\"\"")) };
             if name.is_empty() { value } else { format!("{name}={value}") }
         };
-        write!(f, "{}({})", self.name, Vec::from_iter(self.args.iter().map(argument)).join(", "))
+        write!(f, "{}({})", self.name, self.args.iter().map(argument).list().join(", "))
     }
 }

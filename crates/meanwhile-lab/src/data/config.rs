@@ -1,5 +1,6 @@
 //! Parameters from a file: TOML, or a sheet with a name and a value in each row.
 
+use crate::base::List;
 use std::path::Path;
 
 use toml::de::{DeTable, DeValue};
@@ -89,7 +90,7 @@ fn from_sheet(path: &Path, text: &text::Text, known: &[&str]) -> Result<Vec<Sett
     (header.row, header.cells) = (0, vec!["parameter".to_owned(), "value".to_owned()]);
     while let Some(row) = records.advance() {
         if ["value", "values", "setting"].iter().any(|word| same_name(word, records.cell(1))) {
-            (header.row, header.cells) = (row, records.cells().map(str::to_owned).collect());
+            (header.row, header.cells) = (row, records.cells().map(str::to_owned).list());
         }
         if header.row > 0 || known.iter().any(|name| same_name(name, records.cell(0))) {
             break;
@@ -100,7 +101,7 @@ fn from_sheet(path: &Path, text: &text::Text, known: &[&str]) -> Result<Vec<Sett
     let table = Table::with_columns(
         path,
         text,
-        (&header, [0, 1].into_iter().chain(units).map(column).collect(), 2),
+        (&header, [0, 1].into_iter().chain(units).map(column).list(), 2),
         wanted,
         &Format::new(),
     )?;
@@ -118,7 +119,7 @@ fn from_sheet(path: &Path, text: &text::Text, known: &[&str]) -> Result<Vec<Sett
         let (name, value) =
             (row.text("0")?.to_owned(), row.text("1").map_err(DataError::without_format)?);
         let number = row.normalised("1").map(String::from).map_err(DataError::without_format);
-        let values = Vec::from_iter((!value.is_empty()).then(|| value.to_owned()));
+        let values = (!value.is_empty()).then(|| value.to_owned()).list();
         let number = Some(number).filter(|_| !value.is_empty());
         let unit = units.map_or(Ok(""), |it| row.text(&it.to_string()))?.to_owned();
         settings.push(Setting { name, values, number, unit, row: row.position() });

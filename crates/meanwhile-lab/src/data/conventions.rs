@@ -1,5 +1,6 @@
 //! Which notation a column is in, by its heading, its format and the look of its cells.
 
+use crate::base::List;
 use std::ops::Range;
 use std::time::Duration;
 
@@ -33,9 +34,8 @@ impl Table {
     pub(super) fn notation(&self, column: usize) -> Result<Notation, Fault> {
         let find = || match self.columns[column].unit.as_ref().map(|unit| unit.to_lowercase()) {
             Some(unit) => {
-                let fields = Vec::from_iter(
-                    unit.split([':', '.']).filter_map(|it| it.trim().chars().next()),
-                );
+                let fields =
+                    unit.split([':', '.']).filter_map(|it| it.trim().chars().next()).list();
                 Ok(match (&*unit, &fields[..]) {
                     (_, ['h', 'm', ..]) if unit.contains(':') => Notation::Sixtieths(3_600, None),
                     (_, ['m', 's', ..]) if unit.contains(':') => Notation::Sixtieths(60, None),
@@ -131,7 +131,7 @@ impl Table {
             .take(1_000)
             .filter(|cell| cell.len() >= 9)
             .filter_map(|cell| self.numerals.value(cell).ok()?);
-        let long = Vec::from_iter(long);
+        let long = long.list();
         let are_whole =
             |size: f64| long.iter().all(|it| *it < 1_000.0 && (it * size + 0.005).fract() < 0.01);
         long.len() > 1 && are_whole(86_400.0) && !are_whole(3_600.0)

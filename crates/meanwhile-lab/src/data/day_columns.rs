@@ -2,6 +2,7 @@
 
 use super::moment::{Moment, weekday_named};
 use super::text::{is_among, is_missing, words_of};
+use crate::base::List;
 
 /// A column with such a heading gives the days, unless another goes better with the times' own.
 pub(super) const DATE_HEADINGS: &str = "date|arrival date";
@@ -18,7 +19,7 @@ pub(super) fn has_date(cell: &str) -> bool {
 
 /// From its heading and its first cells.
 pub(super) fn may_give_days(heading: &str, cells: &[&str]) -> bool {
-    let filled = Vec::from_iter(cells.iter().copied().filter(|cell| !is_missing(cell)));
+    let filled = cells.iter().copied().filter(|cell| !is_missing(cell)).list();
     let most = |test: &dyn Fn(&str) -> bool| {
         2 * filled.iter().filter(|cell| test(cell)).count() > filled.len()
     };

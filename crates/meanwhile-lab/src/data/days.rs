@@ -1,5 +1,6 @@
 //! Which other column, if any, gives the day of each clock time.
 
+use crate::base::List;
 use jiff::civil::Date;
 
 use super::day_columns::{DATE_HEADINGS, has_date, may_give_days};
@@ -46,10 +47,12 @@ impl Table {
     pub(super) fn days_for(&self, column: usize) -> Result<Option<Days>, DataError> {
         let heading = |column: usize| &*self.columns[column].heading;
         let is_plain = |other: usize| Wanted::All(&[]).fits(DATE_HEADINGS, heading(other));
-        let mut others = Vec::from_iter((0..self.columns.len()).filter(|&other| {
-            let cells = Vec::from_iter(self.cells.column(other).take(100));
-            other != column && (is_plain(other) || may_give_days(heading(other), &cells))
-        }));
+        let mut others = (0..self.columns.len())
+            .filter(|&other| {
+                let cells = self.cells.column(other).take(100).list();
+                other != column && (is_plain(other) || may_give_days(heading(other), &cells))
+            })
+            .list();
         let own = words_of(heading(column));
         let is_alike = |word: &String| {
             !is_among(word, PLAIN_WORDS)
@@ -74,7 +77,7 @@ impl Table {
             (is_own, is_plain(other), has_date(first))
         };
         let best = others.iter().map(|it| rank(*it)).max().unwrap_or_default();
-        let others = Vec::from_iter(others.iter().copied().filter(|it| rank(*it) == best));
+        let others = others.iter().copied().filter(|it| rank(*it) == best).list();
         let is_named = best.0 || best.1 || others.iter().all(|it| says(*it, OWN_EVENTS));
         let varies = |other: &usize| {
             self.cells.column(*other).any(|it| !it.is_empty() && it != self.cells.get(0, *other))
@@ -99,7 +102,7 @@ impl Table {
             return Err(ask("could take its day from any of the columns"));
         }
         let days = self.days_in(first)?;
-        let offsets = Vec::from_iter((0..self.rows().len()).map(|row| days.offset(row)));
+        let offsets = (0..self.rows().len()).map(|row| days.offset(row)).list();
         let is_in_order = offsets.is_sorted() || offsets.iter().rev().is_sorted();
         let clocks =
             || self.cells.column(column).filter_map(|cell| Some(Moment::parse(cell)?.clock));
@@ -113,7 +116,7 @@ impl Table {
     fn days_in(&self, column: usize) -> Result<Days, DataError> {
         let cells = || self.cells.column(column);
         if cells().all(|cell| is_digits(cell) && cell.len() < 5) {
-            let days = Vec::from_iter(cells().filter_map(|cell| cell.parse::<i32>().ok()));
+            let days = cells().filter_map(|cell| cell.parse::<i32>().ok()).list();
             if days.is_sorted() {
                 return Ok(Days::Counted(column, days));
             }

@@ -1,5 +1,6 @@
 //! A distribution as a model's parameter.
 
+use crate::base::List;
 use std::fmt;
 use std::ops::RangeInclusive;
 use std::path::Path;
@@ -182,7 +183,7 @@ impl SampleColumn {
             ("format", Some(self.format.words()).filter(|words| !words.is_empty())),
         ];
         let args = args.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?)));
-        Call { name: "samples".to_owned(), args: args.collect() }.to_string()
+        Call { name: "samples".to_owned(), args: args.list() }.to_string()
     }
 }
 

@@ -1,5 +1,6 @@
 //! A continuous distribution made from samples.
 
+use crate::base::List;
 use std::fmt;
 use std::sync::Arc;
 
@@ -33,7 +34,7 @@ impl Empirical {
     ///
     /// If there are no samples, or one is infinite or NaN.
     pub fn new(samples: impl IntoIterator<Item = f64>) -> Result<Self, EmpiricalError> {
-        let mut samples: Vec<_> = samples.into_iter().collect();
+        let mut samples: Vec<_> = samples.into_iter().list();
         if samples.is_empty() {
             return Err(EmpiricalError::Empty);
         }

@@ -1,5 +1,6 @@
 //! What went wrong, where, and how to mend it.
 
+use crate::base::List;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -137,7 +138,7 @@ pub(super) fn quoted(text: &str) -> String {
 
 pub(super) fn quoted_list<'a>(texts: impl IntoIterator<Item = &'a str>) -> String {
     let mut texts = texts.into_iter();
-    let mut shown: Vec<_> = texts.by_ref().take(30).map(quoted).collect();
+    let mut shown: Vec<_> = texts.by_ref().take(30).map(quoted).list();
     shown.extend(texts.next().map(|_| "...".to_owned()));
     shown.join(", ")
 }

@@ -1,5 +1,6 @@
 //! The user's word on what a file leaves open.
 
+use crate::base::List;
 use std::fmt;
 use std::str::FromStr;
 
@@ -111,7 +112,7 @@ impl Format {
             self.has_clock_numbers.map(|it| if it { "clock-numbers" } else { "plain-numbers" });
         let sheet = self.sheet.as_ref().map(|name| format!("sheet={name}"));
         let words = [order, mark, numbers, self.encoding.map(Encoding::name), sheet.as_deref()];
-        Vec::from_iter(words.into_iter().flatten()).join(",")
+        words.into_iter().flatten().list().join(",")
     }
 }
 

@@ -10,7 +10,7 @@ use super::number::is_number;
 use super::records::Records;
 use super::text::{MAX_LINE_BYTES, NAME_THE_ENCODING, Text, is_among, same_name, words_of};
 use super::{DataError, DataErrorKind};
-use crate::base::sort_by;
+use crate::base::{List, sort_by};
 
 /// The first wins a tie, so that a lone column of decimal commas is not split.
 const SEPARATORS: [u8; 4] = *b";,\t|";
@@ -73,7 +73,7 @@ impl Header {
                     records.filled().filter(|(_, cell)| found == 0 && !is_number(cell)).count();
                 let score = (found, pure, width_if_lost, Reverse(row), records.width());
                 if best.as_ref().is_none_or(|(best, _)| score > *best) {
-                    let cells = records.cells().map(str::to_owned).collect();
+                    let cells = records.cells().map(str::to_owned).list();
                     best = Some((score, Self { separator, row, cells, has_index: false }));
                 }
             }
@@ -118,7 +118,7 @@ impl Header {
                     return Err(refuse(format!(
                         "no column is named {}; this row has {}. Rename a column, or add a header \
                          row that names {}",
-                        aliases.split('|').map(quoted).collect::<Vec<_>>().join(" or "),
+                        aliases.split('|').map(quoted).list().join(" or "),
                         quoted_list(self.headings()),
                         quoted_list(names.iter().map(|aliases| first_name(aliases))),
                     )));
@@ -148,7 +148,7 @@ impl Header {
         while rows.len() < ROWS_SEARCHED
             && let Some(row) = records.advance()
         {
-            rows.extend((row > self.row).then(|| records.cells().map(str::to_owned).collect()));
+            rows.extend((row > self.row).then(|| records.cells().map(str::to_owned).list()));
         }
         rows
     }

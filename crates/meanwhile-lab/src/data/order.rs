@@ -3,7 +3,7 @@
 use jiff::SignedDuration;
 
 use super::error::Fault;
-use crate::base::distinct;
+use crate::base::{List, distinct};
 
 const HOUR: SignedDuration = SignedDuration::from_hours(1);
 
@@ -23,7 +23,7 @@ fn steps_back(rows: &[Reading]) -> Vec<(usize, SignedDuration)> {
         .filter(|row| rows[row - 1].day == rows[*row].day)
         .map(step)
         .filter(|it| it.1.is_positive())
-        .collect()
+        .list()
 }
 
 pub(super) fn twelve_hour_doubt(rows: &[Reading]) -> Option<(usize, Fault)> {
@@ -47,10 +47,10 @@ pub(super) fn midnight_doubt(rows: &[Reading], changes: &[u32]) -> Option<(usize
         .rev()
         .max_by_key(|(_, step)| *step)
         .filter(|_| rows.iter().all(|it| it.clock.as_hours() < 24))?;
-    let others = Vec::from_iter(steps.iter().map(|it| it.1).filter(|step| *step <= HOUR * 12));
+    let others = steps.iter().map(|it| it.1).filter(|step| *step <= HOUR * 12).list();
     let are_slips = others.iter().all(|step| *step <= HOUR * 3 / 4)
         || (others.len() * 5 < rows.len() && others.iter().all(|step| *step <= HOUR * 3));
-    let minutes = distinct(rows.iter().map(|it| it.clock.as_mins()).collect());
+    let minutes = distinct(rows.iter().map(|it| it.clock.as_mins()).list());
     let (is_one_day, range) =
         (rows.iter().all(|it| it.day == rows[0].day), minutes[minutes.len() - 1] - minutes[0]);
     let has_empty_day = is_one_day && minutes.windows(2).any(|pair| pair[1] - pair[0] > 14 * 60);

@@ -1,5 +1,6 @@
 //! A table of arrival rates, from a file.
 
+use crate::base::List;
 use std::fmt;
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
@@ -143,7 +144,7 @@ impl Sheet {
         let is_free = |at: &usize| {
             !header.cells[*at].is_empty() && columns.iter().all(|it| it.position != *at)
         };
-        let others = Vec::from_iter((0..header.cells.len()).filter(is_free).map(column));
+        let others = (0..header.cells.len()).filter(is_free).map(column).list();
         let rates = rate_columns(others).ok_or_else(|| {
             refuse("needs a column of periods, such as 06:00, and just one of arrivals, such as \"arrival rate per hour\"")
         })?;
@@ -208,7 +209,7 @@ impl Sheet {
         };
         let is_bare = |cell: &&str| is_digits(cell) && cell.len() < 4;
         let cells = self.table.cells.column(column).map_while(|cell| Some(cell).filter(is_bare));
-        let numbers = Vec::from_iter(cells.filter_map(|cell| cell.parse::<u32>().ok()));
+        let numbers = cells.filter_map(|cell| cell.parse::<u32>().ok()).list();
         let heading = self.table.columns[column].heading.to_lowercase();
         let says = |words: &[&str]| words.iter().any(|word| heading.contains(word));
         let is_hourly = numbers.windows(2).all(|pair| pair[1] == pair[0] + 1 || pair[1] < pair[0]);
@@ -265,9 +266,8 @@ enum Unit {
 impl Unit {
     fn of(heading: &str) -> Self {
         let heading = heading.to_lowercase().replace('/', " per ").replace('%', " percent ");
-        let words = Vec::from_iter(
-            heading.split(|c: char| !c.is_alphanumeric()).filter(|it| !it.is_empty()),
-        );
+        let words =
+            heading.split(|c: char| !c.is_alphanumeric()).filter(|it| !it.is_empty()).list();
         let says = |any: &str| any.split(' ').any(|word| words.contains(&word));
         let after = words.iter().position(|word| ["per", "an", "a", "each"].contains(word));
         let minutes = |count: i64| Self::Each(SignedDuration::from_mins(count));

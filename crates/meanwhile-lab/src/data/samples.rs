@@ -1,5 +1,6 @@
 //! A file's column of lengths, as `samples(..)` draws from it and `fit` reads it.
 
+use crate::base::List;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
@@ -49,7 +50,7 @@ impl SampleColumn {
 
     /// Also gives the number of rows that were skipped.
     pub(crate) fn table(&self) -> Result<(Table, usize), DataError> {
-        let names = Vec::from_iter([self.name()].into_iter().chain(self.end.as_deref()));
+        let names = [self.name()].into_iter().chain(self.end.as_deref()).list();
         let mut table = match self.column {
             Some(_) => Table::read_with(&self.file, &names, &self.format)?,
             None => Table::read_lone(&self.file, LONE, &self.format)?,
@@ -63,8 +64,8 @@ impl SampleColumn {
 
     /// Whether the column has times of arrival, as against lengths, to judge by its first cells.
     pub(crate) fn has_moments(&self, table: &Table) -> bool {
-        let cells = Vec::from_iter(table.cells.column(0).take(200));
-        let moments = Vec::from_iter(cells.iter().map_while(|cell| Moment::parse(cell)));
+        let cells = table.cells.column(0).take(200).list();
+        let moments = cells.iter().map_while(|cell| Moment::parse(cell)).list();
         let heading = table.columns[0].heading.to_lowercase();
         let rising = moments.windows(2).filter(|pair| pair[0].clock <= pair[1].clock).count();
         let is_timed = (heading.contains("arriv") && !heading.contains("inter"))
@@ -86,9 +87,7 @@ impl SampleColumn {
         if let Some(end) = &self.end {
             let is_plain = table.first_day(name, SECOND)?.1 && table.columns[0].unit.is_none();
             let lengths = table.spans_between(name, first_name(end), SECOND)?.into_iter();
-            return Ok(lengths
-                .map(if is_plain { Amount::Plain } else { Amount::Seconds })
-                .collect());
+            return Ok(lengths.map(if is_plain { Amount::Plain } else { Amount::Seconds }).list());
         }
         let is_plain = !has_unit && matches!(table.notation(0), Ok(Notation::Plain));
         let amount = |row: super::Row| match table.numerals.value(row.cell(0)) {

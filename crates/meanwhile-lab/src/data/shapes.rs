@@ -1,6 +1,7 @@
 //! Tables whose header is not simply over their values: there is none, or there is an index, or it goes
 //! down the side.
 
+use crate::base::List;
 use std::path::Path;
 
 use super::error::quoted;
@@ -22,7 +23,7 @@ impl Header {
     ) -> Result<Option<Self>, DataError> {
         let lines =
             text.lines().map(|line| trim(line).trim_end_matches([';', ',']).trim_matches('"'));
-        let lines = Vec::from_iter(lines.zip(1..).filter(|(line, _)| !line.is_empty()).take(200));
+        let lines = lines.zip(1..).filter(|(line, _)| !line.is_empty()).take(200).list();
         let is_value =
             |cell: &str| is_number(cell) || is_length(cell) || Moment::parse(cell).is_some();
         let Some(first) = lines.iter().position(|(line, _)| is_value(line)) else {
@@ -99,7 +100,7 @@ impl Header {
             return;
         }
         let rows = self.first_rows(text);
-        let numbers = Vec::from_iter(rows.iter().map_while(|row| row[0].parse::<u64>().ok()));
+        let numbers = rows.iter().map_while(|row| row[0].parse::<u64>().ok()).list();
         let has_names = self.cells.iter().any(|cell| Wanted::Among(known).fits(names, cell));
         // Other numbers with no heading may be a parameter that has lost its own.
         if numbers.len() == rows.len() && (numbers.iter().any(|it| *it <= 1) || !first.is_empty()) {

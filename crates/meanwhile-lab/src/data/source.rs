@@ -1,5 +1,6 @@
 //! A file as the text of one table, whether it is CSV or a workbook.
 
+use crate::base::List;
 use std::path::{Path, PathBuf};
 
 use super::error::quoted_list;
@@ -18,18 +19,17 @@ pub(super) fn read_text<T>(
     }
     let is_stranger =
         |error: &DataError| matches!(error.kind(), DataErrorKind::Header | DataErrorKind::Empty);
-    let fitting = Vec::from_iter(
-        (0..found.len()).filter(|it| !found[*it].0.as_ref().is_err_and(is_stranger)),
-    );
+    let fitting =
+        (0..found.len()).filter(|it| !found[*it].0.as_ref().is_err_and(is_stranger)).list();
     let names = |places: &[usize]| {
         let names = places.iter().map(|it| found[*it].1.to_string_lossy().into_owned());
-        quoted_list(Vec::from_iter(names).iter().map(String::as_str))
+        quoted_list(names.list().iter().map(String::as_str))
     };
     match fitting[..] {
         [only] => found.swap_remove(only).0,
         [] if found.len() == 1 => found.swap_remove(0).0,
         [] => {
-            let others = names(&Vec::from_iter(1..found.len()));
+            let others = names(&(1..found.len()).list());
             found.swap_remove(0).0.map_err(|error| error.and(&format!(". Nor will {others} do")))
         }
         _ => {
@@ -52,7 +52,7 @@ fn texts(path: &Path, bytes: &[u8], format: &Format) -> Result<Vec<(PathBuf, Tex
             let name = PathBuf::from(format!("{}#{name}", file.display()));
             (name, Text { content, unknown_code_page: false, is_sheet: true })
         };
-        return Ok(sheets.into_iter().map(text).collect());
+        return Ok(sheets.into_iter().map(text).list());
     }
     Ok(vec![(path.to_owned(), decode(path, bytes, format)?)])
 }

@@ -16,7 +16,7 @@ use super::notation::Notation;
 use super::order::{Reading, midnight_doubt, twelve_hour_doubt};
 use super::row::{in_units, not_negative};
 use super::{DataError, Row, Table};
-use crate::base::sort_by;
+use crate::base::{List, sort_by};
 
 /// An end that is this much before its start by the clock is on the next day.
 const OVERNIGHT: SignedDuration = SignedDuration::from_hours(12);
@@ -156,7 +156,7 @@ impl Table {
             Stamp::Number(time) => time,
             _ => in_units(stamp.instant() - zero, unit),
         });
-        let mut rows: Vec<_> = times.zip(self.rows()).collect();
+        let mut rows: Vec<_> = times.zip(self.rows()).list();
         sort_by(&mut rows, |(a, _), (b, _)| a.total_cmp(b));
         Ok(rows)
     }
@@ -241,7 +241,7 @@ impl Table {
                 let read = self.reader(other, unit).ok()?;
                 read(self.rows().find(|row| !row.cell(other).is_empty())?).ok()?;
                 let stamps = self.rows().filter_map(|row| Some(read(row).ok()?.0));
-                let stamps = Vec::from_iter(stamps.filter(|it| it.kind() == first.kind()));
+                let stamps = stamps.filter(|it| it.kind() == first.kind()).list();
                 // Clock times count only if they have days of their own, since they may be lengths.
                 let joined = || {
                     self.stamps(other, unit).ok().filter(|it| {
@@ -268,10 +268,12 @@ impl Table {
             let is_pair = ends.days == Some(other) || (stamps.is_clock && stamps.days == ends.days);
             is_pair.then_some(stamps.each)
         });
-        for starts in Vec::from_iter(starts) {
-            let lengths = Vec::from_iter(
-                starts.iter().zip(&ends.each).map(|(from, to)| to.instant() - from.instant()),
-            );
+        for starts in starts.list() {
+            let lengths = starts
+                .iter()
+                .zip(&ends.each)
+                .map(|(from, to)| to.instant() - from.instant())
+                .list();
             if lengths.iter().all(|it| *it <= -OVERNIGHT || !it.is_negative()) {
                 ends.each
                     .iter_mut()
@@ -378,7 +380,7 @@ impl Table {
             let (day, clock) = stamp.day_and_clock();
             Reading { day: day.as_hours(), clock, has_half }
         };
-        let rows = Vec::from_iter(stamps.each.iter().zip(&stamps.has_half).map(reading));
+        let rows = stamps.each.iter().zip(&stamps.has_half).map(reading).list();
         let doubt = twelve_hour_doubt(&rows).or_else(|| {
             stamps.is_clock.then(|| midnight_doubt(&rows, &self.cells.changes)).flatten()
         });
@@ -392,12 +394,11 @@ impl Table {
         stamps: &Stamps,
         unit: Duration,
     ) -> Result<(), DataError> {
-        let numbers = Vec::from_iter(
-            stamps
-                .each
-                .iter()
-                .map_while(|it| if let Stamp::Number(it) = it { Some(*it) } else { None }),
-        );
+        let numbers = stamps
+            .each
+            .iter()
+            .map_while(|it| if let Stamp::Number(it) = it { Some(*it) } else { None })
+            .list();
         let days = if numbers.is_empty() { None } else { self.days_for(column).ok().flatten() };
         let (Some(days), day) = (days, in_units(DAY, unit)) else { return Ok(()) };
         let Some(index) = (0..numbers.len()).find(|row| days.offset(*row) != 0) else {

@@ -5,7 +5,7 @@ use super::moment::Moment;
 use super::number::is_number;
 use super::text::{is_among, is_missing, words_of};
 use super::{DataError, DataErrorKind, Table};
-use crate::base::sort_by;
+use crate::base::{List, sort_by};
 
 /// A row with one of these in its first cell needs less to be taken for a summary.
 const LABELS: &str = "total totals subtotal sum overall all average avg mean median count minimum \
@@ -41,9 +41,8 @@ impl Table {
         };
         let is_odd =
             |row: usize| (has_labels && label(row).is_empty()) || is_word(row) || is_named(row);
-        let measures = Vec::from_iter(
-            (0..self.asked_for).filter(|it| mostly(&|row| self.amount(row, *it).is_some())),
-        );
+        let measures =
+            (0..self.asked_for).filter(|it| mostly(&|row| self.amount(row, *it).is_some())).list();
 
         for row in (0..count).filter(|row| is_odd(*row)).take(100) {
             let (others, is_at_end) =
@@ -114,7 +113,7 @@ impl Table {
         stands_out: bool,
     ) -> Option<&'static str> {
         let (value, slack) = self.amount(row, column)?;
-        let mut values = Vec::from_iter(others.filter_map(|row| Some(self.amount(row, column)?.0)));
+        let mut values = others.filter_map(|row| Some(self.amount(row, column)?.0)).list();
         let (count, total) = (values.len() as f64, values.iter().sum::<f64>());
         let is_near =
             |figure: f64, slack: f64| (figure - value).abs() <= slack + 1e-9 * value.abs();

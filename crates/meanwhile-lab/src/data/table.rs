@@ -1,5 +1,6 @@
 //! A file's rows, under the columns that a program asked for.
 
+use crate::base::List;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -143,7 +144,7 @@ impl Table {
     /// If that would leave no row.
     pub fn drop_blanks(&mut self, column: &str) -> Result<usize, DataError> {
         let column = self.column(column)?;
-        let is_blank = Vec::from_iter(self.cells.column(column).map(text::is_missing));
+        let is_blank = self.cells.column(column).map(text::is_missing).list();
         if !is_blank.contains(&false) {
             let error = DataError::new(
                 DataErrorKind::Empty,
@@ -181,8 +182,7 @@ impl Table {
         let first = (0..header.cells.len())
             .find(|at| rows.iter().any(|row| row.get(*at).is_some_and(|it| !it.is_empty())));
         for (position, heading) in header.cells.iter().enumerate() {
-            let cells =
-                Vec::from_iter(rows.iter().filter_map(|row| row.get(position).map(String::as_str)));
+            let cells = rows.iter().filter_map(|row| row.get(position).map(String::as_str)).list();
             let is_date = wanted.fits(DATE_HEADINGS, heading);
             if columns.iter().all(|it| it.position != position)
                 && (is_date

@@ -1,5 +1,6 @@
 //! Times as people type them.
 
+use crate::base::List;
 use meanwhile::day::ClockTime;
 use meanwhile::{Time, TimeUnit};
 use std::time::Duration;
@@ -128,12 +129,12 @@ fn parts(text: &str, model: TimeUnit) -> Option<Vec<(&str, TimeUnit)>> {
         return Some(vec![(text, model)]);
     }
     if text.contains(':') {
-        let fields: Vec<&str> = text.split(':').collect();
+        let fields: Vec<&str> = text.split(':').list();
         let is_sixtieths =
             |field: &&str| field.len() == 2 && field.parse::<u8>().is_ok_and(|n| n < 60);
         let units = [TimeUnit::Hour, TimeUnit::Minute, TimeUnit::Second];
         let is_clock = fields.len() <= units.len() && fields[1..].iter().all(is_sixtieths);
-        return is_clock.then(|| fields.into_iter().zip(units).collect());
+        return is_clock.then(|| fields.into_iter().zip(units).list());
     }
     let mut parts = Vec::new();
     let mut rest = text;

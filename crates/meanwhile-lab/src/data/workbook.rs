@@ -1,5 +1,6 @@
 //! The sheets of an `.xlsx` or `.ods` file as CSV text, so that one reader judges both.
 
+use crate::base::List;
 use std::io::{self, Cursor, Read};
 use std::panic::catch_unwind;
 use std::path::Path;
@@ -114,14 +115,14 @@ fn choose(sheets: &[calamine::Sheet], wanted: Option<&str>) -> Result<Vec<String
         return Ok(tables()
             .filter(|it| it.visible == SheetVisible::Visible)
             .map(|it| it.name.clone())
-            .collect());
+            .list());
     };
     let found = tables()
         .find(|it| it.name == wanted)
         .or_else(|| tables().find(|it| same_name(&it.name, wanted)));
     found
         .map(|it| vec![it.name.clone()])
-        .ok_or_else(|| Trouble::NoSuchSheet(tables().map(|it| it.name.clone()).collect()))
+        .ok_or_else(|| Trouble::NoSuchSheet(tables().map(|it| it.name.clone()).list()))
 }
 
 /// Unpacks it all, since an archive can lie about its sizes. Returns whether it is an `.ods` file.
@@ -273,10 +274,8 @@ impl<'a> Grid<'a> {
         self.rows.push((self.text.len(), self.commas));
         let most = self.rows.iter().map(|(_, commas)| *commas).max().unwrap_or(0);
         let (mut all, mut start) = (String::new(), 0);
-        for (end, commas) in std::mem::take(&mut self.rows)
-            .into_iter()
-            .filter(|_| !self.text.is_empty())
-            .collect::<Vec<_>>()
+        for (end, commas) in
+            std::mem::take(&mut self.rows).into_iter().filter(|_| !self.text.is_empty()).list()
         {
             let padding = if start == end { 0 } else { (most - commas) as usize };
             self.spend(padding + 1)?;

@@ -2,7 +2,7 @@
 
 use super::params::{ParamKind, args_for, plain_name};
 use super::{CONFIG, Program};
-use crate::base::{Error, Result, distinct, printable};
+use crate::base::{Error, List, Result, distinct, printable};
 use crate::data::{Distribution, Setting, read_config, unit_named};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, Command};
@@ -25,8 +25,8 @@ pub(crate) fn configured(
     let matches = matches.subcommand().map_or(&matches, |(_, own)| own);
     let Some(path) = CONFIG.path(matches) else { return Ok(Vec::new()) };
     let base = program.command(&[]);
-    let known = Vec::from_iter(base.get_arguments().filter(|arg| arg.get_id() != "lab.config"));
-    let names = Vec::from_iter(known.iter().map(|arg| arg.get_long().unwrap_or_default()));
+    let known = base.get_arguments().filter(|arg| arg.get_id() != "lab.config").list();
+    let names = known.iter().map(|arg| arg.get_long().unwrap_or_default()).list();
     let (mut added, mut seen) = (Vec::new(), Vec::new());
     for setting in read_config(&path, &names)? {
         let (name, row) = (printable(&setting.name), setting.row);
@@ -34,7 +34,7 @@ pub(crate) fn configured(
         let Some(place) = names.iter().position(|known| plain_name(known) == plain_name(&name))
         else {
             let own = program.declared.get_arguments().filter_map(Arg::get_long);
-            let own = distinct(own.collect()).join(", ");
+            let own = distinct(own.list()).join(", ");
             let is_verbs = |verb: &Command| {
                 verb.get_arguments().any(|it| it.get_long() == Some(&*plain_name(&name)))
             };
@@ -108,12 +108,12 @@ fn arguments(
             values
                 .iter()
                 .map(|text| Distribution::text_within(text, &file.with_file_name("")))
-                .collect()
+                .list()
         }
         (ParamKind::Path, _) => values
             .iter()
             .map(|path| file.with_file_name("").join(path).display().to_string())
-            .collect(),
+            .list(),
         _ => values,
     };
     if values.len() > 1 && !matches!(arg.get_action(), ArgAction::Append) {

@@ -1,5 +1,6 @@
 //! The lab's own flags, as constants. `clap`'s derive would compile to a tenth of this crate.
 
+use crate::base::List;
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use std::fmt::Display;
@@ -49,7 +50,7 @@ impl Spec {
     }
 
     fn texts(&self, matches: &ArgMatches) -> Vec<String> {
-        matches.get_many(&self.id()).into_iter().flatten().cloned().collect()
+        matches.get_many(&self.id()).into_iter().flatten().cloned().list()
     }
 }
 
@@ -67,7 +68,7 @@ impl Flag {
     }
 
     pub(crate) fn paths(&self, matches: &ArgMatches) -> Vec<PathBuf> {
-        matches.get_many(&self.spec.id()).into_iter().flatten().cloned().collect()
+        matches.get_many(&self.spec.id()).into_iter().flatten().cloned().list()
     }
 
     pub(crate) fn path(&self, matches: &ArgMatches) -> Option<PathBuf> {

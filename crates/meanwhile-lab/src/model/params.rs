@@ -1,6 +1,6 @@
 //! A model's parameters as text, so that the lab can vary, store and repeat them without their type.
 
-use crate::base::{Error, Result};
+use crate::base::{Error, List, Result};
 use crate::data::{Distribution, RateFile, file_and_sheet};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Command};
@@ -92,8 +92,7 @@ impl Param {
             occurrences.map(|values| values.map(text).collect()).collect::<Result<_>>()?;
         let (kind, values) = (ParamKind::of(arg), occurrences.concat());
         let is_list = matches!(arg.get_action(), ArgAction::Append) || values.len() > 1;
-        let mut files =
-            Vec::from_iter(values.iter().filter(|_| kind == ParamKind::Path).map(Path::new));
+        let mut files = values.iter().filter(|_| kind == ParamKind::Path).map(Path::new).list();
         for distribution in matches.try_get_many::<Distribution>(id).into_iter().flatten().flatten()
         {
             distribution
@@ -102,7 +101,7 @@ impl Param {
             files.extend(distribution.file());
         }
         let files =
-            files.into_iter().map(|path| file_and_sheet(path).0.display().to_string()).collect();
+            files.into_iter().map(|path| file_and_sheet(path).0.display().to_string()).list();
         let mut param = Self { name, kind, values, files, is_list, args: Vec::new() };
         if matches.value_source(id).is_some_and(|source| source != ValueSource::DefaultValue) {
             for values in occurrences {
@@ -181,7 +180,7 @@ impl Params {
 
     /// The arguments that give these parameters, leaving out defaults.
     pub(crate) fn args(&self) -> Vec<String> {
-        self.0.iter().flat_map(|param| param.args.clone()).collect()
+        self.0.iter().flat_map(|param| param.args.clone()).list()
     }
 
     /// The same with some values changed.
@@ -200,7 +199,7 @@ impl Params {
     pub(crate) fn position(&self, name: &str) -> Result<usize> {
         self.0.iter().position(|param| plain_name(&param.name) == plain_name(name)).ok_or_else(
             || {
-                let names: Vec<&str> = self.0.iter().map(|param| &*param.name).collect();
+                let names: Vec<&str> = self.0.iter().map(|param| &*param.name).list();
                 let known = if names.is_empty() { "none".to_owned() } else { names.join(", ") };
                 Error::input(format!("the model has no parameter \"{name}\". It has: {known}"))
             },

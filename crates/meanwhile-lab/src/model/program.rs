@@ -2,7 +2,7 @@
 
 use super::flags::declare;
 use super::{Defaults, Flag, Section, measures, settings};
-use crate::base::{Error, Result};
+use crate::base::{Error, List, Result};
 use clap::{ArgMatches, Command};
 use meanwhile::{Ties, TimeUnit};
 use std::num::{ParseFloatError, ParseIntError};
@@ -54,13 +54,13 @@ impl Program {
                 Some(name) => {
                     let flag = self.flag(name);
                     let is_free = |alias: &&str| self.flag(alias)[2..] == **alias;
-                    let aliases = Vec::from_iter(
-                        arg.get_all_aliases()
-                            .into_iter()
-                            .flatten()
-                            .filter(is_free)
-                            .map(str::to_owned),
-                    );
+                    let aliases = arg
+                        .get_all_aliases()
+                        .into_iter()
+                        .flatten()
+                        .filter(is_free)
+                        .map(str::to_owned)
+                        .list();
                     arg.long(flag[2..].to_owned()).alias(None).aliases(aliases)
                 }
                 None => arg,
@@ -86,5 +86,5 @@ pub(crate) fn plain_number_error(error: &clap::Error) -> Option<String> {
 pub(crate) fn argument_error(error: &clap::Error) -> Error {
     let text = plain_number_error(error).unwrap_or_else(|| error.to_string());
     let paragraph = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
-    Error::input(paragraph.split_whitespace().collect::<Vec<_>>().join(" "))
+    Error::input(paragraph.split_whitespace().list().join(" "))
 }

@@ -2,7 +2,7 @@
 
 use super::measures::Measures;
 use super::{Build, Params, Program, Run, Settings, argument_error, configured};
-use crate::base::{Error, ErrorKind, Result, pasteable};
+use crate::base::{Error, ErrorKind, List, Result, pasteable};
 use clap::ArgMatches;
 use meanwhile::{Report, Sim, SimBuilder};
 use serde_json::{Map, Value, json};
@@ -43,7 +43,7 @@ impl Scenario {
         args: impl IntoIterator<Item = String>,
     ) -> Result<Self> {
         let command = program.command(&[]).no_binary_name(true);
-        let args = Vec::from_iter(args.into_iter().map(Into::into));
+        let args = args.into_iter().map(Into::into).list();
         let args = [configured(program, &command, &args)?, args].concat();
         Self::from_matches(
             program,

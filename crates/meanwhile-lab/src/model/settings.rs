@@ -1,7 +1,7 @@
 //! What every run has besides its model's parameters.
 
 use super::flags::{Flag, Section, parsed, whole};
-use crate::base::{Error, Result};
+use crate::base::{Error, List, Result};
 use crate::data::Clock;
 use clap::{ArgMatches, Command};
 use meanwhile::day::ClockTime;
@@ -209,7 +209,7 @@ impl Settings {
         values
             .into_iter()
             .filter_map(|(name, value)| Some(format!("{}={}", flag(name), value?)))
-            .collect()
+            .list()
     }
 
     pub(crate) fn json(&self, models_choice: Ties) -> Value {

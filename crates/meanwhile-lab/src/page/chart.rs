@@ -1,6 +1,7 @@
 //! A chart as a list of marks, drawn by `plotters` as SVG.
 
 use super::text::{brief, clipped};
+use crate::base::List;
 use crate::model::Timing;
 use maud::{Markup, PreEscaped, html};
 use plotters::coord::types::RangedCoordf64;
@@ -182,7 +183,7 @@ impl Chart {
         let area = chart.plotting_area();
         // `plotters` overflows on a point that lies far outside.
         let inside = |(across, up): Point| (across.clamp(x.start, x.end), up.clamp(y.start, y.end));
-        let path = |points: &[Point]| Vec::from_iter(points.iter().copied().map(inside));
+        let path = |points: &[Point]| points.iter().copied().map(inside).list();
         let label = |at: Point, text: &str, side, offset| {
             let style = font.clone().pos(Pos::new(side, VPos::Center));
             area.draw(&(EmptyElement::at(at) + Text::new(text.to_owned(), offset, style)))
@@ -209,7 +210,7 @@ impl Chart {
                     let top = points.iter().map(|(x, _, high)| (*x, *high));
                     let bottom = points.iter().rev().map(|(x, low, _)| (*x, *low));
                     area.draw(&Polygon::new(
-                        Vec::from_iter(top.chain(bottom).map(inside)),
+                        top.chain(bottom).map(inside).list(),
                         colour.mix(0.2),
                     ))?;
                 }

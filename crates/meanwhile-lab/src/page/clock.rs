@@ -1,6 +1,7 @@
 //! Times as a page shows them: by the clock, where the run has a start.
 
 use super::text::brief;
+use crate::base::List;
 use crate::model::Timing;
 use meanwhile::day::ClockTime;
 use serde_json::{Value, json};
@@ -42,11 +43,7 @@ impl Timing {
             };
             (time / self.unit_seconds(), label.to_owned())
         };
-        (0..)
-            .map(|count| first + count * step)
-            .take_while(|it| *it as f64 <= to)
-            .map(tick)
-            .collect()
+        (0..).map(|count| first + count * step).take_while(|it| *it as f64 <= to).map(tick).list()
     }
 
     /// For the page's script.

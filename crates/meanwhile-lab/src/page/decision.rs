@@ -3,7 +3,7 @@
 use super::chart::{Axis, BLUE, Chart, GREY, Mark, ORANGE};
 use super::frame::{figures, notice, page, settings};
 use super::text::{brief, clipped};
-use crate::base::sort_by;
+use crate::base::{List, sort_by};
 use crate::study::optimise::Decision;
 use maud::{Markup, html};
 
@@ -17,7 +17,7 @@ type Tried = (String, Vec<f64>);
 pub(crate) fn decision_page(decision: &Decision) -> String {
     let program = &*decision.base.program;
     let params = decision.nearest().map_or(&decision.base, |it| &it.scenario).params.json();
-    let parameters = Vec::from_iter(params.iter().map(|(name, value)| (&**name, vec![value])));
+    let parameters = params.iter().map(|(name, value)| (&**name, vec![value])).list();
     let body = html! {
         p.verdict #verdict { (decision.sentence()) }
         @for warning in decision.warnings() { (notice("warning", "Warning:", warning)) }
@@ -45,7 +45,7 @@ pub(crate) fn decision_page(decision: &Decision) -> String {
 /// The best objective first.
 fn ranked(decision: &Decision) -> Vec<&Tried> {
     let (mut designs, sign) =
-        (Vec::from_iter(&decision.tried), if decision.goals[0].wants_more { -1.0 } else { 1.0 });
+        ((&decision.tried).list(), if decision.goals[0].wants_more { -1.0 } else { 1.0 });
     sort_by(&mut designs, |a, b| (sign * a.1[0]).total_cmp(&(sign * b.1[0])));
     designs
 }
@@ -95,9 +95,12 @@ fn frontier(decision: &Decision, place: usize) -> Markup {
     }
     let is_drawn =
         |(rank, it): &(usize, &&Tried)| *rank < MOST_DOTS || it.0 == decision.choices[0].label;
-    let points = Vec::from_iter(
-        designs.iter().enumerate().filter(is_drawn).map(|(_, it)| ((it.1[place], it.1[0]), *it)),
-    );
+    let points = designs
+        .iter()
+        .enumerate()
+        .filter(is_drawn)
+        .map(|(_, it)| ((it.1[place], it.1[0]), *it))
+        .list();
     let all = || points.iter().map(|it| it.0).chain(edge.iter().copied());
     let x = Axis::around(
         all().map(|it| it.0).chain([goal.bound]),
@@ -112,13 +115,12 @@ fn frontier(decision: &Decision, place: usize) -> Markup {
 }
 
 fn ranking(decision: &Decision) -> Markup {
-    let points = Vec::from_iter(
-        ranked(decision)
-            .into_iter()
-            .take(MOST_RANKED)
-            .zip(1..)
-            .map(|(it, rank)| ((f64::from(rank), it.1[0]), it)),
-    );
+    let points = ranked(decision)
+        .into_iter()
+        .take(MOST_RANKED)
+        .zip(1..)
+        .map(|(it, rank)| ((f64::from(rank), it.1[0]), it))
+        .list();
     let x = Axis {
         is_whole: true,
         ..Axis::around(points.iter().map(|it| it.0.0), (0.03, 0.03), "Rank")

@@ -2,7 +2,7 @@
 
 use super::chart::{Axis, BLUE, COLOURS, Chart, Mark, ORANGE, key};
 use super::text::{clipped, metric_title};
-use crate::base::{first_few, sort_by};
+use crate::base::{List, first_few, sort_by};
 use crate::stats::{Estimate, Moments, interval_cells, signed_cells};
 use crate::study::experiment::{Metric, Shown, Study};
 use maud::{Markup, html};
@@ -54,9 +54,8 @@ impl Estimates<'_> {
 
     /// The scenarios that have a figure, from the lowest.
     fn ranked(&self) -> Vec<usize> {
-        let mut places = Vec::from_iter(
-            (0..self.study.scenarios().len()).filter(|it| self.figure(*it).is_some()),
-        );
+        let mut places =
+            (0..self.study.scenarios().len()).filter(|it| self.figure(*it).is_some()).list();
         let mean = |place: usize| self.figure(place).map_or(0.0, |it| it.mean);
         sort_by(&mut places, |a, b| mean(*a).total_cmp(&mean(*b)));
         places
@@ -185,7 +184,7 @@ impl Estimates<'_> {
         } else {
             "From the lowest"
         };
-        intervals(drawn.iter().zip(letters).map(row).collect(), self.with_unit("Value"), false)
+        intervals(drawn.iter().zip(letters).map(row).list(), self.with_unit("Value"), false)
             .figure(&self.title(), caption)
     }
 
@@ -211,7 +210,7 @@ impl Estimates<'_> {
         };
         let caption =
             html! { "Difference from " (clipped(scenarios[0].label(), 2 * LONGEST_LABEL)) };
-        intervals(self.drawn().into_iter().map(row).collect(), self.with_unit("Difference"), true)
+        intervals(self.drawn().into_iter().map(row).list(), self.with_unit("Difference"), true)
             .figure(&self.title(), caption)
     }
 
@@ -230,9 +229,9 @@ impl Estimates<'_> {
                     is_shown.then(|| self.shown.scaled(moments.estimate(confidence)))??,
                 ))
             });
-            Vec::from_iter(estimates)
+            estimates.list()
         };
-        let courses = Vec::from_iter(self.each().take(MOST_LINES).map(course));
+        let courses = self.each().take(MOST_LINES).map(course).list();
         // The first intervals are so wide that they would flatten the rest.
         let extent = courses.iter().flatten().flat_map(|(runs, estimate)| {
             if *runs >= (count / 4).max(4).min(count) as f64 {
@@ -248,17 +247,14 @@ impl Estimates<'_> {
         );
         let bands = courses.iter().zip(COLOURS).map(|(course, colour)| {
             Mark::Band(
-                course.iter().map(|(runs, e)| (*runs, ends(e)[0], ends(e)[1])).collect(),
+                course.iter().map(|(runs, e)| (*runs, ends(e)[0], ends(e)[1])).list(),
                 colour,
             )
         });
         let lines = courses.iter().zip(COLOURS).map(|(course, colour)| {
-            Mark::Line(
-                course.iter().map(|(runs, estimate)| (*runs, estimate.mean)).collect(),
-                colour,
-            )
+            Mark::Line(course.iter().map(|(runs, estimate)| (*runs, estimate.mean)).list(), colour)
         });
-        let marks = bands.chain(lines).collect();
+        let marks = bands.chain(lines).list();
         let x = Axis::around([2.0, count as f64], (0.0, 0.0), "Replications");
         let mut chart = Chart::new(Axis { is_whole: true, ..x }, y);
         chart.marks = marks;
@@ -277,7 +273,7 @@ impl Estimates<'_> {
                 format!("After {runs} replications{}", String::from_iter(lines)),
             );
         }
-        chart.figure(&self.title(), key(&Vec::from_iter(self.each().map(|(label, _)| label))))
+        chart.figure(&self.title(), key(&self.each().map(|(label, _)| label).list()))
     }
 }
 

@@ -1,7 +1,7 @@
 //! A few plain sentences about a run, worked out from its figures.
 
 use super::text::{brief, clipped, number, part, span};
-use crate::base::sort_by;
+use crate::base::{List, sort_by};
 use crate::model::{Program, Timing};
 use maud::{Markup, html};
 use meanwhile::Report;
@@ -47,7 +47,7 @@ pub(super) fn findings(report: &Report, program: &Program) -> Markup {
     if bottleneck(report) != worst {
         sentences[..3].rotate_right(1);
     }
-    let sentences = Vec::from_iter(sentences.into_iter().flatten());
+    let sentences = sentences.into_iter().flatten().list();
     html! { @if !sentences.is_empty() { ul.findings #findings { @for sentence in sentences { li { (sentence) "." } } } } }
 }
 
@@ -120,13 +120,13 @@ impl Writer<'_> {
     }
 
     fn lost(&self, fate: &str, words: &str) -> Option<String> {
-        let mut all = Vec::from_iter(parts(self.report, fate).filter(|(_, it)| it.count > 0));
+        let mut all = parts(self.report, fate).filter(|(_, it)| it.count > 0).list();
         sort_by(&mut all, |a, b| b.1.count.cmp(&a.1.count));
         let clause = |(owner, lost): &(&str, &Summary)| {
             let arrived = number(self.metric(owner, "arrived").unwrap_or(0.0));
             format!("{} of {arrived} {words} {}", number(lost.count as f64), self.label(owner))
         };
-        let mut clauses = Vec::from_iter(all.iter().take(MOST_NAMED).map(clause));
+        let mut clauses = all.iter().take(MOST_NAMED).map(clause).list();
         clauses.extend((all.len() > MOST_NAMED).then(|| "and fewer elsewhere".to_owned()));
         (!all.is_empty()).then(|| clauses.join("; "))
     }

@@ -2,6 +2,7 @@
 
 use super::chart::{Axis, BLUE, COLOURS, Chart, GREY, Mark, key};
 use super::frame::{figures, notice, page};
+use crate::base::List;
 use crate::model::{Program, Timing};
 use crate::stats::{Candidate, Fit, RateFit, number_text};
 use maud::{Markup, html};
@@ -42,11 +43,10 @@ pub(crate) fn rates_page(program: &Program, source: &str, fit: &RateFit) -> Stri
             [span(slot).start, span(slot).end].map(|x| (x, fit.rate(slot), fit.margin(slot)))
         })
     };
-    chart.marks.push(Mark::Band(
-        corners().map(|(x, y, margin)| (x, y - margin, y + margin)).collect(),
-        BLUE,
-    ));
-    chart.marks.push(Mark::Line(corners().map(|(x, y, _)| (x, y)).collect(), BLUE));
+    chart
+        .marks
+        .push(Mark::Band(corners().map(|(x, y, margin)| (x, y - margin, y + margin)).list(), BLUE));
+    chart.marks.push(Mark::Line(corners().map(|(x, y, _)| (x, y)).list(), BLUE));
     fit.shown().for_each(|slot| {
         chart.column_tip(span(slot), format!("{}\n{:.2} an hour", fit.label(slot), fit.rate(slot)))
     });
@@ -73,7 +73,7 @@ fn histogram(fit: &Fit, unit: &str) -> Markup {
     let upto = |bar: usize| {
         if bar == 0 { 0 } else { sorted.partition_point(|x| *x <= edge(bar as f64 + 1e-6)) }
     };
-    let heights = Vec::from_iter((0..bars).map(|bar| (upto(bar + 1) - upto(bar)) as f64));
+    let heights = (0..bars).map(|bar| (upto(bar + 1) - upto(bar)) as f64).list();
     let tallest = heights.iter().copied().fold(0.0, f64::max);
     let x = Axis::around([low, edge(bars as f64)], (0.02, 0.02), format!("Value ({unit})"));
     let mut chart = Chart::new(x, Axis::around([0.0, tallest], (0.0, 0.25), "Values"));
@@ -85,7 +85,7 @@ fn histogram(fit: &Fit, unit: &str) -> Markup {
         );
         chart.marks.push(Mark::Bar(span, height, GREY));
     }
-    let mut drawn = Vec::from_iter(fit.best());
+    let mut drawn = fit.best().list();
     drawn.extend(fit.candidates().iter().filter(|it| Some(*it) != fit.best()));
     drawn.truncate(CURVES);
     for (candidate, colour) in drawn.iter().zip(COLOURS) {
@@ -94,13 +94,13 @@ fn histogram(fit: &Fit, unit: &str) -> Markup {
             let [from, to] = [step, step + 1].map(|it| f64::from(it) / steps);
             (edge(from.midpoint(to)), (cdf(to) - cdf(from)) * steps * count as f64)
         };
-        chart.marks.push(Mark::Line((0..240).map(point).collect(), colour));
+        chart.marks.push(Mark::Line((0..240).map(point).list(), colour));
     }
     let beyond = count - upto(bars);
     chart.figure(
         "Histogram",
         html! {
-            (key(&Vec::from_iter(drawn.iter().map(|it| it.name))))
+            (key(&drawn.iter().map(|it| it.name).list()))
             @if beyond > 0 { "The greatest " (beyond) " lie beyond it." }
         },
     )
@@ -118,7 +118,7 @@ fn quantiles(fit: &Fit, candidate: &Candidate, unit: &str) -> Markup {
     let point = |rank: usize| {
         (candidate.family.quantile((rank as f64 + 0.5) / count as f64), fit.sorted[rank])
     };
-    let points = Vec::from_iter((0..dots).map(rank).map(point));
+    let points = (0..dots).map(rank).map(point).list();
     let axis = |title: &str| {
         Axis::around(
             points.iter().flat_map(|(x, y)| [*x, *y]),

@@ -1,6 +1,7 @@
 //! What every page has: its frame, its data and its account of how to repeat it.
 
 use super::text::clipped;
+use crate::base::List;
 use crate::model::Program;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use serde_json::{Map, Value};
@@ -82,7 +83,7 @@ pub(super) fn settings(
         let mut seen = std::collections::HashSet::new();
         let values =
             values.iter().map(|value| plain(value)).filter(|text| seen.insert(text.clone()));
-        (*name, Vec::from_iter(values).join(" / "), help(name).unwrap_or_default())
+        (*name, values.list().join(" / "), help(name).unwrap_or_default())
     });
     let setting = |name: &str| plain(settings.get(name).unwrap_or(&Value::Null));
     let time = |name: &str| {
@@ -126,10 +127,8 @@ fn plain(value: &Value) -> String {
         Value::Null => "none".to_owned(),
         Value::String(text) => text.clone(),
         Value::Array(values) if values.is_empty() => "none".to_owned(),
-        Value::Array(values) => Vec::from_iter(values.iter().map(plain)).join(", "),
-        Value::Object(map) => {
-            Vec::from_iter(map.iter().map(|(name, it)| format!("{name} {it}"))).join(", ")
-        }
+        Value::Array(values) => values.iter().map(plain).list().join(", "),
+        Value::Object(map) => map.iter().map(|(name, it)| format!("{name} {it}")).list().join(", "),
         value => value.to_string(),
     }
 }

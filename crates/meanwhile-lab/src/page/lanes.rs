@@ -1,7 +1,7 @@
 //! Lays an excerpt of the timeline out in lanes, for the page's script to draw.
 
 use super::text::{clipped, number};
-use crate::base::{kind_of, sort_by};
+use crate::base::{List, kind_of, sort_by};
 use crate::record::{Activity, Ending, Excerpt, Part, Stretch};
 use meanwhile::Time;
 use serde_json::{Value, json};
@@ -60,8 +60,7 @@ impl Lanes {
     }
 
     fn json(&self) -> Value {
-        let rows =
-            |lane: &Lane| Vec::from_iter(lane.rows.iter().map(|(_, stretches)| json!(stretches)));
+        let rows = |lane: &Lane| lane.rows.iter().map(|(_, stretches)| json!(stretches)).list();
         let used = self.lanes.iter().filter(|lane| !lane.rows.is_empty());
         used.map(|lane| json!({ "name": lane.name, "rows": rows(lane) })).collect()
     }
@@ -69,10 +68,10 @@ impl Lanes {
 
 fn agent_lanes(excerpt: &Excerpt) -> (Lanes, bool) {
     let stretches = &excerpt.stretches;
-    let mut by_agent = Vec::from_iter(0..stretches.len());
+    let mut by_agent = (0..stretches.len()).list();
     sort_by(&mut by_agent, |a, b| stretches[*a].agent.id.cmp(&stretches[*b].agent.id));
     let agents = by_agent.chunk_by(|a, b| stretches[*a].agent.id == stretches[*b].agent.id);
-    let mut agents = Vec::from_iter(agents);
+    let mut agents = agents.list();
     // One that only ever listens, as for a key, would be the boldest bar on the page.
     agents.retain(|own| {
         let Stretch { activity, start, ending, .. } = stretches[own[0]];
@@ -107,7 +106,7 @@ fn resource_lanes(excerpt: &Excerpt) -> Lanes {
     let is_at_resource = |(_, stretch): &(usize, &Stretch)| {
         stretch.activity.is_guarded() || stretch.activity == Activity::Queue
     };
-    let mut visits = Vec::from_iter(excerpt.stretches.iter().enumerate().filter(is_at_resource));
+    let mut visits = excerpt.stretches.iter().enumerate().filter(is_at_resource).list();
     let key = |it: &Stretch| (it.subject.clone(), !it.activity.is_guarded(), it.start);
     sort_by(&mut visits, |a, b| key(a.1).cmp(&key(b.1)));
     let mut lanes = Lanes::default();
@@ -145,7 +144,7 @@ pub(super) fn json(excerpt: &Excerpt) -> Value {
             amount
         ])
     });
-    let stretches = Vec::from_iter(stretches);
+    let stretches = stretches.list();
     let ((agents, is_shared), resources) = (agent_lanes(excerpt), resource_lanes(excerpt));
     let left_out = agents.left_out.len() + resources.left_out.len();
     let notes = [
@@ -170,7 +169,7 @@ pub(super) fn json(excerpt: &Excerpt) -> Value {
         "from": excerpt.from.as_f64(),
         "to": excerpt.to.as_f64(),
         "focus": focus.as_f64(),
-        "note": Vec::from_iter(notes.into_iter().flatten()).join(" "),
+        "note": notes.into_iter().flatten().list().join(" "),
         "names": names,
         "stretches": stretches,
         "agents": agents.json(),

@@ -2,6 +2,7 @@
 
 use super::chart::{Axis, COLOURS, Chart, Mark, key};
 use super::text::{clipped, metric_title};
+use crate::base::List;
 use crate::stats::{Estimate, interval_cells};
 use crate::study::experiment::{Shown, Study};
 use maud::{Markup, html};
@@ -44,27 +45,29 @@ fn chart(study: &Study, shown: &Shown) -> Markup {
         |index: &usize| (0..scenarios.len()).any(|scenario| figure(scenario, *index).is_some());
     let last = (0..periods.len()).rfind(has_data).unwrap_or(0);
     for (scenario, colour) in COLOURS.into_iter().enumerate().take(scenarios.len()) {
-        let points = Vec::from_iter((0..=last).map(|index| {
-            let Estimate { mean, half_width, .. } = figure(scenario, index)?;
-            Some((
-                periods[index].start.midpoint(periods[index].end),
-                mean,
-                half_width.unwrap_or(0.0),
-            ))
-        }));
+        let points = (0..=last)
+            .map(|index| {
+                let Estimate { mean, half_width, .. } = figure(scenario, index)?;
+                Some((
+                    periods[index].start.midpoint(periods[index].end),
+                    mean,
+                    half_width.unwrap_or(0.0),
+                ))
+            })
+            .list();
         // A period with no data breaks the curve.
         for stretch in points.split(Option::is_none) {
-            let stretch = Vec::from_iter(stretch.iter().flatten().copied());
+            let stretch = stretch.iter().flatten().copied().list();
             extent.extend(
                 stretch.iter().flat_map(|(_, mean, width)| [*mean, mean + width.min(mean.abs())]),
             );
             bands.push(Mark::Band(
-                stretch.iter().map(|(x, y, width)| (*x, y - width, y + width)).collect(),
+                stretch.iter().map(|(x, y, width)| (*x, y - width, y + width)).list(),
                 colour,
             ));
             lines.push(match stretch[..] {
                 [(x, y, _)] => Mark::Dot((x, y), colour, true),
-                _ => Mark::Line(stretch.iter().map(|(x, y, _)| (*x, *y)).collect(), colour),
+                _ => Mark::Line(stretch.iter().map(|(x, y, _)| (*x, *y)).list(), colour),
             });
         }
     }
@@ -79,7 +82,7 @@ fn chart(study: &Study, shown: &Shown) -> Markup {
         .iter()
         .find(is_cut)
         .map(|it| Mark::Shade(it.start..periods[last].end, "cut short"));
-    chart.marks = cut.into_iter().chain(bands).chain(lines).collect();
+    chart.marks = cut.into_iter().chain(bands).chain(lines).list();
     for (index, period) in periods[..=last].iter().enumerate().step_by(last / MOST_TIPS + 1) {
         let mut tip = study.period_label(period);
         for (scenario, own) in scenarios.iter().enumerate() {
@@ -93,5 +96,5 @@ fn chart(study: &Study, shown: &Shown) -> Markup {
         .label
         .clone()
         .unwrap_or_else(|| metric_title(&scenarios[0].metrics()[shown.place].name));
-    chart.figure(&title, key(&Vec::from_iter(scenarios.iter().map(|it| it.label()))))
+    chart.figure(&title, key(&scenarios.iter().map(|it| it.label()).list()))
 }

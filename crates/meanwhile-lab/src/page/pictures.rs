@@ -2,6 +2,7 @@
 
 use super::chart::{AMBER, Axis, BLUE, Chart, GREEN, Mark};
 use super::text::{axis_title, brief, number, part, percent, rounded, title};
+use crate::base::List;
 use crate::model::Timing;
 use maud::{Markup, html};
 use meanwhile::Report;
@@ -40,7 +41,7 @@ impl Step {
 
 fn merge_where(steps: &[Step], belong: impl Fn(&Step, &Step) -> bool) -> Vec<Step> {
     let groups = steps.chunk_by(belong);
-    groups.filter_map(|group| group.iter().copied().reduce(Step::merged)).collect()
+    groups.filter_map(|group| group.iter().copied().reduce(Step::merged)).list()
 }
 
 /// No extreme is lost, and no step straddles the end of the warm-up.
@@ -73,7 +74,7 @@ impl Pictures<'_> {
         let monitors = self.report.monitors.iter().filter(is_worth_a_chart);
         let note = "Time is cut into short steps. The line is the mean in each. A pale band \
                     round it runs from the least value to the greatest, so no peak is lost.";
-        section("over-time", "Over time", note, monitors.collect(), |monitor| self.course(monitor))
+        section("over-time", "Over time", note, monitors.list(), |monitor| self.course(monitor))
     }
 
     pub(super) fn distributions(&self) -> Markup {
@@ -81,7 +82,7 @@ impl Pictures<'_> {
             |monitor: &&Summary| monitor.kind == MonitorKind::Tally && monitor.min < monitor.max;
         let monitors = self.report.monitors.iter().filter(varies);
         let note = "How often each value came up. The dashed line is the mean.";
-        section("distributions", "Distributions", note, monitors.collect(), |monitor| {
+        section("distributions", "Distributions", note, monitors.list(), |monitor| {
             self.histogram(monitor)
         })
     }
@@ -96,7 +97,7 @@ impl Pictures<'_> {
             mean: point.mean * scale,
             max: point.max * scale,
         };
-        let steps = details.flat_map(|detail| detail.series()).map(step).collect();
+        let steps = details.flat_map(|detail| detail.series()).map(step).list();
         thinned(steps, self.report.since.as_f64(), self.report.time.as_f64())
     }
 
@@ -135,9 +136,9 @@ impl Pictures<'_> {
         let caption = match fixed {
             Some(size) => format!("{share} of a capacity of {}", number(size)),
             None => {
-                chart.marks.push(Mark::Dashes(
-                    corners(&capacity).map(|(x, step)| (x, step.mean)).collect(),
-                ));
+                chart
+                    .marks
+                    .push(Mark::Dashes(corners(&capacity).map(|(x, step)| (x, step.mean)).list()));
                 format!("{share} of the capacity, which is dashed")
             }
         };
@@ -164,15 +165,13 @@ impl Pictures<'_> {
         let is_small = capacity.is_some_and(|size| size < 10.0);
         let band = corners(steps)
             .map(|(x, step)| if is_small { (x, 0.0, step.mean) } else { (x, step.min, step.max) });
-        chart.marks.push(Mark::Band(band.collect(), colour));
+        chart.marks.push(Mark::Band(band.list(), colour));
         chart.marks.extend((since > 0.0).then_some(Mark::Shade(0.0..since, "warm-up")));
         let closed = self.report.closed.map(|time| time.as_f64()).filter(|time| *time < end);
         chart.marks.extend(closed.map(|time| {
             Mark::Shade(time..end, if end - time > end * 0.1 { "closed" } else { "" })
         }));
-        chart
-            .marks
-            .push(Mark::Line(corners(steps).map(|(x, step)| (x, step.mean)).collect(), colour));
+        chart.marks.push(Mark::Line(corners(steps).map(|(x, step)| (x, step.mean)).list(), colour));
         for step in steps {
             let when = timing.range(step.start, step.end);
             let [min, mean, max] =
@@ -190,13 +189,16 @@ impl Pictures<'_> {
         // Few values in many bars look like noise.
         let most = (2 * monitor.count.isqrt() as usize).clamp(FEWEST_BARS, MOST_BARS);
         let together = bins.len().div_ceil(most).max(1);
-        let bars = Vec::from_iter(bins.chunks(together).map(|bins| {
-            let Bin { from, to, .. } = bins[0];
-            (
-                from..from + (to - from) * together as f64,
-                bins.iter().map(|bin| bin.share).sum::<f64>(),
-            )
-        }));
+        let bars = bins
+            .chunks(together)
+            .map(|bins| {
+                let Bin { from, to, .. } = bins[0];
+                (
+                    from..from + (to - from) * together as f64,
+                    bins.iter().map(|bin| bin.share).sum::<f64>(),
+                )
+            })
+            .list();
         let unit =
             if monitor.is_time { format!(" {}", self.report.unit.symbol()) } else { String::new() };
         let name = axis_title(monitor, 40);

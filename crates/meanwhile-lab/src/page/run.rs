@@ -5,7 +5,7 @@ use super::frame::{data_block, notice, page, settings};
 use super::pictures::Pictures;
 use super::text::{brief, clipped};
 use super::{lanes, statistics, stuck};
-use crate::base::{Error, ErrorKind};
+use crate::base::{Error, ErrorKind, List};
 use crate::model::Timing;
 use crate::model::{Run, Scenario};
 use crate::record::{Activity, Excerpt, Part, Replay};
@@ -44,7 +44,7 @@ pub(crate) fn run_page(
     let warnings =
         report.warnings.iter().skip(report.deadlocks.len()).cloned().chain(run.warm_up_warning());
     let params = scenario.params.json();
-    let parameters = Vec::from_iter(params.iter().map(|(name, value)| (&**name, vec![value])));
+    let parameters = params.iter().map(|(name, value)| (&**name, vec![value])).list();
     let run_settings = scenario.settings_json();
     #[cfg(feature = "map")]
     let map = replay.map(|replay| super::map::section(replay, &report, &scenario.program));
@@ -78,20 +78,19 @@ fn moment(time: Time, report: &Report) -> String {
 }
 
 fn timeline(excerpts: &[Excerpt], report: &Report) -> Markup {
-    let excerpts = Vec::from_iter(
-        excerpts
-            .iter()
-            .filter(|excerpt| excerpt.from < excerpt.to && !excerpt.stretches.is_empty()),
-    );
+    let excerpts = excerpts
+        .iter()
+        .filter(|excerpt| excerpt.from < excerpt.to && !excerpt.stretches.is_empty())
+        .list();
     let Some(first) = excerpts.first() else { return html! {} };
     let mut data = json!({
         "unit": report.unit.symbol(),
         "warm_up": report.since.as_f64(),
-        "excerpts": Vec::from_iter(excerpts.iter().map(|excerpt| lanes::json(excerpt))),
+        "excerpts": excerpts.iter().map(|excerpt| lanes::json(excerpt)).list(),
     });
     Timing::of(report).json().into_iter().for_each(|clock| data["clock"] = clock);
     let range = |it: &&Excerpt| Timing::of(report).range(it.from.as_f64(), it.to.as_f64());
-    let mut spans = Vec::from_iter(excerpts.iter().map(range));
+    let mut spans = excerpts.iter().map(range).list();
     spans.dedup();
     let has_outages =
         excerpts.iter().flat_map(|it| &it.stretches).any(|it| it.activity == Activity::Outage);

@@ -2,7 +2,7 @@
 
 use super::findings::bottleneck;
 use super::text::{brief, number, part, part_in_words, percent, rounded, title};
-use crate::base::sort_by;
+use crate::base::{List, sort_by};
 use crate::study::experiment::{Shown, Study};
 use maud::{Markup, html};
 use meanwhile::Report;
@@ -68,7 +68,7 @@ fn usual_tiles(report: &Report) -> Vec<Tile> {
         (None, _) => (monitor.min < monitor.max).then_some(5),
         _ => None,
     };
-    let mut monitors = Vec::from_iter(report.monitors.iter().filter(|it| rank(it).is_some()));
+    let mut monitors = report.monitors.iter().filter(|it| rank(it).is_some()).list();
     sort_by(&mut monitors, |a, b| rank(a).cmp(&rank(b)));
     if monitors.iter().any(|it| rank(it) < Some(5)) {
         monitors.retain(|it| rank(it) < Some(5));
@@ -98,7 +98,7 @@ fn usual_tiles(report: &Report) -> Vec<Tile> {
         .filter_map(within)
         .chain(monitors.into_iter().filter_map(tile))
         .take(TILES)
-        .collect()
+        .list()
 }
 
 fn headline_tiles(study: &Study, report: &Report) -> Vec<Tile> {
@@ -109,7 +109,7 @@ fn headline_tiles(study: &Study, report: &Report) -> Vec<Tile> {
         let monitor = metric.name.strip_suffix(".within").and_then(|name| report.monitor(name));
         Some((shown.label?, value, shown.unit, monitor.and_then(|it| target_of(it, report))))
     };
-    study.shown().into_iter().filter_map(tile).collect()
+    study.shown().into_iter().filter_map(tile).list()
 }
 
 pub(super) fn table(report: &Report) -> Markup {

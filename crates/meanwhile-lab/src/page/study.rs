@@ -4,7 +4,7 @@ use super::estimates::{Estimates, MOST_LINES, MOST_ROWS};
 use super::frame::{Setting, notice, page, settings};
 use super::sweep::Sweep;
 use super::text::{clipped, number};
-use crate::base::percent;
+use crate::base::{List, percent};
 use crate::model::Program;
 use crate::stats::{Estimate, interval_cells, signed_cells};
 use crate::study::experiment::{Metric, Shown, Study};
@@ -33,8 +33,7 @@ pub(crate) fn study_page(program: &Program, study: &Study) -> String {
         1 => format!("{runs}, {intervals}."),
         count => format!("{runs} of each of {count} scenarios, {intervals}."),
     };
-    let headlines =
-        Vec::from_iter(study.shown().into_iter().map(|shown| Estimates { study, shown }));
+    let headlines = study.shown().into_iter().map(|shown| Estimates { study, shown }).list();
     let body = html! {
         @if let Err(error) = study.check_complete() {
             (notice("error", "The study is incomplete:", clipped(&error.to_string(), LONGEST_NOTICE)))
@@ -50,12 +49,12 @@ pub(crate) fn study_page(program: &Program, study: &Study) -> String {
 
 fn parameters(study: &Study) -> Vec<Setting<'_>> {
     let scenarios = study.scenarios();
-    let values = |name: &str| scenarios.iter().filter_map(|s| s.params.get(name)).collect();
-    scenarios[0].params.keys().map(|name| (&**name, values(name))).collect()
+    let values = |name: &str| scenarios.iter().filter_map(|s| s.params.get(name)).list();
+    scenarios[0].params.keys().map(|name| (&**name, values(name))).list()
 }
 
 fn charts(study: &Study, headlines: &[Estimates]) -> Markup {
-    let mut varying = Vec::from_iter(headlines.iter().filter(|estimates| estimates.varies()));
+    let mut varying = headlines.iter().filter(|estimates| estimates.varies()).list();
     // Of what a resource measures, these mostly repeat the rest.
     let lesser = [
         ".in_use.mean",

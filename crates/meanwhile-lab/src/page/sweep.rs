@@ -3,7 +3,7 @@
 use super::chart::{Axis, COLOURS, Chart, Mark, key};
 use super::estimates::Estimates;
 use super::text::clipped;
-use crate::base::sort_by;
+use crate::base::{List, sort_by};
 use crate::stats::{Estimate, interval_cells};
 use crate::study::experiment::Study;
 use maud::{Markup, html};
@@ -32,13 +32,12 @@ impl<'a> Sweep<'a> {
         let number = |value: &Value| {
             value.as_f64().or_else(|| value.as_str()?.parse().ok()).filter(|it| it.is_finite())
         };
-        let mut varied = Vec::from_iter(
-            scenarios[0]
-                .params
-                .keys()
-                .map(|name| (&**name, values(name)))
-                .filter(|it| it.1.len() > 1),
-        );
+        let mut varied = scenarios[0]
+            .params
+            .keys()
+            .map(|name| (&**name, values(name)))
+            .filter(|it| it.1.len() > 1)
+            .list();
         let rank = |values: &[&Value]| (values.iter().all(|it| number(it).is_some()), values.len());
         sort_by(&mut varied, |a, b| rank(&b.1).cmp(&rank(&a.1)));
         let (parameter, family) = match &varied[..] {
@@ -75,10 +74,9 @@ impl<'a> Sweep<'a> {
             let Estimate { mean, half_width, .. } = estimates.figure(place)?;
             Some((x, mean, half_width.unwrap_or(0.0), place))
         };
-        let curves = Vec::from_iter(
-            self.curves.iter().map(|(_, points)| Vec::from_iter(points.iter().filter_map(point))),
-        );
-        let mut xs = Vec::from_iter(curves.iter().flatten().map(|it| it.0));
+        let curves =
+            self.curves.iter().map(|(_, points)| points.iter().filter_map(point).list()).list();
+        let mut xs = curves.iter().flatten().map(|it| it.0).list();
         sort_by(&mut xs, f64::total_cmp);
         xs.dedup();
         let x = Axis::around(xs.iter().copied(), (0.04, 0.04), clipped(self.parameter, 40));
@@ -94,11 +92,11 @@ impl<'a> Sweep<'a> {
             chart.marks.insert(
                 0,
                 Mark::Band(
-                    curve.iter().map(|(x, y, width, _)| (*x, y - width, y + width)).collect(),
+                    curve.iter().map(|(x, y, width, _)| (*x, y - width, y + width)).list(),
                     colour,
                 ),
             );
-            chart.marks.push(Mark::Line(curve.iter().map(|it| (it.0, it.1)).collect(), colour));
+            chart.marks.push(Mark::Line(curve.iter().map(|it| (it.0, it.1)).list(), colour));
             let dots =
                 curve.iter().filter(|it| curve.len() <= MOST_DOTS || estimates.is_in_doubt(it.3));
             chart.marks.extend(
@@ -115,7 +113,7 @@ impl<'a> Sweep<'a> {
                     interval_cells(estimates.figure(it.3)).join(" ")
                 )
             };
-            let lines = Vec::from_iter(curves.iter().flatten().filter(|it| it.0 == *x).map(line));
+            let lines = curves.iter().flatten().filter(|it| it.0 == *x).map(line).list();
             chart.column_tip(
                 left..xs.get(at + 1).map_or(across.end, |it| it.midpoint(*x)),
                 lines.join("\n"),
@@ -125,7 +123,7 @@ impl<'a> Sweep<'a> {
         chart.figure(
             &estimates.title(),
             html! {
-                (key(&Vec::from_iter(self.curves.iter().map(|it| &*it.0))))
+                (key(&self.curves.iter().map(|it| &*it.0).list()))
                 @if has_doubt { "A hollow dot flatters: it leaves out many who were still inside." }
             },
         )

@@ -2,7 +2,7 @@
 
 use super::OutputFile;
 use super::stretches::{Activity, Edge, Stretch, Tracker};
-use crate::base::{Result, sort_by};
+use crate::base::{List, Result, sort_by};
 use crate::data::defuse_formula;
 use meanwhile::trace::{Event, EventKind};
 use meanwhile::{Sim, Span, Time};
@@ -173,7 +173,7 @@ impl AgentTable {
 
     pub(crate) fn finish(self) -> Result<()> {
         let Self { mut file, scratch, columns } = self;
-        let mut columns = Vec::from_iter(columns);
+        let mut columns = columns.list();
         sort_by(&mut columns, |a, b| a.1.cmp(&b.1));
         let copy = |file: &mut OutputFile| -> io::Result<()> {
             let mut scratch = scratch.into_inner().map_err(|error| error.into_error())?;

@@ -2,7 +2,7 @@
 
 use super::OutputFile;
 use super::units::UnitNumbers;
-use crate::base::Result;
+use crate::base::{List, Result};
 use crate::data::defuse_formula;
 use meanwhile::trace::Event;
 use std::fmt::{Display, Write};
@@ -37,7 +37,7 @@ impl EventLog {
             &defuse_formula(event.subject.as_deref().unwrap_or_default()),
             event.amount.as_ref().map_or(&"", |amount| amount as &dyn Display),
             event.priority.as_ref().map_or(&"", |priority| priority as &dyn Display),
-            &Vec::from_iter(units.iter().map(u64::to_string)).join(" "),
+            &units.iter().map(u64::to_string).list().join(" "),
             &defuse_formula(event.text.as_deref().unwrap_or_default()),
         ];
         for value in row {

@@ -6,7 +6,7 @@ use super::excerpts::{Excerpt, Excerpts};
 use super::replay::Replay;
 use super::stretches::Tracker;
 use super::timeline::Timeline;
-use crate::base::{Error, Result};
+use crate::base::{Error, List, Result};
 use crate::model::Scenario;
 use meanwhile::trace::Event;
 use meanwhile::{Report, Sim, Time};
@@ -99,7 +99,7 @@ impl Recording {
         let excerpts = excerpts.map(|excerpts| excerpts.finish(&tracker, now));
         (
             (excerpts.unwrap_or_default(), replay.map(|it| it.finish(&mut tracker.open(now), now))),
-            written.filter_map(Result::err).collect(),
+            written.filter_map(Result::err).list(),
         )
     }
 }

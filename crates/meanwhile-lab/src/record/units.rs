@@ -1,5 +1,6 @@
 //! Numbers for a resource's like units, so that a log can say which was held.
 
+use crate::base::List;
 use meanwhile::trace::{Event, EventKind};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
@@ -37,7 +38,7 @@ impl UnitNumbers {
                 pool.issued += u64::from(pool.free.is_empty());
                 pool.free.pop().map_or(pool.issued, |Reverse(number)| number)
             };
-            let numbers = Vec::from_iter((0..count).map(|_| next()));
+            let numbers = (0..count).map(|_| next()).list();
             pool.held.entry(key).or_default().push(numbers.clone());
             return Some(numbers);
         }

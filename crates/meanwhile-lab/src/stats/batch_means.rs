@@ -1,6 +1,7 @@
 //! An interval from the stretches of one long run.
 
 use super::{Estimate, Moments};
+use crate::base::List;
 
 /// The normal distribution's upper 2.5% point.
 const SUSPECT_SCORE: f64 = 1.96;
@@ -38,7 +39,7 @@ impl BatchMeans {
         let (total, count) = (Amount::total(batches), batches.len() as f64);
         let mean = total.mean()?;
         let residual = |batch: &Amount| (batch.sum - mean * batch.weight) * count / total.weight;
-        let residuals = Vec::from_iter(batches.iter().map(residual));
+        let residuals = batches.iter().map(residual).list();
         let mut moments = Moments::default();
         residuals.iter().for_each(|residual| moments.add(*residual));
         let estimate = moments.estimate(confidence)?;

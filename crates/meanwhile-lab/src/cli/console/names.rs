@@ -1,6 +1,6 @@
 //! Finding the model's things by the names that people type.
 
-use crate::base::{distinct, first_few};
+use crate::base::{List, distinct, first_few};
 use meanwhile::{Agent, Resource, Signal, Sim};
 use std::collections::HashMap;
 use std::fmt::Display;
@@ -45,7 +45,7 @@ pub(super) fn numbered<T>(things: impl IntoIterator<Item = (String, T)>) -> Name
         1 => (name, thing),
         nth => (format!("{name}#{nth}"), thing),
     };
-    things.into_iter().map(number).collect()
+    things.into_iter().map(number).list()
 }
 
 pub(super) fn signals(sim: &Sim) -> Named<Signal> {
@@ -71,7 +71,7 @@ pub(super) fn find<T>(
     }
     let (found, others): (Vec<_>, Vec<_>) =
         things.into_iter().partition(|(name, _)| answers_to(name, typed));
-    only(noun, typed, found, || others.into_iter().map(|(name, _)| name).collect())
+    only(noun, typed, found, || others.into_iter().map(|(name, _)| name).list())
 }
 
 /// The one living agent that `typed` names, with its label. A bare number will do.
@@ -81,13 +81,13 @@ pub(super) fn find_agent(sim: &Sim, typed: &str) -> Result<(String, Agent), Stri
         typed.parse() == Ok(number) || is_agent(&agent.name(), number, typed)
     };
     let (found, others): (Vec<_>, Vec<_>) = sim.agents().into_iter().partition(is_meant);
-    let found = found.into_iter().map(|agent| (label(&agent), agent)).collect();
+    let found = found.into_iter().map(|agent| (label(&agent), agent)).list();
     only("agent", typed, found, || agent_names(&others))
 }
 
 /// Sorted, each once.
 pub(super) fn agent_names(agents: &[Agent]) -> Vec<String> {
-    distinct(agents.iter().map(Agent::name).collect())
+    distinct(agents.iter().map(Agent::name).list())
 }
 
 fn only<T>(

@@ -1,7 +1,7 @@
 //! Live parameters: the numbers and truth values that a model keeps in a `Watched`.
 
 use super::names::{Named, numbered};
-use crate::base::sort_by;
+use crate::base::{List, sort_by};
 use meanwhile::{Sim, Watched};
 
 pub(super) trait Parameter {
@@ -72,5 +72,5 @@ where
 {
     let named =
         |value: Watched<T>| (value.name().to_owned(), Box::new(value) as Box<dyn Parameter>);
-    sim.watched().into_iter().map(named).collect()
+    sim.watched().into_iter().map(named).list()
 }

@@ -8,7 +8,7 @@ use super::stop_key::StopKey;
 use super::tap::Tap;
 use super::travel::{Aim, Halt, Journey};
 use super::{help, listing, names};
-use crate::base::{Error, ErrorKind, Result, Stream, counted};
+use crate::base::{Error, ErrorKind, List, Result, Stream, counted};
 use crate::cli::terminal::{as_routed, print, take_interrupt, warn};
 use crate::data::Clock;
 use crate::model::{Scenario, deadlock_error};
@@ -223,7 +223,7 @@ impl Session {
         let changes = forgotten.iter().filter_map(|entry| {
             Some(format!("`{}` at {}", entry.change.as_ref()?, entry.place.time))
         });
-        match &Vec::from_iter(changes)[..] {
+        match &changes.list()[..] {
             [] => print(format_args!("Back at {}.", self.moment())),
             changes => print(format_args!(
                 "Back at {}. Undone: {}.",
@@ -239,7 +239,7 @@ impl Session {
         let others = report
             .monitors
             .extract_if(.., |monitor| !names::plain(&monitor.name).contains(&wanted));
-        let others = Vec::from_iter(others.map(|monitor| monitor.name));
+        let others = others.map(|monitor| monitor.name).list();
         if report.monitors.is_empty() && !others.is_empty() {
             return Err(Error::input(names::unknown("monitor", text, &others)));
         }

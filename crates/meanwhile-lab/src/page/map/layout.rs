@@ -1,7 +1,7 @@
 //! Where each box and arrow goes: by `graphlay`, or where the model says.
 
 use super::network::{Arrow, Network, Node, Role};
-use crate::base::distinct;
+use crate::base::{List, distinct};
 use crate::page::text::brief;
 use crate::record::Link;
 use graphlay::{Direction, Edge, GraphBuilder, LayoutOptions, NodeId, RankConstraint, Size};
@@ -73,7 +73,7 @@ pub(super) fn count_text(arrow: &Arrow) -> String {
 }
 
 fn scopes(network: &Network) -> Vec<&str> {
-    distinct(network.nodes.iter().map(|node| &*node.scope).filter(|it| !it.is_empty()).collect())
+    distinct(network.nodes.iter().map(|node| &*node.scope).filter(|it| !it.is_empty()).list())
 }
 
 /// The least step across that leaves room for an arrow between boxes that are side by side.
@@ -147,14 +147,18 @@ impl Layout {
             (44.0, 22.0, 18.0);
         (options.spacing.compound_padding, options.spacing.compound_header) = (14.0, 20.0);
         let drawing = graphlay::layout(&graph.build(), &options).ok()?;
-        let mut nodes = Vec::from_iter(drawing.nodes.iter().map(|it| Area {
-            centre: (it.center.x, it.center.y),
-            size: (it.size.width, it.size.height),
-        }));
-        let groups = scopes.into_iter().map(str::to_owned).zip(nodes.split_off(count)).collect();
+        let mut nodes = drawing
+            .nodes
+            .iter()
+            .map(|it| Area {
+                centre: (it.center.x, it.center.y),
+                size: (it.size.width, it.size.height),
+            })
+            .list();
+        let groups = scopes.into_iter().map(str::to_owned).zip(nodes.split_off(count)).list();
         let route = |route: &graphlay::EdgeRoute| {
             let label = route.label_anchor.or(route.points.get(route.points.len() / 2).copied())?;
-            Some((Vec::from_iter(route.points.iter().map(|it| (it.x, it.y))), (label.x, label.y)))
+            Some((route.points.iter().map(|it| (it.x, it.y)).list(), (label.x, label.y)))
         };
         Some(Self {
             nodes,
@@ -178,7 +182,7 @@ impl Layout {
             });
             Area { centre, size: size(node) }
         };
-        let mut nodes = Vec::from_iter(network.nodes.iter().map(area));
+        let mut nodes = network.nodes.iter().map(area).list();
         let step = if is_narrow { (closest_columns(&nodes), PHONE_ROW) } else { STEP };
         nodes.iter_mut().for_each(|it| it.centre = (it.centre.0 * step.0, it.centre.1 * step.1));
         let route = |arrow: &Arrow| {
@@ -212,8 +216,8 @@ impl Layout {
             (scope.to_owned(), Area::around(members.flat_map(|(area, _)| area.corners()), 26.0))
         };
         Self {
-            arrows: network.arrows.iter().map(route).collect(),
-            groups: scopes(network).into_iter().map(group).collect(),
+            arrows: network.arrows.iter().map(route).list(),
+            groups: scopes(network).into_iter().map(group).list(),
             nodes,
         }
     }

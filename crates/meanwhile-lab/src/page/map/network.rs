@@ -1,6 +1,6 @@
 //! A run's flow as the boxes and arrows that are worth drawing.
 
-use crate::base::{distinct, sort_by};
+use crate::base::{List, distinct, sort_by};
 use crate::model::Program;
 use crate::page::findings::bottleneck;
 use crate::page::text::clipped;
@@ -74,21 +74,21 @@ impl Network {
         let is_resident = |kind: usize| {
             let own = || flow.arrows.iter().filter(move |(key, _)| key.3 == kind);
             let stops = distinct(
-                own().filter(|(key, _)| key.2 == Link::Route).map(|(key, _)| key.1).collect(),
+                own().filter(|(key, _)| key.2 == Link::Route).map(|(key, _)| key.1).list(),
             );
             let visits: f64 = own().map(|(_, count)| count).sum();
             flow.kinds[kind].ended == 0
                 && stops.len() <= 2
                 && (visits > 2.0 * flow.kinds[kind].born as f64 || flow.kinds[kind].born == 1)
         };
-        let residents = Vec::from_iter((0..flow.kinds.len()).map(is_resident));
+        let residents = (0..flow.kinds.len()).map(is_resident).list();
         // Where there are too many kinds, those with one passing agent were never kinds.
         let home_of = |kind: usize| {
             let is_lone = flow.kinds[kind].born == 1 && flow.kinds[kind].ended == 1;
             Place::Home(flow.other_agents().filter(|_| is_lone).unwrap_or(kind))
         };
-        let homes = Vec::from_iter((0..flow.kinds.len()).map(home_of));
-        let mut left_over = Vec::from_iter(flow.stops.iter().map(|it| it.left_over as f64));
+        let homes = (0..flow.kinds.len()).map(home_of).list();
+        let mut left_over = flow.stops.iter().map(|it| it.left_over as f64).list();
         let mut links = Vec::new();
         for (&(from, to, link, kind), &count) in &flow.arrows {
             let home = homes[kind];
@@ -112,8 +112,7 @@ impl Network {
         let stops = (0..flow.stops.len())
             .filter(|it| flow.stops[*it].lends || flow.stops[*it].stocks)
             .map(Place::Stop);
-        let places =
-            distinct(links.iter().flat_map(|it| [it.0, it.1, it.3]).chain(stops).collect());
+        let places = distinct(links.iter().flat_map(|it| [it.0, it.1, it.3]).chain(stops).list());
         let worst = bottleneck(report).and_then(|name| flow.find(name)).map(Place::Stop);
         let (mut kinds, mut taken) = (Vec::new(), Vec::new());
         let mut node = |place: Place| {
@@ -176,7 +175,7 @@ impl Network {
                 is_bottleneck: worst == Some(place),
             }
         };
-        let nodes = Vec::from_iter(places.iter().map(|place| node(*place)));
+        let nodes = places.iter().map(|place| node(*place)).list();
         let index = |place: Place| places.partition_point(|it| *it < place);
         let mut arrows = Vec::<Arrow>::new();
         sort_by(&mut links, |a, b| (a.0, a.1, a.2, a.3).cmp(&(b.0, b.1, b.2, b.3)));
@@ -190,7 +189,7 @@ impl Network {
                 to: index(to),
                 link,
                 count: alike.iter().map(|it| it.4).sum(),
-                parts: parts.collect(),
+                parts: parts.list(),
             });
         }
         sort_by(&mut arrows, |a, b| b.count.total_cmp(&a.count));

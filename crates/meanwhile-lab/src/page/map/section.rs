@@ -3,7 +3,7 @@
 use super::drawing::drawing;
 use super::layout::Layout;
 use super::network::{Network, Role};
-use crate::base::kind_of;
+use crate::base::{List, kind_of};
 use crate::model::{Program, Timing};
 use crate::page::frame::data_block;
 use crate::page::text::clipped;
@@ -129,11 +129,16 @@ fn data(replay: &Replay, network: &Network, report: &Report) -> Value {
         ]));
     }
     // Events tell of changes in a level, and the report of where it ends.
-    let starts = Vec::from_iter(network.nodes.iter().map(|node| {
-        let now =
-            ["items", "level"].iter().find_map(|it| report.metric(&format!("{}.{it}", node.name)));
-        now.filter(|_| node.role == Role::Stock).map_or(0.0, |now| now - node.count)
-    }));
+    let starts = network
+        .nodes
+        .iter()
+        .map(|node| {
+            let now = ["items", "level"]
+                .iter()
+                .find_map(|it| report.metric(&format!("{}.{it}", node.name)));
+            now.filter(|_| node.role == Role::Stock).map_or(0.0, |now| now - node.count)
+        })
+        .list();
     let state = |State(time, stop, (capacity, broken, resting, level)): &State| {
         let node = network.find(Place::Stop(*stop))?;
         Some(json!([

@@ -1,7 +1,7 @@
 //! What in a sample makes any fit to it doubtful.
 
 use super::number_text;
-use crate::base::counted;
+use crate::base::{List, counted};
 
 const FEW: usize = 30;
 
@@ -102,7 +102,7 @@ fn rank_correlation(values: &[f64], sorted: &[f64]) -> f64 {
         (sorted.partition_point(|it| it < x) + sorted.partition_point(|it| it <= x)) as f64
             - sorted.len() as f64
     };
-    let ranks = Vec::from_iter(values.iter().map(rank));
+    let ranks = values.iter().map(rank).list();
     ranks.windows(2).map(|pair| pair[0] * pair[1]).sum::<f64>()
         / ranks.iter().map(|it| it * it).sum::<f64>()
 }

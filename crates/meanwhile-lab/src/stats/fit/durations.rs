@@ -4,7 +4,7 @@ use super::doubts::{doubts, rounding_step};
 use super::goodness::{distance, p_value};
 use super::likelihood::{ESTIMATORS, moments};
 use super::number_text;
-use crate::base::{Error, aligned, counted, sort_by};
+use crate::base::{Error, List, aligned, counted, sort_by};
 use crate::data::{Distribution, Family};
 use serde_json::{Map, Value, json};
 use std::fmt;
@@ -75,7 +75,7 @@ impl Fit {
 
     /// `unit` is that of the values, in seconds.
     pub(crate) fn in_unit(values: &[f64], unit: f64) -> Result<Self, Error> {
-        let mut sorted = Vec::from_iter(values.iter().map(|value| value + 0.0));
+        let mut sorted = values.iter().map(|value| value + 0.0).list();
         sorted.sort_unstable_by(f64::total_cmp);
         if let Some(place) = values.iter().position(|it| it.is_nan() || it.abs() > 1e100) {
             return Err(Error::input(format!(
@@ -98,7 +98,7 @@ impl Fit {
         }
         let step = rounding_step(&sorted, sd, unit);
         let lifted = (sorted[0] == 0.0 && step > sd / 50.0)
-            .then(|| Vec::from_iter(sorted.iter().map(|x| x.max(step / 4.0))));
+            .then(|| sorted.iter().map(|x| x.max(step / 4.0)).list());
         let figures = 4 + (mean.abs() / sd).log10().ceil().max(0.0) as usize;
         let mut candidates = Vec::new();
         for estimator in ESTIMATORS {
@@ -219,8 +219,7 @@ impl Fit {
         };
         let is_rival =
             |it: &&Candidate| it.name != best.name && !it.is_rejected() && it.bic < best.bic + 2.0;
-        let rivals =
-            Vec::from_iter(self.candidates.iter().filter(is_rival).map(|it| it.name)).join(" or ");
+        let rivals = self.candidates.iter().filter(is_rival).map(|it| it.name).list().join(" or ");
         let tie = if rivals.is_empty() {
             rivals
         } else {
@@ -247,7 +246,7 @@ impl Fit {
             ]
         };
         let headings = ["distribution", "BIC", "gap", "p", ""].map(str::to_owned).to_vec();
-        [headings].into_iter().chain(self.candidates.iter().map(row)).collect()
+        [headings].into_iter().chain(self.candidates.iter().map(row)).list()
     }
 
     pub(crate) const LEGEND: &str = "BIC is over the best: lower is better, and under 2 means little. The gap is the greatest between \
@@ -257,10 +256,11 @@ impl Fit {
 /// `None` if it is beyond what can be drawn.
 fn written(family: Family, figures: usize, is_length: bool) -> Option<Distribution> {
     let (name, parameters) = family.parts();
-    let parameters = Vec::from_iter(
-        parameters.iter().map(|(name, value)| format!("{name}={}", number_text(*value, figures))),
-    )
-    .join(", ");
+    let parameters = parameters
+        .iter()
+        .map(|(name, value)| format!("{name}={}", number_text(*value, figures)))
+        .list()
+        .join(", ");
     let text = match is_length && family.cdf(0.0) > 1e-15 {
         true if name == "normal" => format!("{name}({parameters}, min=0)"),
         true => format!("truncated({name}({parameters}), min=0)"),

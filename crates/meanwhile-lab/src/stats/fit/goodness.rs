@@ -4,6 +4,7 @@
 //! anything. Each made-up sample is therefore fitted afresh: a parametric bootstrap.
 
 use super::likelihood::Estimator;
+use crate::base::List;
 use crate::data::Family;
 use meanwhile::{Sim, stream};
 
@@ -53,7 +54,7 @@ pub(super) fn p_value(
     Sim::builder().seed(gap.to_bits()).build().enter(|| {
         let (draws, mut worse) = (stream("bootstrap"), 0);
         for tried in 1..=MOST_SAMPLES {
-            let mut sample = Vec::from_iter((0..size).map(|_| rounded(family.draw(&draws))));
+            let mut sample = (0..size).map(|_| rounded(family.draw(&draws))).list();
             sample.sort_unstable_by(f64::total_cmp);
             let refitted = (sample[0] < sample[size - 1]).then(|| estimator(&sample)).flatten();
             sample

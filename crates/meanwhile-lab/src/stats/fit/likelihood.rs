@@ -2,6 +2,7 @@
 //! a large one.
 
 use super::triangle::triangular;
+use crate::base::List;
 use crate::data::Family;
 use statrs::function::gamma::digamma;
 
@@ -41,7 +42,7 @@ fn uniform(values: &[f64]) -> Option<Family> {
 
 fn log_normal(values: &[f64]) -> Option<Family> {
     let base = (values[0] > 0.0).then(|| moments(values).0)?;
-    let (mu, sigma) = moments(&Vec::from_iter(values.iter().map(|x| log_ratio(*x, base))));
+    let (mu, sigma) = moments(&values.iter().map(|x| log_ratio(*x, base)).list());
     let mean = base * (mu + sigma * sigma / 2.0).exp();
     Some(Family::LogNormal { mean, sd: mean * (sigma * sigma).exp_m1().sqrt() })
 }
@@ -70,7 +71,7 @@ fn gamma(values: &[f64]) -> Option<Family> {
 /// Its shape `k` has `1/k` equal to the mean of the logs weighted by `x^k`, less their plain mean.
 fn weibull(values: &[f64]) -> Option<Family> {
     let top = *values.last().filter(|_| values[0] > 0.0)?;
-    let logs = Vec::from_iter(values.iter().map(|x| log_ratio(*x, top)));
+    let logs = values.iter().map(|x| log_ratio(*x, top)).list();
     let (centre, spread) = moments(&logs);
     let (mut shape, mut weight) = (1.28 / spread, 1.0);
     for _ in 0..100 {

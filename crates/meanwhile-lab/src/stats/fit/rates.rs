@@ -1,7 +1,7 @@
 //! A table of arrival rates from a log.
 
 use super::number_text;
-use crate::base::{Error, aligned, counted};
+use crate::base::{Error, List, aligned, counted};
 use crate::data::Table;
 use meanwhile::day::{ClockTime, Rates};
 use serde_json::{Value, json};
@@ -103,7 +103,7 @@ impl RateFit {
             (time * unit.as_secs_f64() * 1e3).round() / 1e3 + start.time_of_day().as_secs_f64()
         };
         let rows = log.timed(column, unit, false)?;
-        let mut times = Vec::from_iter(rows.iter().map(|(time, _)| seconds(*time)));
+        let mut times = rows.iter().map(|(time, _)| seconds(*time)).list();
         let (last, column) = (rows.len() - 1, column.split('|').next().unwrap_or(column));
         let strays =
             [(0, 1.min(last)), (last, last.saturating_sub(1))].into_iter().filter(|_| last >= 20);
@@ -155,7 +155,7 @@ impl RateFit {
         }
         let mut counts = vec![0_u64; (last as usize / DAY as usize + 1) * per_day];
         self.times.iter().for_each(|time| counts[(*time as u64 / period) as usize] += 1);
-        let totals = Vec::from_iter(counts.chunks(per_day).map(|day| day.iter().sum::<u64>()));
+        let totals = counts.chunks(per_day).map(|day| day.iter().sum::<u64>()).list();
         let (first_day, mut warnings) = (self.weekday.unwrap_or(0) as usize, Vec::new());
         let differ = self.weekday.is_some() && totals.len() >= 12 && weekdays_differ(&totals);
         let is_weekly = is_weekly.unwrap_or(differ);
@@ -181,8 +181,7 @@ impl RateFit {
 
         // A day with nobody, or the hours before the first and after the last, may not have been watched.
         let mut watched = vec![1.0; counts.len()];
-        let open =
-            Vec::from_iter((0..counts.len()).map(|index| f64::from(totals[index / per_day] > 0)));
+        let open = (0..counts.len()).map(|index| f64::from(totals[index / per_day] > 0)).list();
         let usual = tally(&open);
         let due = |range: std::ops::Range<usize>| {
             range.map(|index| mean(usual[slot(index)])).sum::<f64>()
@@ -190,7 +189,7 @@ impl RateFit {
         let is_closed = |day: &usize| {
             totals[*day] == 0 && due(day * per_day..(day + 1) * per_day) > TELLING_COUNT
         };
-        let closed = Vec::from_iter((0..totals.len()).filter(is_closed));
+        let closed = (0..totals.len()).filter(is_closed).list();
         closed.iter().for_each(|day| watched[day * per_day..][..per_day].fill(0.0));
         let [first, end] = [self.times[0], last].map(|time| time / period as f64);
         for (outside, edge, share) in [
@@ -214,10 +213,9 @@ impl RateFit {
         }
         let (slots, days) = (tally(&watched), totals.len() - closed.len());
 
-        let expected = Vec::from_iter(
-            (0..counts.len()).map(|index| mean(slots[slot(index)]) * watched[index]),
-        );
-        let by_day = Vec::from_iter(expected.chunks(per_day).map(|day| day.iter().sum::<f64>()));
+        let expected =
+            (0..counts.len()).map(|index| mean(slots[slot(index)]) * watched[index]).list();
+        let by_day = expected.chunks(per_day).map(|day| day.iter().sum::<f64>()).list();
         let used = slots.iter().filter(|(count, _)| *count > 0).count();
         let used_days = slots.chunks(per_day).filter(|day| day.iter().any(|it| it.0 > 0)).count();
         let tests = [
@@ -338,7 +336,7 @@ impl RateFit {
         [headings]
             .into_iter()
             .chain(self.shown().filter(|slot| self.slots[*slot].0 > 0).map(row))
-            .collect()
+            .list()
     }
 }
 
@@ -355,11 +353,11 @@ fn dispersion(counts: &[u64], expected: &[f64], fitted: usize) -> Option<(f64, f
 /// Whether the days' totals differ by weekday, beyond how those of one weekday do. The first and the last
 /// day may not be whole.
 fn weekdays_differ(totals: &[u64]) -> bool {
-    let inner = Vec::from_iter(totals[1..totals.len() - 1].iter().map(|it| *it as f64));
+    let inner = totals[1..totals.len() - 1].iter().map(|it| *it as f64).list();
     let (count, mean) = (inner.len() as f64, inner.iter().sum::<f64>() / inner.len() as f64);
     let (mut between, mut within) = (0.0, 0.0);
     for day in 0..7 {
-        let own = Vec::from_iter(inner.iter().skip(day).step_by(7));
+        let own = inner.iter().skip(day).step_by(7).list();
         let centre = own.iter().copied().sum::<f64>() / own.len() as f64;
         between += own.len() as f64 * (centre - mean).powi(2);
         within += own.iter().map(|it| (*it - centre).powi(2)).sum::<f64>();

@@ -1,6 +1,7 @@
 //! The likeliest triangle. Its mode is one of the values (Oliver, 1972), and the likelihood has a peak at
 //! each, so the search starts from several.
 
+use crate::base::List;
 use crate::data::Family;
 
 /// About how many values, over all its starts, the search may look at.
@@ -9,7 +10,7 @@ const EFFORT: usize = 2_500;
 pub(super) fn triangular(values: &[f64]) -> Option<Family> {
     let (least, last) = (values[0], values.len() - 1);
     let width = values[last] - least;
-    let unit = Vec::from_iter(values.iter().map(|x| (x - least) / width));
+    let unit = values.iter().map(|x| (x - least) / width).list();
     let starts = (EFFORT / values.len()).clamp(2, last.max(2));
     let (mut best, mut seen) = ((f64::MIN, 0, [0.0; 2]), Vec::new());
     for start in 0..=starts {

@@ -3,7 +3,7 @@
 use super::Watch;
 use super::feed::Feed;
 use super::finding::differ;
-use crate::base::{Result, first_few, printable};
+use crate::base::{List, Result, first_few, printable};
 use crate::model::{Heartbeat, Scenario};
 use meanwhile::trace::{Event, EventKind};
 use meanwhile::{Outcome, Time};
@@ -51,7 +51,7 @@ impl Instant {
             let left = others.entry(*key).or_default();
             std::mem::replace(left, left.saturating_sub(1)) == 0
         });
-        unmatched.map(|(event, _)| event).collect()
+        unmatched.map(|(event, _)| event).list()
     }
 
     fn describe_order(&self) -> String {

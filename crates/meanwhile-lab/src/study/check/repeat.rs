@@ -2,7 +2,7 @@
 
 use super::feed::Feed;
 use super::{Finding, Watch};
-use crate::base::{Result, printable};
+use crate::base::{List, Result, printable};
 use crate::model::Scenario;
 use meanwhile::trace::Event;
 use std::collections::VecDeque;
@@ -72,7 +72,7 @@ fn figures(report: &meanwhile::Report) -> Vec<String> {
         .metrics()
         .into_iter()
         .map(|(name, value)| format!("{} = {}", printable(&name), text(value)))
-        .collect()
+        .list()
 }
 
 fn line(runs: &str, event: Option<&Event>) -> String {

@@ -3,7 +3,7 @@
 use super::finding::differ;
 use super::instant::first_that_mattered;
 use super::{Finding, Watch};
-use crate::base::{Result, aligned, printable, sort_by};
+use crate::base::{List, Result, aligned, printable, sort_by};
 use crate::model::Scenario;
 use crate::stats::{Estimate, Moments, interval_cells, signed_cells};
 use crate::study::experiment::{Experiment, Headway, Metric, ScenarioResult, Study};
@@ -40,27 +40,26 @@ impl<'a> Movement<'a> {
             .replications()
             .iter()
             .filter_map(|r| Some((*r, value(usual, r)?, value(shuffled, r)?)));
-        let pairs = Vec::from_iter(pairs);
+        let pairs = pairs.list();
         // What one order never measured is missing from its study, as a counter that stayed at zero is.
         let [lacks_usual, lacks_shuffled] =
             [usual, shuffled].map(|result| result.metric(&metric.name).is_none());
         let is_count = !metric.is_time
             && metric.values.iter().all(|value| value.is_some_and(|value| value.fract() == 0.0));
         let filled = |value: Option<f64>, lacks: bool| value.or((lacks && is_count).then_some(0.0));
-        let pairs = Vec::from_iter(
-            pairs
-                .into_iter()
-                .map(|(r, a, b)| (r, filled(a, lacks_usual), filled(b, lacks_shuffled))),
-        );
+        let pairs = pairs
+            .into_iter()
+            .map(|(r, a, b)| (r, filled(a, lacks_usual), filled(b, lacks_shuffled)))
+            .list();
 
-        let changes = Vec::from_iter(pairs.iter().filter_map(|(_, a, b)| Some((*b)? - (*a)?)));
+        let changes = pairs.iter().filter_map(|(_, a, b)| Some((*b)? - (*a)?)).list();
         let mut moments = Moments::default();
         changes.iter().for_each(|change| moments.add(*change));
         let (mut seeds, values) = (Moments::default(), pairs.iter().filter_map(|(_, a, _)| *a));
         values.clone().for_each(|value| seeds.add(value));
         Self {
             metric,
-            moved_in: pairs.iter().filter(|(_, a, b)| differ(*a, *b)).map(|(r, ..)| *r).collect(),
+            moved_in: pairs.iter().filter(|(_, a, b)| differ(*a, *b)).map(|(r, ..)| *r).list(),
             changes: moments,
             shift: None,
             typical: (changes.iter().map(|change| change * change).sum::<f64>()
@@ -114,9 +113,9 @@ pub(crate) fn shuffle_ties(
 
     let new =
         results[1].metrics().iter().filter(|metric| results[0].metric(&metric.name).is_none());
-    let metrics = Vec::from_iter(results[0].metrics().iter().chain(new));
+    let metrics = results[0].metrics().iter().chain(new).list();
     let movements = metrics.iter().map(|metric| Movement::of(metric, results));
-    let mut moved = Vec::from_iter(movements.filter(|movement| !movement.moved_in.is_empty()));
+    let mut moved = movements.filter(|movement| !movement.moved_in.is_empty()).list();
     // Bonferroni's bound, so that chance stars none of them in 95% of checks.
     let level = 1.0 - (1.0 - CONFIDENCE) / moved.len() as f64;
     moved.iter_mut().for_each(|movement| movement.shift = movement.changes.estimate(level));

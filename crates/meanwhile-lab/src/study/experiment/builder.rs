@@ -1,7 +1,7 @@
 //! What a user asks of a study.
 
 use super::Sweep;
-use crate::base::percent;
+use crate::base::{List, percent};
 use crate::data::Format;
 use crate::model::Scenario;
 use crate::study::results::{self, Shard};
@@ -130,7 +130,7 @@ impl Experiment {
         values: impl IntoIterator<Item = impl Display>,
     ) -> Self {
         let values = values.into_iter().take(Self::MAX_SCENARIOS + 1);
-        let values = values.map(|value| value.to_string()).collect();
+        let values = values.map(|value| value.to_string()).list();
         self.sweeps.push(Sweep { parameter: parameter.into(), values, typed: None });
         self
     }
@@ -181,7 +181,7 @@ impl Experiment {
             .chain(values)
             .chain(precision.map(|goal| ("precision", Some(goal))))
             .filter_map(|(name, value)| Some(format!("{}={}", self.flag(name), value?)));
-        ["experiment".to_owned()].into_iter().chain(self.base.args()).chain(own).collect()
+        ["experiment".to_owned()].into_iter().chain(self.base.args()).chain(own).list()
     }
 
     pub(crate) fn flag(&self, name: &str) -> String {

@@ -1,9 +1,8 @@
 //! The warnings of a study's runs, gathered into a few.
 
-use crate::base::{abridged, counted, printable};
+use crate::base::{List, abridged, counted, printable};
 use crate::study::results::Measured;
 use meanwhile::Report;
-use std::collections::BTreeMap;
 
 /// The most of the model's own warnings that are passed on.
 const SHOWN: usize = 5;
@@ -21,10 +20,17 @@ pub(super) struct Cautions {
     has_unserved: bool,
     /// A sentence for each scenario that flatters, and its label.
     scenarios: Vec<(String, String)>,
-    /// By each line that has a target: the present scenario's waits within it, all its waits, and those lost.
-    waits: BTreeMap<String, [f64; 3]>,
-    /// By line: the share within target in each scenario that loses many, with those as misses.
-    true_shares: BTreeMap<String, Vec<String>>,
+    lines: Vec<Line>,
+}
+
+/// A queue that has a target.
+#[derive(Default)]
+struct Line {
+    name: String,
+    /// In the present scenario: its waits within the target, all its waits, and the requests lost.
+    sums: [f64; 3],
+    /// The share within target in each scenario that loses many, with those as misses.
+    true_shares: Vec<String>,
 }
 
 impl Cautions {
@@ -37,8 +43,12 @@ impl Cautions {
         let inside = || ending(".in_progress").map(|it| it.1).sum::<f64>();
         for (line, within) in ending(".wait.within") {
             let count = |end| ending(end).find(|it| it.0 == line).map_or(0.0, |it| it.1);
-            let (served, sums) =
-                (count(".wait.count"), self.waits.entry(line.to_owned()).or_default());
+            let place =
+                self.lines.iter().position(|it| it.name == line).unwrap_or(self.lines.len());
+            if place == self.lines.len() {
+                self.lines.push(Line { name: line.to_owned(), ..Line::default() });
+            }
+            let (served, sums) = (count(".wait.count"), &mut self.lines[place].sums);
             let own = [within * served, served, count(".gave_up") + count(".balked")];
             sums.iter_mut().zip(own).for_each(|(sum, own)| *sum += own);
         }
@@ -73,10 +83,11 @@ impl Cautions {
     /// Returns whether the scenario's figures flatter.
     pub(super) fn end_scenario(&mut self, label: &str, runs: usize) -> bool {
         let (count, first, inside) = std::mem::take(&mut self.flattering);
-        for (line, [within, served, lost]) in std::mem::take(&mut self.waits) {
+        for line in &mut self.lines {
+            let [within, served, lost] = std::mem::take(&mut line.sums);
             if lost * 100.0 > served {
                 let share = format!("{:.1}% in {label}", 100.0 * within / (served + lost));
-                self.true_shares.entry(line).or_default().push(share);
+                line.true_shares.push(share);
             }
         }
         let is_often = count >= runs.clamp(1, 2) && count as f64 >= OFTEN * runs as f64;
@@ -95,19 +106,20 @@ impl Cautions {
 
     pub(super) fn sentences(self) -> Vec<String> {
         let mut scenarios = self.scenarios.into_iter();
-        let mut sentences =
-            Vec::from_iter(scenarios.by_ref().take(3).map(|(sentence, _)| sentence));
+        let mut sentences = scenarios.by_ref().take(3).map(|(sentence, _)| sentence).list();
         if scenarios.len() > 0 {
             sentences.push(format!(
                 "so do those of {}",
                 abridged(scenarios.map(|(_, label)| label), "; ")
             ));
         }
-        for (line, shares) in self.true_shares.into_iter().take(SHOWN) {
+        for Line { name, true_shares, .. } in
+            self.lines.into_iter().filter(|it| !it.true_shares.is_empty()).take(SHOWN)
+        {
             sentences.push(printable(&format!(
-                "{LEAVES_OUT}{line} that are within target leaves out those who gave up or balked. With them as \
+                "{LEAVES_OUT}{name} that are within target leaves out those who gave up or balked. With them as \
                  misses, it is {}",
-                abridged(shares.into_iter(), "; ")
+                abridged(true_shares.into_iter(), "; ")
             )));
         }
         for (_, first, count) in self.kinds {

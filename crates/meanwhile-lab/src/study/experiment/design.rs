@@ -4,7 +4,7 @@ use super::roles::{chooses, is_share, looks_mistyped, suggest_metrics};
 use super::runner::{Crew, Headway, Listener, list_agents, replicate};
 use super::stopping::StoppingRule;
 use super::{Experiment, Precision, Study};
-use crate::base::{Error, ErrorKind, Result, distinct, pasteable, printable};
+use crate::base::{Error, ErrorKind, List, Result, distinct, pasteable, printable};
 use crate::model::Scenario;
 use crate::record::AgentTable;
 use crate::study::results::{
@@ -66,7 +66,7 @@ impl Experiment {
             model: self.base.program.name.clone(),
             unit: self.base.program.unit.symbol().to_owned(),
             settings: scenarios[0].settings_json(),
-            scenarios: labels.into_iter().zip(&scenarios).map(describe).collect(),
+            scenarios: labels.into_iter().zip(&scenarios).map(describe).list(),
             files: Default::default(),
             plan: self.plan(),
         };
@@ -101,7 +101,7 @@ impl Experiment {
         });
         let command = pasteable([self.base.program.word.clone()].into_iter().chain(self.args()));
         let Self { confidence, shard, .. } = *self;
-        let (precision, more_precision) = (goals.next(), goals.collect());
+        let (precision, more_precision) = (goals.next(), goals.list());
         Plan {
             replications,
             precision,
@@ -129,7 +129,7 @@ impl Experiment {
 
         // Failures are tried again, so until then the rule must not count them.
         let wanted = || header.run_ids(header.plan.most_replications());
-        let to_do: Vec<RunId> = wanted().filter(|id| runs.shape(*id).is_none()).collect();
+        let to_do: Vec<RunId> = wanted().filter(|id| runs.shape(*id).is_none()).list();
         let mut pending: HashSet<&RunId> = to_do.iter().filter(|id| runs.has(**id)).collect();
         let mut rule = StoppingRule::new(header);
         let total = wanted().count() as u64;
@@ -166,7 +166,7 @@ impl Experiment {
 
     /// Once one replication is whole. A metric that it lacks may only be rare.
     fn check_early(&self, runs: &Runs, total: u64) -> Result<()> {
-        let ((words, tell), known) = (&self.expected, distinct(runs.names().collect()));
+        let ((words, tell), known) = (&self.expected, distinct(runs.names().list()));
         for word in words.iter().filter(|word| !known.iter().any(|metric| chooses(word, metric))) {
             let others = suggest_metrics(word, known.clone());
             if total > LONG_STUDY && looks_mistyped(word, &known) {
@@ -188,10 +188,10 @@ impl Experiment {
         watch: &mut Listener,
     ) -> Result<()> {
         let design = self.design()?;
-        let ids = distinct(design.header.run_ids(study.replications()).collect());
+        let ids = distinct(design.header.run_ids(study.replications()).list());
         let mut headway = Headway { done: 0, total: ids.len() as u64 };
         for ids in ids.chunks(design.crew.threads * 8) {
-            let mut lists = Vec::from_iter(ids.iter().map(|_| Vec::new()));
+            let mut lists = ids.iter().map(|_| Vec::new()).list();
             design.crew.run((&design.scenarios, list_agents), ids, &mut |ended| {
                 if let Some((id, rows)) = ended {
                     lists[ids.partition_point(|other| *other < id)] = rows;
@@ -229,7 +229,7 @@ impl Design {
     /// A mistake in the parameters is no failure of one replication, and is best known at once.
     pub(crate) fn check_scenarios(&self) -> Result<()> {
         let ids = self.header.run_ids(self.header.plan.replications);
-        let own = distinct(ids.map(|id| id.scenario).collect());
+        let own = distinct(ids.map(|id| id.scenario).list());
         self.crew.first_error(&own, &|index| {
             let error = self.scenarios[index].start().err()?;
             let label = printable(&self.header.scenarios[index].label);
@@ -270,7 +270,7 @@ impl Design {
             return Ok(());
         }
         let mut measured = runs.ids().filter(|id| runs.shape(*id).is_some());
-        let samples: Vec<RunId> = measured.next().into_iter().chain(measured.next_back()).collect();
+        let samples: Vec<RunId> = measured.next().into_iter().chain(measured.next_back()).list();
         let mut headway = Headway { done: 0, total: samples.len() as u64 };
         self.crew.run((&self.scenarios, replicate), &samples, &mut |ended| {
             if let Some((id, record)) = ended {

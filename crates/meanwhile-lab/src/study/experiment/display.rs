@@ -2,7 +2,7 @@
 
 use super::roles::is_share;
 use super::{Metric, Study};
-use crate::base::sort_by;
+use crate::base::{List, sort_by};
 use crate::data::unit_named;
 use crate::model::Timing;
 use crate::stats::Estimate;
@@ -40,10 +40,9 @@ impl Study {
         let metrics = &self.scenarios[0].metrics;
         let headline =
             |metric: &Metric| self.headlines.iter().position(|it| it.metric == metric.name);
-        let mut places = Vec::from_iter(
-            (0..metrics.len())
-                .filter(|it| metrics[*it].is_headline || headline(&metrics[*it]).is_some()),
-        );
+        let mut places = (0..metrics.len())
+            .filter(|it| metrics[*it].is_headline || headline(&metrics[*it]).is_some())
+            .list();
         let rank = |place: usize| {
             (headline(&metrics[place]).unwrap_or(usize::MAX), !metrics[place].is_own)
         };
@@ -70,7 +69,7 @@ impl Study {
                 factor,
             }
         };
-        places.into_iter().map(shown).collect()
+        places.into_iter().map(shown).list()
     }
 
     /// Those that are worth showing for each period.

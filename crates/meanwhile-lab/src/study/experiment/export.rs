@@ -1,6 +1,7 @@
 //! A study for other programs.
 
 use super::{Metric, ScenarioResult, Study};
+use crate::base::List;
 use crate::data::defuse_formula;
 use crate::stats::Estimate;
 use serde_json::{Map, Value, json};
@@ -77,7 +78,7 @@ impl Study {
 
     fn csv(&self, has_pooled: bool) -> String {
         let figures = [&FIGURES[..], &POOLED[..if has_pooled { POOLED.len() } else { 0 }]].concat();
-        let names = Vec::from_iter(self.scenarios[0].params.keys());
+        let names = self.scenarios[0].params.keys().list();
         let heading = |name: &&String| match *name == "scenario" || figures.contains(&name.as_str())
         {
             true => format!("param.{name}"),
@@ -91,12 +92,12 @@ impl Study {
         };
         write(
             "scenario",
-            &Vec::from_iter(names.iter().map(heading)),
-            &Vec::from_iter(figures.iter().map(ToString::to_string)),
+            &names.iter().map(heading).list(),
+            &figures.iter().map(ToString::to_string).list(),
         );
         for scenario in &self.scenarios {
             let param = |name: &&String| scenario.params.get(*name).map(cell).unwrap_or_default();
-            let params = Vec::from_iter(names.iter().map(param));
+            let params = names.iter().map(param).list();
             for metric in &scenario.metrics {
                 let mut cells = self.figures(metric);
                 let pooled = |estimate, period: [Option<f64>; 2]| {
@@ -122,7 +123,7 @@ impl Study {
         let cells = |json: Value| ["mean", "half_width", "n"].map(|key| cell(&json[key]));
         let difference = metric.difference.map_or(Value::Null, |own| Estimate::json(Some(own)));
         let figures = [Estimate::json(metric.estimate), difference].into_iter().flat_map(cells);
-        [metric.name.clone(), unit].into_iter().chain(figures).collect()
+        [metric.name.clone(), unit].into_iter().chain(figures).list()
     }
 
     pub(crate) fn headlines_json(&self) -> Value {
@@ -141,7 +142,7 @@ impl Study {
         let period = |(index, period): (usize, &std::ops::Range<f64>)| {
             let metrics = by_name(scenario, &|metric| figure(metric.periods[index]));
             let cut = scenario.metrics.iter().filter(|it| it.is_cut_short(period));
-            let cut = Vec::from_iter(cut.map(|it| &it.name));
+            let cut = cut.map(|it| &it.name).list();
             json!({ "start": period.start, "end": period.end, "metrics": metrics, "cut_short": cut })
         };
         self.periods.iter().enumerate().map(period).collect()
@@ -172,7 +173,7 @@ fn cell(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
         Value::String(text) => text.clone(),
-        Value::Array(items) => Vec::from_iter(items.iter().map(cell)).join(","),
+        Value::Array(items) => items.iter().map(cell).list().join(","),
         _ => value.to_string(),
     }
 }

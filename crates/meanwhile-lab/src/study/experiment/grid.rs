@@ -1,7 +1,7 @@
 //! A study's scenarios, from a grid and a table.
 
 use super::Experiment;
-use crate::base::{Error, Result};
+use crate::base::{Error, List, Result};
 use crate::data::{Row, Table};
 use crate::model::{ParamKind, Scenario};
 use std::fmt;
@@ -27,9 +27,9 @@ impl Variant {
 
     /// All their changes together, and a label for that.
     pub(crate) fn scenario(base: &Scenario, parts: &[&Self]) -> Result<(String, Scenario)> {
-        let words = Vec::from_iter(parts.iter().flat_map(|it| &it.words).map(String::as_str));
+        let words = parts.iter().flat_map(|it| &it.words).map(String::as_str).list();
         let label = if words.is_empty() { "base".to_owned() } else { words.join(" ") };
-        match base.with(&Vec::from_iter(parts.iter().flat_map(|it| it.changes.clone()))) {
+        match base.with(&parts.iter().flat_map(|it| it.changes.clone()).list()) {
             Ok(scenario) => Ok((label, scenario)),
             Err(error) => Err(Error::input(format!("in the scenario {label}: {error}"))),
         }
@@ -43,7 +43,7 @@ impl Experiment {
         let base = &self.base;
         let table = self.table.as_deref().map(|path| self.read_table(path)).transpose()?;
         check_count(table.as_ref().map_or(1, |table| table.rows().count()))?;
-        let mut varied: Vec<&str> = table.iter().flat_map(Table::parameters).collect();
+        let mut varied: Vec<&str> = table.iter().flat_map(Table::parameters).list();
         let mut axes =
             vec![table.as_ref().map_or(Ok(vec![Variant::default()]), |it| variants_of(base, it))?];
         for sweep in &self.sweeps {
@@ -59,7 +59,7 @@ impl Experiment {
                 return Err(Error::input(format!("{name} is varied over no values. Give some")));
             }
             varied.push(name);
-            axes.push(values.iter().map(|value| Variant::default().and(name, value)).collect());
+            axes.push(values.iter().map(|value| Variant::default().and(name, value)).list());
         }
         Ok(axes)
     }
@@ -73,13 +73,13 @@ impl Experiment {
             points = points
                 .iter()
                 .flat_map(|point| axis.iter().map(|it| [&point[..], &[it]].concat()))
-                .collect();
+                .list();
         }
         points.iter().map(|parts| Variant::scenario(&self.base, parts)).collect()
     }
 
     fn read_table(&self, path: &Path) -> Result<Table> {
-        let mut known: Vec<&str> = self.base.params.0.iter().map(|param| &*param.name).collect();
+        let mut known: Vec<&str> = self.base.params.0.iter().map(|param| &*param.name).list();
         known.extend(self.base.params.position(NAMES).is_err().then_some(NAMES));
         Table::read_parameters(path, &known, &self.table_format)
             .map_err(|error| table_error(&self.base, error))

@@ -1,7 +1,7 @@
 //! A study from results files alone.
 
 use super::Study;
-use crate::base::{Error, Result, abridged};
+use crate::base::{Error, List, Result, abridged};
 use crate::study::results::{self, Header, Journal, Merged};
 use std::path::{Path, PathBuf};
 
@@ -14,7 +14,7 @@ impl Study {
     /// If a file cannot be read, is damaged, is being written, is from another study than the rest,
     /// or has other figures for a run than another has.
     pub fn merge(files: impl IntoIterator<Item = impl Into<PathBuf>>) -> Result<Self, Error> {
-        merge_files(&Vec::from_iter(files.into_iter().map(Into::into)), None, true, |_| Ok(()))
+        merge_files(&files.into_iter().map(Into::into).list(), None, true, |_| Ok(()))
     }
 }
 

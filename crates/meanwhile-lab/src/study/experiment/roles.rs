@@ -1,6 +1,6 @@
 //! What each of a study's metrics is. Stored runs have only names, so that is told from those.
 
-use crate::base::{abridged, fits_pattern, sort_by};
+use crate::base::{List, abridged, fits_pattern, sort_by};
 use crate::study::results::Column;
 use std::collections::HashMap;
 
@@ -81,7 +81,7 @@ pub(super) fn roles(columns: &[Column]) -> Vec<Role> {
                 || (!is_own && monitor.ends_with(".still_waiting")),
         }
     };
-    columns.iter().enumerate().map(role).collect()
+    columns.iter().enumerate().map(role).list()
 }
 
 /// Whether `--metric` with this word chooses the metric: by its name, the part before a dot or a class,

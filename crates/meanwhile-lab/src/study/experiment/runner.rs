@@ -1,6 +1,6 @@
 //! Making runs on several threads. Only the calling thread sees what they give.
 
-use crate::base::{Error, ErrorKind, Result, channel};
+use crate::base::{Error, ErrorKind, List, Result, channel};
 use crate::model::{BEAT, Run, STACK_BYTES, Scenario, deadlock_error};
 use crate::record::{AgentLog, AgentRow};
 use crate::study::results::{Measured, Record, RunId};
@@ -95,7 +95,7 @@ impl Crew {
         hear: &mut dyn FnMut(Option<(RunId, T)>) -> Result<bool>,
     ) -> Result<()> {
         let next = AtomicUsize::new(0);
-        let brakes = Vec::from_iter((0..self.threads.min(ids.len())).map(|_| Brake::default()));
+        let brakes = (0..self.threads.min(ids.len())).map(|_| Brake::default()).list();
         let halt = || brakes.iter().for_each(Brake::apply);
         thread::scope(|scope| {
             // Made here, so that an early return frees the workers that are waiting to send.

@@ -4,7 +4,7 @@
 //! that threads or earlier sittings made beyond that are left out, so neither changes the answer.
 
 use super::roles::{counts, suggest_metrics};
-use crate::base::{Error, Result};
+use crate::base::{Error, List, Result};
 use crate::stats::{Estimate, Moments};
 use crate::study::results::{Goal, Header, Measured, RunId, Runs, is_comparable};
 
@@ -51,7 +51,7 @@ impl<'a> StoppingRule<'a> {
             header,
             taken: 0,
             ended: 0,
-            goals: header.plan.goals().map(progress).collect(),
+            goals: header.plan.goals().map(progress).list(),
             is_met: false,
         }
     }
@@ -89,7 +89,7 @@ impl<'a> StoppingRule<'a> {
 
     /// For each goal.
     pub(super) fn unmet(&self) -> Vec<bool> {
-        self.goals.iter().map(|goal| goal.shortfall.is_none_or(|times| times > 1.0)).collect()
+        self.goals.iter().map(|goal| goal.shortfall.is_none_or(|times| times > 1.0)).list()
     }
 
     /// How many replications the study has, or needs before more can be said.
@@ -151,6 +151,6 @@ fn unknown_metric(goal: &Goal, header: &Header, taken: u64, runs: &Runs) -> Erro
         } else {
             "If it is rare, start with more"
         },
-        suggest_metrics(&goal.metric, names.collect())
+        suggest_metrics(&goal.metric, names.list())
     ))
 }

@@ -1,7 +1,7 @@
 //! What a study found.
 
 use super::roles::{chooses, suggest_metrics};
-use crate::base::{Error, ErrorKind, Result, abridged, counted, distinct, printable};
+use crate::base::{Error, ErrorKind, List, Result, abridged, counted, distinct, printable};
 use crate::model::{Headline, Scenario};
 use crate::stats::Estimate;
 use crate::study::results::{Header, RunId, Shard, describe_runs};
@@ -136,7 +136,7 @@ impl Study {
 
     /// An error for the first of `words` that chooses no metric.
     pub(crate) fn check_metrics(&self, words: &[String]) -> Result<()> {
-        let known = Vec::from_iter(self.scenarios[0].metrics.iter().map(|metric| &*metric.name));
+        let known = self.scenarios[0].metrics.iter().map(|metric| &*metric.name).list();
         match words
             .iter()
             .find(|word| !known.is_empty() && !known.iter().any(|it| chooses(word, it)))
@@ -160,7 +160,7 @@ impl Study {
         let monitors =
             self.scenarios[0].metrics.iter().filter_map(|it| it.name.strip_suffix(".mean"));
         let name = metric.split(".at_least").next().unwrap_or_default().trim_end_matches(".within");
-        Err(Error::input(format!("{why}. {}", suggest_metrics(name, monitors.collect()))))
+        Err(Error::input(format!("{why}. {}", suggest_metrics(name, monitors.list()))))
     }
 
     /// What to say of any of the model's headlines that no run has.
@@ -189,7 +189,7 @@ impl Study {
     /// An error that names the runs that failed or are missing, if there are any.
     pub(crate) fn check_complete(&self) -> Result<()> {
         let parts = [self.failures_text(), self.missing_text()];
-        let text = Vec::from_iter(parts.into_iter().flatten()).join("\n");
+        let text = parts.into_iter().flatten().list().join("\n");
         let kind = if self.failures.is_empty() { ErrorKind::System } else { ErrorKind::Model };
         if text.is_empty() { Ok(()) } else { Err(Error::new(kind, text)) }
     }
@@ -207,7 +207,7 @@ impl Study {
         if !rest.is_empty() {
             let ids =
                 rest.iter().map(|f| RunId { scenario: f.scenario, replication: f.replication });
-            text += &format!("\nThe others are:{}", describe_runs(&self.header, ids.collect()));
+            text += &format!("\nThe others are:{}", describe_runs(&self.header, ids.list()));
         }
         (!shown.is_empty()).then_some(text)
     }
@@ -217,7 +217,7 @@ impl Study {
         let mend = match self.deal {
             Some(deal) => {
                 let shards = self.missing.iter().map(|id| self.header.shard_of(*id, deal));
-                let shards = distinct(shards.collect());
+                let shards = distinct(shards.list());
                 let noun = if shards.len() == 1 { "shard" } else { "shards" };
                 let shards = abridged(shards.iter().map(Shard::to_string), ", ");
                 format!("Run {noun} {shards} again, or submit the study again")

@@ -7,7 +7,7 @@ use super::roles::Statistic;
 use super::sheet::Sheet;
 use super::stopping::StoppingRule;
 use super::{Failure, Metric, ScenarioResult, Study};
-use crate::base::{Result, counted, percent, printable};
+use crate::base::{List, Result, counted, percent, printable};
 use crate::stats::Moments;
 use crate::study::results::{Header, Record, RunId, Runs, meanings_warnings};
 
@@ -31,7 +31,7 @@ impl Study {
             }
         }
         let ids = |(scenario, sample): (usize, &Vec<u64>)| {
-            Vec::from_iter(sample.iter().map(|&replication| RunId { scenario, replication }))
+            sample.iter().map(|&replication| RunId { scenario, replication }).list()
         };
         let sheet = Sheet::new(runs, &mut samples.iter().enumerate().flat_map(ids));
         let mut reading = Reading {
@@ -46,7 +46,7 @@ impl Study {
         };
         let scenarios =
             samples.into_iter().enumerate().map(|(place, it)| reading.scenario(place, it));
-        let mut scenarios = Vec::from_iter(scenarios);
+        let mut scenarios = scenarios.list();
         let Reading { cautions, is_telling, periods: (first, end), unweighted, .. } = reading;
         for scenario in &mut scenarios {
             for (place, metric) in scenario.metrics.iter_mut().enumerate() {
@@ -58,7 +58,7 @@ impl Study {
         }
         let length = header.settings.get("period").and_then(|it| it.as_f64()).unwrap_or(0.0);
         let edge = |index: usize| (index as f64 * length * 1e9).round() / 1e9;
-        let names = Vec::from_iter(sheet.columns.iter().map(|column| &*column.name));
+        let names = sheet.columns.iter().map(|column| &*column.name).list();
         let mut warnings = [cautions.sentences(), meanings_warnings(&names, &editions)].concat();
         if unweighted > 0 {
             warnings.push(format!(
@@ -72,7 +72,7 @@ impl Study {
         (header.files, header.plan.build) = Default::default();
         let mut study = Self {
             is_precise: header.plan.precision.as_ref().map(|_| is_met),
-            periods: (first..end).map(|index| edge(index)..edge(index + 1)).collect(),
+            periods: (first..end).map(|index| edge(index)..edge(index + 1)).list(),
             headlines: Vec::new(),
             is_narrowed: false,
             warnings,
@@ -214,7 +214,7 @@ impl Reading<'_> {
                 estimate: moments[place][0].estimate(confidence),
                 difference: moments[place][1].estimate(confidence),
                 pooled: whole.estimate(place, confidence),
-                periods: parts.iter().map(|pools| pools.estimate(place, confidence)).collect(),
+                periods: parts.iter().map(|pools| pools.estimate(place, confidence)).list(),
                 whole_until: whole_until(place),
                 is_headline: false,
                 is_own: sheet.roles[place].is_own,
@@ -222,7 +222,7 @@ impl Reading<'_> {
         ScenarioResult {
             label: own.label.clone(),
             params: own.params.clone(),
-            metrics: metrics.collect(),
+            metrics: metrics.list(),
             flatters: self.cautions.end_scenario(&own.label, replications.len()),
             replications,
         }

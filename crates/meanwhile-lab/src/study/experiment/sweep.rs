@@ -1,5 +1,6 @@
 //! A parameter and the values to try, as `--vary` takes them.
 
+use crate::base::List;
 use crate::data::{split_list, unquoted};
 use crate::model::ParamKind;
 use meanwhile::day::Roster;
@@ -27,7 +28,7 @@ impl Sweep {
         let calls =
             self.typed.as_deref().filter(|_| kind == ParamKind::Distribution).and_then(split_list);
         for value in
-            &calls.map_or_else(|| self.values.clone(), |it| it.into_iter().map(unquoted).collect())
+            &calls.map_or_else(|| self.values.clone(), |it| it.into_iter().map(unquoted).list())
         {
             match value.contains("..") && is_numeric && !value.contains('(') {
                 true => values.extend(range(value, most)?),
@@ -84,7 +85,7 @@ fn range(text: &str, most: usize) -> Result<Vec<String>, String> {
         )
     };
     let plain = text.replace("..=", ":").replace("..", ":").replace("step", ":").replace("by", ":");
-    let fields = Vec::from_iter(plain.split(':').map(str::trim));
+    let fields = plain.split(':').map(str::trim).list();
     let decimals = |field: &&str| field.split_once('.').map_or(0, |(_, fraction)| fraction.len());
     let places =
         fields.iter().map(decimals).max().filter(|places| *places < 16).ok_or_else(mend)?;
@@ -113,7 +114,7 @@ fn range(text: &str, most: usize) -> Result<Vec<String>, String> {
     let value = |count: i64| {
         if places == 0 { count.to_string() } else { (count as f64 / unit as f64).to_string() }
     };
-    Ok((first..=last).step_by(step as usize).take(most + 1).map(value).collect())
+    Ok((first..=last).step_by(step as usize).take(most + 1).map(value).list())
 }
 
 /// Reads `servers=2,3,4`. The values are a line of CSV, so one with a comma goes in double quotes.
@@ -123,7 +124,7 @@ pub(crate) fn parse_sweep(text: &str) -> Result<Sweep, String> {
     let mut reader = csv::ReaderBuilder::new();
     reader.has_headers(false).terminator(csv::Terminator::Any(0)).trim(csv::Trim::All);
     let values = reader.from_reader(values.as_bytes()).into_records().next();
-    let values = values.and_then(Result::ok).ok_or(MEND)?.iter().map(str::to_owned).collect();
+    let values = values.and_then(Result::ok).ok_or(MEND)?.iter().map(str::to_owned).list();
     Ok(Sweep {
         parameter: parameter.to_owned(),
         values,
@@ -140,7 +141,7 @@ impl fmt::Display for Sweep {
             true => format!("\"{}\"", value.replace('"', "\"\"")),
             false => value.clone(),
         };
-        let values = Vec::from_iter(self.values.iter().map(quoted)).join(",");
+        let values = self.values.iter().map(quoted).list().join(",");
         write!(f, "{}={values}", self.parameter)
     }
 }

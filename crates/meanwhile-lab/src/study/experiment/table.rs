@@ -2,7 +2,7 @@
 
 use super::roles::is_share;
 use super::{ScenarioResult, Shown, Study};
-use crate::base::{aligned, counted, percent, printable};
+use crate::base::{List, aligned, counted, percent, printable};
 use crate::stats::{interval_cells, signed_cells};
 use std::fmt;
 
@@ -22,7 +22,7 @@ impl fmt::Display for Study {
             let gaps = [(self.failures.len(), "failed"), (self.missing.len(), "missing")];
             let gaps = gaps.iter().filter(|(count, _)| *count > 0);
             let gaps = gaps.map(|(count, fate)| format!("{} {fate}", counted(count, "run")));
-            write!(f, "\nIncomplete: {}", Vec::from_iter(gaps).join(", "))?;
+            write!(f, "\nIncomplete: {}", gaps.list().join(", "))?;
         }
         let rows = self.rows();
         if rows.len() == 1 {
@@ -86,7 +86,7 @@ impl Study {
                 interval_cells(shown.scaled(self.scenarios[0].metrics[shown.place].estimate));
             Some(vec![shown.label.clone()?, value, shown.unit.clone()])
         };
-        let rows = Vec::from_iter(self.shown().iter().filter_map(line));
+        let rows = self.shown().iter().filter_map(line).list();
         if rows.is_empty() { String::new() } else { aligned("<>+", &rows) + "\n\n" }
     }
 

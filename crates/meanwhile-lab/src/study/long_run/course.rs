@@ -1,5 +1,6 @@
 //! What each monitor took in, slice by slice of a long run.
 
+use crate::base::List;
 use crate::stats::Amount;
 use meanwhile::Time;
 use meanwhile::monitor::{MonitorKind, Summary};
@@ -34,7 +35,7 @@ impl Course {
             sum: 0.0,
             weight: if is_timed { (edges[1] - edges[0]).as_f64() } else { 0.0 },
         };
-        let slices = Vec::from_iter(edges_so_far.windows(2).map(idle));
+        let slices = edges_so_far.windows(2).map(idle).list();
         let so_far = Amount::total(&slices);
         Self { name: name.to_owned(), monitor: monitor.clone(), slices, so_far, was_reset: false }
     }

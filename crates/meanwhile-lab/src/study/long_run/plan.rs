@@ -2,7 +2,7 @@
 
 use super::SteadyState;
 use super::course::{Course, metric_name};
-use crate::base::{Error, ErrorKind, Result};
+use crate::base::{Error, ErrorKind, List, Result};
 use crate::model::{Run, Scenario, deadlock_error};
 use crate::stats::check_confidence;
 use meanwhile::{Outcome, Report, Time};
@@ -126,7 +126,7 @@ impl LongRun {
         let length = length.filter(|length| *length >= count).ok_or_else(|| {
             Error::input(format!("batches need a run of a known length. Give one with {until}"))
         })?;
-        Ok((0..=count).map(|i| Time::from_ticks(start + (length * i / count) as u64)).collect())
+        Ok((0..=count).map(|i| Time::from_ticks(start + (length * i / count) as u64)).list())
     }
 
     fn report_at(

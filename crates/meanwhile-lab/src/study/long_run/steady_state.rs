@@ -1,7 +1,7 @@
 //! What one long run says of the steady state.
 
 use super::course::Course;
-use crate::base::{aligned, percent, printable};
+use crate::base::{List, aligned, percent, printable};
 use crate::model::Scenario;
 use crate::stats::{Amount, BatchMeans, Estimate, Truncation, interval_cells, mser5};
 use meanwhile::Time;
@@ -60,14 +60,13 @@ impl SteadyState {
             }
             let totals = slices.chunks(slices.len() / batches).map(Amount::total);
             let Some(BatchMeans { estimate, correlation, is_correlated }) =
-                BatchMeans::of(&Vec::from_iter(totals), confidence)
+                BatchMeans::of(&totals.list(), confidence)
             else {
                 continue;
             };
             // So few batches hide a correlation that shorter ones show.
             let length = slices.len() / batches;
-            let shorter =
-                Vec::from_iter(slices.chunks_exact((length / 5).max(1)).map(Amount::total));
+            let shorter = slices.chunks_exact((length / 5).max(1)).map(Amount::total).list();
             let shorter =
                 BatchMeans::of(&shorter, confidence).filter(|it| it.is_correlated && length >= 5);
             let is_correlated =
@@ -98,7 +97,7 @@ impl SteadyState {
         }
         let correlated = metrics.iter().filter(|m| m.is_correlated).map(|m| m.name.clone());
         let doubts = [
-            (correlated.collect(), CORRELATED),
+            (correlated.list(), CORRELATED),
             (unsettled, UNSETTLED),
             (reset, "left out, because the model resets the monitor"),
         ];
@@ -181,7 +180,7 @@ impl fmt::Display for SteadyState {
         let rows = [headings].into_iter().chain(self.metrics.iter().filter(happened).map(row));
         match self.metrics.is_empty() {
             true => writeln!(f, "Nothing was measured.")?,
-            false => writeln!(f, "{}", aligned("<>+>+>", &Vec::from_iter(rows)))?,
+            false => writeln!(f, "{}", aligned("<>+>+>", &rows.list()))?,
         }
         match self.suggested_warm_up() {
             _ if self.warnings.iter().any(|it| it.ends_with(UNSETTLED)) => {

@@ -8,7 +8,7 @@ use super::selection::Selection;
 use super::space::Space;
 use super::trials::{Halt, Trials};
 use super::{Decision, Verdict};
-use crate::base::{Error, Result, pasteable};
+use crate::base::{Error, List, Result, pasteable};
 use crate::model::Scenario;
 use crate::stats::check_confidence;
 use crate::study::experiment::{Experiment, Listener};
@@ -234,14 +234,14 @@ impl Optimisation {
         let mut choose = || {
             trials.begin(&header)?;
             trials.budget -= reserve;
-            let mut finalists = Vec::from_iter(0..trials.designs.len());
+            let mut finalists = (0..trials.designs.len()).list();
             if !is_all {
                 finalists =
                     search(&mut trials, &mut searched, (experiment.base.settings.seed, first))?;
                 selection.first = trials.fresh();
             }
             selection.all =
-                finalists.into_iter().map(|design| (design, trials.blank(design))).collect();
+                finalists.into_iter().map(|design| (design, trials.blank(design))).list();
             loop {
                 selection.run(&mut trials)?;
                 trials.budget = budget;
@@ -287,18 +287,17 @@ impl Optimisation {
                 tolerance,
             }
         };
-        let goals = Vec::from_iter(problem.criteria.iter().enumerate().map(goal));
+        let goals = problem.criteria.iter().enumerate().map(goal).list();
         let (choices, mut warnings) = list.choices(&trials, &header, &goals, verdict)?;
         searched.retain(|(design, _)| selection.all.iter().all(|it| it.0 != *design));
-        let tried =
-            Vec::from_iter(selection.all.iter().chain(&searched).filter(|it| it.1.runs > 0));
+        let tried = selection.all.iter().chain(&searched).filter(|it| it.1.runs > 0).list();
         warnings.extend(cautions(&tried, &selection, &trials));
         let figures = |(design, evidence): &&(usize, super::evidence::Evidence)| {
             let figure =
                 |(place, it)| evidence.mean((place, it), evidence.runs) * it.sign + it.bound;
             (
                 trials.designs[*design].label.clone(),
-                problem.criteria.iter().enumerate().map(figure).collect(),
+                problem.criteria.iter().enumerate().map(figure).list(),
             )
         };
         Ok(Decision {
@@ -309,7 +308,7 @@ impl Optimisation {
             goals,
             choices,
             fresh_runs: list.fresh.map(|_| list.all[0].1.runs),
-            tried: tried.iter().filter(|it| it.1.fault.is_none()).map(figures).collect(),
+            tried: tried.iter().filter(|it| it.1.fault.is_none()).map(figures).list(),
             designs: tried.len(),
             runs: trials.used() as u64,
             reused: trials.reused(),

@@ -4,7 +4,7 @@ use super::decision::{Choice, Goal, Standing, Verdict};
 use super::evidence::{Evidence, less};
 use super::selection::{LONGEST_STAGE, PILOT_RUNS, Selection, standings};
 use super::trials::{Halt, Trials};
-use crate::base::{Result, abridged, counted, printable, sort_by};
+use crate::base::{List, Result, abridged, counted, printable, sort_by};
 use crate::stats::{Estimate, Moments, critical_value};
 use crate::study::experiment::Study;
 use crate::study::results::{Header, RunId, Runs, ScenarioHeader};
@@ -45,7 +45,7 @@ impl Shortlist {
     /// the constraints.
     pub(super) fn of(selection: &Selection, trials: &Trials) -> Self {
         let (all, objective) = (&selection.all, &trials.problem.criteria[0]);
-        let ranked = standings(trials.problem, all, &Vec::from_iter(0..all.len()), usize::MAX);
+        let ranked = standings(trials.problem, all, &(0..all.len()).list(), usize::MAX);
         let Some(&leader) =
             selection.alive.iter().find(|it| all[**it].1.fault.is_none()).or(ranked.first())
         else {
@@ -76,19 +76,18 @@ impl Shortlist {
         });
         let rivals = near.into_iter().chain(next.copied()).take(MOST_RIVALS);
         let places = [leader].into_iter().chain(rivals).chain(missed.copied());
-        Self { all: places.map(|place| all[place].clone()).collect(), fresh: None }
+        Self { all: places.map(|place| all[place].clone()).list(), fresh: None }
     }
 
     /// The same designs on replications that had no part in choosing them, as far as the budget goes.
     pub(super) fn afresh(&self, trials: &mut Trials, wanted: usize) -> Result<Self, Halt> {
-        let mut all =
-            Vec::from_iter(self.all.iter().map(|(design, _)| (*design, trials.blank(*design))));
+        let mut all = self.all.iter().map(|(design, _)| (*design, trials.blank(*design))).list();
         all.truncate((trials.left() / 20).max(1));
         let (first, count) = (trials.fresh(), wanted.min(trials.left() / all.len().max(1)));
         if count < 2 {
             return Err(Halt::Budget);
         }
-        let places = Vec::from_iter(0..all.len());
+        let places = (0..all.len()).list();
         trials.extend(&mut all, &places, (first, count))?;
         Ok(Self { all, fresh: Some(first) })
     }
@@ -119,7 +118,7 @@ impl Shortlist {
                     n: runs as u64,
                 }
             };
-            let mut figures = Vec::from_iter(criteria.iter().enumerate().map(estimate));
+            let mut figures = criteria.iter().enumerate().map(estimate).list();
             let (objective, count) = (figures.remove(0), runs.min(best.runs));
             let gap = evidence.mean((0, &criteria[0]), count) - best.mean((0, &criteria[0]), count);
             let margin = width(&less(
@@ -153,7 +152,7 @@ impl Shortlist {
                     "on the fresh replications, {label} does better than the choice. Run again with another seed"
                 )],
                 (Standing::First, Verdict::Best | Verdict::BestOfTried) => {
-                    bounds().filter(|it| excess(*it).1 > 0.0).map(edge_warning).collect()
+                    bounds().filter(|it| excess(*it).1 > 0.0).map(edge_warning).list()
                 }
                 (Standing::First, Verdict::NoneMeets) if may_meet => vec![format!(
                     "{label} is too near a bound to be sure that it misses. Give that constraint a smaller tolerance, with +-"
@@ -233,12 +232,11 @@ pub(super) fn cautions(
     let value = |it: &Evidence| it.mean((0, &trials.problem.criteria[0]), it.runs);
     let leader = selection.alive.first().map_or(0.0, |it| value(&selection.all[*it].1));
     // Those nearest to the choice are the ones whose absence decides it.
-    let mut faulty = Vec::from_iter(
-        tried
-            .iter()
-            .filter(|it| it.1.fault.is_some())
-            .map(|it| ((value(&it.1) - leader).abs(), it)),
-    );
+    let mut faulty = tried
+        .iter()
+        .filter(|it| it.1.fault.is_some())
+        .map(|it| ((value(&it.1) - leader).abs(), it))
+        .list();
     sort_by(&mut faulty, |a, b| a.0.total_cmp(&b.0));
     let mut kinds = Vec::<(String, &str, Vec<String>)>::new();
     for (_, (design, evidence)) in faulty {
@@ -252,18 +250,21 @@ pub(super) fn cautions(
             None => kinds.push((kind, fault, vec![label])),
         }
     }
-    let mut warnings = Vec::from_iter(kinds.iter().map(|(_, fault, labels)| {
-        let all = if labels.len() > 1 {
-            format!(": {}", abridged(labels.iter().cloned(), "; "))
-        } else {
-            String::new()
-        };
-        format!(
-            "{} could not be chosen{all}. With {}, {fault}",
-            counted(labels.len(), "design"),
-            labels[0]
-        )
-    }));
+    let mut warnings = kinds
+        .iter()
+        .map(|(_, fault, labels)| {
+            let all = if labels.len() > 1 {
+                format!(": {}", abridged(labels.iter().cloned(), "; "))
+            } else {
+                String::new()
+            };
+            format!(
+                "{} could not be chosen{all}. With {}, {fault}",
+                counted(labels.len(), "design"),
+                labels[0]
+            )
+        })
+        .list();
     if trials.reused() == Some(0) {
         warnings.push("none of the runs given for reuse was of use. Their study must have had the same parameters".to_owned());
     }

@@ -4,7 +4,7 @@
 //! its own pull on that, so that the runs' mean is the figure and their spread gives its error.
 
 use super::problem::{Criterion, Problem};
-use crate::base::printable;
+use crate::base::{List, printable};
 use crate::study::experiment::is_zero_if_absent;
 use crate::study::results::{Column, Measured, Record};
 use meanwhile::Report;
@@ -88,7 +88,7 @@ pub(super) struct Evidence {
 
 impl Evidence {
     pub(super) fn new(problem: &Problem, point: &[usize]) -> Self {
-        let known = problem.criteria.iter().map(|criterion| criterion.known.at(point)).collect();
+        let known = problem.criteria.iter().map(|criterion| criterion.known.at(point)).list();
         Self { known, samples: vec![Vec::new(); problem.metrics.len()], ..Self::default() }
     }
 
@@ -196,5 +196,5 @@ impl Evidence {
 
 /// Run by run.
 pub(super) fn less(one: &[f64], other: &[f64]) -> Vec<f64> {
-    one.iter().zip(other).map(|(a, b)| a - b).collect()
+    one.iter().zip(other).map(|(a, b)| a - b).list()
 }

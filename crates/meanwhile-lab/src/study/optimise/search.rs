@@ -5,6 +5,7 @@ use super::evidence::Evidence;
 use super::selection::standings;
 use super::space::Point;
 use super::trials::{Halt, Trials};
+use crate::base::List;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use std::collections::HashSet;
@@ -42,12 +43,12 @@ pub(super) fn search(
                 trials.enter(point)?;
             }
         }
-        let new = Vec::from_iter(all.len()..trials.designs.len());
+        let new = (all.len()..trials.designs.len()).list();
         all.extend(new.iter().map(|design| (*design, trials.blank(*design))));
         trials.extend(all, &new, (first, replications))?;
         let before = std::mem::replace(
             &mut ranked,
-            standings(trials.problem, all, &Vec::from_iter(0..all.len()), replications),
+            standings(trials.problem, all, &(0..all.len()).list(), replications),
         );
         (stale, wanted) = (if before.first() == ranked.first() { stale + 1 } else { 0 }, brood);
     }

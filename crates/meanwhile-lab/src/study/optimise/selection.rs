@@ -10,7 +10,7 @@
 use super::evidence::{Evidence, less};
 use super::problem::Problem;
 use super::trials::{Halt, Trials};
-use crate::base::sort_by;
+use crate::base::{List, sort_by};
 use crate::stats::{Boundary, Moments, number_text, screening_margin};
 
 const PILOTS: usize = 5;
@@ -41,14 +41,13 @@ pub(super) fn standings(
         let misses = || (1..problem.criteria.len()).map(|it| mean(it) / size(it));
         (place, [misses().map(|it| it.max(0.0)).sum(), mean(0), misses().fold(f64::MIN, f64::max)])
     };
-    let mut keys = Vec::from_iter(
-        places
-            .iter()
-            .filter(|it| all[**it].1.fault.is_none() && all[**it].1.runs > 0)
-            .map(|it| key(*it)),
-    );
+    let mut keys = places
+        .iter()
+        .filter(|it| all[**it].1.fault.is_none() && all[**it].1.runs > 0)
+        .map(|it| key(*it))
+        .list();
     sort_by(&mut keys, |a, b| a.1.partial_cmp(&b.1).unwrap_or(std::cmp::Ordering::Equal));
-    keys.into_iter().map(|(place, _)| place).collect()
+    keys.into_iter().map(|(place, _)| place).list()
 }
 
 pub(super) struct Selection {
@@ -124,20 +123,19 @@ impl Selection {
     }
 
     fn attempt(&mut self, trials: &mut Trials) -> Result<bool, Halt> {
-        let (problem, everyone) = (trials.problem, Vec::from_iter(0..self.all.len()));
+        let (problem, everyone) = (trials.problem, (0..self.all.len()).list());
         let criteria = &problem.criteria;
         self.misses = vec![false; everyone.len()];
         self.extend(trials, &everyone, self.first_stage)?;
         self.alive = standings(problem, &self.all, &everyone, self.first_stage);
-        let pilots = Vec::from_iter(self.alive.iter().copied().take(PILOTS));
+        let pilots = self.alive.iter().copied().take(PILOTS).list();
         self.pilot_runs = PILOT_RUNS.min(trials.budget / (4 * PILOTS)).max(self.first_stage);
         if pilots.is_empty() || !self.extend(trials, &pilots, self.pilot_runs)? {
             return Ok(pilots.is_empty());
         }
         let pilots = standings(problem, &self.all, &pilots, self.pilot_runs);
-        let spreads =
-            Vec::from_iter((0..criteria.len()).map(|it| self.spread(problem, &pilots, it)));
-        let floors = Vec::from_iter(spreads.iter().map(|it| it.greatest));
+        let spreads = (0..criteria.len()).map(|it| self.spread(problem, &pilots, it)).list();
+        let floors = spreads.iter().map(|it| it.greatest).list();
         let needed = spreads.iter().map(|it| it.runs_needed).fold(0.0, f64::max);
         let risk = self.risk / (self.all.len() + criteria.len() - 2).max(1) as f64;
         self.screen(problem, &floors, risk * SCREENING);
@@ -165,7 +163,7 @@ impl Selection {
                 if usual > 0.0 { number_text(usual, 2).parse().unwrap_or(usual) } else { 0.01 };
             criterion.tolerance.unwrap_or(if criterion.terms.is_empty() { 0.0 } else { usual })
         };
-        self.tolerances = floors.iter().enumerate().map(tolerance).collect();
+        self.tolerances = floors.iter().enumerate().map(tolerance).list();
         self.narrow(trials, boundary)
     }
 
@@ -177,7 +175,7 @@ impl Selection {
                 self.all[*it].1.pulls(criterion, count),
             )
         };
-        let all = Vec::from_iter(pilots.iter().map(of));
+        let all = pilots.iter().map(of).list();
         let greatest = all.iter().map(|it| variance(&it.1)).fold(0.0, f64::max);
         let is_in_doubt =
             |gap: f64, pulls: &[f64]| gap.abs() <= PLAIN * (variance(pulls) / count as f64).sqrt();
@@ -217,7 +215,7 @@ impl Selection {
                 let mean = evidence.mean((it, &criteria[it]), count);
                 (mean > margin, mean <= -margin)
             };
-            let verdicts = Vec::from_iter((1..criteria.len()).map(verdict));
+            let verdicts = (1..criteria.len()).map(verdict).list();
             let (mean, pulls) =
                 (evidence.mean((0, &criteria[0]), count), evidence.pulls(&criteria[0], count));
             let beats_it = |(best, theirs): &(f64, Vec<f64>)| {
@@ -255,7 +253,7 @@ impl Selection {
             ranked.retain(|&place| {
                 let pulls = |it: usize| self.all[place].1.pulls(&criteria[it], stage);
                 let (_, open) = states[place].get_or_insert_with(|| {
-                    (pulls(0), (1..criteria.len()).map(|it| (it, variance(&pulls(it)))).collect())
+                    (pulls(0), (1..criteria.len()).map(|it| (it, variance(&pulls(it)))).list())
                 });
                 open.retain(|&(it, variance)| mean(place, it) > -margin(it, variance));
                 self.misses[place] =

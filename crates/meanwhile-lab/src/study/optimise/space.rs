@@ -1,7 +1,7 @@
 //! The designs that a grid and its constraints on parameters allow.
 
 use super::expression::{Comparison, Linear, Name, Relation, marked};
-use crate::base::{Error, Result};
+use crate::base::{Error, List, Result};
 use crate::model::{Scenario, truth};
 use crate::study::experiment::{Experiment, Variant};
 use rand::RngExt;
@@ -53,7 +53,7 @@ impl Space {
 
     pub(super) fn known(&self, linear: &Linear, text: &str) -> Result<Known> {
         let mut known =
-            Known(linear.constant, self.axes.iter().map(|axis| vec![0.0; axis.len()]).collect());
+            Known(linear.constant, self.axes.iter().map(|axis| vec![0.0; axis.len()]).list());
         for (name, factor, place) in &linear.terms {
             let Name::Parameter(index) = name else { continue };
             let param = &self.base.params.0[*index];
@@ -164,9 +164,7 @@ impl Space {
 
     pub(super) fn any(&self, random: &mut Xoshiro256PlusPlus) -> Option<Point> {
         let (offsets, mut found) = (
-            Vec::from_iter(
-                self.axes.iter().map(|it| random.random_range(0..it.len() as u32) as usize),
-            ),
+            self.axes.iter().map(|it| random.random_range(0..it.len() as u32) as usize).list(),
             None,
         );
         self.walk(&offsets, MOST_STEPS / 1_000, &mut |point| {
@@ -178,7 +176,7 @@ impl Space {
     /// With a few parameters moved, by steps of every size, the small ones most often. To keep a sum, one
     /// goes down as another goes up.
     pub(super) fn near(&self, point: &Point, random: &mut Xoshiro256PlusPlus) -> Option<Point> {
-        let free = Vec::from_iter((0..point.len()).filter(|axis| self.axes[*axis].len() > 1));
+        let free = (0..point.len()).filter(|axis| self.axes[*axis].len() > 1).list();
         let mut moved = || {
             let (mut point, mut step) = (point.clone(), 0_i64);
             for turn in 0..random.random_range(1..=3_u32) {
@@ -200,7 +198,7 @@ impl Space {
     pub(super) fn scenario(&self, point: &Point) -> Result<(String, Scenario)> {
         Variant::scenario(
             &self.base,
-            &Vec::from_iter(point.iter().zip(&self.axes).map(|(place, axis)| &axis[*place])),
+            &point.iter().zip(&self.axes).map(|(place, axis)| &axis[*place]).list(),
         )
     }
 

@@ -4,7 +4,7 @@ use super::evidence::{Evidence, Reading};
 use super::expression::marked;
 use super::problem::Problem;
 use super::space::Point;
-use crate::base::{Error, ErrorKind, Result, distinct};
+use crate::base::{Error, ErrorKind, List, Result, distinct};
 use crate::model::Scenario;
 use crate::study::experiment::{
     Crew, Experiment, Headway, Listener, check_replay, looks_mistyped, replicate, suggest_metrics,
@@ -72,7 +72,7 @@ fn key(params: &serde_json::Map<String, Value>) -> String {
             .filter(|it| it.abs() < 1e15)
             .map_or_else(|| value.to_string(), |it| it.to_string())
     };
-    Vec::from_iter(params.iter().map(|(name, value)| format!("{name}={}", plain(value)))).join("\n")
+    params.iter().map(|(name, value)| format!("{name}={}", plain(value))).list().join("\n")
 }
 
 impl Store {
@@ -146,7 +146,7 @@ impl<'a> Trials<'a> {
         self.designs.push(Design {
             label,
             point,
-            stored: self.stores.iter().map(|it| it.numbers.get(&key).copied()).collect(),
+            stored: self.stores.iter().map(|it| it.numbers.get(&key).copied()).list(),
         });
         self.scenarios.push(scenario);
         Ok(self.designs.len() - 1)
@@ -210,7 +210,7 @@ impl<'a> Trials<'a> {
             )
             .into());
         }
-        (self.readings, self.journal) = (found.into_iter().flatten().collect(), journal);
+        (self.readings, self.journal) = (found.into_iter().flatten().list(), journal);
         for it in problem.criteria.iter().skip(1).filter(|it| it.text.contains('%')) {
             if matches!(it.terms[..], [(metric, 1.0)] if self.readings[metric].is_no_share && it.title == problem.metrics[metric].name)
             {
@@ -237,7 +237,7 @@ impl<'a> Trials<'a> {
             self.runs
                 .names()
                 .chain(self.problem.space.base.params.0.iter().map(|it| &*it.name))
-                .collect(),
+                .list(),
         )
     }
 
@@ -256,21 +256,17 @@ impl<'a> Trials<'a> {
             ids.iter()
                 .map(|id| id.scenario)
                 .filter(|it| self.designs[*it].stored[0].is_none())
-                .collect(),
+                .list(),
         );
         let describe = |it: &usize| ScenarioHeader {
             label: self.designs[*it].label.clone(),
             params: self.scenarios[*it].params.json(),
         };
         if !new.is_empty() {
-            let files = results::file_fingerprints(&Vec::from_iter(
-                new.iter().map(|it| self.scenarios[*it].clone()),
-            ))?;
-            journal.add_scenarios(
-                self.stores[0].count,
-                new.iter().map(describe).collect(),
-                files,
+            let files = results::file_fingerprints(
+                &new.iter().map(|it| self.scenarios[*it].clone()).list(),
             )?;
+            journal.add_scenarios(self.stores[0].count, new.iter().map(describe).list(), files)?;
         }
         for design in new {
             self.designs[design].stored[0] = Some(self.stores[0].count);
@@ -281,7 +277,7 @@ impl<'a> Trials<'a> {
 
     /// All of them, or none if the budget has no room for that.
     fn make(&mut self, ids: &[RunId]) -> Result<(), Halt> {
-        let new = Vec::from_iter(ids.iter().copied().filter(|id| !self.used.contains(id)));
+        let new = ids.iter().copied().filter(|id| !self.used.contains(id)).list();
         if new.len() > self.left() {
             return Err(Halt::Budget);
         }
@@ -344,7 +340,7 @@ impl<'a> Trials<'a> {
             let scenario = *scenario;
             (evidence.runs..count).map(move |it| RunId { scenario, replication: first + it as u64 })
         };
-        self.make(&Vec::from_iter(places.iter().flat_map(|it| lacking(&all[*it]))))?;
+        self.make(&places.iter().flat_map(|it| lacking(&all[*it])).list())?;
         for place in places {
             for record in lacking(&all[*place]).filter_map(|id| self.runs.get(id)) {
                 all[*place].1.take(&record, &self.readings);

@@ -2,7 +2,7 @@
 
 use super::decision::{Goal, Standing};
 use super::{Choice, Decision, Verdict};
-use crate::base::{aligned, counted, percent, printable};
+use crate::base::{List, aligned, counted, percent, printable};
 use crate::stats::{Estimate, interval_cells, number_text};
 use std::fmt;
 
@@ -79,9 +79,9 @@ impl Decision {
         };
         let titles = (self.goals.iter().enumerate().map(short))
             .chain(self.choices[0].headlines.iter().map(|it| it.0.clone()));
-        let mut rows = vec![Vec::from_iter(
-            [String::new()].into_iter().chain(titles.flat_map(|it| [it, String::new()])),
-        )];
+        let mut rows = vec![
+            [String::new()].into_iter().chain(titles.flat_map(|it| [it, String::new()])).list(),
+        ];
         let row = |choice: &Choice| {
             let figures = [choice.objective]
                 .into_iter()
@@ -99,7 +99,7 @@ impl Decision {
             };
             let figures =
                 figures.chain(choice.headlines.iter().map(|it| interval_cells(it.1))).flatten();
-            [choice.label.clone()].into_iter().chain(figures).chain([remark.to_owned()]).collect()
+            [choice.label.clone()].into_iter().chain(figures).chain([remark.to_owned()]).list()
         };
         rows.extend(self.choices.iter().map(row));
         rows
@@ -114,7 +114,7 @@ impl Decision {
         let tolerance = |goal: &Goal| {
             Some(format!("{} in {}", goal.tolerance.filter(|it| *it > 0.0)?, goal.title))
         };
-        let tolerances = Vec::from_iter(self.goals.iter().filter_map(tolerance)).join(", and ");
+        let tolerances = self.goals.iter().filter_map(tolerance).list().join(", and ");
         let tolerances = (!tolerances.is_empty()).then(|| {
             printable(&format!("Tolerances, or differences taken not to matter: {tolerances}."))
         });
@@ -129,7 +129,7 @@ impl Decision {
             .into_iter()
             .chain(tolerances)
             .chain([runs])
-            .collect()
+            .list()
     }
 }
 

@@ -1,6 +1,6 @@
 //! Digests of the files that a study's answers depend on.
 
-use crate::base::{Error, Result, distinct};
+use crate::base::{Error, List, Result, distinct};
 use crate::model::Scenario;
 use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
@@ -11,7 +11,7 @@ use std::path::Path;
 /// Of each path that a parameter names; null for what is not a plain file.
 pub(crate) fn file_fingerprints(scenarios: &[Scenario]) -> Result<Map<String, Value>> {
     let params = scenarios.iter().flat_map(|scenario| &scenario.params.0);
-    let paths: Vec<&String> = params.flat_map(|param| &param.files).collect();
+    let paths: Vec<&String> = params.flat_map(|param| &param.files).list();
     let entry = |name: &String| {
         let path = Path::new(name);
         let sum = path.is_file().then(|| digest(path)).transpose();

@@ -3,6 +3,7 @@
 use super::{
     Column, Figures, Header, MEANINGS, Measured, Plan, Record, RunId, Runs, ScenarioHeader,
 };
+use crate::base::List;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 use std::collections::HashSet;
@@ -87,7 +88,7 @@ pub(super) fn run_line(id: RunId, record: &Record) -> Vec<u8> {
         }
         Record::Measured(run) => {
             let names = |has: fn(&&Column) -> bool| {
-                run.columns.iter().filter(has).map(|column| column.name.clone()).collect()
+                run.columns.iter().filter(has).map(|column| column.name.clone()).list()
             };
             let metrics = run.metrics().map(|(column, value)| (column.name.clone(), json!(value)));
             line.metrics = Some(metrics.collect());

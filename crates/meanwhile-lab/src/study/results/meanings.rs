@@ -1,7 +1,7 @@
 //! The metrics that a release has corrected or added, so that a study never mixes an old meaning
 //! with a new one in silence. Stored runs have only names, so these are known by how they end.
 
-use crate::base::{counted, printable};
+use crate::base::{List, counted, printable};
 
 /// The edition of the meanings that runs have today. The first release's is 1.
 pub(crate) const MEANINGS: u32 = 2;
@@ -105,7 +105,7 @@ pub(crate) fn meanings_warnings(metrics: &[&str], editions: &[u32]) -> Vec<Strin
         // A monitor's name stands for all its statistics, where all are touched.
         let is_whole = |it: &&str| revision.owner(&format!("{it}.*")).is_some();
         let named = metrics.iter().map(|it| Some(monitor_of(it)).filter(is_whole).unwrap_or(it));
-        let mut names = Vec::from_iter(named);
+        let mut names = named.list();
         names.dedup();
         let runs = format!("{} from an earlier release", counted(old, "run"));
         let fate = match revision.change {
@@ -117,7 +117,7 @@ pub(crate) fn meanings_warnings(metrics: &[&str], editions: &[u32]) -> Vec<Strin
         (!metrics.is_empty()).then(|| format!("{why}. {fate}: {names}"))
     };
     // Backwards, so that the warning of figures that are pooled comes first.
-    let mut warnings = Vec::from_iter(REVISIONS.iter().zip(touched).rev().filter_map(warning));
+    let mut warnings = REVISIONS.iter().zip(touched).rev().filter_map(warning).list();
     if !warnings.is_empty() {
         warnings.push("for today's meanings in every run, start a new results file".to_owned());
     }

@@ -1,6 +1,7 @@
 //! The figures of one run, and whether two sets of them are of the same run.
 
 use super::meanings::{Change, MEANINGS, changed_since, monitor_of, visited};
+use crate::base::List;
 use meanwhile::Report;
 use meanwhile::monitor::{MonitorKind, Summary};
 use serde::{Deserialize, Serialize};
@@ -102,7 +103,7 @@ impl Figures {
                     figures.weights.push(monitor.weight);
                 } else if column.is_median() {
                     let steps = monitor.detail.iter().flat_map(|detail| detail.distribution());
-                    figures.distributions.push(steps.flat_map(<[f64; 2]>::from).collect());
+                    figures.distributions.push(steps.flat_map(<[f64; 2]>::from).list());
                 }
             }
         }

@@ -1,6 +1,7 @@
 //! Runs' figures, packed away until they are summed up, so that a long study needs little memory.
 
 use super::{Figures, Measured};
+use crate::base::List;
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::ops::Range;
@@ -76,7 +77,7 @@ impl Spool {
         });
         let periods = bytes.count();
         run.whole = bytes.figures();
-        run.periods = (0..periods).map(|_| bytes.figures()).collect();
+        run.periods = (0..periods).map(|_| bytes.figures()).list();
         while !bytes.0.is_empty() {
             let length = bytes.count();
             run.warnings.push(String::from_utf8_lossy(bytes.take(length)).into_owned());
@@ -101,9 +102,9 @@ impl<'a> Bytes<'a> {
     }
 
     fn figures(&mut self) -> Figures {
-        let values = self.numbers().map(|value| Some(value).filter(|it| !it.is_nan())).collect();
-        let (count, weights) = (self.count(), self.numbers().collect());
-        let distributions = (0..count).map(|_| self.numbers().collect()).collect();
+        let values = self.numbers().map(|value| Some(value).filter(|it| !it.is_nan())).list();
+        let (count, weights) = (self.count(), self.numbers().list());
+        let distributions = (0..count).map(|_| self.numbers().list()).list();
         Figures { values, weights, distributions }
     }
 }

@@ -1,6 +1,6 @@
 //! Slurm's own programs. None is started through a shell.
 
-use crate::base::{Error, ErrorKind, Result, distinct, printable, shell_line};
+use crate::base::{Error, ErrorKind, List, Result, distinct, printable, shell_line};
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
 use std::{fmt, io};
@@ -21,7 +21,7 @@ pub(super) struct Job {
 
 /// The names in a list, since some of Slurm's programs take only one.
 pub(super) fn each(clusters: Clusters<'_>) -> Vec<Clusters<'_>> {
-    clusters.map_or(vec![None], |list| list.split(',').map(Some).collect())
+    clusters.map_or(vec![None], |list| list.split(',').map(Some).list())
 }
 
 /// The commands that would end the jobs of this name. There are none if all have ended.
@@ -45,7 +45,7 @@ pub(super) fn cancellations(name: &str, cluster: Clusters<'_>) -> Result<Vec<Str
         };
         shell_line(start.into_iter().chain(jobs.iter().map(|(_, id)| id.to_string())))
     };
-    Ok(distinct(jobs).chunk_by(|a, b| a.0 == b.0).map(cancellation).collect())
+    Ok(distinct(jobs).chunk_by(|a, b| a.0 == b.0).map(cancellation).list())
 }
 
 /// The most tasks in an array that is numbered from zero, on whichever cluster it lands.
@@ -132,7 +132,7 @@ fn succeeded(program: &str, output: &Output) -> Result<String> {
 }
 
 fn remarks(output: &Output) -> String {
-    Vec::from_iter(String::from_utf8_lossy(&output.stderr).trim().lines().map(printable)).join("\n")
+    String::from_utf8_lossy(&output.stderr).trim().lines().map(printable).list().join("\n")
 }
 
 impl fmt::Display for Job {

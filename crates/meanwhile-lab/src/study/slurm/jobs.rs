@@ -1,7 +1,7 @@
 //! The scripts and options of a study's two jobs.
 
 use super::options::{passed_on, throttle};
-use crate::base::{Error, Result, shell_line};
+use crate::base::{Error, List, Result, shell_line};
 use crate::study::experiment::Experiment;
 use crate::study::results::text_fingerprint;
 use std::path::{Path, PathBuf};
@@ -102,16 +102,13 @@ impl<'a> Jobs<'a> {
 
     /// `shards` are numbered from 1, and in order.
     pub(super) fn task_options(&self, shards: &[u64]) -> Vec<String> {
-        let tasks = Vec::from_iter(shards.iter().map(|shard| shard - 1));
+        let tasks = shards.iter().map(|shard| shard - 1).list();
         let stretches = tasks.chunk_by(|a, b| a + 1 == *b).map(|stretch| match stretch {
             [first, .., last] => format!("{first}-{last}"),
             _ => stretch[0].to_string(),
         });
         let limit = throttle(&self.request.options);
-        self.options(
-            "task-%a.log",
-            format!("--array={}{limit}", Vec::from_iter(stretches).join(",")),
-        )
+        self.options("task-%a.log", format!("--array={}{limit}", stretches.list().join(",")))
     }
 
     /// With `afterok`, one lost task would leave the merge waiting for good. This way it runs, and
@@ -126,7 +123,7 @@ impl<'a> Jobs<'a> {
         let defaults = [&log, "--open-mode=append", "--requeue", "--nodes=1"].map(str::to_owned);
         let users = passed_on(&self.request.options);
         let fixed = [format!("--job-name={}", self.name()), format!("--chdir={}", self.here), own];
-        defaults.into_iter().chain(users).chain(fixed).collect()
+        defaults.into_iter().chain(users).chain(fixed).list()
     }
 }
 

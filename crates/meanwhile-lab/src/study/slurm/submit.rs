@@ -3,7 +3,7 @@
 use super::commands::{self, Clusters, Job, is_over_job_limit, sbatch};
 use super::jobs::{Jobs, Request};
 use super::options;
-use crate::base::{Error, ErrorKind, Result, counted, distinct};
+use crate::base::{Error, ErrorKind, List, Result, counted, distinct};
 use crate::study::experiment::{Design, Experiment, Listener, Study};
 use crate::study::results::{self, Runs, Shard};
 use std::fmt;
@@ -52,7 +52,7 @@ pub(crate) fn submit(
     let (_lock, runs) = gather(&design, &jobs, clusters, out, watch)?;
 
     let wanted = || header.run_ids(header.plan.replications);
-    let missing = Vec::from_iter(wanted().filter(|id| runs.shape(*id).is_none()));
+    let missing = wanted().filter(|id| runs.shape(*id).is_none()).list();
     if missing.is_empty() {
         return Ok(Submission::Done(Box::new(Study::new(header.clone(), &runs, true)?)));
     }
@@ -72,7 +72,7 @@ pub(crate) fn submit(
         (asked > limit).then(|| format!("This cluster allows {limit} tasks in an array"));
     loop {
         let deal = Shard::new(1, count).balanced(header.scenarios.len());
-        let shards = distinct(missing.iter().map(|id| header.shard_of(*id, deal).index).collect());
+        let shards = distinct(missing.iter().map(|id| header.shard_of(*id, deal).index).list());
         match attempt(&jobs, clusters, count, &shards)? {
             Attempt::Accepted { array, merge } => {
                 let (tasks, runs, summary) = (shards.len(), missing.len(), jobs.summary());
