@@ -1,7 +1,7 @@
 //! The data of many runs as one distribution, in bounded memory.
 
 use crate::base::sort_by;
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 /// As a run's own quantiles do, it cuts each doubling into this many buckets.
 const BUCKETS: u64 = 100;
@@ -16,7 +16,7 @@ struct Bucket {
 
 #[derive(Clone, Default)]
 pub(crate) struct Distribution {
-    places: HashMap<u64, usize>,
+    places: FxHashMap<u64, usize>,
     buckets: Vec<Bucket>,
 }
 
@@ -36,7 +36,7 @@ impl Distribution {
 
     /// Call this once all has been added.
     pub(crate) fn close(&mut self) {
-        self.places = HashMap::new();
+        self.places = FxHashMap::default();
         sort_by(&mut self.buckets, |a, b| a.greatest.total_cmp(&b.greatest));
     }
 

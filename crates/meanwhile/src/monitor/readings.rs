@@ -5,6 +5,8 @@ use crate::kernel::Kernel;
 use crate::time::Time;
 use rustc_hash::FxHashMap;
 
+const USUAL_PARTS: usize = 12;
+
 pub(crate) struct Readings {
     pub(crate) now: Time,
     /// The full name of the meter being read.
@@ -17,8 +19,10 @@ pub(crate) struct Readings {
 }
 
 impl Readings {
-    pub(super) fn new(now: Time) -> Self {
-        let (name, summaries, warnings, backlogs, ages) = Default::default();
+    pub(super) fn new(now: Time, meters: usize) -> Self {
+        let (name, warnings, backlogs, ages) = Default::default();
+        // Summaries are large, and so dear to move as the list grows.
+        let summaries = Vec::with_capacity((USUAL_PARTS * meters).min(1_000));
         Self { now, name, summaries, warnings, backlogs, ages }
     }
 
@@ -38,15 +42,24 @@ impl Readings {
     }
 
     /// Adds one of the statistics of the thing being read.
+    #[inline]
     pub(crate) fn part(&mut self, part: &str, summary: Summary) {
         self.line_part("", part, summary);
     }
 
     /// The same, for one of its lines.
-    pub(crate) fn line_part(&mut self, line: &str, part: &str, mut summary: Summary) {
-        let dot = if line.is_empty() { "" } else { "." };
-        summary.name = [&self.name, ".", line, dot, part].concat();
-        summary.owner = Some(self.name.clone());
+    #[inline]
+    pub(crate) fn line_part(&mut self, line: &str, part: &str, summary: Summary) {
         self.summaries.push(summary);
+        self.name_last(line, part);
+    }
+
+    #[inline(never)]
+    fn name_last(&mut self, line: &str, part: &str) {
+        let Some(summary) = self.summaries.last_mut() else { return };
+        let dot = if line.is_empty() { "" } else { "." };
+        summary.name = String::with_capacity(self.name.len() + line.len() + part.len() + 2);
+        summary.name.extend([&self.name, ".", line, dot, part]);
+        summary.owner = Some(self.name.clone());
     }
 }

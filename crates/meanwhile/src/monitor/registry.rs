@@ -85,6 +85,21 @@ impl Listing {
     }
 }
 
+/// Each summary, and after it those of its classes.
+fn with_classes(summaries: Vec<Summary>) -> Vec<Summary> {
+    let mut listed = Vec::with_capacity(summaries.len());
+    for mut summary in summaries {
+        let named = |class: Summary| {
+            let name = format!("{}[{}]", summary.name, class.class.as_deref().unwrap_or_default());
+            Summary { name, owner: summary.owner.clone(), is_dull: summary.is_dull, ..class }
+        };
+        let classes = Vec::from_iter(std::mem::take(&mut summary.classes).into_iter().map(named));
+        listed.push(summary);
+        listed.extend(classes);
+    }
+    listed
+}
+
 #[derive(Default)]
 pub(super) struct Registry {
     listings: RefCell<Vec<Listing>>,
@@ -178,7 +193,7 @@ impl Registry {
 
     /// Also gives the periods that the summaries have.
     pub(super) fn read(&self, kernel: &Kernel) -> (Readings, Vec<Range<Time>>) {
-        let mut readings = Readings::new(kernel.now());
+        let mut readings = Readings::new(kernel.now(), self.listings.borrow().len());
         readings.find_waiters(kernel);
         for listing in self.listings.borrow().iter() {
             let first = readings.summaries.len();
@@ -186,20 +201,13 @@ impl Registry {
             listing.meter.read(&mut readings);
             self.complete(listing, &mut readings.summaries[first..], kernel.now());
         }
-        let mut listed = Vec::with_capacity(readings.summaries.len());
-        for mut summary in readings.summaries.drain(..) {
-            let named = |class: Summary| {
-                let name =
-                    format!("{}[{}]", summary.name, class.class.as_deref().unwrap_or_default());
-                Summary { name, owner: summary.owner.clone(), is_dull: summary.is_dull, ..class }
-            };
-            let classes =
-                Vec::from_iter(std::mem::take(&mut summary.classes).into_iter().map(named));
-            listed.push(summary);
-            listed.extend(classes);
+        if readings.summaries.iter().any(|it| !it.classes.is_empty()) {
+            readings.summaries = with_classes(readings.summaries);
         }
-        let periods = self.periods.get().map(|it| self.fit_periods(it, &mut listed, kernel.now()));
-        readings.summaries = listed;
+        let periods = self
+            .periods
+            .get()
+            .map(|it| self.fit_periods(it, &mut readings.summaries, kernel.now()));
         (readings, periods.unwrap_or_default())
     }
 
@@ -277,7 +285,7 @@ pub(crate) fn close_statistics(kernel: &Kernel) {
     let (registry, now) = (kernel.singleton::<Registry>(), kernel.now());
     if !registry.is_closed.replace(true) {
         for listing in &mut *registry.listings.borrow_mut() {
-            let mut readings = Readings::new(now);
+            let mut readings = Readings::new(now, 1);
             listing.meter.read(&mut readings);
             listing.meter.close(now);
             listing.at_closing = readings.summaries;

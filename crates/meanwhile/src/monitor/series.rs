@@ -64,13 +64,17 @@ impl Series {
     #[cold]
     fn extend_to(&mut self, time: Time) -> usize {
         while (time.ticks() - self.start) >> self.scale >= POINTS {
-            let pairs = self.stretches.chunks(2);
-            self.stretches = pairs
-                .map(|pair| pair.iter().copied().fold(Stretch::EMPTY, Stretch::merged))
-                .collect();
+            let count = self.stretches.len().div_ceil(2);
+            self.stretches.resize(2 * count, Stretch::EMPTY);
+            for index in 0..count {
+                self.stretches[index] =
+                    self.stretches[2 * index].merged(self.stretches[2 * index + 1]);
+            }
+            self.stretches.truncate(count);
             self.scale += 1;
         }
         let index = ((time.ticks() - self.start) >> self.scale) as usize;
+        self.stretches.reserve_exact(POINTS as usize - self.stretches.len());
         self.stretches.resize(index + 1, Stretch::EMPTY);
         index
     }
@@ -114,8 +118,13 @@ impl Series {
             let Stretch { min, max, sum, weight } = *stretch;
             let mean = if weight > 0.0 { sum / weight } else { max };
             let (start, end) = (self.edge(index), self.edge(index + 1).min(now));
-            (min <= max).then(|| Point { start, end, min, mean: mean.clamp(min, max), max })
+            Point { start, end, min, mean: mean.clamp(min, max), max }
         };
-        self.stretches.iter().enumerate().filter_map(point).collect()
+        let mut points =
+            Vec::with_capacity(self.stretches.iter().filter(|it| it.min <= it.max).count());
+        points.extend(
+            self.stretches.iter().enumerate().filter(|(_, it)| it.min <= it.max).map(point),
+        );
+        points
     }
 }

@@ -113,6 +113,7 @@ impl Summary {
         Self { is_time: self.is_time, ..Self::of(self.kind, &Moments::default()) }
     }
 
+    #[inline(always)]
     pub(super) fn completed(mut self, recorder: Option<&Recorder>, now: Time) -> Self {
         recorder.inspect(|recorder| recorder.complete(&mut self, now));
         self
@@ -143,6 +144,7 @@ impl Summary {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn dull_if(self, is_dull: bool) -> Self {
         Self { is_dull, ..self }
     }
@@ -153,6 +155,7 @@ impl Summary {
     }
 
     /// The same, each with only what follows the monitor's name: `.mean`, say, or nothing.
+    #[inline]
     pub fn figures(&self) -> impl Iterator<Item = (Cow<'static, str>, Option<f64>)> {
         let first = match self.kind {
             MonitorKind::Counter => ("", Some(self.count as f64)),

@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::mpsc::RecvTimeoutError;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
+use std::time::Duration;
 
 const THREAD_NAME: &str = "meanwhile-study";
 const MAX_THREADS: usize = 4_096;
@@ -96,24 +97,39 @@ impl Crew {
     ) -> Result<()> {
         let next = AtomicUsize::new(0);
         let brakes = (0..self.threads.min(ids.len())).map(|_| Brake::default()).list();
+        let batch = (BACKLOG / 4 / brakes.len().max(1)).max(1);
         let halt = || brakes.iter().for_each(Brake::apply);
         thread::scope(|scope| {
             // Made here, so that an early return frees the workers that are waiting to send.
             let (sender, receiver) = channel(BACKLOG);
             for brake in &brakes {
-                let (sender, next) = (sender.clone(), &next);
+                let (sender, next, listener) = (sender.clone(), &next, thread::current());
                 let work = move || {
+                    let mut sent = 0;
                     while let Some(&id) = ids.get(next.fetch_add(1, SeqCst))
                         && let Some(record) =
                             make(&scenarios[id.scenario].replication(id.replication), brake)
                         && sender.send((id, record))
-                    {}
+                    {
+                        sent += 1;
+                        if sent % batch == 0 {
+                            listener.unpark();
+                        }
+                    }
+                    drop(sender);
+                    listener.unpark();
                 };
                 self.start(scope, Box::new(work)).inspect_err(|_| halt())?;
             }
             drop(sender);
             loop {
-                let ended = match receiver.recv_timeout(BEAT) {
+                let mut ended = receiver.recv_timeout(Duration::ZERO);
+                if matches!(ended, Err(RecvTimeoutError::Timeout)) {
+                    // Waking for each small run would take a core from the workers.
+                    thread::park_timeout(BEAT);
+                    ended = receiver.recv_timeout(Duration::ZERO);
+                }
+                let ended = match ended {
                     Err(RecvTimeoutError::Disconnected) => return Ok(()),
                     ended => ended.ok(),
                 };

@@ -45,6 +45,13 @@ pub(crate) struct Column {
     pub(crate) is_time: bool,
 }
 
+/// All that decides which metrics a monitor has.
+type Shape = (MonitorKind, [bool; 3], usize);
+
+fn shape(it: &Summary) -> Shape {
+    (it.kind, [it.is_time, it.detail.is_some(), it.target.is_some()], it.at_least.len())
+}
+
 impl Column {
     pub(crate) fn is_weighted(&self) -> bool {
         self.name.ends_with(".mean") || self.name.ends_with(".utilisation")
@@ -56,30 +63,27 @@ impl Column {
 
     fn all(report: &Report) -> Arc<[Self]> {
         thread_local! {
-            /// Most runs have the metrics of the one before, whose names then need not be made again.
-            static LAST: RefCell<Arc<[Column]>> = RefCell::default();
+            /// Most runs have the monitors of the one before, whose metrics then need not be named again.
+            static LAST: RefCell<(Vec<(String, Shape)>, Arc<[Column]>)> = RefCell::default();
         }
-        let last = LAST.with_borrow(Arc::clone);
-        let (mut columns, mut names, mut known) = (Vec::new(), HashSet::new(), last.iter());
-        let kind = |monitor: &Summary, ending: &str| {
-            let is_time = monitor.is_time && !matches!(ending, ".count" | ".within");
-            (monitor.kind == MonitorKind::Counter, is_time)
+        let is_same = |known: &[(String, Shape)]| {
+            known.len() == report.monitors.len()
+                && known
+                    .iter()
+                    .zip(&report.monitors)
+                    .all(|(known, it)| known.0 == it.name && known.1 == shape(it))
         };
-        let is_same = report.monitors.iter().all(|monitor| {
-            monitor.figures().all(|(ending, _)| {
-                known.next().is_some_and(|it| {
-                    it.name.strip_prefix(&monitor.name) == Some(&ending)
-                        && (it.is_counter, it.is_time) == kind(monitor, &ending)
-                })
-            })
-        });
-        if is_same && known.next().is_none() {
+        if let Some(last) =
+            LAST.with_borrow(|(known, last)| is_same(known).then(|| Arc::clone(last)))
+        {
             return last;
         }
+        let (mut columns, mut names) = (Vec::new(), HashSet::new());
         for monitor in &report.monitors {
             for (ending, _) in monitor.figures() {
-                let (mut name, (is_counter, is_time)) =
-                    (monitor.name.clone() + &ending, kind(monitor, &ending));
+                let is_time = monitor.is_time && !matches!(&*ending, ".count" | ".within");
+                let (mut name, is_counter) =
+                    (monitor.name.clone() + &ending, monitor.kind == MonitorKind::Counter);
                 // A counter called `wait.count` and a tally called `wait` would share a name.
                 while !names.insert(name.clone()) {
                     name += "#2";
@@ -87,8 +91,12 @@ impl Column {
                 columns.push(Self { name, is_counter, is_time });
             }
         }
-        LAST.set(columns.into());
-        LAST.with_borrow(Arc::clone)
+        let columns = Arc::from(columns);
+        LAST.set((
+            report.monitors.iter().map(|it| (it.name.clone(), shape(it))).list(),
+            Arc::clone(&columns),
+        ));
+        columns
     }
 }
 
@@ -103,7 +111,7 @@ impl Figures {
                     figures.weights.push(monitor.weight);
                 } else if column.is_median() {
                     let steps = monitor.detail.iter().flat_map(|detail| detail.distribution());
-                    figures.distributions.push(steps.flat_map(<[f64; 2]>::from).list());
+                    figures.distributions.push(steps.map(<[f64; 2]>::from).list().into_flattened());
                 }
             }
         }

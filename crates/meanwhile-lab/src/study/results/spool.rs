@@ -102,9 +102,9 @@ impl<'a> Bytes<'a> {
     }
 
     fn figures(&mut self) -> Figures {
-        let values = self.numbers().map(|value| Some(value).filter(|it| !it.is_nan())).list();
-        let (count, weights) = (self.count(), self.numbers().list());
-        let distributions = (0..count).map(|_| self.numbers().list()).list();
+        let values = self.numbers().map(|value| Some(value).filter(|it| !it.is_nan())).collect();
+        let (count, weights) = (self.count(), self.numbers().collect());
+        let distributions = (0..count).map(|_| self.numbers().collect()).list();
         Figures { values, weights, distributions }
     }
 }
