@@ -47,6 +47,7 @@ pub(crate) struct Column {
 
 /// All that decides which metrics a monitor has.
 type Shape = (MonitorKind, [bool; 3], usize);
+type Monitor = (String, Shape);
 
 fn shape(it: &Summary) -> Shape {
     (it.kind, [it.is_time, it.detail.is_some(), it.target.is_some()], it.at_least.len())
@@ -64,9 +65,9 @@ impl Column {
     fn all(report: &Report) -> Arc<[Self]> {
         thread_local! {
             /// Most runs have the monitors of the one before, whose metrics then need not be named again.
-            static LAST: RefCell<(Vec<(String, Shape)>, Arc<[Column]>)> = RefCell::default();
+            static LAST: RefCell<(Vec<Monitor>, Arc<[Column]>)> = RefCell::default();
         }
-        let is_same = |known: &[(String, Shape)]| {
+        let is_same = |known: &[Monitor]| {
             known.len() == report.monitors.len()
                 && known
                     .iter()
