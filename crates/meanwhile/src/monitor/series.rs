@@ -74,7 +74,10 @@ impl Series {
             self.scale += 1;
         }
         let index = ((time.ticks() - self.start) >> self.scale) as usize;
-        self.stretches.reserve_exact(POINTS as usize - self.stretches.len());
+        if self.scale > 0 {
+            // It is at least half full from here on.
+            self.stretches.reserve_exact(POINTS as usize - self.stretches.len());
+        }
         self.stretches.resize(index + 1, Stretch::EMPTY);
         index
     }
