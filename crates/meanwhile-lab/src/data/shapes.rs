@@ -13,6 +13,13 @@ use super::records::Records;
 use super::text::{is_missing, trim};
 use super::{DataError, DataErrorKind, Format};
 
+fn is_spoilt(value: &str) -> bool {
+    match value.strip_prefix('#') {
+        Some(rest) => rest.ends_with(['!', '?']) && !rest.contains(' '),
+        None => value.contains(char::is_numeric) || value.parse::<f64>().is_ok(),
+    }
+}
+
 impl Header {
     /// If the file is one column of values. With no heading of its own, that is `name`, and with one it
     /// needs `takes_heading`.
@@ -29,7 +36,14 @@ impl Header {
         let Some(first) = lines.iter().position(|(line, _)| is_value(line)) else {
             return Ok(None);
         };
-        let (above, values) = lines.split_at(first);
+        let (mut above, values) = lines.split_at(first);
+        // A first value that is missing or mistyped must not pass for the heading, and that for a title.
+        while let [rest @ .., (line, _)] = above
+            && (is_missing(line)
+                || (rest.last().is_some_and(|it| !it.0.starts_with('#')) && is_spoilt(line)))
+        {
+            above = rest;
+        }
         let heading = above.iter().rfind(|(line, _)| !line.starts_with('#')).map(|(line, _)| *line);
         let is_wide = |line: &str| line.contains([',', ';', '\t', '|']);
         if heading.is_some_and(|it| !takes_heading || is_wide(it))

@@ -65,6 +65,23 @@ fn a_column_is_drawn_from_in_the_models_unit() {
 }
 
 #[test]
+fn a_bad_first_value_is_not_taken_for_a_lone_columns_heading() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("work.csv");
+    let read = |top: &str| {
+        std::fs::write(&path, format!("{top}\n3.5\n4.5\n")).unwrap();
+        format!("samples(\"{}\")", path.display()).parse::<Distribution>()
+    };
+    for first in ["about 2.7", "２．７", "n/a", "inf", "#DIV/0!"] {
+        let error = read(&format!("work\n{first}")).unwrap_err().to_string();
+        assert!(error.contains("row 2"), "{first}: {error}");
+    }
+    for top in ["Week 12\nwork", "x1", "# made in 2026\nx1"] {
+        assert!(read(top).is_ok(), "{top}");
+    }
+}
+
+#[test]
 fn a_wrong_one_says_what_is_wanted() {
     for (text, says) in [
         ("gama(2, 3)", "gamma(2, 1.5)"),
