@@ -3,6 +3,7 @@
 set -euo pipefail
 source .ci/cross.sh
 command -v node >/dev/null || install nodejs
+command -v x86_64-w64-mingw32-dlltool >/dev/null || install binutils-mingw-w64-x86-64
 
 for system in x86_64-pc-windows-gnu aarch64-apple-darwin; do
   echo "-- $system"
