@@ -94,6 +94,20 @@ fn a_page_with_a_map_is_the_same_each_time_and_small_whatever_its_names_and_crow
 }
 
 #[test]
+fn waiting_after_closing_counts_towards_the_most() {
+    let folder = tempfile::tempdir().unwrap();
+    let report = crate::json(&stdout_of(
+        example("centre").current_dir(&folder).args(["--json", "--html=p"]),
+    ));
+    let more = |end: &str| {
+        let of = |name| report["metrics"][format!("{name}.{end}")].as_f64();
+        of("cubicles") > of("registration")
+    };
+    assert!(more("wait.total") && !more("queue.mean"));
+    assert_says(read(folder.path(), "p"), &["The most waiting is at cubicles"]);
+}
+
+#[test]
 fn a_study_leads_with_what_differs() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("s.csv"), "scenario,exam\nlean,2\nusual,4\ntwin,4\n")

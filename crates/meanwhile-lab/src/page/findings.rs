@@ -15,10 +15,21 @@ fn parts<'a>(report: &'a Report, name: &str) -> impl Iterator<Item = (&'a str, &
     named.filter_map(|it| Some((it.owner.as_deref()?, it)))
 }
 
-/// Whose line of that name is longest on average, which counts those who give up or still wait.
+/// Whose line of that name has had the most waiting, and how much. Its length counts those who give up or
+/// still wait, but only until closing, so its waits may come to more.
 fn longest<'a>(report: &'a Report, line: &str) -> Option<(&'a str, f64)> {
-    let means = parts(report, line).filter_map(|(owner, it)| Some((owner, it.mean?)));
-    means.reduce(|a, b| if b.1 > a.1 { b } else { a }).filter(|it| it.1 > 0.0)
+    let waits = line.replace("queue", "wait");
+    let waiting = |own: &'a [Summary]| {
+        let total = |name: &str| {
+            own.iter()
+                .find(|it| part(it) == Some(name))
+                .map(|it| it.mean.unwrap_or(0.0) * it.weight)
+        };
+        let served = total(&waits).filter(|_| report.closed.is_some()).unwrap_or(0.0);
+        Some((own[0].owner.as_deref()?, total(line)?.max(served)))
+    };
+    let all = report.monitors.chunk_by(|a, b| a.owner == b.owner).filter_map(waiting);
+    all.reduce(|a, b| if b.1 > a.1 { b } else { a }).filter(|it| it.1 > 0.0)
 }
 
 /// The resource that most wait for, or the store that most wait to put into. Those who wait to get
