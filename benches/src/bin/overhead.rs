@@ -14,7 +14,7 @@ use std::time::Instant;
 
 const DAYS: u64 = 2_000;
 const ROUNDS: usize = 31;
-const AIM: f64 = 0.15;
+const MOST: f64 = 0.15;
 
 fn main() -> Result<()> {
     let scenario = centre::model().scenario(None::<String>)?;
@@ -52,6 +52,6 @@ fn main() -> Result<()> {
         outside * 100.0,
         after_report * 100.0
     );
-    println!("the aim is under {:.0}%", AIM * 100.0);
+    ensure!(outside <= MOST, "that is over {:.0}%", MOST * 100.0);
     Ok(())
 }
