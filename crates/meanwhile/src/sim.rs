@@ -292,7 +292,14 @@ impl Sim {
     /// The statistics so far.
     pub fn report(&self) -> Report {
         self.has_looked.set(true);
-        Report::take(&self.kernel)
+        Report::take(&self.kernel, Vec::new())
+    }
+
+    /// Replaces `report` with the statistics so far, reusing its memory. It may be from any simulation.
+    /// For a host that takes very many, this is quicker than [`report`](Self::report).
+    pub fn report_into(&self, report: &mut Report) {
+        self.has_looked.set(true);
+        *report = Report::take(&self.kernel, std::mem::take(&mut report.monitors));
     }
 
     /// Ends a warm-up, as [`reset_statistics`](crate::reset_statistics) does inside the simulation.

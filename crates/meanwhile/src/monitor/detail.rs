@@ -1,16 +1,33 @@
 //! Quantiles, a histogram and a time series, each in bounded memory.
 
 use super::quantiles::Quantiles;
+use super::series::Series;
 use super::{Bin, Point};
+use crate::time::Time;
 use std::fmt;
+use std::sync::OnceLock;
 
 /// The shape of a monitor's data, and its course over time. A level's values are weighted by how
 /// long they held.
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 pub struct Detail {
-    pub(super) quantiles: Quantiles,
-    pub(super) histogram: Vec<Bin>,
-    pub(super) series: Vec<Point>,
+    // Boxed, since every summary has room for one and few have one.
+    shape: Box<Shape>,
+    course: Option<Box<Course>>,
+}
+
+#[derive(Clone, Default, PartialEq)]
+struct Shape {
+    quantiles: Quantiles,
+    histogram: Vec<Bin>,
+}
+
+/// A series as it was when read. Few readers want its points, so they are made on demand.
+#[derive(Clone)]
+struct Course {
+    series: Series,
+    now: Time,
+    points: OnceLock<Vec<Point>>,
 }
 
 impl Detail {
@@ -20,34 +37,45 @@ impl Detail {
     /// The quantile by nearest rank: a value that was seen, with at least this share of the data at or
     /// below it. 0.5 gives the median. `None` if there is no data, or if `share` is not from 0 to 1.
     pub fn quantile(&self, share: f64) -> Option<f64> {
-        self.quantiles.at(share)
+        self.shape.quantiles.at(share)
     }
 
     /// What the quantiles are taken from: values that were seen, in order, each with the share of the
     /// data that lies above the one before and no higher than itself.
     pub fn distribution(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.quantiles.shares()
+        self.shape.quantiles.shares()
     }
 
     pub(super) fn of(quantiles: Quantiles) -> Self {
-        Self { quantiles, histogram: Vec::new(), series: Vec::new() }
+        Self { shape: Box::new(Shape { quantiles, histogram: Vec::new() }), course: None }
+    }
+
+    pub(super) fn add_picture(&mut self, histogram: Vec<Bin>, series: Series, now: Time) {
+        self.shape.histogram = histogram;
+        self.course = Some(Box::new(Course { series, now, points: OnceLock::new() }));
     }
 
     /// This course over time, with the shape of the data as it was `then`.
     pub(super) fn stopped_at(self, then: Option<&Self>) -> Self {
-        let empty = || Self::of(Quantiles::default());
-        Self { series: self.series, ..then.cloned().unwrap_or_else(empty) }
+        Self { shape: then.map(|then| then.shape.clone()).unwrap_or_default(), ..self }
     }
 
     /// At most 64 bins of one width, from the least value to the greatest. Their shares are exact.
     pub fn histogram(&self) -> &[Bin] {
-        &self.histogram
+        &self.shape.histogram
     }
 
     /// At most 1,024 stretches of time of one length, in order, leaving out those with no data.
     /// Each keeps its extremes, so no peak is lost.
     pub fn series(&self) -> &[Point] {
-        &self.series
+        let Some(Course { series, now, points }) = self.course.as_deref() else { return &[] };
+        points.get_or_init(|| series.points(*now))
+    }
+}
+
+impl PartialEq for Detail {
+    fn eq(&self, other: &Self) -> bool {
+        self.shape == other.shape && self.series() == other.series()
     }
 }
 

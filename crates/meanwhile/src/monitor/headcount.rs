@@ -1,5 +1,6 @@
 //! A whole number over time, such as the length of a queue.
 
+use super::sparse::each_filled;
 use super::{Gauge, Recorder, Summary};
 use crate::time::Time;
 use std::cell::{Cell, RefCell};
@@ -117,12 +118,17 @@ impl Headcount {
         // The mean comes from whole numbers as far as it can, so that it is rounded once.
         let large = all.moments.mean().unwrap_or(0.0) * all.moments.weight();
         let mut small = 0;
-        for (value, ticks) in (0_u32..).zip(ticks_at).filter(|(_, ticks)| *ticks > 0) {
-            small += u128::from(value) * u128::from(ticks);
-            all.moments.add(value.into(), ticks as f64);
-            all.moments.touch(value.into());
-            all.recorder.iter_mut().for_each(|recorder| recorder.weigh(value.into(), ticks));
-        }
+        each_filled(
+            &ticks_at,
+            |ticks| *ticks > 0,
+            |value, &ticks| {
+                let value = value as u32;
+                small += u128::from(value) * u128::from(ticks);
+                all.moments.add(value.into(), ticks as f64);
+                all.moments.touch(value.into());
+                all.recorder.iter_mut().for_each(|recorder| recorder.weigh(value.into(), ticks));
+            },
+        );
         let mean = all.moments.mean().map(|_| (small as f64 + large) / all.moments.weight());
         Summary { mean, ..all.into_summary(now) }
     }

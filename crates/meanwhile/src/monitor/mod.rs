@@ -21,6 +21,7 @@ mod requests;
 mod samples;
 mod series;
 mod spans;
+mod sparse;
 mod summary;
 mod table;
 

@@ -17,7 +17,7 @@ impl<D: Data> Monitor<D> {
 
 impl<D: Data> Meter for RefCell<Monitor<D>> {
     fn read(&self, readings: &mut Readings) {
-        readings.summaries.push(self.borrow().summary(readings.now));
+        readings.own(self.borrow().summary(readings.now));
     }
 
     fn reset(&self, now: Time) {

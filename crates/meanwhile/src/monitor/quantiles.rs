@@ -4,6 +4,8 @@
 //! logarithm. A bucket keeps its weight and its greatest value, so a quantile is a value that was
 //! really seen, and never below the true one.
 
+use super::sparse::each_filled;
+
 const BUCKETS: usize = 100;
 const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
 
@@ -51,14 +53,17 @@ impl Sketch {
     }
 
     pub(super) fn quantiles(&self) -> Quantiles {
-        let buckets =
-            || self.doublings.iter().flat_map(|(_, it)| it.iter()).filter(|it| it.weight > 0);
-        let mut steps = Vec::with_capacity(buckets().count() + 1);
+        let is_filled = |it: &Bucket| it.weight > 0;
+        let count =
+            self.doublings.iter().map(|(_, it)| it.iter().filter(|it| is_filled(it)).count());
+        let (mut steps, mut so_far) = (Vec::with_capacity(count.sum::<usize>() + 1), 0);
         steps.extend(self.least.map(|least| (1, least)));
-        steps.extend(buckets().scan(0, |so_far, bucket| {
-            *so_far += bucket.weight;
-            Some((*so_far, bucket.greatest))
-        }));
+        for (_, buckets) in &self.doublings {
+            each_filled(&**buckets, is_filled, |_, bucket| {
+                so_far += bucket.weight;
+                steps.push((so_far, bucket.greatest));
+            });
+        }
         Quantiles(steps)
     }
 }
@@ -71,8 +76,9 @@ impl Quantiles {
     /// The first step only marks the least value.
     pub(super) fn shares(&self) -> impl Iterator<Item = (f64, f64)> {
         let total = self.0.last().map_or(1, |(total, _)| *total) as f64;
-        self.0.iter().skip(1).scan(0, move |before, &(so_far, value)| {
-            Some((value, (so_far - std::mem::replace(before, so_far)) as f64 / total))
+        let mut before = 0;
+        self.0.iter().skip(1).map(move |&(so_far, value)| {
+            (value, (so_far - std::mem::replace(&mut before, so_far)) as f64 / total)
         })
     }
 

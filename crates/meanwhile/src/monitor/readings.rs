@@ -1,9 +1,11 @@
 //! What meters write their statistics into.
 
+use super::periods::reach;
 use super::{Backlog, Spans, Summary};
 use crate::kernel::Kernel;
 use crate::time::Time;
 use rustc_hash::FxHashMap;
+use std::mem::take;
 
 const USUAL_PARTS: usize = 12;
 
@@ -11,7 +13,9 @@ pub(crate) struct Readings {
     pub(crate) now: Time,
     /// The full name of the meter being read.
     pub(crate) name: String,
-    pub(super) summaries: Vec<Summary>,
+    /// Those past `count` are an earlier report's, to be written over.
+    summaries: Vec<Summary>,
+    pub(super) count: usize,
     pub(crate) warnings: Vec<String>,
     pub(crate) backlogs: Vec<Backlog>,
     /// How long those who still wait have waited, by the address of their line's meter.
@@ -19,11 +23,22 @@ pub(crate) struct Readings {
 }
 
 impl Readings {
-    pub(super) fn new(now: Time, meters: usize) -> Self {
+    /// It takes over the memory of `old`.
+    pub(super) fn new(now: Time, meters: usize, mut old: Vec<Summary>) -> Self {
         let (name, warnings, backlogs, ages) = Default::default();
         // Summaries are large, and so dear to move as the list grows.
-        let summaries = Vec::with_capacity((USUAL_PARTS * meters).min(1_000));
-        Self { now, name, summaries, warnings, backlogs, ages }
+        old.reserve((USUAL_PARTS * meters).min(1_000).saturating_sub(old.len()));
+        Self { now, name, summaries: old, count: 0, warnings, backlogs, ages }
+    }
+
+    /// Those read so far, from `first` on.
+    pub(super) fn since(&mut self, first: usize) -> &mut [Summary] {
+        &mut self.summaries[first..self.count]
+    }
+
+    pub(super) fn take_summaries(&mut self) -> Vec<Summary> {
+        self.summaries.truncate(take(&mut self.count));
+        take(&mut self.summaries)
     }
 
     pub(super) fn find_waiters(&mut self, kernel: &Kernel) {
@@ -41,6 +56,11 @@ impl Readings {
         self.ages.get(&line).unwrap_or(&Spans::default()).summary(self.now)
     }
 
+    /// Adds one of a model's own monitors, which has its name.
+    pub(super) fn own(&mut self, summary: Summary) {
+        *self.next() = summary;
+    }
+
     /// Adds one of the statistics of the thing being read.
     #[inline]
     pub(crate) fn part(&mut self, part: &str, summary: Summary) {
@@ -50,16 +70,39 @@ impl Readings {
     /// The same, for one of its lines.
     #[inline]
     pub(crate) fn line_part(&mut self, line: &str, part: &str, summary: Summary) {
-        self.summaries.push(summary);
-        self.name_last(line, part);
+        fill(self.next_named(line, part), summary);
+    }
+
+    /// The same, for a count, which is written in its place.
+    pub(crate) fn line_count(&mut self, line: &str, part: &str, count: u64, is_dull: bool) {
+        fill(self.next_named(line, part), Summary::count(count).dull_if(is_dull));
+    }
+
+    fn next(&mut self) -> &mut Summary {
+        self.count += 1;
+        reach(&mut self.summaries, self.count - 1, || Summary::count(0))
     }
 
     #[inline(never)]
-    fn name_last(&mut self, line: &str, part: &str) {
-        let Some(summary) = self.summaries.last_mut() else { return };
-        let dot = if line.is_empty() { "" } else { "." };
-        summary.name = String::with_capacity(self.name.len() + line.len() + part.len() + 2);
-        summary.name.extend([&self.name, ".", line, dot, part]);
-        summary.owner = Some(self.name.clone());
+    fn next_named(&mut self, line: &str, part: &str) -> &mut Summary {
+        self.next();
+        let summary = &mut self.summaries[self.count - 1];
+        let name = &mut summary.name;
+        name.clear();
+        name.reserve_exact(self.name.len() + line.len() + part.len() + 2);
+        name.push_str(&self.name);
+        if !line.is_empty() {
+            name.extend([".", line]);
+        }
+        name.push('.');
+        name.push_str(part);
+        summary.owner.get_or_insert_default().clone_from(&self.name);
+        summary
     }
+}
+
+/// Keeps the names that `place` has.
+#[inline(always)]
+fn fill(place: &mut Summary, summary: Summary) {
+    *place = Summary { name: take(&mut place.name), owner: place.owner.take(), ..summary };
 }

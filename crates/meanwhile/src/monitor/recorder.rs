@@ -220,8 +220,8 @@ impl Recorder {
         summary.wants_detail = self.wishes.wants_detail;
         summary.detail = self.sketch.as_ref().map(|sketch| Detail::of(sketch.quantiles()));
         if let Some((detail, picture)) = summary.detail.as_mut().zip(self.picture.as_ref()) {
-            detail.histogram = picture.histogram.clone().bins(picture.all_whole);
-            detail.series = picture.series.points(now);
+            let bins = picture.histogram.clone().bins(picture.all_whole);
+            detail.add_picture(bins, picture.series.clone(), now);
         }
         summary.target = self.wishes.target;
         summary.within = (self.judged.0 > 0).then(|| self.judged.1 as f64 / self.judged.0 as f64);

@@ -191,24 +191,27 @@ impl Registry {
         self.listings.borrow_mut().push(Listing { name, meter, at_closing, counts });
     }
 
-    /// Also gives the periods that the summaries have.
-    pub(super) fn read(&self, kernel: &Kernel) -> (Readings, Vec<Range<Time>>) {
-        let mut readings = Readings::new(kernel.now(), self.listings.borrow().len());
+    /// Gives the summaries, written over the `old`, and the periods that they have.
+    pub(super) fn read(
+        &self,
+        kernel: &Kernel,
+        old: Vec<Summary>,
+    ) -> (Readings, Vec<Summary>, Vec<Range<Time>>) {
+        let mut readings = Readings::new(kernel.now(), self.listings.borrow().len(), old);
         readings.find_waiters(kernel);
         for listing in self.listings.borrow().iter() {
-            let first = readings.summaries.len();
+            let first = readings.count;
             readings.name.clone_from(&listing.name);
             listing.meter.read(&mut readings);
-            self.complete(listing, &mut readings.summaries[first..], kernel.now());
+            self.complete(listing, readings.since(first), kernel.now());
         }
-        if readings.summaries.iter().any(|it| !it.classes.is_empty()) {
-            readings.summaries = with_classes(readings.summaries);
+        let mut summaries = readings.take_summaries();
+        if summaries.iter().any(|it| !it.classes.is_empty()) {
+            summaries = with_classes(summaries);
         }
-        let periods = self
-            .periods
-            .get()
-            .map(|it| self.fit_periods(it, &mut readings.summaries, kernel.now()));
-        (readings, periods.unwrap_or_default())
+        let periods =
+            self.periods.get().map(|it| self.fit_periods(it, &mut summaries, kernel.now()));
+        (readings, summaries, periods.unwrap_or_default())
     }
 
     /// Adds what the meter itself does not know: how it stood at closing, and its counts by period.
@@ -285,10 +288,10 @@ pub(crate) fn close_statistics(kernel: &Kernel) {
     let (registry, now) = (kernel.singleton::<Registry>(), kernel.now());
     if !registry.is_closed.replace(true) {
         for listing in &mut *registry.listings.borrow_mut() {
-            let mut readings = Readings::new(now, 1);
+            let mut readings = Readings::new(now, 1, Vec::new());
             listing.meter.read(&mut readings);
             listing.meter.close(now);
-            listing.at_closing = readings.summaries;
+            listing.at_closing = readings.take_summaries();
         }
     }
 }

@@ -17,7 +17,7 @@ const UNHEEDED: &str = "nothing in the model asks about the closing time, so any
 /// Outside a simulation. The host uses [`Sim::report`](crate::Sim::report).
 #[track_caller]
 pub fn report() -> Report {
-    current::with("report", |kernel| Report::take(kernel))
+    current::with("report", |kernel| Report::take(kernel, Vec::new()))
 }
 
 /// Every monitor's statistics, counted up to the moment of reading. `Display` gives a table.
@@ -51,10 +51,10 @@ impl Report {
     /// How one starts if those who still wait, or are still inside, look likely to change the figures.
     pub const FLATTERING: &str = "the figures flatter: ";
 
-    pub(crate) fn take(kernel: &Kernel) -> Self {
+    /// It takes over the memory of `old`.
+    pub(crate) fn take(kernel: &Kernel, old: Vec<Summary>) -> Self {
         let registry = kernel.singleton::<Registry>();
-        let (readings, periods) = registry.read(kernel);
-        let mut monitors = readings.summaries;
+        let (readings, mut monitors, periods) = registry.read(kernel, old);
         let mut uses =
             FxHashMap::<&str, usize>::with_capacity_and_hasher(monitors.len(), Default::default());
         let count = |it| *uses.entry(it).and_modify(|uses| *uses += 1).or_insert(1);

@@ -3,7 +3,6 @@
 use super::moments::Moments;
 use super::{Detail, Recorder};
 use crate::time::Time;
-use arrayvec::ArrayVec;
 use std::borrow::Cow;
 
 /// The quantiles that reports show, with the ends of their names as metrics.
@@ -77,6 +76,7 @@ pub struct Summary {
 }
 
 impl Summary {
+    #[inline]
     pub(super) fn of(kind: MonitorKind, moments: &Moments) -> Self {
         Self {
             name: String::new(),
@@ -103,6 +103,7 @@ impl Summary {
         }
     }
 
+    #[inline]
     pub(crate) fn count(count: u64) -> Self {
         let current = Some(count as f64);
         Self { count, current, ..Self::of(MonitorKind::Counter, &Moments::default()) }
@@ -157,30 +158,36 @@ impl Summary {
     /// The same, each with only what follows the monitor's name: `.mean`, say, or nothing.
     #[inline]
     pub fn figures(&self) -> impl Iterator<Item = (Cow<'static, str>, Option<f64>)> {
-        let first = match self.kind {
-            MonitorKind::Counter => ("", Some(self.count as f64)),
-            MonitorKind::Ratio => ("", self.mean),
-            MonitorKind::Total | MonitorKind::Level => ("", self.current),
-            MonitorKind::Tally => (".count", Some(self.count as f64)),
+        let fixed: &[Figure] = match self.kind {
+            MonitorKind::Counter => &[("", COUNT)],
+            MonitorKind::Ratio => &[("", MEAN.1)],
+            MonitorKind::Total => &[CURRENT],
+            MonitorKind::Level => &[CURRENT, MEAN, STD_DEV, MIN, MAX],
+            MonitorKind::Tally => &[(".count", COUNT), MEAN, STD_DEV, MIN, MAX, TOTAL],
         };
-        let mut figures = ArrayVec::<_, 11>::from_iter([first]);
-        if matches!(self.kind, MonitorKind::Tally | MonitorKind::Level) {
-            figures.extend([
-                (".mean", self.mean),
-                (".std_dev", self.std_dev),
-                (".min", self.min),
-                (".max", self.max),
-            ]);
-            figures
-                .extend((self.kind == MonitorKind::Tally).then_some((".total", Some(self.total))));
-            if let Some(detail) = &self.detail {
-                figures.extend(QUANTILES.map(|(ending, share)| (ending, detail.quantile(share))));
-            }
-            figures.extend(self.target.map(|_| (".within", self.within)));
-        }
+        let has_spread = fixed.len() > 1;
+        let quantiles = if has_spread && self.detail.is_some() { &QUANTILES[..] } else { &[] };
+        let quantile = |(ending, share): &(_, f64)| {
+            (*ending, self.detail.as_ref().and_then(|detail| detail.quantile(*share)))
+        };
         let at_least = (1..).zip(&self.at_least).map(|(value, share): (usize, _)| {
             (format!(".at_least.{value}").into(), Some(*share).filter(|_| self.weight > 0.0))
         });
-        figures.into_iter().map(|(ending, value)| (ending.into(), value)).chain(at_least)
+        (fixed.iter().map(|(ending, read)| (*ending, read(self))))
+            .chain(quantiles.iter().map(quantile))
+            .chain(self.target.filter(|_| has_spread).map(|_| (".within", self.within)))
+            .map(|(ending, value)| (Cow::Borrowed(ending), value))
+            .chain(at_least)
     }
 }
+
+/// The end of a metric's name, and how to read it.
+type Figure = (&'static str, fn(&Summary) -> Option<f64>);
+
+const COUNT: fn(&Summary) -> Option<f64> = |it| Some(it.count as f64);
+const CURRENT: Figure = ("", |it| it.current);
+const MEAN: Figure = (".mean", |it| it.mean);
+const STD_DEV: Figure = (".std_dev", |it| it.std_dev);
+const MIN: Figure = (".min", |it| it.min);
+const MAX: Figure = (".max", |it| it.max);
+const TOTAL: Figure = (".total", |it| Some(it.total));

@@ -1,7 +1,7 @@
 //! What every line of a queue measures. A request is in progress until it meets exactly one fate,
 //! and the arrivals are the sum of those.
 
-use crate::monitor::{Backlog, Count, Equip, Headcount, Meter, Readings, Spans, Summary};
+use crate::monitor::{Backlog, Count, Equip, Headcount, Meter, Readings, Spans};
 use crate::time::{Span, Time};
 use std::cell::Cell;
 use std::marker::PhantomData;
@@ -177,7 +177,7 @@ impl LineMeter {
         readings.line_part(line, "wait", waits.dull_if(nobody_waited));
         readings.line_part(line, "still_waiting", ages.dull_if(is_dull));
         for (name, count, is_dull) in self.counts(lends, takes_joint_requests) {
-            readings.line_part(line, name, Summary::count(count).dull_if(is_dull));
+            readings.line_count(line, name, count, is_dull);
         }
         if unaware > 0 {
             readings.warnings.push(format!(

@@ -180,19 +180,18 @@ impl UsageMeter {
         }
     }
 
-    fn busy(&self, now: Time) -> f64 {
-        let in_use = self.in_use.summary(now);
-        in_use.mean.unwrap_or(0.0) * in_use.weight
-    }
-
     /// The time out of service, and the overtime.
-    fn totals(&self, now: Time) -> [f64; 2] {
+    fn totals(&self, busy: impl FnOnce() -> f64, now: Time) -> [f64; 2] {
         let Some(then) = self.at_closing.get() else {
             return [&self.out_of_service, &self.overtime].map(|area| area.get().total(now));
         };
-        let after_closing = as_f64(billionths((self.busy(now) - then.busy).max(0.0)));
+        let after_closing = as_f64(billionths((busy() - then.busy).max(0.0)));
         [then.out_of_service, then.overtime + after_closing]
     }
+}
+
+fn busy(in_use: &Summary) -> f64 {
+    in_use.mean.unwrap_or(0.0) * in_use.weight
 }
 
 fn utilisation(in_use: &Summary, capacity: &Summary, overtime: &Summary) -> Summary {
@@ -209,16 +208,18 @@ impl Meter for UsageMeter {
         capacity.catch_up(now);
         let (capacity, in_use) = (capacity.gauge.summary(now), self.in_use.summary(now));
         let overtime = self.overtime_level.borrow().summary(now);
+        let totals = self.totals(|| busy(&in_use), now);
         readings.part("utilisation", utilisation(&in_use, &capacity, &overtime));
         readings.part("capacity", capacity);
         readings.part("in_use", in_use);
-        for (name, total) in ["out_of_service", "overtime"].into_iter().zip(self.totals(now)) {
+        for (name, total) in ["out_of_service", "overtime"].into_iter().zip(totals) {
             readings.part(name, Summary::total_time(total));
         }
     }
 
     fn counts(&self, now: Time, each: &mut dyn FnMut(Count)) {
-        self.totals(now).into_iter().for_each(|total| each(Count::Sum(total)));
+        let totals = self.totals(|| busy(&self.in_use.summary(now)), now);
+        totals.into_iter().for_each(|total| each(Count::Sum(total)));
     }
 
     fn reset(&self, now: Time) {
@@ -234,8 +235,9 @@ impl Meter for UsageMeter {
     }
 
     fn close(&self, now: Time) {
-        let [out_of_service, overtime] = self.totals(now);
-        self.at_closing.set(Some(Totals { busy: self.busy(now), overtime, out_of_service }));
+        let busy = busy(&self.in_use.summary(now));
+        let [out_of_service, overtime] = self.totals(|| busy, now);
+        self.at_closing.set(Some(Totals { busy, overtime, out_of_service }));
     }
 
     fn equip(&self, _: Time, equip: &mut Equip<'_>) {
