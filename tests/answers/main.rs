@@ -6,6 +6,7 @@ mod flattering;
 mod measures;
 mod parameters;
 mod periods;
+mod reuse;
 
 use meanwhile::prelude::*;
 use meanwhile_lab::{Experiment, Model, Scenario, Study, clap};

@@ -95,7 +95,7 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
             && metrics.is_empty()
             && expected.is_empty()
             && scenario.program.defaults.headlines.is_empty());
-    let mut study = is_study.then(|| Study::of_run(scenario, report.clone())).transpose()?;
+    let mut study = is_study.then(|| Study::of_run(scenario, &report)).transpose()?;
     study.iter().flat_map(Study::lost_headlines).for_each(warn);
     let unknown = study
         .as_mut()

@@ -8,6 +8,7 @@ use meanwhile::day::Roster;
 use serde_json::{Map, Value};
 use std::any::TypeId;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 /// Reads a parameter that must be a finite number above zero, such as a rate or a mean. Name it in
@@ -28,7 +29,7 @@ pub fn positive(text: &str) -> Result<f64, Error> {
 
 /// In the order in which the model declares them.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Params(pub(crate) Vec<Param>);
+pub(crate) struct Params(pub(crate) Arc<[Param]>);
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Param {
@@ -190,7 +191,7 @@ impl Params {
     ) -> Result<Vec<String>> {
         let mut changed = self.clone();
         for (name, value) in changes {
-            let param = &mut changed.0[self.position(name.as_ref())?];
+            let param = &mut Arc::make_mut(&mut changed.0)[self.position(name.as_ref())?];
             param.args = param.args_for(value.as_ref())?;
         }
         Ok(changed.args())

@@ -16,22 +16,31 @@ struct Bucket {
 
 #[derive(Clone, Default)]
 pub(crate) struct Distribution {
-    places: FxHashMap<u64, usize>,
+    /// For each doubling that has data, the place of each of its buckets, counted from 1.
+    places: FxHashMap<u64, Box<[u32; BUCKETS as usize]>>,
     buckets: Vec<Bucket>,
 }
 
 impl Distribution {
-    pub(crate) fn add(&mut self, value: f64, weight: f64) {
-        let bits = (value + 0.0).to_bits();
-        let fraction = bits & ((1 << FRACTION_BITS) - 1);
-        let key = (bits >> FRACTION_BITS) * BUCKETS + ((fraction * BUCKETS) >> FRACTION_BITS);
-        let place = *self.places.entry(key).or_insert_with(|| {
-            self.buckets.push(Bucket { weight: 0.0, least: value, greatest: value });
-            self.buckets.len() - 1
-        });
-        let bucket = &mut self.buckets[place];
-        bucket.weight += weight;
-        (bucket.least, bucket.greatest) = (bucket.least.min(value), bucket.greatest.max(value));
+    /// Each step is a value and its share of `weight`.
+    pub(crate) fn add(&mut self, steps: &[[f64; 2]], weight: f64) {
+        let bits = |[value, _]: &[f64; 2]| (value + 0.0).to_bits();
+        for steps in steps.chunk_by(|a, b| (bits(a) ^ bits(b)) >> FRACTION_BITS == 0) {
+            let places = self.places.entry(bits(&steps[0]) >> FRACTION_BITS);
+            let places = places.or_insert_with(|| Box::new([0; _]));
+            for step @ &[value, share] in steps {
+                let fraction = bits(step) & ((1 << FRACTION_BITS) - 1);
+                let place = &mut places[((fraction * BUCKETS) >> FRACTION_BITS) as usize];
+                if *place == 0 {
+                    self.buckets.push(Bucket { weight: 0.0, least: value, greatest: value });
+                    *place = self.buckets.len() as u32;
+                }
+                let bucket = &mut self.buckets[*place as usize - 1];
+                bucket.weight += share * weight;
+                (bucket.least, bucket.greatest) =
+                    (bucket.least.min(value), bucket.greatest.max(value));
+            }
+        }
     }
 
     /// Call this once all has been added.

@@ -13,6 +13,7 @@ use crate::study::results::{
 use meanwhile::Report;
 use std::collections::HashSet;
 use std::path::Path;
+use std::sync::Arc;
 
 /// The most periods, over all its scenarios, that a study can have.
 const MAX_PERIODS_IN_ALL: u64 = 20_000;
@@ -125,7 +126,7 @@ impl Experiment {
         let reused = reused.iter().flat_map(Runs::iter);
         reused
             .filter(|(_, run)| run.measured().is_some())
-            .for_each(|(id, run)| runs.insert(id, run));
+            .for_each(|(id, run)| runs.insert(id, &run));
 
         // Failures are tried again, so until then the rule must not count them.
         let wanted = || header.run_ids(header.plan.most_replications());
@@ -141,7 +142,7 @@ impl Experiment {
                     if let Some(journal) = journal.as_mut().filter(|_| runs.lacks(id, &record)) {
                         journal.record(id, &record)?;
                     }
-                    runs.insert(id, record);
+                    runs.insert(id, &record);
                     pending.remove(&id);
                     done += 1;
                     if !has_checked
@@ -159,7 +160,8 @@ impl Experiment {
             })?;
         }
         journal.as_mut().map(Journal::sync).transpose()?;
-        let mut study = Study::new(design.header.clone(), &runs, self.keeps_values)?;
+        let mut study =
+            Study::new(design.header.clone(), &runs, self.keeps_values, design.crew.threads)?;
         study.headlines.clone_from(&self.base.program.defaults.headlines);
         Ok(study)
     }
@@ -191,7 +193,7 @@ impl Experiment {
         let ids = distinct(design.header.run_ids(study.replications()).list());
         let mut headway = Headway { done: 0, total: ids.len() as u64 };
         for ids in ids.chunks(design.crew.threads * 8) {
-            let mut lists = ids.iter().map(|_| Vec::new()).list();
+            let mut lists = ids.iter().map(|_| Arc::default()).list();
             design.crew.run((&design.scenarios, list_agents), ids, &mut |ended| {
                 if let Some((id, rows)) = ended {
                     lists[ids.partition_point(|other| *other < id)] = rows;
@@ -203,6 +205,7 @@ impl Experiment {
                 watch(headway).then_some(true).ok_or_else(interrupted)
             })?;
             for (id, rows) in ids.iter().zip(lists) {
+                let rows = Arc::into_inner(rows).expect("the workers have ended");
                 table.add(&design.header.scenarios[id.scenario].label, id.replication, rows);
             }
         }
@@ -212,14 +215,14 @@ impl Experiment {
 
 impl Study {
     /// One run as a study, for its headlines and its periods.
-    pub(crate) fn of_run(scenario: &Scenario, report: Report) -> Result<Self> {
+    pub(crate) fn of_run(scenario: &Scenario, report: &Report) -> Result<Self> {
         let mut header = Experiment::new(scenario.clone()).replications(1).design()?.header;
         if let Some(start) = report.start {
             header.settings.insert("start".to_owned(), start.to_string().into());
         }
         let (mut runs, replication) = (Runs::default(), scenario.settings.replication);
-        runs.insert(RunId { scenario: 0, replication }, Record::Measured(Measured::of(report)));
-        let mut study = Self::new(header, &runs, true)?;
+        runs.insert(RunId { scenario: 0, replication }, &Record::Measured(Measured::of(report)));
+        let mut study = Self::new(header, &runs, true, 1)?;
         study.headlines.clone_from(&scenario.program.defaults.headlines);
         Ok(study)
     }

@@ -53,7 +53,7 @@ pub(crate) fn merge_files(
         journal.absorb(&mut own, runs)?;
         runs = own;
     }
-    let mut study = Study::new(header, &runs, keeps_values)?;
+    let mut study = Study::new(header, &runs, keeps_values, 1)?;
     study.deal = deal.filter(|_| !study.missing.is_empty());
     study.warnings.extend(warnings);
     Ok(study)

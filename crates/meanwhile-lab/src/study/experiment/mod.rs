@@ -7,6 +7,7 @@ mod display;
 mod export;
 mod grid;
 mod merge;
+mod passes;
 mod pooling;
 mod roles;
 mod runner;

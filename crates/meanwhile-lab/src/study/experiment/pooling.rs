@@ -6,14 +6,22 @@
 
 use super::roles::{Role, Statistic};
 use crate::stats::{Distribution, Estimate, critical_value};
+use std::borrow::Cow;
 
 /// One run's figures, or one period's, by the study's columns.
-#[derive(Clone, Default)]
 pub(super) struct Laid<'a> {
-    pub(super) values: Vec<Option<f64>>,
-    /// Each under its monitor's mean, if the run has them.
-    pub(super) weights: Vec<Option<f64>>,
-    pub(super) distributions: Vec<&'a [[f64; 2]]>,
+    pub(super) values: Cow<'a, [Option<f64>]>,
+    /// Under each monitor's mean, its places in the two lists below.
+    pub(super) places: &'a [Places],
+    pub(super) weights: Cow<'a, [f64]>,
+    pub(super) distributions: &'a [Vec<f64>],
+}
+
+/// Each is past the end if the run lacks it.
+#[derive(Clone, Copy)]
+pub(super) struct Places {
+    pub(super) weight: usize,
+    pub(super) distribution: usize,
 }
 
 #[derive(Clone, Default)]
@@ -42,13 +50,20 @@ pub(super) struct Pools<'a> {
 }
 
 impl Laid<'_> {
+    fn distribution(&self, role: &Role) -> &[[f64; 2]] {
+        self.distributions
+            .get(self.places[role.mean].distribution)
+            .map_or(&[], |it| it.as_chunks().0)
+    }
+
     /// The value of a column, and what it weighs in the pool.
+    #[inline(always)]
     fn sample(&self, place: usize, role: &Role) -> Option<(f64, f64)> {
         let weight = match (role.statistic, role.count) {
             (Statistic::Plain | Statistic::Min | Statistic::Max, _) => 1.0,
-            (Statistic::Quantile(_), _) if self.distributions[role.mean].is_empty() => return None,
+            (Statistic::Quantile(_), _) if self.distribution(role).is_empty() => return None,
             (_, Some(count)) => self.values[count]?,
-            _ => self.weights[role.mean]?,
+            _ => *self.weights.get(self.places[role.mean].weight)?,
         };
         let value = match role.statistic {
             // One observation has no spread of its own, but adds to the pool's.
@@ -97,9 +112,7 @@ impl<'a> Pools<'a> {
                 Statistic::Max => pool.value = pool.value.map(|greatest| greatest.max(value)),
                 Statistic::Quantile(0.5) => {
                     let all = self.distributions[role.mean].get_or_insert_default();
-                    run.distributions[role.mean]
-                        .iter()
-                        .for_each(|[value, share]| all.add(*value, share * weight));
+                    all.add(run.distribution(role), weight);
                 }
                 _ => {}
             }
@@ -133,10 +146,9 @@ impl<'a> Pools<'a> {
 
     pub(super) fn add_again(&mut self, run: &Laid<'_>) {
         for (place, (role, pool)) in self.roles.iter().zip(&mut self.pools).enumerate() {
-            let Some((sample @ (value, weight), pooled)) = run.sample(place, role).zip(pool.value)
-            else {
-                continue;
-            };
+            let is_extreme = matches!(role.statistic, Statistic::Min | Statistic::Max);
+            let Some(pooled) = pool.value.filter(|_| !is_extreme) else { continue };
+            let Some(sample @ (value, weight)) = run.sample(place, role) else { continue };
             let pull = match role.statistic {
                 Statistic::StdDev if pooled == 0.0 => 0.0,
                 Statistic::StdDev => {
@@ -144,9 +156,8 @@ impl<'a> Pools<'a> {
                         / (2.0 * pooled)
                 }
                 Statistic::Quantile(share) => {
-                    let below = run.distributions[role.mean]
-                        .iter()
-                        .take_while(|[value, _]| *value <= pool.edge);
+                    let below =
+                        run.distribution(role).iter().take_while(|[value, _]| *value <= pool.edge);
                     let pull = weight * (below.map(|[_, share]| share).sum::<f64>() - share);
                     pool.sum += pull;
                     pool.cross = [pool.cross[0] + pull * weight, pool.cross[1] + weight * weight];

@@ -4,6 +4,17 @@ use crate::base::{List, abridged, fits_pattern, sort_by};
 use crate::study::results::Column;
 use std::collections::HashMap;
 
+/// The metric that shows a name to be a line's or a stock's, and the monitors that such a thing has.
+/// Any other under its name, such as `beds.blocked`, is the model's own.
+const PARTS: [(&str, &str); 2] = [
+    (
+        "in_progress",
+        "queue wait still_waiting arrived done in_progress gave_up balked evicted evicted_for_good \
+         served_elsewhere utilisation capacity in_use out_of_service overtime",
+    ),
+    ("get.in_progress", "get put items stay level"),
+];
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Statistic {
     /// One figure for each run, such as a count.
@@ -66,7 +77,10 @@ pub(super) fn roles(columns: &[Column]) -> Vec<Role> {
             _ => Statistic::Plain,
         };
         let is_owner = |(dot, _): (usize, &str)| {
-            ["in_progress", "get.in_progress"].iter().any(|part| find(&name[..dot], part).is_some())
+            let part = name[dot + 1..].split(['.', '[', '#']).next().unwrap_or_default();
+            PARTS.iter().any(|(sign, parts)| {
+                parts.split(' ').any(|it| it == part) && find(&name[..dot], sign).is_some()
+            })
         };
         let is_own = !name.match_indices('.').any(is_owner);
         // A model's level is zero until it is first changed.

@@ -4,11 +4,12 @@ use crate::base::{Error, ErrorKind, List, Result, channel};
 use crate::model::{BEAT, Run, STACK_BYTES, Scenario, deadlock_error};
 use crate::record::{AgentLog, AgentRow};
 use crate::study::results::{Measured, Record, RunId};
-use meanwhile::{Outcome, Sim, Suspender};
+use meanwhile::{Outcome, Report, Sim, Suspender};
+use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::mpsc::RecvTimeoutError;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
 use std::time::Duration;
 
@@ -89,15 +90,14 @@ impl Crew {
 
     /// Starts the runs in order. `hear` gets each as it ends, and `None` now and then. Once it
     /// returns false or an error, the runs under way are abandoned.
-    pub(crate) fn run<T: Send + 'static>(
+    pub(crate) fn run<T: Send + Sync + 'static>(
         &self,
         (scenarios, make): (&[Scenario], Make<T>),
         ids: &[RunId],
-        hear: &mut dyn FnMut(Option<(RunId, T)>) -> Result<bool>,
+        hear: &mut dyn FnMut(Option<(RunId, Arc<T>)>) -> Result<bool>,
     ) -> Result<()> {
         let next = AtomicUsize::new(0);
         let brakes = (0..self.threads.min(ids.len())).map(|_| Brake::default()).list();
-        let batch = (BACKLOG / 4 / brakes.len().max(1)).max(1);
         let halt = || brakes.iter().for_each(Brake::apply);
         thread::scope(|scope| {
             // Made here, so that an early return frees the workers that are waiting to send.
@@ -105,14 +105,18 @@ impl Crew {
             for brake in &brakes {
                 let (sender, next, listener) = (sender.clone(), &next, thread::current());
                 let work = move || {
-                    let mut sent = 0;
-                    while let Some(&id) = ids.get(next.fetch_add(1, SeqCst))
+                    // Memory that another thread frees takes the allocator's lock from this one.
+                    let mut lent = Vec::new();
+                    while let place = next.fetch_add(1, SeqCst)
+                        && let Some(&id) = ids.get(place)
                         && let Some(record) =
                             make(&scenarios[id.scenario].replication(id.replication), brake)
-                        && sender.send((id, record))
+                                .map(Arc::new)
+                        && sender.send((id, Arc::clone(&record)))
                     {
-                        sent += 1;
-                        if sent % batch == 0 {
+                        lent.retain(|it| Arc::strong_count(it) > 1);
+                        lent.push(record);
+                        if (place + 1) % (BACKLOG / 2) == 0 {
                             listener.unpark();
                         }
                     }
@@ -192,10 +196,18 @@ fn measure(scenario: &Scenario, brake: &Brake) -> Result<Option<Measured>> {
     if !run_to_end(&mut run, brake)? {
         return Ok(None);
     }
-    let mut report = run.sim.report();
+    thread_local! {
+        /// Making a report afresh is a large part of a small run.
+        static LAST: Cell<Option<Report>> = const { Cell::new(None) };
+    }
+    let mut last = LAST.take();
+    last.iter_mut().for_each(|last| run.sim.report_into(last));
+    let mut report = last.unwrap_or_else(|| run.sim.report());
     deadlock_error(&report)?;
     report.warnings.extend(run.warm_up_warning());
-    Ok(Some(Measured::of(report)))
+    let measured = Measured::of(&report);
+    LAST.set(Some(report));
+    Ok(Some(measured))
 }
 
 /// Returns false if the brake stopped it first.

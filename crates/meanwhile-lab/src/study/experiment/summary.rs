@@ -2,7 +2,7 @@
 //! time.
 
 use super::cautions::Cautions;
-use super::pooling::Pools;
+use super::passes::Source;
 use super::roles::Statistic;
 use super::sheet::Sheet;
 use super::stopping::StoppingRule;
@@ -12,8 +12,13 @@ use crate::stats::Moments;
 use crate::study::results::{Header, Record, RunId, Runs, meanings_warnings};
 
 impl Study {
-    /// Unless it `keeps_values`, it has no run's own figures.
-    pub(crate) fn new(mut header: Header, runs: &Runs, keeps_values: bool) -> Result<Self> {
+    /// Unless it `keeps_values`, it has no run's own figures. It is the same for any `threads`.
+    pub(crate) fn new(
+        mut header: Header,
+        runs: &Runs,
+        keeps_values: bool,
+        threads: usize,
+    ) -> Result<Self> {
         let mut rule = StoppingRule::new(&header);
         let is_met = rule.is_met(runs, |_| false)?;
         let (replications, unmet) = (rule.replications(), rule.unmet());
@@ -34,22 +39,23 @@ impl Study {
             sample.iter().map(|&replication| RunId { scenario, replication }).list()
         };
         let sheet = Sheet::new(runs, &mut samples.iter().enumerate().flat_map(ids));
+        let source = Source { header: &header, runs, sheet: &sheet, samples: &samples };
         let mut reading = Reading {
-            header: &header,
-            runs,
-            sheet: &sheet,
+            source,
             keeps_values,
             cautions: Cautions::default(),
             is_telling: vec![false; sheet.columns.len()],
             periods: (usize::MAX, 0),
             unweighted: 0,
         };
-        let scenarios =
-            samples.into_iter().enumerate().map(|(place, it)| reading.scenario(place, it));
-        let mut scenarios = scenarios.list();
+        let mut scenarios = Vec::new();
+        let pooled = source.pool_beside(threads, &mut || {
+            scenarios = (0..samples.len()).map(|place| reading.scenario(place)).list();
+        });
         let Reading { cautions, is_telling, periods: (first, end), unweighted, .. } = reading;
-        for scenario in &mut scenarios {
-            for (place, metric) in scenario.metrics.iter_mut().enumerate() {
+        for (scenario, pooled) in scenarios.iter_mut().zip(pooled) {
+            for (place, (metric, pooled)) in scenario.metrics.iter_mut().zip(pooled).enumerate() {
+                pooled.complete(metric);
                 metric.is_headline = (is_telling[place] && !sheet.roles[place].is_lesser)
                     || header.plan.goals().any(|goal| goal.metric == metric.name);
                 metric.periods.resize(end, None);
@@ -120,9 +126,7 @@ impl Study {
 
 /// What is carried from one scenario to the next.
 struct Reading<'a> {
-    header: &'a Header,
-    runs: &'a Runs,
-    sheet: &'a Sheet,
+    source: Source<'a>,
     keeps_values: bool,
     cautions: Cautions,
     /// Whether each column has had a mean, or anything but zero.
@@ -134,29 +138,24 @@ struct Reading<'a> {
 }
 
 impl Reading<'_> {
-    fn scenario(&mut self, scenario: usize, replications: Vec<u64>) -> ScenarioResult {
-        let Self { header, runs, sheet, .. } = *self;
+    /// All but what is pooled.
+    fn scenario(&mut self, scenario: usize) -> ScenarioResult {
+        let Source { header, runs, sheet, samples } = self.source;
         let (own, confidence, count) =
             (&header.scenarios[scenario], header.plan.confidence, sheet.columns.len());
-        let each = || {
-            replications.iter().filter_map(|&replication| {
-                Some((replication, runs.measured(RunId { scenario, replication })?))
-            })
-        };
-        let has_periods = header.settings.contains_key("period");
-        let periods =
-            each().take_while(|_| has_periods).map(|(_, run)| run.periods.len()).max().unwrap_or(0);
+        let (replications, has_periods) =
+            (samples[scenario].clone(), header.settings.contains_key("period"));
         let needs_weights = sheet.roles.iter().any(|it| {
             matches!(
                 (it.statistic, it.count),
                 (Statistic::Ratio, None) | (Statistic::Quantile(_), _)
             )
         });
-        let (mut whole, mut parts) =
-            (Pools::new(&sheet.roles), vec![Pools::new(&sheet.roles); periods]);
-        let (mut moments, mut values) =
-            (vec![[Moments::default(); 2]; count], vec![Vec::new(); count]);
-        for (replication, run) in each() {
+        let kept = if self.keeps_values { replications.len() } else { 0 };
+        let mut values = (0..count).map(|_| Vec::with_capacity(kept)).list();
+        let mut moments = vec![[Moments::default(); 2]; count];
+        for &replication in &replications {
+            let Some(run) = runs.measured(RunId { scenario, replication }) else { continue };
             let laid = sheet.lay(&run, Some(&run.whole));
             let base =
                 (scenario > 0).then(|| runs.measured(RunId { scenario: 0, replication })).flatten();
@@ -164,20 +163,16 @@ impl Reading<'_> {
             for (place, value) in laid.values.iter().enumerate() {
                 values[place].extend(self.keeps_values.then_some(*value));
                 let Some(value) = *value else { continue };
-                self.is_telling[place] |=
-                    value != 0.0 || sheet.columns[place].name.ends_with(".mean");
+                self.is_telling[place] |= value != 0.0;
                 moments[place][0].add(value);
                 base.as_ref()
                     .and_then(|base| base[place])
                     .inspect(|base| moments[place][1].add(value - base));
             }
-            whole.add(&laid);
-            for (index, pools) in parts.iter_mut().enumerate() {
-                pools.add(&sheet.lay(&run, run.periods.get(index)));
-            }
             let first = run.periods.iter().position(|period| !period.values.is_empty());
+            let end = if has_periods { run.periods.len() } else { 0 };
             self.periods =
-                (self.periods.0.min(first.unwrap_or(usize::MAX)), self.periods.1.max(periods));
+                (self.periods.0.min(first.unwrap_or(usize::MAX)), self.periods.1.max(end));
             self.unweighted += usize::from(
                 needs_weights
                     && run.whole.weights.is_empty()
@@ -185,27 +180,10 @@ impl Reading<'_> {
             );
             self.cautions.take(&own.label, replication, &run);
         }
-        parts.iter_mut().chain([&mut whole]).for_each(Pools::settle);
-        for (_, run) in each() {
-            whole.add_again(&sheet.lay(&run, Some(&run.whole)));
-            for (index, pools) in parts.iter_mut().enumerate() {
-                pools.add_again(&sheet.lay(&run, run.periods.get(index)));
-            }
+        for (place, column) in sheet.columns.iter().enumerate() {
+            self.is_telling[place] |=
+                moments[place][0].count() > 0 && column.name.ends_with(".mean");
         }
-        // What began in a period and outlasts the run is not seen.
-        let setting = |name| header.settings.get(name).and_then(|it| it.as_f64());
-        let whole_until = |place: usize| {
-            let (mean, length) = (sheet.roles[place].mean, setting("period")?);
-            let is_length = sheet.columns[mean].is_time && sheet.roles[place].count.is_some();
-            let [mean, spread] = [mean, mean + 1].map(|it| {
-                (it < count)
-                    .then(|| whole.estimate(it, confidence))
-                    .flatten()
-                    .map_or(0.0, |it| it.mean)
-            });
-            let until = setting("until").filter(|_| is_length && setting("cycle").is_none())?;
-            Some(until - (mean + 2.0 * spread - 0.1 * length))
-        };
         let metrics =
             sheet.columns.iter().zip(values).enumerate().map(|(place, (column, values))| Metric {
                 name: column.name.clone(),
@@ -213,9 +191,9 @@ impl Reading<'_> {
                 values,
                 estimate: moments[place][0].estimate(confidence),
                 difference: moments[place][1].estimate(confidence),
-                pooled: whole.estimate(place, confidence),
-                periods: parts.iter().map(|pools| pools.estimate(place, confidence)).list(),
-                whole_until: whole_until(place),
+                pooled: None,
+                periods: Vec::new(),
+                whole_until: None,
                 is_headline: false,
                 is_own: sheet.roles[place].is_own,
             });

@@ -216,9 +216,9 @@ fn study_of(
         let record = trials.runs.get(RunId { scenario: design, replication });
         record
             .into_iter()
-            .for_each(|record| runs.insert(RunId { scenario: 0, replication }, record));
+            .for_each(|record| runs.insert(RunId { scenario: 0, replication }, &record));
     }
-    let mut study = Study::new(header, &runs, false)?;
+    let mut study = Study::new(header, &runs, false, 1)?;
     study.headlines.clone_from(&scenario.program.defaults.headlines);
     Ok(study)
 }

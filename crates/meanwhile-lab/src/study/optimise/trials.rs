@@ -297,7 +297,7 @@ impl<'a> Trials<'a> {
                 checks.insert(id, (store, run));
                 to_do.push(id);
             } else {
-                self.runs.insert(id, Record::Measured(run));
+                self.runs.insert(id, &Record::Measured(run));
             }
         }
         let Self { crew, scenarios, designs, journal, runs, stores, watch, .. } = self;
@@ -319,7 +319,7 @@ impl<'a> Trials<'a> {
                 {
                     journal.record(RunId { scenario, ..id }, &record)?;
                 }
-                runs.insert(id, record);
+                runs.insert(id, &record);
                 done += 1;
             }
             is_interrupted |= !watch(Headway { done, total });

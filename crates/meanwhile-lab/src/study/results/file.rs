@@ -75,7 +75,7 @@ impl Journal {
         for (id, record) in others.iter() {
             if own.lacks(id, &record) {
                 self.record(id, &record)?;
-                own.insert(id, record);
+                own.insert(id, &record);
             }
         }
         self.sync()

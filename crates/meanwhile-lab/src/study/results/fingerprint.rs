@@ -10,7 +10,7 @@ use std::path::Path;
 
 /// Of each path that a parameter names; null for what is not a plain file.
 pub(crate) fn file_fingerprints(scenarios: &[Scenario]) -> Result<Map<String, Value>> {
-    let params = scenarios.iter().flat_map(|scenario| &scenario.params.0);
+    let params = scenarios.iter().flat_map(|scenario| scenario.params.0.iter());
     let paths: Vec<&String> = params.flat_map(|param| &param.files).list();
     let entry = |name: &String| {
         let path = Path::new(name);

@@ -244,7 +244,7 @@ impl Contents {
                 return Err("an earlier line has other figures for its run".to_owned());
             }
             Some((old, new)) if old.meanings == new.meanings => self.doubled.push(id),
-            _ => self.runs.insert(id, record),
+            _ => self.runs.insert(id, &record),
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ use crate::base::List;
 use meanwhile::Report;
 use meanwhile::monitor::{MonitorKind, Summary};
 use serde::{Deserialize, Serialize};
-use std::cell::RefCell;
+use std::cell::Cell;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -47,7 +47,6 @@ pub(crate) struct Column {
 
 /// All that decides which metrics a monitor has.
 type Shape = (MonitorKind, [bool; 3], usize);
-type Monitor = (String, Shape);
 
 fn shape(it: &Summary) -> Shape {
     (it.kind, [it.is_time, it.detail.is_some(), it.target.is_some()], it.at_least.len())
@@ -61,79 +60,91 @@ impl Column {
     pub(crate) fn is_median(&self) -> bool {
         self.name.ends_with(".p50")
     }
+}
 
-    fn all(report: &Report) -> Arc<[Self]> {
-        thread_local! {
-            /// Most runs have the monitors of the one before, whose metrics then need not be named again.
-            static LAST: RefCell<(Vec<Monitor>, Arc<[Column]>)> = RefCell::default();
-        }
-        let is_same = |known: &[Monitor]| {
-            known.len() == report.monitors.len()
-                && known
-                    .iter()
-                    .zip(&report.monitors)
-                    .all(|(known, it)| known.0 == it.name && known.1 == shape(it))
-        };
-        if let Some(last) =
-            LAST.with_borrow(|(known, last)| is_same(known).then(|| Arc::clone(last)))
-        {
-            return last;
-        }
+/// How a report's monitors become columns.
+struct Layout {
+    monitors: Vec<(String, Shape)>,
+    columns: Arc<[Column]>,
+    /// The monitor of each column that is weighted, and of each median.
+    weighted: Vec<usize>,
+    medians: Vec<usize>,
+}
+
+impl Layout {
+    fn new(report: &Report) -> Self {
         let (mut columns, mut names) = (Vec::new(), HashSet::new());
-        for monitor in &report.monitors {
+        let (mut weighted, mut medians) = (Vec::new(), Vec::new());
+        for (place, monitor) in report.monitors.iter().enumerate() {
             for (ending, _) in monitor.figures() {
                 let is_time = monitor.is_time && !matches!(&*ending, ".count" | ".within");
-                let (mut name, is_counter) =
-                    (monitor.name.clone() + &ending, monitor.kind == MonitorKind::Counter);
+                let mut name = monitor.name.clone() + &ending;
                 // A counter called `wait.count` and a tally called `wait` would share a name.
                 while !names.insert(name.clone()) {
                     name += "#2";
                 }
-                columns.push(Self { name, is_counter, is_time });
+                let column =
+                    Column { name, is_counter: monitor.kind == MonitorKind::Counter, is_time };
+                weighted.extend(column.is_weighted().then_some(place));
+                medians.extend(column.is_median().then_some(place));
+                columns.push(column);
             }
         }
-        let columns = Arc::from(columns);
-        LAST.set((
-            report.monitors.iter().map(|it| (it.name.clone(), shape(it))).list(),
-            Arc::clone(&columns),
-        ));
-        columns
+        let monitors = report.monitors.iter().map(|it| (it.name.clone(), shape(it))).list();
+        Self { monitors, columns: columns.into(), weighted, medians }
+    }
+
+    fn fits(&self, report: &Report) -> bool {
+        self.monitors.len() == report.monitors.len()
+            && self
+                .monitors
+                .iter()
+                .zip(&report.monitors)
+                .all(|(known, it)| known.0 == it.name && known.1 == shape(it))
     }
 }
 
 impl Figures {
-    fn of(columns: &[Column], monitors: &mut dyn Iterator<Item = &Summary>) -> Self {
-        let mut figures = Self { values: Vec::with_capacity(columns.len()), ..Self::default() };
-        for monitor in monitors {
-            for (_, value) in monitor.figures() {
-                let column = &columns[figures.values.len()];
-                figures.values.push(value.filter(|value| value.is_finite()));
-                if column.is_weighted() {
-                    figures.weights.push(monitor.weight);
-                } else if column.is_median() {
-                    let steps = monitor.detail.iter().flat_map(|detail| detail.distribution());
-                    figures.distributions.push(steps.map(<[f64; 2]>::from).list().into_flattened());
-                }
-            }
+    pub(crate) const NONE: Self =
+        Self { values: Vec::new(), weights: Vec::new(), distributions: Vec::new() };
+
+    fn of<'a>(layout: &Layout, monitor: &dyn Fn(usize) -> &'a Summary) -> Self {
+        let mut values = Vec::with_capacity(layout.columns.len());
+        for place in 0..layout.monitors.len() {
+            monitor(place)
+                .figures()
+                .for_each(|(_, it)| values.push(it.filter(|it| it.is_finite())));
         }
-        figures
+        let steps = |place: &usize| {
+            let steps = monitor(*place)
+                .detail
+                .as_ref()
+                .map(|it| it.distribution().map(<[f64; 2]>::from).collect());
+            Vec::into_flattened(steps.unwrap_or_default())
+        };
+        let weights = layout.weighted.iter().map(|place| monitor(*place).weight).collect();
+        Self { values, weights, distributions: layout.medians.iter().map(steps).list() }
     }
 }
 
 impl Measured {
-    pub(crate) fn of(report: Report) -> Self {
-        let columns = Column::all(&report);
-        let whole = Figures::of(&columns, &mut report.monitors.iter());
+    pub(crate) fn of(report: &Report) -> Self {
+        thread_local! {
+            /// Most runs have the monitors of the one before, whose metrics then need not be named again.
+            static LAST: Cell<Option<Layout>> = const { Cell::new(None) };
+        }
+        let layout =
+            LAST.take().filter(|it| it.fits(report)).unwrap_or_else(|| Layout::new(report));
+        let whole = Figures::of(&layout, &|place| &report.monitors[place]);
         let before =
             report.periods.first().map_or(0, |it| it.start.ticks() / (it.end - it.start).ticks());
         let mut periods = vec![Figures::default(); before as usize];
         for index in 0..report.periods.len() {
-            periods.push(Figures::of(
-                &columns,
-                &mut report.monitors.iter().map(|it| &it.periods[index]),
-            ));
+            periods.push(Figures::of(&layout, &|place| &report.monitors[place].periods[index]));
         }
-        Self { columns, whole, periods, warnings: report.warnings, meanings: MEANINGS }
+        let columns = Arc::clone(&layout.columns);
+        LAST.set(Some(layout));
+        Self { columns, whole, periods, warnings: report.warnings.clone(), meanings: MEANINGS }
     }
 
     pub(crate) fn metrics(&self) -> impl Iterator<Item = (&Column, Option<f64>)> {

@@ -76,7 +76,7 @@ pub(crate) fn merge(files: &[PathBuf]) -> Result<Option<Merged>> {
             pooled.plan = header.plan;
         }
         doubled.extend(twice.into_iter().chain(overlap(pooled, &runs, &theirs, path)?));
-        theirs.iter().for_each(|(id, record)| runs.insert(id, record));
+        theirs.iter().for_each(|(id, record)| runs.insert(id, &record));
     }
     let Some((_, mut header)) = first else { return Ok(None) };
     header.plan.shard = None;

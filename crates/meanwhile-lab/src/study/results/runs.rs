@@ -93,14 +93,14 @@ impl Runs {
         })
     }
 
-    pub(crate) fn insert(&mut self, id: RunId, record: Record) {
-        if self.lacks(id, &record) {
-            let kept = match &record {
+    pub(crate) fn insert(&mut self, id: RunId, record: &Record) {
+        if self.lacks(id, record) {
+            let kept = match record {
                 Record::Measured(run) => {
                     let (shape, place) = (self.number(&run.columns), self.spool.put(run));
                     Kept::Measured { shape, meanings: run.meanings, place }
                 }
-                Record::Failed { .. } => Kept::Failed(Box::new(record)),
+                Record::Failed { .. } => Kept::Failed(Box::new(record.clone())),
             };
             self.kept.insert(id, kept);
         }

@@ -3,17 +3,20 @@
 use super::{Figures, Measured};
 use crate::base::List;
 use std::fs::File;
-use std::io::{Read, Seek, SeekFrom, Write};
+use std::io::{Seek, SeekFrom, Write};
 use std::ops::Range;
 
 /// More than this goes to a temporary file. If none can be written, it stays in memory.
 const IN_MEMORY: usize = if cfg!(test) { 100 } else { 4 << 20 };
+/// How much is written at a time: little enough to stay in the cache.
+const BLOCK: usize = if cfg!(test) { 100 } else { 128 << 10 };
 
+/// Its bytes are those in `first`, in the file and in `rest`, in that order.
 #[derive(Debug, Default)]
 pub(super) struct Spool {
+    first: Vec<u8>,
     file: Option<File>,
     in_file: u64,
-    /// What comes after that.
     rest: Vec<u8>,
     has_failed: bool,
 }
@@ -21,28 +24,36 @@ pub(super) struct Spool {
 impl Spool {
     /// Keeps all of `run` but its columns and meanings, and returns where.
     pub(super) fn put(&mut self, run: &Measured) -> Range<u64> {
-        let start = self.in_file + self.rest.len() as u64;
+        let start = self.len();
         self.put_count(run.periods.len());
         for Figures { values, weights, distributions } in
             [&run.whole].into_iter().chain(&run.periods)
         {
             self.put_count(values.len());
-            values.iter().for_each(|it| self.rest.extend(it.unwrap_or(f64::NAN).to_le_bytes()));
+            self.rest.extend(values.iter().flat_map(|it| it.unwrap_or(f64::NAN).to_le_bytes()));
             self.put_count(distributions.len());
             for numbers in [weights].into_iter().chain(distributions) {
                 self.put_count(numbers.len());
-                numbers.iter().for_each(|number| self.rest.extend(number.to_le_bytes()));
+                self.rest.extend(numbers.iter().flat_map(|number| number.to_le_bytes()));
             }
         }
         for warning in &run.warnings {
             self.put_count(warning.len());
             self.rest.extend(warning.as_bytes());
         }
-        let end = self.in_file + self.rest.len() as u64;
-        if self.rest.len() > IN_MEMORY && !self.has_failed {
+        let end = self.len();
+        if self.first.is_empty() {
+            if self.rest.len() > IN_MEMORY {
+                self.first = std::mem::take(&mut self.rest);
+            }
+        } else if self.rest.len() > BLOCK && !self.has_failed {
             self.has_failed = self.spill().is_err();
         }
         start..end
+    }
+
+    fn len(&self) -> u64 {
+        (self.first.len() + self.rest.len()) as u64 + self.in_file
     }
 
     fn put_count(&mut self, count: usize) {
@@ -64,17 +75,17 @@ impl Spool {
     /// Fills in `run` with what was put at `place`.
     pub(super) fn get(&self, place: &Range<u64>, run: &mut Measured) {
         let (length, mut buffer) = ((place.end - place.start) as usize, Vec::new());
-        let mut bytes = Bytes(match self.file.as_ref().filter(|_| place.start < self.in_file) {
-            Some(mut file) => {
-                buffer.resize(length, 0);
-                let read = file
-                    .seek(SeekFrom::Start(place.start))
-                    .and_then(|_| file.read_exact(&mut buffer));
-                read.expect("the study's own temporary file can be read back");
-                &buffer
-            }
-            None => &self.rest[(place.start - self.in_file) as usize..][..length],
-        });
+        let mut bytes =
+            Bytes(match (place.start.checked_sub(self.first.len() as u64), &self.file) {
+                (None, _) => &self.first[place.start as usize..][..length],
+                (Some(start), Some(file)) if start < self.in_file => {
+                    buffer.resize(length, 0);
+                    read_at(file, &mut buffer, start)
+                        .expect("the study's own temporary file can be read back");
+                    &buffer
+                }
+                (Some(start), _) => &self.rest[(start - self.in_file) as usize..][..length],
+            });
         let periods = bytes.count();
         run.whole = bytes.figures();
         run.periods = (0..periods).map(|_| bytes.figures()).list();
@@ -82,6 +93,19 @@ impl Spool {
             let length = bytes.count();
             run.warnings.push(String::from_utf8_lossy(bytes.take(length)).into_owned());
         }
+    }
+}
+
+/// Several threads may call this at once.
+fn read_at(file: &File, buffer: &mut [u8], place: u64) -> std::io::Result<()> {
+    #[cfg(unix)]
+    return std::os::unix::fs::FileExt::read_exact_at(file, buffer, place);
+    #[cfg(not(unix))]
+    {
+        static TURN: std::sync::Mutex<()> = std::sync::Mutex::new(());
+        let (_turn, mut file) = (TURN.lock(), file);
+        file.seek(SeekFrom::Start(place))?;
+        std::io::Read::read_exact(&mut file, buffer)
     }
 }
 
@@ -129,7 +153,7 @@ mod tests {
         };
         let mut spool = Spool::default();
         let places = Vec::from_iter([5, 3, 7, 0].map(|n| (n, spool.put(&run(n)))));
-        assert!(spool.in_file > 0 && !spool.rest.is_empty());
+        assert!(!spool.first.is_empty() && spool.in_file > 0 && !spool.rest.is_empty());
         for (n, place) in places {
             let mut found = run(0);
             spool.get(&place, &mut found);

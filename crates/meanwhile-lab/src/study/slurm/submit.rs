@@ -54,7 +54,7 @@ pub(crate) fn submit(
     let wanted = || header.run_ids(header.plan.replications);
     let missing = wanted().filter(|id| runs.shape(*id).is_none()).list();
     if missing.is_empty() {
-        return Ok(Submission::Done(Box::new(Study::new(header.clone(), &runs, true)?)));
+        return Ok(Submission::Done(Box::new(Study::new(header.clone(), &runs, true, 1)?)));
     }
     let (asked, limit) =
         (request.tasks.min(wanted().count() as u64), commands::most_tasks(clusters));
