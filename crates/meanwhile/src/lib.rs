@@ -43,6 +43,7 @@
 //!
 //! # Features
 //! `subscriber`, on by default, adds `trace::Format` and re-exports `tracing_subscriber`.
+//! `serde` makes [`monitor::MetricInfo`] and [`monitor::Warning`] serialisable.
 
 mod agent;
 mod error;
@@ -60,6 +61,7 @@ mod sim;
 mod sim_builder;
 mod sort;
 mod time;
+mod warning;
 
 pub mod day;
 pub mod inspect;

@@ -33,6 +33,14 @@ impl Default for Name {
     }
 }
 
+/// An agent's name, with no scope or number: `east/patient 17` is a `patient`.
+pub(crate) fn kind_of(name: &str) -> &str {
+    let name = name.rsplit('/').next().unwrap_or_default();
+    let kind =
+        name.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches([' ', '-', '_', '#']);
+    if kind.is_empty() { "agents" } else { kind }
+}
+
 /// A sub-model's prefix for names. It lasts only as long as something in the sub-model does.
 #[derive(Clone, Default)]
 pub(crate) struct Scope(Option<Rc<Prefix>>);

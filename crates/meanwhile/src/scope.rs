@@ -1,6 +1,7 @@
 //! Sub-models: functions that run under a name.
 
 use crate::kernel::current;
+use crate::warning::{Cause, Warning};
 use std::any::type_name;
 use std::cell::Cell;
 use std::iter::FusedIterator;
@@ -36,7 +37,7 @@ pub fn scope<R>(name: impl AsRef<str>, build: impl FnOnce() -> R) -> R {
                 "the closure of `scope(\"{name}\", ..)` returned a future, whose body runs outside \
                  that scope and shares its streams and statistics. Use `scoped(\"{name}\", future)`"
             );
-            kernel.warn(site, sentence);
+            kernel.warn(site, Warning::new(Cause::EscapedScope, sentence).about(name));
         }
         kernel.in_scope(kernel.scope().inner(name), build)
     })

@@ -11,6 +11,7 @@ use crate::misuse::{ErrorKind, fail_at};
 use crate::random::{Stream, stream};
 use crate::time::Time;
 use crate::wait::opaque_debug;
+use crate::warning::{Cause, Warning};
 use std::panic::Location;
 
 /// The arrivals of one run. See [`Rates::arrivals`].
@@ -94,7 +95,7 @@ impl Arrivals {
                 "the rates of \"{name}\" bring nobody before closing. See that their hours and weekdays fit \
                  the run's start"
             );
-            kernel.warn(Location::caller(), sentence);
+            kernel.warn(Location::caller(), Warning::new(Cause::NoArrivals, sentence).about(name));
         }
         Self {
             stream: stream(name),

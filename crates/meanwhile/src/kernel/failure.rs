@@ -3,12 +3,16 @@
 use super::{Kernel, current};
 use crate::error::Error;
 use crate::misuse::{self, Misuse, Site};
+use crate::warning::{Cause, Warning};
+
+/// Past this many, warnings with new subjects are counted with others from their line of the model.
+const MOST_WARNINGS: usize = 100;
 
 #[derive(Default)]
 pub(super) struct Trouble {
     failure: Option<Error>,
-    /// The first from each line of the model, and how many more there were.
-    warnings: Vec<(Site, String, u64)>,
+    /// The first about each subject from each line of the model, and how many more there were.
+    warnings: Vec<(Site, Warning, u64)>,
 }
 
 impl Kernel {
@@ -52,19 +56,30 @@ impl Kernel {
 
     /// Has every report from now on warn of something at `site`.
     #[cold]
-    pub(crate) fn warn(&self, site: Site, sentence: String) {
+    pub(crate) fn warn(&self, site: Site, warning: Warning) {
         let warnings = &mut self.trouble.borrow_mut().warnings;
-        match warnings.iter_mut().find(|(known, ..)| *known == site) {
-            Some((.., more)) => *more += 1,
-            None => warnings.push((site, sentence, 0)),
+        let is_full = warnings.len() >= MOST_WARNINGS;
+        let is_same =
+            |it: &Warning| it.cause == warning.cause && (is_full || it.subject == warning.subject);
+        match warnings.iter_mut().rfind(|(known, first, _)| *known == site && is_same(first)) {
+            Some((_, first, more)) => {
+                first.affected = first.affected.zip(warning.affected).map(|(a, b)| a + b);
+                *more += 1;
+            }
+            None => warnings.push((site, warning, 0)),
         }
     }
 
-    pub(crate) fn warnings(&self) -> Vec<String> {
-        let sentence = |(site, sentence, more): &(Site, String, u64)| match more {
-            0 => format!("{sentence} ({site})"),
-            _ => format!("{sentence} ({site}, {} times)", more + 1),
+    pub(crate) fn warnings(&self) -> Vec<Warning> {
+        let with_site = |(site, first, more): &(Site, Warning, u64)| {
+            let text = match more {
+                0 => format!("{first} ({site})"),
+                _ => format!("{first} ({site}, {} times)", more + 1),
+            };
+            Warning { text, ..first.clone() }
         };
-        self.trouble.borrow().warnings.iter().map(sentence).chain(self.clock.warnings()).collect()
+        let rounding =
+            self.clock.warnings().into_iter().map(|it| Warning::new(Cause::Rounding, it));
+        self.trouble.borrow().warnings.iter().map(with_site).chain(rounding).collect()
     }
 }

@@ -4,7 +4,7 @@
 //! that hardly matters. These tests look for the signs that it does.
 
 use super::table::number;
-use super::{MonitorKind, Report, Summary};
+use super::{Cause, MonitorKind, Report, Summary, Warning};
 use crate::sort::sorted;
 
 /// A queue that neither grows nor settles wanders by about the root of its arrivals, so one that has
@@ -61,7 +61,7 @@ pub(super) fn warning(
     backlogs: &[Backlog],
     is_idle: impl Fn() -> bool,
     alive: impl Fn() -> usize,
-) -> Option<String> {
+) -> Option<Warning> {
     let lenders = || backlogs.iter().filter(|it| it.lends);
     let inside = [0, 1].map(|when| lenders().map(|it| it.in_progress[when]).sum::<u64>());
     let arrived = lenders().map(|it| it.arrived[0]).max().unwrap_or(0);
@@ -128,11 +128,17 @@ pub(super) fn warning(
         return None;
     };
     let dot = if who.is_empty() { "" } else { ". " };
-    Some(format!("{opening}{cause}. {who}{dot}{mend}"))
+    let kind = if opening == Report::UNSERVED { Cause::NeverServed } else { Cause::GrowingBacklog };
+    let most = lenders().max_by_key(|it| it.waiting[0]).map_or("", |it| &it.name);
+    Some(
+        Warning::new(kind, format!("{opening}{cause}. {who}{dot}{mend}"))
+            .about(most)
+            .affecting(inside[0]),
+    )
 }
 
 /// A store can be a queue too. One that starts full, or that nothing leaves, is not.
-pub(crate) fn piling_up(name: &str, items: &Summary, stays: &Summary) -> Option<String> {
+pub(crate) fn piling_up(name: &str, items: &Summary, stays: &Summary) -> Option<Warning> {
     let (now, least) = (items.current? as u64, items.min? as u64);
     let is_rising = now as f64 > 1.3 * items.mean? && now as f64 > 0.8 * items.max?;
     (is_rising && stays.count > now && has_grown([now, least], stays.count + now)).then(|| {
@@ -141,5 +147,5 @@ pub(crate) fn piling_up(name: &str, items: &Summary, stays: &Summary) -> Option<
              capacity after it, or give a closing time",
             Report::FLATTERING
         )
-    })
+    }).map(|text| Warning::new(Cause::GrowingBacklog, text).about(name).affecting(now))
 }

@@ -9,7 +9,9 @@ mod gauge;
 mod handles;
 mod headcount;
 mod histogram;
+mod metric;
 mod moments;
+mod naming;
 mod own;
 mod periods;
 mod quantiles;
@@ -25,15 +27,17 @@ mod sparse;
 mod summary;
 mod table;
 
+pub use crate::warning::{Bias, Cause, Warning};
 pub use detail::Detail;
 pub use handles::{Counter, Level, Tally, counter, level, tally};
 pub use histogram::Bin;
+pub use metric::{MetricInfo, MonitorKind, Part, Pooling, Quantity, Statistic};
 pub use periods::MAX_PERIODS;
 pub use recorder::{MAX_AT_LEAST, MAX_CLASSES};
 pub use registry::{Measure, reset_statistics};
 pub use report::{Report, report};
 pub use series::Point;
-pub use summary::{MonitorKind, Summary};
+pub use summary::Summary;
 
 pub(crate) use backlog::{Backlog, piling_up};
 pub(crate) use gauge::Gauge;

@@ -1,7 +1,7 @@
 //! What meters write their statistics into.
 
 use super::periods::reach;
-use super::{Backlog, Spans, Summary};
+use super::{Backlog, Part, Spans, Summary, Warning};
 use crate::kernel::Kernel;
 use crate::time::Time;
 use rustc_hash::FxHashMap;
@@ -16,7 +16,7 @@ pub(crate) struct Readings {
     /// Those past `count` are an earlier report's, to be written over.
     summaries: Vec<Summary>,
     pub(super) count: usize,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) warnings: Vec<Warning>,
     pub(crate) backlogs: Vec<Backlog>,
     /// How long those who still wait have waited, by the address of their line's meter.
     ages: FxHashMap<usize, Spans>,
@@ -63,18 +63,18 @@ impl Readings {
 
     /// Adds one of the statistics of the thing being read.
     #[inline]
-    pub(crate) fn part(&mut self, part: &str, summary: Summary) {
+    pub(crate) fn part(&mut self, part: Part, summary: Summary) {
         self.line_part("", part, summary);
     }
 
     /// The same, for one of its lines.
     #[inline]
-    pub(crate) fn line_part(&mut self, line: &str, part: &str, summary: Summary) {
+    pub(crate) fn line_part(&mut self, line: &'static str, part: Part, summary: Summary) {
         fill(self.next_named(line, part), summary);
     }
 
     /// The same, for a count, which is written in its place.
-    pub(crate) fn line_count(&mut self, line: &str, part: &str, count: u64, is_dull: bool) {
+    pub(crate) fn line_count(&mut self, line: &'static str, part: Part, count: u64, is_dull: bool) {
         fill(self.next_named(line, part), Summary::count(count).dull_if(is_dull));
     }
 
@@ -84,18 +84,19 @@ impl Readings {
     }
 
     #[inline(never)]
-    fn next_named(&mut self, line: &str, part: &str) -> &mut Summary {
+    fn next_named(&mut self, line: &'static str, part: Part) -> &mut Summary {
         self.next();
         let summary = &mut self.summaries[self.count - 1];
         let name = &mut summary.name;
         name.clear();
-        name.reserve_exact(self.name.len() + line.len() + part.len() + 2);
+        name.reserve_exact(self.name.len() + line.len() + part.name().len() + 2);
         name.push_str(&self.name);
         if !line.is_empty() {
             name.extend([".", line]);
         }
         name.push('.');
-        name.push_str(part);
+        name.push_str(part.name());
+        (summary.line, summary.part) = (Some(line).filter(|it| !it.is_empty()), Some(part));
         summary.owner.get_or_insert_default().clone_from(&self.name);
         summary
     }
@@ -104,5 +105,6 @@ impl Readings {
 /// Keeps the names that `place` has.
 #[inline(always)]
 fn fill(place: &mut Summary, summary: Summary) {
-    *place = Summary { name: take(&mut place.name), owner: place.owner.take(), ..summary };
+    let (name, owner) = (take(&mut place.name), place.owner.take());
+    *place = Summary { name, owner, line: place.line, part: place.part, ..summary };
 }

@@ -91,7 +91,8 @@ fn with_classes(summaries: Vec<Summary>) -> Vec<Summary> {
     for mut summary in summaries {
         let named = |class: Summary| {
             let name = format!("{}[{}]", summary.name, class.class.as_deref().unwrap_or_default());
-            Summary { name, owner: summary.owner.clone(), is_dull: summary.is_dull, ..class }
+            let Summary { line, part, is_dull, .. } = summary;
+            Summary { name, owner: summary.owner.clone(), line, part, is_dull, ..class }
         };
         let classes = Vec::from_iter(std::mem::take(&mut summary.classes).into_iter().map(named));
         listed.push(summary);
@@ -242,7 +243,7 @@ impl Registry {
     ) -> Vec<Range<Time>> {
         let present = periods.index(now);
         let has_data = |summary: &Summary| {
-            let is_state = summary.name.ends_with(".in_progress");
+            let is_state = summary.part == Some(super::Part::InProgress);
             summary.periods.get(present).is_some_and(|it| it.count > 0 && !is_state)
         };
         let has_begun = periods.start(present) < now || summaries.iter().any(has_data);

@@ -1,11 +1,11 @@
 //! All of a simulation's statistics at one moment.
 
+use super::naming::make_names_unique;
 use super::registry::Registry;
-use super::{MonitorKind, Summary, backlog};
+use super::{Cause, MetricInfo, MonitorKind, Statistic, Summary, Warning, backlog};
 use crate::inspect::{Deadlock, deadlocks};
 use crate::kernel::{Kernel, current};
 use crate::time::{ClockTime, Time, TimeUnit};
-use rustc_hash::FxHashMap;
 use std::ops::Range;
 
 const UNHEEDED: &str = "nothing in the model asks about the closing time, so any arrivals went on \
@@ -34,7 +34,8 @@ pub struct Report {
     pub start: Option<ClockTime>,
     /// When the doors closed, if they have. Levels and ratios cover the time up to then.
     pub closed: Option<Time>,
-    /// In order of first use. Where monitors of two kinds share a name, the later has `#2` added.
+    /// In order of first use. Where two monitors share a name, one has `#2` added: the built-in one, or
+    /// else the later.
     pub monitors: Vec<Summary>,
     /// If [periods](crate::SimBuilder::period) were asked for: those from the last reset to now, or those
     /// of the first cycle.
@@ -43,6 +44,11 @@ pub struct Report {
     pub deadlocks: Vec<Deadlock>,
     /// Reasons to doubt the figures, deadlocks among them, each as a sentence.
     pub warnings: Vec<String>,
+    /// The same, in the same order, each with its cause and its subject.
+    pub warning_details: Vec<Warning>,
+    /// How many customers are inside. An agent counts once, however much it holds. Servers that wait
+    /// for work do not count, and nor do the library's own agents.
+    pub inside: u64,
 }
 
 impl Report {
@@ -55,21 +61,20 @@ impl Report {
     pub(crate) fn take(kernel: &Kernel, old: Vec<Summary>) -> Self {
         let registry = kernel.singleton::<Registry>();
         let (readings, mut monitors, periods) = registry.read(kernel, old);
-        let mut uses =
-            FxHashMap::<&str, usize>::with_capacity_and_hasher(monitors.len(), Default::default());
-        let count = |it| *uses.entry(it).and_modify(|uses| *uses += 1).or_insert(1);
-        let uses = Vec::from_iter(monitors.iter().map(|monitor| &*monitor.name).map(count));
-        for (monitor, uses) in monitors.iter_mut().zip(uses).filter(|(_, uses)| *uses > 1) {
-            monitor.name += &format!("#{uses}");
-        }
+        make_names_unique(&mut monitors);
         let deadlocks = deadlocks(kernel);
-        let warnings = deadlocks.iter().map(|cycle| format!("deadlock: {cycle}"));
+        let warnings = deadlocks.iter().map(|it| Warning {
+            subject: it.cycle.iter().find_map(|link| link.wants.clone()),
+            ..Warning::new(Cause::Deadlock, format!("deadlock: {it}"))
+                .affecting(it.cycle.len() as u64)
+        });
         let warnings = warnings.chain(readings.warnings).chain(never_held(&monitors));
         let closed = kernel.wall.closing.filter(|time| *time <= kernel.now());
         let is_unheeded =
             closed.is_some_and(|time| time < kernel.now()) && !kernel.wall.is_closing_heeded.get();
-        let warnings = warnings.chain(is_unheeded.then(|| UNHEEDED.to_owned()));
-        let warnings = warnings.chain(kernel.warnings()).collect();
+        let warnings =
+            warnings.chain(is_unheeded.then(|| Warning::new(Cause::ClosingIgnored, UNHEEDED)));
+        let warning_details = warnings.chain(kernel.warnings()).collect();
         let mut report = Self {
             periods,
             time: kernel.now(),
@@ -78,27 +83,34 @@ impl Report {
             start: kernel.wall.shown_start(),
             closed,
             monitors,
-            warnings,
+            warnings: Vec::new(),
+            warning_details,
+            inside: readings
+                .backlogs
+                .iter()
+                .filter(|it| it.lends)
+                .map(|it| it.in_progress[0])
+                .sum(),
             deadlocks,
         };
         let is_idle = || kernel.running().if_any().is_none() && kernel.is_idle();
         if report.deadlocks.is_empty() {
-            report.warnings.extend(backlog::warning(&report, &readings.backlogs, is_idle, || {
-                kernel.live_agents().len()
-            }));
+            report.warning_details.extend(backlog::warning(
+                &report,
+                &readings.backlogs,
+                is_idle,
+                || kernel.live_agents().len(),
+            ));
         }
+        report.warnings = report.warning_details.iter().map(|it| it.text.clone()).collect();
         report
     }
 
     /// One of the [`metrics`](Self::metrics) in each of the [`periods`](Self::periods). It is empty if
     /// there is no such metric.
     pub fn by_period(&self, name: &str) -> Vec<Option<f64>> {
-        let found = self.monitors.iter().find_map(|monitor| {
-            let ending = name.strip_prefix(&monitor.name)?;
-            monitor.figures().any(|(own, _)| own == ending).then_some((monitor, ending))
-        });
-        let Some((monitor, ending)) = found else { return Vec::new() };
-        monitor.periods.iter().map(|it| it.figures().find(|(own, _)| own == ending)?.1).collect()
+        let Some((monitor, statistic)) = self.find(name) else { return Vec::new() };
+        monitor.periods.iter().map(|period| period.value(statistic)).collect()
     }
 
     /// What the clock on the wall showed at `time`, if the run has a start.
@@ -128,13 +140,26 @@ impl Report {
     /// One of the [`metrics`](Self::metrics), such as `barber.wait.mean`. `None` if there is no such
     /// metric, or no data for it.
     pub fn metric(&self, name: &str) -> Option<f64> {
-        let candidates = self.monitors.iter().filter(|monitor| name.starts_with(&monitor.name));
-        candidates.flat_map(Summary::metrics).find(|(metric, _)| metric == name)?.1
+        let (monitor, statistic) = self.find(name)?;
+        monitor.value(statistic)
+    }
+
+    /// What one of the [`metrics`](Self::metrics) is. `None` if there is no such metric.
+    pub fn describe(&self, name: &str) -> Option<MetricInfo> {
+        self.find(name).map(|(monitor, statistic)| monitor.describe(statistic))
+    }
+
+    fn find(&self, metric: &str) -> Option<(&Summary, Statistic)> {
+        self.monitors.iter().find_map(|monitor| {
+            let ending = metric.strip_prefix(&monitor.name)?;
+            let place = monitor.figures().position(|(own, _)| own == ending)?;
+            Some((monitor, monitor.values().nth(place)?.0))
+        })
     }
 }
 
 /// The compiler accepts `let _ = resource.acquire().await`, and even suggests it.
-fn never_held(monitors: &[Summary]) -> impl Iterator<Item = String> {
+fn never_held(monitors: &[Summary]) -> impl Iterator<Item = Warning> {
     let is_idle = |part: &Summary| part.kind == MonitorKind::Ratio && part.mean == Some(0.0);
     // A queue's monitors are read together.
     let queues = monitors.chunk_by(|a, b| a.owner == b.owner);
@@ -142,11 +167,13 @@ fn never_held(monitors: &[Summary]) -> impl Iterator<Item = String> {
         let owner = parts[0].owner.as_ref()?;
         let count = |end| Some(parts.iter().find(|part| part.name.ends_with(end))?.count);
         // One visit of no length can be chance.
-        (count(".wait")?.min(count(".done")?) > 1).then(|| {
-            format!(
-                "every holder of {owner} gave it back at once. If that is not meant, keep the \
+        (count(".wait")?.min(count(".done")?) > 1)
+            .then(|| {
+                format!(
+                    "every holder of {owner} gave it back at once. If that is not meant, keep the \
                  guard with `let _guard = ..` rather than `let _ = ..`"
-            )
-        })
+                )
+            })
+            .map(|text| Warning::new(Cause::NeverHeld, text).about(owner))
     })
 }

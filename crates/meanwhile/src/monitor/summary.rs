@@ -1,29 +1,12 @@
 //! One monitor's statistics at one moment.
 
 use super::moments::Moments;
-use super::{Detail, Recorder};
+use super::{Detail, MetricInfo, MonitorKind, Part, Recorder, Statistic};
 use crate::time::Time;
 use std::borrow::Cow;
 
-/// The quantiles that reports show, with the ends of their names as metrics.
-pub(super) const QUANTILES: [(&str, f64); 4] =
-    [(".p50", 0.5), (".p90", 0.9), (".p95", 0.95), (".p99", 0.99)];
-
-/// What a monitor measures.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum MonitorKind {
-    /// How often something happened.
-    Counter,
-    /// Observations, each with the same weight.
-    Tally,
-    /// A value weighted by how long it holds.
-    Level,
-    /// One share of another, such as a utilisation. It is in `mean`.
-    Ratio,
-    /// An amount that builds up, such as overtime. It is in `current`.
-    Total,
-}
+/// The quantiles that reports show.
+pub(super) const PERCENTILES: [u8; 4] = [50, 90, 95, 99];
 
 /// A monitor's statistics since the last reset. Whatever has no data is `None`.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,6 +16,10 @@ pub struct Summary {
     pub name: String,
     /// The resource, store, container or queue that it measures, if it is built in.
     pub owner: Option<String>,
+    /// The line that it measures, such as `get`, if its owner has several.
+    pub line: Option<&'static str>,
+    /// Which of its owner's monitors it is.
+    pub part: Option<Part>,
     /// What it measures.
     pub kind: MonitorKind,
     /// Whether its values are in the model's time unit.
@@ -69,6 +56,8 @@ pub struct Summary {
     pub periods: Vec<Summary>,
     /// Until a report lists them.
     pub(super) classes: Vec<Summary>,
+    /// Its figures whose names another monitor has taken.
+    pub(super) shadowed: Vec<Statistic>,
     /// The sum of a tally's observations.
     pub(super) total: f64,
     /// Whether it says too little to be worth a line of the printed report.
@@ -81,6 +70,8 @@ impl Summary {
         Self {
             name: String::new(),
             owner: None,
+            line: None,
+            part: None,
             kind,
             is_time: false,
             count: 0,
@@ -98,6 +89,7 @@ impl Summary {
             class: None,
             periods: Vec::new(),
             classes: Vec::new(),
+            shadowed: Vec::new(),
             total: 0.0,
             is_dull: false,
         }
@@ -156,38 +148,72 @@ impl Summary {
     }
 
     /// The same, each with only what follows the monitor's name: `.mean`, say, or nothing.
-    #[inline]
     pub fn figures(&self) -> impl Iterator<Item = (Cow<'static, str>, Option<f64>)> {
-        let fixed: &[Figure] = match self.kind {
-            MonitorKind::Counter => &[("", COUNT)],
-            MonitorKind::Ratio => &[("", MEAN.1)],
-            MonitorKind::Total => &[CURRENT],
-            MonitorKind::Level => &[CURRENT, MEAN, STD_DEV, MIN, MAX],
-            MonitorKind::Tally => &[(".count", COUNT), MEAN, STD_DEV, MIN, MAX, TOTAL],
+        self.values().map(|(statistic, value)| (self.ending(statistic), value))
+    }
+
+    /// The same, each with the statistic that it is.
+    pub fn values(&self) -> impl Iterator<Item = (Statistic, Option<f64>)> {
+        use Statistic::{AtLeast, Count, Max, Mean, Min, Percentile, StdDev, Total, Value, Within};
+        let fixed: &[Statistic] = match self.kind {
+            MonitorKind::Level => &[Value, Mean, StdDev, Min, Max],
+            MonitorKind::Tally => &[Count, Mean, StdDev, Min, Max, Total],
+            _ => &[Value],
         };
         let has_spread = fixed.len() > 1;
-        let quantiles = if has_spread && self.detail.is_some() { &QUANTILES[..] } else { &[] };
-        let quantile = |(ending, share): &(_, f64)| {
-            (*ending, self.detail.as_ref().and_then(|detail| detail.quantile(*share)))
-        };
-        let at_least = (1..).zip(&self.at_least).map(|(value, share): (usize, _)| {
-            (format!(".at_least.{value}").into(), Some(*share).filter(|_| self.weight > 0.0))
-        });
-        (fixed.iter().map(|(ending, read)| (*ending, read(self))))
-            .chain(quantiles.iter().map(quantile))
-            .chain(self.target.filter(|_| has_spread).map(|_| (".within", self.within)))
-            .map(|(ending, value)| (Cow::Borrowed(ending), value))
-            .chain(at_least)
+        let percentiles = if has_spread && self.detail.is_some() { &PERCENTILES[..] } else { &[] };
+        (fixed.iter().copied())
+            .chain(percentiles.iter().copied().map(Percentile))
+            .chain(self.target.filter(|_| has_spread).map(|_| Within))
+            .chain((1..self.at_least.len() + 1).map(AtLeast))
+            .map(|statistic| (statistic, self.value(statistic)))
+    }
+
+    /// One of its figures. `None` if there is no data for it.
+    #[inline]
+    pub fn value(&self, statistic: Statistic) -> Option<f64> {
+        match statistic {
+            Statistic::Value if self.kind == MonitorKind::Ratio => self.mean,
+            Statistic::Value if self.kind == MonitorKind::Counter => Some(self.count as f64),
+            Statistic::Value => self.current,
+            Statistic::Count => Some(self.count as f64),
+            Statistic::Total => (self.kind == MonitorKind::Tally).then_some(self.total),
+            Statistic::Mean => self.mean,
+            Statistic::StdDev => self.std_dev,
+            Statistic::Min => self.min,
+            Statistic::Max => self.max,
+            Statistic::Percentile(percent) => {
+                self.detail.as_ref()?.quantile(f64::from(percent) / 100.0)
+            }
+            Statistic::Within => self.within,
+            Statistic::AtLeast(value) => {
+                self.at_least.get(value.checked_sub(1)?).copied().filter(|_| self.weight > 0.0)
+            }
+        }
+    }
+
+    /// What one of its [`values`](Self::values) is, as a metric.
+    pub fn describe(&self, statistic: Statistic) -> MetricInfo {
+        MetricInfo {
+            name: [&self.name, &*self.ending(statistic)].concat(),
+            statistic,
+            monitor: self.name.clone(),
+            kind: self.kind,
+            is_time: self.is_time,
+            owner: self.owner.clone(),
+            line: self.line.map(str::to_owned),
+            part: self.part,
+            class: self.class.clone(),
+        }
+    }
+
+    fn ending(&self, statistic: Statistic) -> Cow<'static, str> {
+        let ending = statistic.ending();
+        if self.shadowed.contains(&statistic) { ending + "#2" } else { ending }
+    }
+
+    /// Whether one of its metrics has the monitor's own name.
+    pub(super) fn has_bare_metric(&self) -> bool {
+        self.kind != MonitorKind::Tally
     }
 }
-
-/// The end of a metric's name, and how to read it.
-type Figure = (&'static str, fn(&Summary) -> Option<f64>);
-
-const COUNT: fn(&Summary) -> Option<f64> = |it| Some(it.count as f64);
-const CURRENT: Figure = ("", |it| it.current);
-const MEAN: Figure = (".mean", |it| it.mean);
-const STD_DEV: Figure = (".std_dev", |it| it.std_dev);
-const MIN: Figure = (".min", |it| it.min);
-const MAX: Figure = (".max", |it| it.max);
-const TOTAL: Figure = (".total", |it| Some(it.total));

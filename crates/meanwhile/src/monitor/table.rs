@@ -1,13 +1,13 @@
 //! The report as text.
 
-use super::summary::QUANTILES;
-use super::{MonitorKind, Report, Summary};
+use super::summary::PERCENTILES;
+use super::{MonitorKind, Report, Statistic, Summary};
 use rustc_hash::FxHashMap;
 use std::fmt;
 
 const COLUMNS: [&str; 6] = ["count", "mean", "std dev", "min", "max", "now"];
 
-enum Line {
+enum TableLine {
     Text(String),
     Row(String, Vec<String>),
 }
@@ -36,18 +36,18 @@ impl fmt::Display for Report {
 }
 
 impl Report {
-    fn lines(&self) -> Vec<Line> {
+    fn lines(&self) -> Vec<TableLine> {
         if self.monitors.is_empty() {
-            return vec![Line::Text("Nothing was measured.".to_owned())];
+            return vec![TableLine::Text("Nothing was measured.".to_owned())];
         }
         let is_detailed = |m: &Summary| m.detail.is_some() && m.kind != MonitorKind::Counter;
-        let quantiles = QUANTILES.iter().filter(|_| self.monitors.iter().any(is_detailed));
-        let columns = COLUMNS.into_iter().chain(quantiles.map(|(ending, _)| &ending[1..]));
-        let mut lines = vec![Line::Text(String::new())];
-        lines.push(Line::Row(String::new(), columns.map(str::to_owned).collect()));
-
+        let percentiles = PERCENTILES.iter().filter(|_| self.monitors.iter().any(is_detailed));
+        let columns = COLUMNS.map(str::to_owned).into_iter();
+        let columns = columns.chain(percentiles.map(|percent| format!("p{percent}")));
+        let mut lines =
+            vec![TableLine::Text(String::new()), TableLine::Row(String::new(), columns.collect())];
         for (index, (owner, monitors)) in self.by_owner().into_iter().enumerate() {
-            lines.extend((index > 0).then(|| Line::Text(String::new())));
+            lines.extend((index > 0).then(|| TableLine::Text(String::new())));
             let shown = monitors.into_iter().filter(|monitor| !monitor.is_dull);
             let Some(owner) = owner else {
                 shown.for_each(|monitor| self.add_rows(&mut lines, monitor.name.clone(), monitor));
@@ -65,7 +65,7 @@ impl Report {
                 (_, None) => format!("{}: no data", part(monitor)),
             });
             let heading = format!("{owner}: {}", Vec::from_iter(counts).join(", "));
-            lines.push(Line::Text(heading.trim_end_matches([':', ' ']).to_owned()));
+            lines.push(TableLine::Text(heading.trim_end_matches([':', ' ']).to_owned()));
             rows.into_iter().for_each(|m| self.add_rows(&mut lines, format!("  {}", part(m)), m));
         }
         lines
@@ -87,13 +87,13 @@ impl Report {
         groups
     }
 
-    fn add_rows(&self, lines: &mut Vec<Line>, label: String, monitor: &Summary) {
+    fn add_rows(&self, lines: &mut Vec<TableLine>, label: String, monitor: &Summary) {
         let indent = " ".repeat(label.len() - label.trim_start().len() + 2);
         let unit = if monitor.is_time { format!(" {}", self.unit.symbol()) } else { String::new() };
         let share = |label: String, share: Option<f64>| {
             let share =
                 share.map_or_else(|| number(None), |share| format!("{:.1}%", share * 100.0));
-            Line::Row(format!("{indent}{label}"), vec![String::new(), share])
+            TableLine::Row(format!("{indent}{label}"), vec![String::new(), share])
         };
         lines.push(self.row(label, monitor));
         let within =
@@ -103,15 +103,15 @@ impl Report {
         lines.extend((1..).zip(&monitor.at_least).map(at_least));
     }
 
-    fn row(&self, mut label: String, monitor: &Summary) -> Line {
+    fn row(&self, mut label: String, monitor: &Summary) -> TableLine {
         if monitor.is_time {
             label += &format!(" ({})", self.unit.symbol());
         }
         let count = monitor.count.to_string();
         let mut cells = match monitor.kind {
-            MonitorKind::Counter => return Line::Row(label, vec![count]),
+            MonitorKind::Counter => return TableLine::Row(label, vec![count]),
             MonitorKind::Tally if monitor.count == 0 => {
-                return Line::Row(label, vec![count, number(None)]);
+                return TableLine::Row(label, vec![count, number(None)]);
             }
             MonitorKind::Tally => vec![count],
             _ => vec![String::new()],
@@ -123,25 +123,25 @@ impl Report {
         } else {
             String::new()
         });
-        if let Some(detail) = &monitor.detail {
-            cells.extend(QUANTILES.map(|(_, share)| number(detail.quantile(share))));
+        if monitor.detail.is_some() {
+            cells.extend(PERCENTILES.map(|it| number(monitor.value(Statistic::Percentile(it)))));
         }
-        Line::Row(label, cells)
+        TableLine::Row(label, cells)
     }
 }
 
-fn write_aligned(f: &mut fmt::Formatter<'_>, lines: &[Line]) -> fmt::Result {
+fn write_aligned(f: &mut fmt::Formatter<'_>, lines: &[TableLine]) -> fmt::Result {
     let mut label_width = 0;
-    let mut widths = [0; COLUMNS.len() + QUANTILES.len()];
+    let mut widths = [0; COLUMNS.len() + PERCENTILES.len()];
     for line in lines {
-        if let Line::Row(label, cells) = line {
+        if let TableLine::Row(label, cells) = line {
             label_width = label.chars().count().max(label_width);
             widths.iter_mut().zip(cells).for_each(|(width, cell)| *width = cell.len().max(*width));
         }
     }
     lines.iter().try_for_each(|line| match line {
-        Line::Text(text) => write!(f, "\n{text}"),
-        Line::Row(label, cells) => {
+        TableLine::Text(text) => write!(f, "\n{text}"),
+        TableLine::Row(label, cells) => {
             let cells = cells.iter().zip(widths).map(|(cell, width)| format!("  {cell:>width$}"));
             let row = format!("{label:label_width$}{}", String::from_iter(cells));
             write!(f, "\n{}", row.trim_end())

@@ -1,8 +1,9 @@
 //! What every line of a queue measures. A request is in progress until it meets exactly one fate,
 //! and the arrivals are the sum of those.
 
-use crate::monitor::{Backlog, Count, Equip, Headcount, Meter, Readings, Spans};
+use crate::monitor::{Backlog, Count, Equip, Headcount, Meter, Part, Readings, Spans};
 use crate::time::{Span, Time};
+use crate::warning::{Cause, Warning};
 use std::cell::Cell;
 use std::marker::PhantomData;
 use std::rc::Rc;
@@ -127,23 +128,29 @@ impl LineMeter {
         &self,
         lends: bool,
         takes_joint_requests: bool,
-    ) -> impl Iterator<Item = (&str, u64, bool)> {
+    ) -> impl Iterator<Item = (Part, u64, bool)> {
         let [elsewhere, balked, gave_up, done, evicted] = self.fates.each_ref().map(Cell::get);
         let evictions = self.evictions.get();
         let counts = [
-            ("arrived", self.arrived(), !lends),
-            ("done", done, false),
-            ("in_progress", self.in_progress.get(), !lends),
-            ("gave_up", gave_up, gave_up == 0),
-            ("balked", balked, balked == 0),
-            ("evicted", evictions, evictions == 0),
-            ("evicted_for_good", evicted, evicted == 0 || evicted == evictions),
-            ("served_elsewhere", elsewhere, elsewhere == 0),
+            (Part::Arrived, self.arrived(), !lends),
+            (Part::Done, done, false),
+            (Part::InProgress, self.in_progress.get(), !lends),
+            (Part::GaveUp, gave_up, gave_up == 0),
+            (Part::Balked, balked, balked == 0),
+            (Part::Evicted, evictions, evictions == 0),
+            (Part::EvictedForGood, evicted, evicted == 0 || evicted == evictions),
+            (Part::ServedElsewhere, elsewhere, elsewhere == 0),
         ];
         counts.into_iter().take(5 + 2 * usize::from(lends) + usize::from(takes_joint_requests))
     }
 
-    fn read(&self, line: &str, lends: bool, takes_joint_requests: bool, readings: &mut Readings) {
+    fn read(
+        &self,
+        line: &'static str,
+        lends: bool,
+        takes_joint_requests: bool,
+        readings: &mut Readings,
+    ) {
         let (length, waits) = (self.length.summary(readings.now), self.waits.summary(readings.now));
         let (ages, unaware) =
             (readings.still_waiting(std::ptr::from_ref(self).addr()), self.unaware.get());
@@ -163,28 +170,36 @@ impl LineMeter {
             self.fates[Fate::GaveUp as usize].get() + self.fates[Fate::Balked as usize].get();
         if let Some(within) = waits.within.filter(|_| lost * 100 > waits.count) {
             let share = 100.0 * within * waits.count as f64 / (waits.count + lost) as f64;
-            readings.warnings.push(format!(
+            let text = format!(
                 "the share of waits at {} that are within target leaves out the {lost} who gave up or \
                  balked. With them as misses, it is {share:.1}%",
                 readings.name
-            ));
+            );
+            let subject =
+                [&*readings.name, if line.is_empty() { "" } else { "." }, line, ".wait"].concat();
+            readings
+                .warnings
+                .push(Warning::new(Cause::LostToTarget, text).about(&subject).affecting(lost));
         }
         let nobody_waited =
             !lends && length.max == Some(0.0) && waits.max.is_none_or(|it| it == 0.0);
         // The printed report has them only if they say more than the waits that have ended.
         let is_dull = !lends || ages.max <= waits.max.or(Some(0.0));
-        readings.line_part(line, "queue", length.dull_if(nobody_waited));
-        readings.line_part(line, "wait", waits.dull_if(nobody_waited));
-        readings.line_part(line, "still_waiting", ages.dull_if(is_dull));
+        readings.line_part(line, Part::Queue, length.dull_if(nobody_waited));
+        readings.line_part(line, Part::Wait, waits.dull_if(nobody_waited));
+        readings.line_part(line, Part::StillWaiting, ages.dull_if(is_dull));
         for (name, count, is_dull) in self.counts(lends, takes_joint_requests) {
             readings.line_count(line, name, count, is_dull);
         }
         if unaware > 0 {
-            readings.warnings.push(format!(
+            let text = format!(
                 "{unaware} holder(s) of {} were evicted and carried on unaware. Have them use \
                  `work(..)` rather than `pause(..)`",
                 readings.name
-            ));
+            );
+            readings.warnings.push(
+                Warning::new(Cause::EvictedUnaware, text).about(&readings.name).affecting(unaware),
+            );
         }
     }
 
@@ -220,7 +235,9 @@ impl<P: super::Policy> Meter for QueueMeter<P> {
     fn counts(&self, _: Time, each: &mut dyn FnMut(Count)) {
         for line in &self.lines {
             for (name, count, _) in line.counts(P::LENDS, self.takes_joint_requests) {
-                each(if name == "in_progress" { Count::State } else { Count::Sum }(count as f64));
+                each(if name == Part::InProgress { Count::State } else { Count::Sum }(
+                    count as f64,
+                ));
             }
         }
     }

@@ -10,6 +10,7 @@ use crate::misuse::Site;
 use crate::queue::WeakQueue;
 use crate::sort::sorted;
 use crate::time::Time;
+use crate::warning::{Cause, Warning};
 use std::any::Any;
 use std::cell::RefCell;
 use std::future::poll_fn;
@@ -106,7 +107,8 @@ impl Duty {
                  that time. If they would have been seen, roster it for longer",
                 resource.name()
             );
-            kernel.warn(self.site, sentence);
+            let warning = Warning::new(Cause::WaitedForShift, sentence).about(resource.name());
+            kernel.warn(self.site, warning.affecting(waiting as u64));
         }
         Some((resource, self.roster.borrow_mut().as_mut()?.advance()))
     }

@@ -3,7 +3,7 @@
 //! What a dropped one held stays in its pool until a namesake is made, since a model often lets go
 //! of a thing before its run ends.
 
-use crate::monitor::{Equip, Gauge, Headcount, Meter, Readings, Spans, piling_up};
+use crate::monitor::{Equip, Gauge, Headcount, Meter, Part, Readings, Spans, piling_up};
 use crate::time::{TICKS_PER_UNIT, Time};
 use std::cell::{Cell, RefCell};
 
@@ -27,8 +27,8 @@ impl Meter for StoreMeter {
     fn read(&self, readings: &mut Readings) {
         let (items, stays) = (self.items.summary(readings.now), self.stays.summary(readings.now));
         readings.warnings.extend(piling_up(&readings.name, &items, &stays));
-        readings.part("items", items);
-        readings.part("stay", stays);
+        readings.part(Part::Items, items);
+        readings.part(Part::Stay, stays);
     }
 
     fn reset(&self, now: Time) {
@@ -68,7 +68,7 @@ impl ContainerMeter {
 
 impl Meter for ContainerMeter {
     fn read(&self, readings: &mut Readings) {
-        readings.part("level", self.level.borrow().summary(readings.now));
+        readings.part(Part::Level, self.level.borrow().summary(readings.now));
     }
 
     fn reset(&self, now: Time) {

@@ -5,7 +5,7 @@
 
 use super::rotation::Rotation;
 use super::stock_meter::as_f64;
-use crate::monitor::{Count, Equip, Gauge, Headcount, Meter, Readings, Summary};
+use crate::monitor::{Count, Equip, Gauge, Headcount, Meter, Part, Readings, Summary};
 use crate::time::{Time, billionths};
 use std::cell::{Cell, RefCell};
 use std::cmp::Reverse;
@@ -209,10 +209,10 @@ impl Meter for UsageMeter {
         let (capacity, in_use) = (capacity.gauge.summary(now), self.in_use.summary(now));
         let overtime = self.overtime_level.borrow().summary(now);
         let totals = self.totals(|| busy(&in_use), now);
-        readings.part("utilisation", utilisation(&in_use, &capacity, &overtime));
-        readings.part("capacity", capacity);
-        readings.part("in_use", in_use);
-        for (name, total) in ["out_of_service", "overtime"].into_iter().zip(totals) {
+        readings.part(Part::Utilisation, utilisation(&in_use, &capacity, &overtime));
+        readings.part(Part::Capacity, capacity);
+        readings.part(Part::InUse, in_use);
+        for (name, total) in [Part::OutOfService, Part::Overtime].into_iter().zip(totals) {
             readings.part(name, Summary::total_time(total));
         }
     }

@@ -3,6 +3,7 @@
 use super::opaque_debug;
 use crate::kernel::{Kind, Ticket, Value, current};
 use crate::misuse::Site;
+use crate::warning::{Cause, Warning};
 use pin_project_lite::pin_project;
 use std::any::Any;
 use std::fmt;
@@ -94,7 +95,8 @@ impl Drop for Opening {
                 kernel.label(agent),
                 kernel.now()
             );
-            kernel.warn(self.site, sentence);
+            let warning = Warning::new(Cause::UnseenInterrupt, sentence).affecting(1);
+            kernel.warn(self.site, warning.about(crate::name::kind_of(&kernel.label(agent).name)));
         }
     }
 }
