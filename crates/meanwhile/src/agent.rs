@@ -1,8 +1,8 @@
 //! Starting agents, and the handle on one.
 
 use crate::event::{AgentId, EventKind};
-use crate::kernel::{Kernel, Kind, Life, Particulars, Ticket, Value, current};
-use crate::misuse::{ErrorKind, fail, outside_simulation};
+use crate::kernel::{EventDetails, Kernel, Kind, Life, Roster, Ticket, Value, current};
+use crate::misuse::{ErrorKind, Site, fail, outside_simulation};
 use crate::time::Time;
 use std::any::Any;
 use std::fmt;
@@ -75,7 +75,7 @@ pub fn note(name: impl AsRef<str>, value: impl fmt::Display) {
     let kernel = current::get("note");
     if kernel.is_observed() {
         let text = value.to_string();
-        let rest = Particulars { text: Some(&text), ..Particulars::NONE };
+        let rest = EventDetails { text: Some(&text), ..EventDetails::NONE };
         kernel.publish(EventKind::Note, kernel.running(), Some(name.as_ref()), None, &rest);
     }
 }
@@ -136,6 +136,21 @@ impl fmt::Display for JoinError {
 }
 
 impl std::error::Error for JoinError {}
+
+impl Agent {
+    /// Starts the library's agent that marks the changes of `roster`.
+    pub(crate) fn follow_roster(
+        kernel: &Rc<Kernel>,
+        name: &str,
+        roster: Rc<dyn Roster>,
+        site: Site,
+    ) -> Self {
+        let agent =
+            Self::spawn(Rc::clone(kernel), name, ManuallyDrop::new(kernel.follow(roster, site)));
+        kernel.mark_as_librarys(agent.id);
+        agent
+    }
+}
 
 impl<T> Agent<T> {
     #[inline(always)]

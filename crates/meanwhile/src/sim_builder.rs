@@ -2,74 +2,78 @@
 
 use crate::day::{ClockTime, schedule_closing};
 use crate::kernel::{Kernel, Settings};
-use crate::monitor::{Requests, take_requests};
-use crate::{IntoSpan, IntoTime, Number, Sim, Ties, Time, TimeUnit};
+use crate::monitor::{Periods, Requests, plan_statistics};
+use crate::time::ExactSpan;
+use crate::{IntoSpan, IntoTime, Number, Sim, Span, Ties, Time, TimeUnit};
 
 /// The settings of a [`Sim`].
 #[derive(Clone, Debug)]
 #[must_use = "call `build` to get the simulation"]
-pub struct SimBuilder(Settings, Requests);
+pub struct SimBuilder {
+    settings: Settings,
+    requests: Requests,
+    period: Option<ExactSpan>,
+    cycle: Option<ExactSpan>,
+}
 
 impl Default for SimBuilder {
     fn default() -> Self {
-        Self(
-            Settings {
-                seed: 0,
-                replication: 0,
-                unit: TimeUnit::Second,
-                ties: Ties::Scheduled,
-                instant_limit: 10_000_000,
-                detailed: false,
-                start: None,
-                closing: None,
-            },
-            Requests::default(),
-        )
+        let settings = Settings {
+            seed: 0,
+            replication: 0,
+            unit: TimeUnit::Second,
+            ties: Ties::Scheduled,
+            instant_limit: 10_000_000,
+            detailed: false,
+            start: None,
+            closing: None,
+        };
+        Self { settings, requests: Requests::default(), period: None, cycle: None }
     }
 }
 
 impl SimBuilder {
     /// The seed of every [`stream`](crate::stream). The default is 0.
     pub fn seed(mut self, seed: u64) -> Self {
-        self.0.seed = seed;
+        self.settings.seed = seed;
         self
     }
 
     /// Which of the seed's independent sets of streams to use. The default is 0.
     pub fn replication(mut self, replication: u64) -> Self {
-        self.0.replication = replication;
+        self.settings.replication = replication;
         self
     }
 
     /// What one unit of time stands for. The default is a second.
     pub fn unit(mut self, unit: TimeUnit) -> Self {
-        self.0.unit = unit;
+        self.settings.unit = unit;
         self
     }
 
     /// The order of agents that are due at one instant. The default is [`Ties::Scheduled`].
     pub fn ties(mut self, ties: Ties) -> Self {
-        self.0.ties = ties;
+        self.settings.ties = ties;
         self
     }
 
     /// How many resumes at one instant are taken for a livelock. The default is 10 million.
     pub fn instant_limit(mut self, resumes: u64) -> Self {
-        self.0.instant_limit = resumes;
+        self.settings.instant_limit = resumes;
         self
     }
 
     /// Whether every monitor keeps quantiles, a histogram and a time series. By default only those
     /// that ask to do.
     pub fn detailed(mut self, detailed: bool) -> Self {
-        self.0.detailed = detailed;
+        self.settings.detailed = detailed;
         self
     }
 
     /// What the clock on the wall shows at time zero. [Rosters and rates](crate::day) go by it, and
     /// reports then show clock times. Without this, time zero is the midnight that starts a Monday.
     pub fn start(mut self, start: ClockTime) -> Self {
-        self.0.start = Some(start);
+        self.settings.start = Some(start);
         self
     }
 
@@ -81,14 +85,14 @@ impl SimBuilder {
     /// If `time` is negative, NaN or finite and past the clock's end.
     #[track_caller]
     pub fn close(mut self, time: impl IntoTime) -> Self {
-        self.0.closing = self.time(time);
+        self.settings.closing = self.span(time.since_start()).map(|span| Time(span.0));
         self
     }
 
     /// Has the monitor of this full name, or all those of this resource or store, keep detail as if
     /// the model had asked.
     pub fn detail(mut self, name: impl Into<String>) -> Self {
-        self.1.detail.push(name.into());
+        self.requests.detail.push(name.into());
         self
     }
 
@@ -96,21 +100,21 @@ impl SimBuilder {
     /// observations or its time that is at most `target`. The name may be of one class, as in
     /// `stay[minor]`. Here and in the other requests, a `*` stands for any text.
     pub fn target(mut self, name: impl Into<String>, target: impl Number) -> Self {
-        self.1.targets.push((name.into(), target.to_f64()));
+        self.requests.targets.push((name.into(), target.to_f64()));
         self
     }
 
     /// Has a level, such as `beds.in_use`, report the share of the time for which it is at least 1, at
     /// least 2, and so on up to [`MAX_AT_LEAST`](crate::monitor::MAX_AT_LEAST).
     pub fn at_least(mut self, name: impl Into<String>) -> Self {
-        self.1.at_least.push(name.into());
+        self.requests.at_least.push(name.into());
         self
     }
 
     /// Whether every wait is also split by its agents' names, less any scope or final number, as in
     /// `nurse.wait[patient]`.
     pub fn by_agent(mut self, by_agent: bool) -> Self {
-        self.1.by_agent = by_agent;
+        self.requests.by_agent = by_agent;
         self
     }
 
@@ -136,7 +140,7 @@ impl SimBuilder {
     /// As [`close`](Self::close).
     #[track_caller]
     pub fn period(mut self, length: impl IntoSpan) -> Self {
-        self.1.period = self.time(length).map(Time::ticks);
+        self.period = self.exact_span(length);
         self
     }
 
@@ -147,15 +151,19 @@ impl SimBuilder {
     /// As [`close`](Self::close).
     #[track_caller]
     pub fn cycle(mut self, length: impl IntoSpan) -> Self {
-        self.1.cycle = self.time(length).map(Time::ticks);
+        self.cycle = self.exact_span(length);
         self
     }
 
     /// `None` for never.
     #[track_caller]
-    fn time(&self, time: impl IntoTime) -> Option<Time> {
-        let clock = Sim::builder().unit(self.0.unit).build();
-        Some(clock.enter(|| Time::new(time))).filter(|time| *time != Time::NEVER)
+    fn span(&self, span: impl IntoSpan) -> Option<Span> {
+        Some(Span::in_unit(span, self.settings.unit)).filter(|span| *span != Span::FOREVER)
+    }
+
+    #[track_caller]
+    fn exact_span(&self, span: impl IntoSpan) -> Option<ExactSpan> {
+        Some(ExactSpan::new(span, self.span(span)?, self.settings.unit))
     }
 
     /// The simulation, at time zero.
@@ -164,11 +172,13 @@ impl SimBuilder {
     /// If a period has no length, or a cycle is not a whole number of periods within their limit.
     #[track_caller]
     pub fn build(self) -> Sim {
-        let kernel = Kernel::new(self.0);
-        if self.1 != Requests::default() {
-            take_requests(&kernel, self.1);
-        }
-        self.0.closing.inspect(|time| schedule_closing(&kernel, *time));
+        let periods = match self.period {
+            Some(length) => Some(Periods::new(length, self.cycle)),
+            None => None,
+        };
+        let kernel = Kernel::new(self.settings);
+        plan_statistics(&kernel, self.requests, periods);
+        self.settings.closing.inspect(|time| schedule_closing(&kernel, *time));
         Sim::of(kernel)
     }
 }

@@ -165,10 +165,7 @@ impl Recount {
         let ended: f64 = FATES.map(metric).into_iter().flatten().sum();
         assert_eq!(metric("in_progress"), Some(self.count("arrived") - ended));
         for name in FATES.into_iter().filter(|_| settled) {
-            let is_elsewhere = |visit: &&Visit| visit.units == 0 && visit.waiting == 0;
-            let away = self.visits.values().filter(is_elsewhere).count() as f64;
-            let early = if name == "served_elsewhere" { away } else { 0.0 };
-            assert_eq!(metric(name), Some(self.count(name) + early), "{own}.{name}");
+            assert_eq!(metric(name), Some(self.count(name)), "{own}.{name}");
         }
     }
 }

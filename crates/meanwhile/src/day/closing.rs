@@ -1,15 +1,13 @@
 //! Closing time.
 
-use crate::kernel::{self, Kernel, Kind, Ticket, current};
+use crate::kernel::{self, Kernel, Ticket, current};
 use crate::misuse::Site;
-use crate::monitor::close_statistics;
 use crate::time::{Delay, Time};
 use crate::wait::{Winner, race};
 use std::future::poll_fn;
-use std::mem::ManuallyDrop;
 use std::panic::Location;
-use std::rc::{Rc, Weak};
-use std::task::{Poll, ready};
+use std::rc::Rc;
+use std::task::Poll;
 
 /// Whether the run's [closing time](crate::SimBuilder::close) has come. With none, it never does.
 ///
@@ -85,12 +83,11 @@ pub(super) fn sleep_until(time: Time, site: Site) -> impl Future<Output = ()> {
 }
 
 /// Closing is a change of shift of the oldest agent, so that it comes before all else at its instant.
-struct Doors(Weak<Kernel>);
+struct Doors(Time);
 
 impl kernel::Roster for Doors {
-    fn change_with(&self, all: &[Rc<dyn kernel::Roster>]) {
-        self.0.upgrade().inspect(|kernel| close_statistics(kernel));
-        all.get(1).inspect(|next| next.change_with(&all[1..]));
+    fn next_change(&self) -> Time {
+        self.0
     }
 
     fn will_wake_anyone(&self) -> bool {
@@ -100,21 +97,5 @@ impl kernel::Roster for Doors {
 
 /// Starts the agent called `closing`, in a simulation that has no other yet.
 pub(crate) fn schedule_closing(kernel: &Rc<Kernel>, time: Time) {
-    let (mut ticket, site) = (Ticket::default(), Location::caller());
-    let doors = poll_fn(move |context| {
-        let kernel = current::get("closing");
-        if ticket.is_open() {
-            ready!(ticket.poll(context.waker(), site));
-            kernel.change_shifts();
-            kernel.remove_shift(time, kernel.running());
-        }
-        if kernel.now() >= time {
-            close_statistics(&kernel);
-            return Poll::Ready(());
-        }
-        let (token, _) = ticket.open(&kernel, Kind::Timer, context.waker(), site);
-        kernel.add_shift(time, kernel.running(), token, Rc::new(Doors(Rc::downgrade(&kernel))));
-        Poll::Pending
-    });
-    crate::Agent::spawn(Rc::clone(kernel), "closing", ManuallyDrop::new(doors));
+    crate::Agent::follow_roster(kernel, "closing", Rc::new(Doors(time)), Location::caller());
 }

@@ -2,7 +2,7 @@
 
 use super::clock::{first_lap, on_the_clock};
 use super::period::{Period, is_only_days, periods, unwrapped};
-use crate::kernel::current;
+use crate::kernel::Kernel;
 use crate::resource::{Resource, ResourceBuilder};
 use crate::sort::sorted;
 use crate::time::reading::{DAY, Form};
@@ -49,14 +49,14 @@ pub struct Roster {
     changes: Vec<(Duration, usize)>,
 }
 
-struct Entry<'a> {
+struct RosterEntry<'a> {
     text: &'a str,
     periods: Vec<Period>,
     units: usize,
     is_extra: bool,
 }
 
-impl<'a> Entry<'a> {
+impl<'a> RosterEntry<'a> {
     fn read(text: &'a str) -> Result<Self, &'static str> {
         let (when, number) = text.rsplit_once([' ', '=', '\t', '\u{a0}']).unwrap_or(("", text));
         let (number, when) = (number.trim_start_matches(['x', '×']), when.trim_end());
@@ -98,7 +98,7 @@ impl FromStr for Roster {
     fn from_str(text: &str) -> Result<Self, ScheduleError> {
         let mut read = Vec::new();
         for (index, entry) in entries(text).into_iter().enumerate() {
-            read.push(Entry::read(entry).map_err(|why| {
+            read.push(RosterEntry::read(entry).map_err(|why| {
                 ScheduleError::new(Some(index), format!("the entry {entry:?} {why}. {MEND}"))
             })?);
         }
@@ -109,7 +109,10 @@ impl FromStr for Roster {
     }
 }
 
-fn changes(entries: &[Entry<'_>], form: Form) -> Result<Vec<(Duration, usize)>, ScheduleError> {
+fn changes(
+    entries: &[RosterEntry<'_>],
+    form: Form,
+) -> Result<Vec<(Duration, usize)>, ScheduleError> {
     let cycle = form.cycle().unwrap_or(DAY);
     // When an entry comes on or goes off. At one time, those that go off come first.
     let mut edges = Vec::new();
@@ -162,14 +165,17 @@ impl fmt::Debug for Roster {
 impl ResourceBuilder {
     /// Has the capacity follow `roster` by the run's [clock](crate::SimBuilder::start), in place of
     /// the one given. Otherwise it is as [`shifts`](Self::shifts).
-    ///
-    /// # Panics
-    /// Outside a simulation.
-    #[track_caller]
     pub fn roster(self, roster: &Roster) -> Self {
-        let kernel = current::get("ResourceBuilder::roster");
-        let cycle = roster.form.cycle().unwrap_or(DAY);
-        let lap = first_lap(&kernel, roster.form, cycle, &roster.changes);
+        let roster = roster.clone();
+        self.shifts_by_the_clock(move |kernel| roster.shifts_from_now(kernel))
+    }
+}
+
+impl Roster {
+    /// One whole cycle.
+    fn shifts_from_now(&self, kernel: &Kernel) -> Vec<(Span, usize)> {
+        let cycle = self.form.cycle().unwrap_or(DAY);
+        let lap = first_lap(kernel, self.form, cycle, &self.changes);
         let period = lap[lap.len() - 1].0;
         let phase = u128::from(kernel.now().0) % period;
         let two_laps = [0, period].map(|start| lap.iter().map(move |(end, it)| (start + end, *it)));
@@ -181,7 +187,7 @@ impl ResourceBuilder {
                 reached += length;
             }
         }
-        self.shifts(shifts)
+        shifts
     }
 }
 

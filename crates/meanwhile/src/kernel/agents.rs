@@ -1,6 +1,6 @@
 //! An agent's life, from its spawn to the reuse of its record.
 
-use super::record::{Life, Record, put_back};
+use super::record::{Life, Record, Role, peek, put_back};
 use super::task::{self, BoxedTask};
 use super::waits::Status;
 use super::{End, Kernel, NONE, current};
@@ -26,6 +26,7 @@ impl Kernel {
         start: impl FnOnce(AgentId) -> F,
     ) -> AgentId {
         let (agent, record) = self.occupy(name);
+        self.mark_as_librarys(agent);
         task::refill(&record.task, ManuallyDrop::new(start(agent)));
         self.emit(EventKind::Spawn, agent, None, None);
         agent
@@ -40,7 +41,10 @@ impl Kernel {
         record.life.set(Life::Alive);
         record.handles.set(1);
         record.scope.set(self.scope());
-        record.name.set(Name::new(name));
+        if peek(&record.name, |old| old.as_str() != name) {
+            record.name.set(Name::new(name));
+            record.role.set(Role::Unknown);
+        }
         (record.id(slot), record)
     }
 
@@ -73,6 +77,9 @@ impl Kernel {
         }
         put_back(&record.task, Some(task));
         record.life.set(life);
+        if record.role.get() != Role::Noted {
+            self.note_kind(record, life == Life::Returned);
+        }
         let has_waits =
             record.newest_wait.get() != NONE || record.wait.status.get() != Status::Vacant;
         if has_waits || record.is_awaited.get() {

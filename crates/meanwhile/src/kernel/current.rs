@@ -5,6 +5,7 @@
 
 use super::Kernel;
 use crate::misuse::{ErrorKind, Site, fail_at, outside_simulation};
+use crate::time::RunningClock;
 use std::cell::Cell;
 use std::mem::ManuallyDrop;
 use std::ptr;
@@ -17,7 +18,16 @@ thread_local! {
     static ENTERED: Cell<*const Kernel> = const { Cell::new(ptr::null()) };
 }
 
-struct Restore(*const Kernel, *const Kernel);
+/// What was current and entered before.
+struct Restore(*const Kernel, *const Kernel, #[expect(dead_code, reason = "a guard")] RunningClock);
+
+impl Restore {
+    #[inline(never)]
+    fn after(kernel: &Rc<Kernel>, entered: *const Kernel) -> Self {
+        let clock = RunningClock::new(kernel.clone());
+        Self(CURRENT.replace(Rc::as_ptr(kernel)), ENTERED.replace(entered), clock)
+    }
+}
 
 impl Drop for Restore {
     #[inline]
@@ -29,8 +39,7 @@ impl Drop for Restore {
 
 /// Makes `kernel` the current simulation while `body` runs.
 pub(crate) fn enter<R>(kernel: &Rc<Kernel>, body: impl FnOnce() -> R) -> R {
-    let _restore =
-        Restore(CURRENT.replace(Rc::as_ptr(kernel)), ENTERED.replace(Rc::as_ptr(kernel)));
+    let _restore = Restore::after(kernel, Rc::as_ptr(kernel));
     body()
 }
 
@@ -38,11 +47,7 @@ pub(crate) fn enter<R>(kernel: &Rc<Kernel>, body: impl FnOnce() -> R) -> R {
 /// working in them.
 #[inline(always)]
 pub(crate) fn visit<R>(kernel: &Rc<Kernel>, body: impl FnOnce() -> R) -> R {
-    #[cold]
-    fn arrive(kernel: &Rc<Kernel>) -> Restore {
-        Restore(CURRENT.replace(Rc::as_ptr(kernel)), ENTERED.replace(ptr::null()))
-    }
-    let _restore = (!kernel.is_entered()).then(|| arrive(kernel));
+    let _restore = (!kernel.is_entered()).then(|| Restore::after(kernel, ptr::null()));
     body()
 }
 

@@ -22,14 +22,14 @@ pub(super) struct Listeners {
 
 /// What few events have.
 #[derive(Clone, Copy)]
-pub(crate) struct Particulars<'a> {
+pub(crate) struct EventDetails<'a> {
     pub(crate) priority: Option<f64>,
     pub(crate) text: Option<&'a str>,
     pub(crate) is_creation: bool,
     pub(crate) is_joint: bool,
 }
 
-impl Particulars<'_> {
+impl EventDetails<'_> {
     pub(crate) const NONE: Self =
         Self { priority: None, text: None, is_creation: false, is_joint: false };
 }
@@ -58,7 +58,7 @@ impl Kernel {
         amount: Option<f64>,
     ) {
         if self.is_observed() {
-            self.publish(kind, agent, subject, amount, &Particulars::NONE);
+            self.publish(kind, agent, subject, amount, &EventDetails::NONE);
         }
     }
 
@@ -69,7 +69,7 @@ impl Kernel {
         id: AgentId,
         about: Option<&str>,
         amount: Option<f64>,
-        rest: &Particulars<'_>,
+        rest: &EventDetails<'_>,
     ) {
         // What an observer itself causes is not reported to it.
         let (mut observers, mut nobody) = (self.listeners.observers.try_borrow_mut(), None);

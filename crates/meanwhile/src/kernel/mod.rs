@@ -11,6 +11,7 @@ pub(crate) mod current;
 mod executor;
 mod failure;
 mod inbox;
+mod kinds;
 mod listeners;
 mod livelock;
 mod marks;
@@ -36,11 +37,11 @@ pub use things::WaitableKind;
 pub use ties::Ties;
 
 pub(crate) use executor::Until;
-pub(crate) use listeners::Particulars;
+pub(crate) use listeners::EventDetails;
 pub(crate) use order::Reach;
 pub(crate) use record::Life;
 pub(crate) use shifts::Roster;
-pub(crate) use things::Thing;
+pub(crate) use things::{Need, Presence, Thing};
 pub(crate) use ticket::{Ending, Ticket};
 pub(crate) use triggers::TriggerState;
 pub(crate) use view::OpenWait;
@@ -49,8 +50,8 @@ pub(crate) use waits::{End, Kind, Token, Value};
 
 use crate::event::AgentId;
 use crate::name::{Directory, Scope};
-use crate::time::{Calendar, ClockTime, SimClock, Time, TimeUnit, Wall, find_clocks_with};
-use rustc_hash::FxHashMap;
+use crate::time::{Calendar, ClockTime, SimClock, Time, TimeUnit, Wall};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
@@ -79,6 +80,9 @@ pub(crate) struct Kernel {
 
     records: record::Records,
     spawned: Cell<u64>,
+    returned_kinds: RefCell<FxHashSet<Box<str>>>,
+    /// How many grants all its queues have made.
+    grants: Cell<u64>,
     /// Those who await the end of the agent in each slot.
     joiners: RefCell<FxHashMap<u32, Waiters>>,
 
@@ -87,7 +91,7 @@ pub(crate) struct Kernel {
     calendar: RefCell<Calendar<Token>>,
     tie_breaker: Option<Box<RefCell<ties::TieBreaker>>>,
     shifts: shifts::Shifts,
-    next_mark: Cell<Option<(Time, marks::Marker)>>,
+    marks: marks::Marks,
     /// Whether the step has moved the clock and is in its second half.
     is_resuming_due: Cell<bool>,
     resumes: livelock::Resumes,
@@ -98,7 +102,7 @@ pub(crate) struct Kernel {
     /// Set while the executor has more to do between two resumes than find the next agent.
     attention: Cell<bool>,
     is_stopping: Cell<bool>,
-    is_closing: Cell<bool>,
+    is_torn_down: Cell<bool>,
     trouble: RefCell<failure::Trouble>,
     triggers: RefCell<Vec<Rc<TriggerState>>>,
     listeners: listeners::Listeners,
@@ -113,9 +117,14 @@ pub(crate) struct Kernel {
     host: Cell<*const Kernel>,
 }
 
+impl AsRef<SimClock> for Kernel {
+    fn as_ref(&self) -> &SimClock {
+        &self.clock
+    }
+}
+
 impl Kernel {
     pub(crate) fn new(settings: Settings) -> Rc<Self> {
-        find_clocks_with(|read| _ = current::try_with(|kernel| read(&kernel.clock)));
         let inbox = Arc::default();
         let tie_breaker = ties::TieBreaker::new(settings.ties);
         let kernel = Rc::new_cyclic(|this| Self {
@@ -125,20 +134,22 @@ impl Kernel {
             wall: Wall::new(settings.start, settings.closing),
             records: record::Records::new(),
             spawned: Cell::default(),
+            returned_kinds: RefCell::default(),
+            grants: Cell::default(),
             joiners: RefCell::default(),
             running: inbox::Running::nobody(Arc::clone(&inbox)),
             ready: record::ReadyQueue::new(),
             calendar: RefCell::default(),
             tie_breaker,
             shifts: shifts::Shifts::default(),
-            next_mark: Cell::default(),
+            marks: marks::Marks::default(),
             is_resuming_due: Cell::default(),
             resumes: livelock::Resumes::new(settings.instant_limit),
             relays: RefCell::default(),
             inbox,
             attention: Cell::default(),
             is_stopping: Cell::default(),
-            is_closing: Cell::default(),
+            is_torn_down: Cell::default(),
             trouble: RefCell::default(),
             triggers: RefCell::default(),
             listeners: listeners::Listeners::default(),
@@ -159,6 +170,13 @@ impl Kernel {
     #[inline]
     pub(crate) fn now(&self) -> Time {
         self.clock.now.get()
+    }
+
+    /// The serial number of a new grant.
+    #[inline]
+    pub(crate) fn next_grant(&self) -> u64 {
+        self.grants.update(|grants| grants + 1);
+        self.grants.get()
     }
 
     #[inline]

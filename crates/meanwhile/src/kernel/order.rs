@@ -5,7 +5,7 @@ use super::record::{Record, peek};
 use super::{End, Kernel, Outcome, Token};
 use crate::error::Error;
 use crate::misuse::ErrorKind;
-use crate::time::{Entry, Time, past_the_end};
+use crate::time::{CalendarEntry, Time, past_the_end};
 use std::cell::Cell;
 
 /// Smaller calendars' agents stay in the cache without help.
@@ -42,7 +42,7 @@ impl Reach {
 }
 
 /// A live timer that has been taken off the calendar, and the record of its wait.
-type Timer<'a> = (Entry<Token>, &'a Record);
+type Timer<'a> = (CalendarEntry<Token>, &'a Record);
 
 impl Kernel {
     /// A step runs the ready agents until there are none, moves the clock to the earliest timer,
@@ -150,7 +150,7 @@ impl Kernel {
             ties.add(self, first.take().into_iter().chain(due));
             while let Some(token) = ties.pop() {
                 if let Some(record) = self.live(token) {
-                    return Some((Entry { time, token }, record));
+                    return Some((CalendarEntry { time, token }, record));
                 }
             }
             let (entry, _) = self.take_from_calendar(limit, None)?;
@@ -181,7 +181,7 @@ impl Kernel {
 
     /// A resume reads a record and then a future. Doing so for a whole batch overlaps the cache misses.
     #[inline(never)]
-    fn prefetch(&self, coming: &[Entry<Token>]) {
+    fn prefetch(&self, coming: &[CalendarEntry<Token>]) {
         let coming = || coming.iter().rev().take(PREFETCH_AT_MOST);
         let records = || coming().map(|entry| &self.records[entry.token.slot()]);
         records().for_each(prefetch);

@@ -22,6 +22,16 @@ pub(crate) enum Life {
     Spare,
 }
 
+/// What is known of an agent's kind. It stays with a record whose next agent has the same name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Unknown,
+    /// It is among the kinds that have returned.
+    Noted,
+    /// The library made the agent.
+    Library,
+}
+
 /// It is free for a new agent once this one has ended, has no handles and has left the ready queue,
 /// so neither of those needs to check who the tenant is.
 #[repr(C)] // What every resume needs comes first, to share a cache line.
@@ -33,6 +43,7 @@ pub(super) struct Record {
     pub(super) is_ready: Cell<bool>,
     /// Whether it is among the kernel's `joiners`.
     pub(super) is_awaited: Cell<bool>,
+    pub(super) role: Cell<Role>,
     /// The next in the ready queue or, if this is free, the next that is.
     next: Cell<u32>,
     pub(super) wait: Wait,
@@ -124,6 +135,7 @@ impl Records {
             life: life.into(),
             is_ready: false.into(),
             is_awaited: false.into(),
+            role: Role::Unknown.into(),
             next: NONE.into(),
             wait: Wait::new(slot),
             newest_wait: NONE.into(),

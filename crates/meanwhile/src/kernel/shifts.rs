@@ -1,19 +1,28 @@
 //! Changes of shift. Their timers are kept apart from the calendar, since they come before all else
 //! at their instant, and keep a run going only if they will let an agent run.
 
-use super::{Kernel, Kind, Token};
+use super::{Kernel, Kind, Ticket, Token};
 use crate::event::AgentId;
-use crate::time::{Entry, Time};
+use crate::misuse::Site;
+use crate::time::{CalendarEntry, Time};
 use rustc_hash::FxHashSet;
 use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
+use std::future::poll_fn;
 use std::rc::Rc;
+use std::task::{Poll, ready};
 
-/// A capacity that changes by itself, and the agent whose timer marks its next change.
+/// A capacity that changes by itself, or the closing of the doors.
 pub(crate) trait Roster: Any {
-    /// Makes the changes of `all` those that are due now, of which this is one.
-    fn change_with(&self, all: &[Rc<dyn Roster>]);
+    /// [`Time::NEVER`] if there is none.
+    fn next_change(&self) -> Time;
+
+    /// Makes the changes of `all` those that are due now, of which this is the newest.
+    fn change_with(&self, _all: &[Rc<dyn Roster>]) {}
+
+    /// Its agent has ended, or has been cancelled.
+    fn end(&self) {}
 
     /// Whether any of its changes to come would make an agent ready, if nothing else happened.
     fn will_wake_anyone(&self) -> bool;
@@ -32,21 +41,51 @@ pub(super) struct Shifts {
     are_overdue: Cell<bool>,
 }
 
-impl Kernel {
-    /// Has `token`'s wait end at `time`, until [`Self::remove_shift`].
-    pub(crate) fn add_shift(
-        &self,
-        time: Time,
-        agent: AgentId,
-        token: Token,
-        roster: Rc<dyn Roster>,
-    ) {
-        self.shifts.timers.borrow_mut().insert((time, agent), (token, roster));
-        self.attention.set(true);
-    }
+/// A roster's place among the changes of shift, which it leaves when this is dropped.
+struct Alarm {
+    kernel: Rc<Kernel>,
+    roster: Rc<dyn Roster>,
+    set_for: Option<(Time, AgentId)>,
+}
 
-    pub(crate) fn remove_shift(&self, time: Time, agent: AgentId) {
-        self.shifts.timers.borrow_mut().remove(&(time, agent));
+impl Alarm {
+    fn clear(&mut self) {
+        self.set_for.take().and_then(|key| self.kernel.shifts.timers.borrow_mut().remove(&key));
+    }
+}
+
+impl Drop for Alarm {
+    fn drop(&mut self) {
+        self.clear();
+        self.roster.end();
+    }
+}
+
+impl Kernel {
+    /// The life of the agent that marks a roster's changes.
+    pub(crate) fn follow(
+        &self,
+        roster: Rc<dyn Roster>,
+        site: Site,
+    ) -> impl Future<Output = ()> + use<> {
+        let mut alarm = Alarm { kernel: self.handle(), roster, set_for: None };
+        let mut ticket = Ticket::default();
+        poll_fn(move |context| {
+            if ticket.is_open() {
+                ready!(ticket.poll(context.waker(), site));
+                alarm.kernel.change_shifts();
+                alarm.clear();
+            }
+            let (kernel, next) = (&alarm.kernel, alarm.roster.next_change());
+            if next == Time::NEVER || next <= kernel.now() {
+                return Poll::Ready(());
+            }
+            let (token, _) = ticket.open(kernel, Kind::Timer, context.waker(), site);
+            let key = *alarm.set_for.insert((next, kernel.running()));
+            kernel.shifts.timers.borrow_mut().insert(key, (token, Rc::clone(&alarm.roster)));
+            kernel.attention.set(true);
+            Poll::Pending
+        })
     }
 
     #[inline]
@@ -54,10 +93,11 @@ impl Kernel {
         !self.shifts.timers.borrow().is_empty()
     }
 
-    pub(super) fn first_shift(&self) -> Option<Entry<Token>> {
+    pub(super) fn first_shift(&self) -> Option<CalendarEntry<Token>> {
         let timers = self.has_shifts().then(|| self.shifts.timers.borrow())?;
-        let mut entries =
-            timers.iter().map(|((time, _), (token, _))| Entry { time: time.0, token: *token });
+        let mut entries = timers
+            .iter()
+            .map(|((time, _), (token, _))| CalendarEntry { time: time.0, token: *token });
         entries.find(|entry| self.is_live(entry.token))
     }
 
@@ -66,7 +106,7 @@ impl Kernel {
     }
 
     /// Makes all of this instant's changes together, unless they have been made.
-    pub(crate) fn change_shifts(&self) {
+    fn change_shifts(&self) {
         self.shifts.are_overdue.set(false);
         if self.shifts.changed_at.replace(self.now()) != self.now() {
             self.note_pauses_due();
@@ -74,7 +114,7 @@ impl Kernel {
             let due = timers.iter().take_while(|((time, _), _)| *time == self.now());
             let due = Vec::from_iter(due.map(|(_, (_, roster))| Rc::clone(roster)));
             drop(timers);
-            due.first().inspect(|first| first.change_with(&due));
+            due.last().inspect(|newest| newest.change_with(&due));
         }
     }
 
@@ -88,6 +128,11 @@ impl Kernel {
             .replace(pauses.filter_map(|(it, _)| self.waiter(it.token)).collect());
         let mut calendar = self.calendar.borrow_mut();
         due.into_iter().for_each(|(entry, _)| calendar.insert(entry, |token| self.is_live(token)));
+    }
+
+    /// False only if no timer is due at this instant.
+    pub(crate) fn may_have_timers_due(&self) -> bool {
+        self.tie_breaker.is_some() || self.calendar.borrow().may_hold(self.now().0)
     }
 
     /// During a change of shift: whether the agent is in a pause that is due at this instant.

@@ -10,13 +10,13 @@ const GENERATIONS: usize = 10_000;
 impl Kernel {
     /// Whether the simulation is being dropped, or has been. Nobody is served any more.
     #[inline]
-    pub(crate) fn is_closing(&self) -> bool {
-        self.is_closing.get()
+    pub(crate) fn is_torn_down(&self) -> bool {
+        self.is_torn_down.get()
     }
 
     /// A destructor's panic is contained, since the rest must still be freed.
     pub(crate) fn tear_down(&self) {
-        self.is_closing.set(true);
+        self.is_torn_down.set(true);
         self.contain(&mut || self.dismiss_listeners());
         for _ in 0..GENERATIONS {
             let spawned = self.spawned.get();

@@ -47,12 +47,39 @@ pub(crate) trait Thing: Any {
         Vec::new()
     }
 
-    /// For each request that waits: the addresses of its line's meter and of any party that it counts
-    /// with, and when its wait began.
-    fn each_wait(&self, _each: &mut dyn FnMut(usize, Option<usize>, Time)) {}
+    /// Tells of everyone who waits for it or holds it.
+    fn each_presence(&self, each: &mut dyn FnMut(Presence));
+
+    /// See [`Kernel::await_end_of_instant`]. It must call none of the user's code.
+    fn end_instant(&self) {}
 
     /// Drops any users' values, which may hold handles that lead back here.
     fn clear(&self) {}
+}
+
+/// An agent at a thing.
+pub(crate) struct Presence {
+    pub(crate) agent: AgentId,
+    pub(crate) need: Need,
+    /// The address of its line's meter, if that is measured.
+    pub(crate) line: Option<usize>,
+    /// The address of any party of parts that it counts as one with.
+    pub(crate) party: Option<usize>,
+    /// When its wait began.
+    pub(crate) since: Time,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Need {
+    /// It waits as a customer.
+    Service,
+    /// It waits in a line to which the same agents come back, as servers do.
+    Work,
+    /// It waits, as one or the other.
+    Something,
+    Holds,
+    /// It has been evicted and has not noticed.
+    News,
 }
 
 #[derive(Default)]
@@ -71,6 +98,10 @@ impl Kernel {
 
     pub(crate) fn unlist(&self, listing: usize) {
         self.things.borrow_mut().listed.remove(listing);
+    }
+
+    pub(super) fn thing(&self, listing: usize) -> Option<Rc<dyn Thing>> {
+        self.things.borrow().listed.get(listing)?.1.upgrade()
     }
 
     /// Oldest first.

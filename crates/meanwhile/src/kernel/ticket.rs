@@ -7,7 +7,7 @@ use crate::error::Error;
 use crate::event::AgentId;
 use crate::misuse::{ErrorKind, Misuse, Site, fail_at};
 use crate::seldom::Seldom;
-use crate::time::{Delay, Entry, invalid_delay, past_the_end};
+use crate::time::{CalendarEntry, Delay, invalid_delay, past_the_end};
 use std::mem::ManuallyDrop;
 use std::rc::Rc;
 use std::task::{Poll, Waker};
@@ -192,7 +192,9 @@ impl Kernel {
     pub(crate) fn set_timer(&self, token: Token, delay: Delay, site: Site) {
         match delay {
             Delay::Ticks(ticks) if let Some(time) = self.now().0.checked_add(ticks) => {
-                self.calendar.borrow_mut().insert(Entry { time, token }, |it| self.is_live(it));
+                self.calendar
+                    .borrow_mut()
+                    .insert(CalendarEntry { time, token }, |it| self.is_live(it));
             }
             Delay::Never => {}
             _ => self.set_bad_timer(token, delay, site),
@@ -208,7 +210,9 @@ impl Kernel {
         let message = past_the_end(&format!("a delay of {:e}", delay.amount().unwrap_or_default()));
         let error = self.blame(Error::of(Misuse { kind: ErrorKind::ClockOverflow, message, site }));
         self.records[token.slot()].wait.with_extra(|extra| extra.overflow = Some(error));
-        self.calendar.borrow_mut().insert(Entry { time: u64::MAX, token }, |it| self.is_live(it));
+        self.calendar
+            .borrow_mut()
+            .insert(CalendarEntry { time: u64::MAX, token }, |it| self.is_live(it));
     }
 
     /// Whether the wait is still open, or has ended and its agent has yet to see that.

@@ -12,12 +12,12 @@ use std::sync::OnceLock;
 #[derive(Clone)]
 pub struct Detail {
     // Boxed, since every summary has room for one and few have one.
-    shape: Box<Shape>,
+    shape: Box<Spread>,
     course: Option<Box<Course>>,
 }
 
-#[derive(Clone, Default, PartialEq)]
-struct Shape {
+#[derive(Clone, PartialEq)]
+struct Spread {
     quantiles: Quantiles,
     histogram: Vec<Bin>,
 }
@@ -46,18 +46,12 @@ impl Detail {
         self.shape.quantiles.shares()
     }
 
-    pub(super) fn of(quantiles: Quantiles) -> Self {
-        Self { shape: Box::new(Shape { quantiles, histogram: Vec::new() }), course: None }
+    pub(super) fn new(quantiles: Quantiles, histogram: Vec<Bin>) -> Self {
+        Self { shape: Box::new(Spread { quantiles, histogram }), course: None }
     }
 
-    pub(super) fn add_picture(&mut self, histogram: Vec<Bin>, series: Series, now: Time) {
-        self.shape.histogram = histogram;
+    pub(super) fn add_series(&mut self, series: Series, now: Time) {
         self.course = Some(Box::new(Course { series, now, points: OnceLock::new() }));
-    }
-
-    /// This course over time, with the shape of the data as it was `then`.
-    pub(super) fn stopped_at(self, then: Option<&Self>) -> Self {
-        Self { shape: then.map(|then| then.shape.clone()).unwrap_or_default(), ..self }
     }
 
     /// At most 64 bins of one width, from the least value to the greatest. Their shares are exact.
@@ -66,7 +60,7 @@ impl Detail {
     }
 
     /// At most 1,024 stretches of time of one length, in order, leaving out those with no data.
-    /// Each keeps its extremes, so no peak is lost.
+    /// Each keeps its extremes, so no peak is lost. A period has none.
     pub fn series(&self) -> &[Point] {
         let Some(Course { series, now, points }) = self.course.as_deref() else { return &[] };
         points.get_or_init(|| series.points(*now))

@@ -1,15 +1,16 @@
 //! The monitors that a model feeds itself.
 
-use super::Summary;
-use super::own::{Data, Held, Monitor, Observations, Total};
+use super::own::{Data, Observations, Own, Total};
 use super::registry::{Registry, find_meter};
+use super::{Gauge, Monitor, Query, Summary};
 use crate::Number;
 use crate::kernel::{Kernel, current};
 use crate::misuse::invalid;
 use crate::number::sealed::{Observation, Whole};
 use crate::time::{Time, billionths};
+use arrayvec::ArrayString;
 use std::cell::{RefCell, RefMut};
-use std::fmt;
+use std::fmt::{self, Write};
 use std::panic::Location;
 use std::rc::Rc;
 
@@ -70,7 +71,7 @@ pub struct Tally(Handle<Observations>);
 
 /// A handle on a [`level`].
 #[derive(Clone)]
-pub struct Level(Handle<Held>);
+pub struct Level(Handle<Gauge>);
 
 impl Counter {
     /// Counts one.
@@ -85,7 +86,7 @@ impl Counter {
     #[track_caller]
     pub fn add(&self, count: impl Whole) {
         let Ok(count) = count.try_into() else {
-            let name = self.0.monitor.borrow().name.clone();
+            let name = &self.0.monitor.name;
             invalid(format!("counter \"{name}\" cannot add {count}. To go down, use a `level`"))
         };
         let total = &mut *self.0.data();
@@ -96,7 +97,7 @@ impl Counter {
 
     /// The total since the last reset.
     pub fn count(&self) -> u64 {
-        self.0.monitor.borrow().data.count
+        self.0.monitor.data.borrow().count
     }
 }
 
@@ -106,12 +107,24 @@ impl Tally {
     #[inline]
     #[track_caller]
     pub fn record<N: Observation>(&self, value: N) {
-        let value = self.0.finite(value.to_f64());
-        let observations = &mut *self.0.data();
-        observations.is_time |= N::IS_TIME;
-        observations.last = Some(value);
-        let now = self.0.kernel.now();
-        observations.samples.record(value, || began::<N>(value, now), now);
+        self.observe(None, value);
+    }
+
+    #[inline]
+    #[track_caller]
+    fn observe<N: Observation>(&self, class: Option<&str>, value: N) {
+        let (value, now) = (self.0.finite(value.to_f64()), self.0.kernel.now());
+        let (observations, began) = (&mut *self.0.data(), move || began::<N>(value, now));
+        if N::IS_TIME && !observations.is_time {
+            observations.take_times(now);
+        }
+        if let Some(class) = class {
+            observations.recorder(now).classify(class, value, &began, now);
+        }
+        observations.figures.observe(value);
+        if let Some(recorder) = &mut observations.recorder {
+            recorder.observe(value, &began, now);
+        }
     }
 
     /// [`record`](Self::record), and the same in the tally of one class, which a report calls
@@ -128,10 +141,12 @@ impl Tally {
     /// ```
     #[track_caller]
     pub fn record_as<N: Observation>(&self, class: impl fmt::Display, value: N) {
-        let (class, number, now) =
-            (class.to_string(), self.0.finite(value.to_f64()), self.0.kernel.now());
-        self.0.data().samples.recorder().classify(&class, number, began::<N>(number, now), now);
-        self.record(value);
+        // Most labels are short, and need no allocation.
+        let mut short = ArrayString::<48>::new();
+        match write!(short, "{class}") {
+            Ok(()) => self.observe(Some(&short), value),
+            Err(_) => self.observe(Some(&class.to_string()), value),
+        }
     }
 
     /// Has it report `within`: the exact share of its observations from now on that are at most
@@ -139,13 +154,14 @@ impl Tally {
     #[track_caller]
     pub fn target(self, target: impl Number) -> Self {
         let target = self.0.finite(target.to_f64());
-        self.0.data().samples.recorder().set_target(target, false);
+        let now = self.0.kernel.now();
+        self.0.data().recorder(now).set_target(target, now);
         self
     }
 
     /// The number of observations since the last reset.
     pub fn count(&self) -> u64 {
-        self.0.monitor.borrow().data.samples.count()
+        self.0.monitor.data.borrow().figures.count()
     }
 }
 
@@ -162,7 +178,7 @@ impl Level {
     #[track_caller]
     pub fn set(&self, value: impl Observation) {
         let value = self.0.finite(value.to_f64());
-        self.0.data().0.show(value, self.0.kernel.now());
+        self.0.data().show(value, self.0.kernel.now());
     }
 
     /// Changes the value by this much, up or down.
@@ -175,7 +191,7 @@ impl Level {
     /// The present value.
     #[inline]
     pub fn get(&self) -> f64 {
-        self.0.monitor.borrow().data.0.value()
+        self.0.monitor.data.borrow().value
     }
 }
 
@@ -186,27 +202,27 @@ macro_rules! shared_methods {
             #[track_caller]
             pub fn detailed(self) -> Self {
                 let now = self.0.kernel.now();
-                self.0.data().equip(now, &mut |_, recorder, since| recorder.keep_detail(since, true));
+                self.0.checked().equip(now, &mut |recorder, since| recorder.keep_detail(since, true));
                 self
             }
 
             /// Its statistics up to now.
             pub fn summary(&self) -> Summary {
-                let summary = self.0.monitor.borrow().summary(self.0.kernel.now());
-                self.0.kernel.singleton::<Registry>().as_reported(&*self.0.monitor, summary)
+                let Own { name, data } = &*self.0.monitor;
+                Summary { name: name.clone(), ..data.summary(&Query::without_parts(self.0.kernel.now())) }
             }
 
             /// Clears the history of this monitor alone.
             #[track_caller]
             pub fn reset(&self) {
-                self.0.data().reset(self.0.kernel.now());
+                self.0.checked().reset(self.0.kernel.now());
                 self.0.kernel.singleton::<Registry>().forget(&*self.0.monitor);
             }
         }
 
         impl fmt::Debug for $type {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.debug_tuple(stringify!($type)).field(&self.0.monitor.borrow().name).finish()
+                f.debug_tuple(stringify!($type)).field(&self.0.monitor.name).finish()
             }
         }
     )*};
@@ -216,7 +232,7 @@ shared_methods!(Counter, Tally, Level);
 
 struct Handle<D> {
     kernel: Rc<Kernel>,
-    monitor: Rc<RefCell<Monitor<D>>>,
+    monitor: Rc<Own<D>>,
 }
 
 impl<D> Clone for Handle<D> {
@@ -225,22 +241,32 @@ impl<D> Clone for Handle<D> {
     }
 }
 
-impl<D: Data> Handle<D> {
+impl<D: Data> Handle<D>
+where
+    RefCell<D>: Monitor,
+{
     #[inline(always)]
     #[track_caller]
     fn find(caller: &'static str, name: &str) -> Self {
         let kernel = current::get(caller);
-        let monitor = find_meter(&kernel, name, |since| {
-            RefCell::new(Monitor { name: kernel.scope().full_name(name), data: D::new(since) })
+        let monitor = find_meter(&kernel, name, |since| Own {
+            name: kernel.scope().full_name(name),
+            data: D::new(since).into(),
         });
         Self { kernel, monitor }
     }
 
     #[inline]
     #[track_caller]
-    fn data(&self) -> RefMut<'_, D> {
+    fn checked(&self) -> &RefCell<D> {
         self.kernel.check_use(Location::caller(), || self.description());
-        RefMut::map(self.monitor.borrow_mut(), |monitor| &mut monitor.data)
+        &self.monitor.data
+    }
+
+    #[inline]
+    #[track_caller]
+    fn data(&self) -> RefMut<'_, D> {
+        self.checked().borrow_mut()
     }
 
     #[inline]
@@ -260,6 +286,6 @@ impl<D: Data> Handle<D> {
     }
 
     fn description(&self) -> String {
-        format!("monitor \"{}\"", self.monitor.borrow().name)
+        format!("monitor \"{}\"", self.monitor.name)
     }
 }

@@ -22,17 +22,19 @@ pub(super) struct Histogram {
     width: f64,
     /// The first bin's lower edge, in widths.
     first: f64,
+    all_whole: bool,
 }
 
 impl Default for Histogram {
     fn default() -> Self {
-        Self { weights: [0; BINS], width: 0.0, first: 0.0 }
+        Self { weights: [0; BINS], width: 0.0, first: 0.0, all_whole: true }
     }
 }
 
 impl Histogram {
     #[inline]
     pub(super) fn add(&mut self, value: f64, weight: u64) {
+        self.all_whole = self.all_whole && value as i64 as f64 == value;
         // The comparisons are exact, and spare a call of `floor`.
         let place = value / self.width;
         if !(self.first <= place && place < self.first + BINS as f64) {
@@ -69,12 +71,12 @@ impl Histogram {
         }
         let mut wider = Self { width, first: (low / width).floor(), ..Self::default() };
         self.filled().for_each(|(edge, weight)| wider.add(edge, weight));
-        *self = wider;
+        *self = Self { all_whole: self.all_whole, ..wider };
     }
 
-    pub(super) fn bins(mut self, all_whole: bool) -> Vec<Bin> {
+    pub(super) fn bins(mut self) -> Vec<Bin> {
         let Some((lowest, _)) = self.filled().next() else { return Vec::new() };
-        self.refit(lowest, if all_whole { self.width.max(1.0) } else { self.width });
+        self.refit(lowest, if self.all_whole { self.width.max(1.0) } else { self.width });
         let total = self.weights.iter().sum::<u64>() as f64;
         let used = self.weights.iter().rposition(|weight| *weight > 0).map_or(0, |last| last + 1);
         let edge = |index: usize| (self.first + index as f64) * self.width;

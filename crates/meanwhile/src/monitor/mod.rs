@@ -4,11 +4,14 @@
 //! called within a scope. Keeping the handle only saves the look-up.
 
 mod backlog;
+mod census;
 mod detail;
+mod figures;
 mod gauge;
 mod handles;
 mod headcount;
 mod histogram;
+mod meter;
 mod metric;
 mod moments;
 mod naming;
@@ -20,12 +23,13 @@ mod recorder;
 mod registry;
 mod report;
 mod requests;
-mod samples;
 mod series;
+mod shape;
 mod spans;
-mod sparse;
 mod summary;
 mod table;
+mod trend;
+mod unfinished;
 
 pub use crate::warning::{Bias, Cause, Warning};
 pub use detail::Detail;
@@ -33,18 +37,21 @@ pub use handles::{Counter, Level, Tally, counter, level, tally};
 pub use histogram::Bin;
 pub use metric::{MetricInfo, MonitorKind, Part, Pooling, Quantity, Statistic};
 pub use periods::MAX_PERIODS;
-pub use recorder::{MAX_AT_LEAST, MAX_CLASSES};
+pub use recorder::MAX_CLASSES;
 pub use registry::{Measure, reset_statistics};
 pub use report::{Report, report};
 pub use series::Point;
+pub use shape::MAX_AT_LEAST;
 pub use summary::Summary;
 
-pub(crate) use backlog::{Backlog, piling_up};
+pub(crate) use backlog::{Backlog, Contents, Lulls, Waiting};
 pub(crate) use gauge::Gauge;
 pub(crate) use headcount::Headcount;
-pub(crate) use readings::Readings;
-pub(crate) use recorder::Recorder;
-pub(crate) use registry::{Count, Equip, Meter, close_statistics, meter, take_requests};
+pub(crate) use meter::{Count, Meter};
+pub(crate) use periods::Periods;
+pub(crate) use readings::{Place, Readings};
+pub(crate) use recorder::{Monitor, Query, Recorder};
+pub(crate) use registry::{meter, plan_statistics};
 pub(crate) use requests::Requests;
-pub(crate) use samples::Samples;
 pub(crate) use spans::Spans;
+pub(crate) use trend::{History, Noise};

@@ -4,8 +4,6 @@
 //! logarithm. A bucket keeps its weight and its greatest value, so a quantile is a value that was
 //! really seen, and never below the true one.
 
-use super::sparse::each_filled;
-
 const BUCKETS: usize = 100;
 const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
 
@@ -53,16 +51,15 @@ impl Sketch {
     }
 
     pub(super) fn quantiles(&self) -> Quantiles {
-        let is_filled = |it: &Bucket| it.weight > 0;
-        let count =
-            self.doublings.iter().map(|(_, it)| it.iter().filter(|it| is_filled(it)).count());
-        let (mut steps, mut so_far) = (Vec::with_capacity(count.sum::<usize>() + 1), 0);
+        let filled = |buckets: &[Bucket]| buckets.iter().filter(|it| it.weight > 0).count();
+        let count = self.doublings.iter().map(|(_, buckets)| filled(&**buckets)).sum::<usize>();
+        let (mut steps, mut so_far) = (Vec::with_capacity(count + 1), 0);
         steps.extend(self.least.map(|least| (1, least)));
         for (_, buckets) in &self.doublings {
-            each_filled(&**buckets, is_filled, |_, bucket| {
+            for bucket in buckets.iter().filter(|bucket| bucket.weight > 0) {
                 so_far += bucket.weight;
                 steps.push((so_far, bucket.greatest));
-            });
+            }
         }
         Quantiles(steps)
     }

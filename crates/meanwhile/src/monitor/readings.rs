@@ -1,34 +1,45 @@
 //! What meters write their statistics into.
 
+use super::backlog::{Backlog, Lulls};
+use super::census::Census;
 use super::periods::reach;
-use super::{Backlog, Part, Spans, Summary, Warning};
-use crate::kernel::Kernel;
-use crate::time::Time;
-use rustc_hash::FxHashMap;
+use super::{Part, Query, Summary, Warning};
 use std::mem::take;
 
-const USUAL_PARTS: usize = 12;
+/// Which of a meter's monitors one is: its line, which may be unnamed, and its part. A model's own
+/// monitor has neither.
+pub(crate) type Place = Option<(&'static str, Part)>;
 
 pub(crate) struct Readings {
-    pub(crate) now: Time,
+    pub(crate) query: Query,
     /// The full name of the meter being read.
     pub(crate) name: String,
+    pub(crate) census: Census,
     /// Those past `count` are an earlier report's, to be written over.
     summaries: Vec<Summary>,
     pub(super) count: usize,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) backlogs: Vec<Backlog>,
-    /// How long those who still wait have waited, by the address of their line's meter.
-    ages: FxHashMap<usize, Spans>,
+    pub(crate) lulls: Vec<Lulls>,
+    /// The most requests that any resource has had in the whole run.
+    pub(crate) most_requests: u64,
 }
 
 impl Readings {
-    /// It takes over the memory of `old`.
-    pub(super) fn new(now: Time, meters: usize, mut old: Vec<Summary>) -> Self {
-        let (name, warnings, backlogs, ages) = Default::default();
-        // Summaries are large, and so dear to move as the list grows.
-        old.reserve((USUAL_PARTS * meters).min(1_000).saturating_sub(old.len()));
-        Self { now, name, summaries: old, count: 0, warnings, backlogs, ages }
+    /// It writes over `summaries`.
+    pub(super) fn new(query: Query, census: Census, summaries: Vec<Summary>) -> Self {
+        let (name, warnings, backlogs, lulls) = Default::default();
+        Self {
+            query,
+            name,
+            census,
+            summaries,
+            count: 0,
+            warnings,
+            backlogs,
+            lulls,
+            most_requests: 0,
+        }
     }
 
     /// Those read so far, from `first` on.
@@ -41,70 +52,39 @@ impl Readings {
         take(&mut self.summaries)
     }
 
-    pub(super) fn find_waiters(&mut self, kernel: &Kernel) {
-        let (mut parties, now) = (FxHashMap::default(), self.now);
-        for thing in kernel.things() {
-            thing.each_wait(&mut |line, party, since| {
-                if party.is_none_or(|party| parties.insert(party, ()).is_none()) {
-                    self.ages.entry(line).or_default().record(now.0 - since.0, now);
-                }
-            });
-        }
-    }
-
-    pub(crate) fn still_waiting(&self, line: usize) -> Summary {
-        self.ages.get(&line).unwrap_or(&Spans::default()).summary(self.now)
-    }
-
-    /// Adds one of a model's own monitors, which has its name.
-    pub(super) fn own(&mut self, summary: Summary) {
-        *self.next() = summary;
-    }
-
-    /// Adds one of the statistics of the thing being read.
-    #[inline]
-    pub(crate) fn part(&mut self, part: Part, summary: Summary) {
-        self.line_part("", part, summary);
-    }
-
-    /// The same, for one of its lines.
-    #[inline]
-    pub(crate) fn line_part(&mut self, line: &'static str, part: Part, summary: Summary) {
-        fill(self.next_named(line, part), summary);
-    }
-
-    /// The same, for a count, which is written in its place.
-    pub(crate) fn line_count(&mut self, line: &'static str, part: Part, count: u64, is_dull: bool) {
-        fill(self.next_named(line, part), Summary::count(count).dull_if(is_dull));
-    }
-
-    fn next(&mut self) -> &mut Summary {
+    /// Adds one of the monitors of the meter being read, and after it those of its classes.
+    pub(crate) fn add(&mut self, place: Place, mut summary: Summary) {
+        let (classes, is_dull) = (take(&mut summary.classes), summary.is_dull);
+        let old = reach(&mut self.summaries, self.count, || Summary::count(0));
         self.count += 1;
-        reach(&mut self.summaries, self.count - 1, || Summary::count(0))
+        summary.name = take(&mut old.name);
+        write_name(&mut summary.name, &self.name, place);
+        if let Some(class) = &summary.class {
+            summary.name.extend(["[", class, "]"]);
+        }
+        if let Some((line, part)) = place {
+            (summary.line, summary.part) = (Some(line).filter(|it| !it.is_empty()), Some(part));
+            summary.owner.insert(old.owner.take().unwrap_or_default()).clone_from(&self.name);
+        }
+        *old = summary;
+        classes.into_iter().for_each(|class| self.add(place, class.dull_if(is_dull)));
     }
 
-    #[inline(never)]
-    fn next_named(&mut self, line: &'static str, part: Part) -> &mut Summary {
-        self.next();
-        let summary = &mut self.summaries[self.count - 1];
-        let name = &mut summary.name;
-        name.clear();
-        name.reserve_exact(self.name.len() + line.len() + part.name().len() + 2);
-        name.push_str(&self.name);
-        if !line.is_empty() {
-            name.extend([".", line]);
-        }
-        name.push('.');
-        name.push_str(part.name());
-        (summary.line, summary.part) = (Some(line).filter(|it| !it.is_empty()), Some(part));
-        summary.owner.get_or_insert_default().clone_from(&self.name);
-        summary
+    /// The full name of one of the monitors of the meter being read.
+    pub(crate) fn name_of(&self, place: Place) -> String {
+        let mut name = String::new();
+        write_name(&mut name, &self.name, place);
+        name
     }
 }
 
-/// Keeps the names that `place` has.
-#[inline(always)]
-fn fill(place: &mut Summary, summary: Summary) {
-    let (name, owner) = (take(&mut place.name), place.owner.take());
-    *place = Summary { name, owner, line: place.line, part: place.part, ..summary };
+pub(super) fn write_name(name: &mut String, meter: &str, place: Place) {
+    let (line, part) = place.map_or(("", ""), |(line, part)| (line, part.name()));
+    name.clear();
+    name.reserve_exact(meter.len() + line.len() + part.len() + 2);
+    name.push_str(meter);
+    for word in [line, part].into_iter().filter(|word| !word.is_empty()) {
+        name.push('.');
+        name.push_str(word);
+    }
 }

@@ -1,248 +1,261 @@
 //! All that a monitor keeps only on request. Most have no recorder, and pay one test for that.
 
-use super::histogram::Histogram;
+use super::Summary;
+use super::figures::Figures;
 use super::periods::{Periods, reach};
-use super::quantiles::Sketch;
+use super::requests::{Asked, Requests};
 use super::series::Series;
-use super::{Detail, MonitorKind, Samples, Summary};
+use super::shape::{Shape, Wishes};
 use crate::misuse::invalid;
 use crate::time::Time;
+use std::ops::Range;
+use std::rc::Rc;
 
 /// The most classes that a tally or a wait can be split into.
 pub const MAX_CLASSES: usize = 100;
-/// The greatest value for which a level gives the chance of being at or above it.
-pub const MAX_AT_LEAST: usize = 2_000;
 
-#[derive(Clone, Copy, Default)]
-pub(super) struct Wishes {
-    /// Whether detail was asked for by name, as against for every monitor.
-    pub(super) wants_detail: bool,
-    target: Option<f64>,
-    /// Whether that is the host's, which wins over the model's.
-    is_target_fixed: bool,
-    pub(super) wants_at_least: bool,
-    /// Whether a wait's class is the name of its agent.
-    pub(super) is_by_agent: bool,
-    pub(super) periods: Option<Periods>,
+/// When a summary is taken, and how much of it is wanted.
+#[derive(Clone)]
+pub(crate) struct Query {
+    pub(crate) now: Time,
+    /// The indices of the periods. With `None`, classes are left out too.
+    pub(super) parts: Option<Range<usize>>,
+}
+
+impl Query {
+    pub(super) fn without_parts(now: Time) -> Self {
+        Self { now, parts: None }
+    }
+}
+
+/// One tally or level.
+pub(crate) trait Monitor {
+    fn summary(&self, query: &Query) -> Summary;
+
+    fn reset(&self, now: Time);
+
+    /// The doors close at `time`, which is now unless the monitor was made later.
+    fn close(&self, _time: Time) {}
+
+    /// Gives it a recorder, and `equip` that and the time from which the recorder will see its data.
+    fn equip(&self, now: Time, equip: &mut dyn FnMut(&mut Recorder, Time));
 }
 
 #[derive(Clone, Default)]
 pub(crate) struct Recorder {
-    pub(super) wishes: Wishes,
-    sketch: Option<Sketch>,
-    picture: Option<Picture>,
-    /// The weight that has been held against the target, and how much of it was within.
-    judged: (u64, u64),
-    /// The ticks spent at or just above each whole number.
-    ticks_at: Vec<u64>,
-    periods: Vec<Samples>,
-    classes: Vec<(String, Samples)>,
-    /// The host's targets for single classes.
-    pub(super) class_targets: Vec<(String, f64)>,
+    shape: Shape,
+    series: Option<Series>,
+    /// Whether the target is the host's, which wins over the model's.
+    is_target_fixed: bool,
+    /// Whether a wait's class is the name of its agent.
+    pub(super) is_by_agent: bool,
+    cut: Option<Periods>,
     /// The last reset. Of what began before it only the longest is seen, so no period counts that.
     since: Time,
+    periods: Vec<(Figures, Shape)>,
+    classes: Vec<Class>,
+    /// The host's requests and the monitor's name, if some of them may be about its classes.
+    class_requests: Option<Rc<(Rc<Requests>, String)>>,
 }
 
 #[derive(Clone)]
-struct Picture {
-    histogram: Histogram,
-    series: Series,
-    all_whole: bool,
+struct Class {
+    label: String,
+    figures: Figures,
+    recorder: Recorder,
 }
 
+/// Setting up.
 impl Recorder {
+    pub(super) fn cut_into(&mut self, periods: Option<Periods>, last_reset: Time) {
+        (self.cut, self.since) = (periods, last_reset);
+    }
+
     /// Keeps quantiles, a histogram and a series from `since` on.
     pub(super) fn keep_detail(&mut self, since: Time, is_asked: bool) {
-        self.sketch.get_or_insert_default();
-        let (histogram, series) = (Histogram::default(), Series::new(since));
-        self.picture.get_or_insert(Picture { histogram, series, all_whole: true });
-        self.wishes.wants_detail |= is_asked;
-        self.pass_on_wishes();
+        let wishes = self.shape.wishes();
+        let wants_detail = wishes.wants_detail || is_asked;
+        self.follow(Wishes { has_detail: true, wants_detail, ..wishes }, since);
     }
 
-    pub(super) fn set_target(&mut self, target: f64, is_hosts: bool) {
-        if (is_hosts || !self.wishes.is_target_fixed) && self.wishes.target != Some(target) {
-            (self.wishes.target, self.judged) = (Some(target), (0, 0));
-            self.pass_on_wishes();
-        }
-        self.wishes.is_target_fixed |= is_hosts;
+    pub(super) fn set_target(&mut self, target: f64, now: Time) {
+        self.follow(Wishes { target: Some(target), ..self.shape.wishes() }, now);
     }
 
-    fn pass_on_wishes(&mut self) {
-        let classes = self.classes.iter_mut().map(|(_, class)| class);
-        for part in self.periods.iter_mut().chain(classes) {
-            part.recorder().follow(self.wishes);
+    /// Notes that the values are rounded to billionths.
+    pub(super) fn round_target(&mut self, now: Time) {
+        self.follow(Wishes { is_rounded: true, ..self.shape.wishes() }, now);
+    }
+
+    /// Does what the host has asked, from `since` on.
+    pub(super) fn grant(&mut self, asked: Asked, since: Time) {
+        let wishes = self.shape.wishes();
+        let target = asked.target.or(wishes.target);
+        self.follow(Wishes { target, wants_at_least: asked.at_least, ..wishes }, since);
+        self.is_target_fixed |= asked.target.is_some();
+        if asked.detail {
+            self.keep_detail(since, true);
         }
     }
 
-    /// For a period's or a class's recorder, which has no picture.
-    fn follow(&mut self, wishes: Wishes) {
-        self.wishes.wants_at_least = wishes.wants_at_least;
-        self.wishes.wants_detail = wishes.wants_detail;
-        if wishes.wants_detail {
-            self.sketch.get_or_insert_default();
-        }
-        wishes.target.inspect(|target| self.set_target(*target, false));
-        self.pass_on_wishes();
+    pub(super) fn ask_about_classes(&mut self, requests: &Rc<Requests>, name: String) {
+        self.class_requests = Some(Rc::new((Rc::clone(requests), name)));
     }
 
-    fn new_part(wishes: Wishes, periods: Option<Periods>) -> Samples {
-        let mut part = Samples::default();
-        if wishes.wants_detail
-            || wishes.wants_at_least
-            || wishes.target.is_some()
-            || periods.is_some()
-        {
-            part.recorder().wishes.periods = periods;
-            part.recorder().follow(wishes);
+    /// Its periods and classes follow too. A class keeps what was asked of it alone.
+    fn follow(&mut self, mut wishes: Wishes, since: Time) {
+        let own = self.shape.wishes();
+        wishes.has_detail |= own.has_detail;
+        wishes.wants_detail |= own.wants_detail;
+        if self.is_target_fixed {
+            wishes.target = own.target;
         }
-        part
+        if wishes == own {
+            return;
+        }
+        if wishes.has_detail {
+            self.series.get_or_insert_with(|| Series::new(since));
+        }
+        self.shape.follow(wishes);
+        self.periods.iter_mut().for_each(|(_, shape)| shape.follow(wishes));
+        self.classes.iter_mut().for_each(|class| class.recorder.follow(wishes, since));
     }
 
     /// Forgets its history, and keeps its wishes.
     pub(super) fn reset(&mut self, now: Time) {
-        let old = std::mem::replace(self, Self { wishes: self.wishes, ..Self::default() });
-        (self.class_targets, self.since) = (old.class_targets, now);
-        self.sketch = old.sketch.map(|_| Sketch::default());
-        old.picture.inspect(|_| self.keep_detail(now, false));
+        self.shape = Shape::new(self.shape.wishes());
+        self.series = self.series.as_ref().map(|_| Series::new(now));
+        (self.periods, self.classes, self.since) = (Vec::new(), Vec::new(), now);
     }
+}
 
-    #[cold]
-    #[inline(never)]
-    pub(super) fn observe(&mut self, value: f64, now: Time) {
-        self.weigh(value, 1);
-        self.touch(value, now, 1.0);
-    }
-
-    /// An observation that is a length of time `began` that long ago.
-    #[cold]
-    #[inline(never)]
-    pub(super) fn observe_in_period(&mut self, value: f64, began: Time, now: Time) {
-        if let Some(periods) = self.wishes.periods.filter(|_| began >= self.since) {
-            self.period(periods.index(began)).record(value, || began, now);
+/// Recording.
+impl Recorder {
+    /// `began` is when what was observed did, which decides its period.
+    pub(super) fn observe(&mut self, value: f64, began: &dyn Fn() -> Time, now: Time) {
+        self.shape.weigh(value, 1);
+        if let Some(series) = &mut self.series {
+            series.add(value, now, 1.0);
+        }
+        if let Some(cut) = self.cut
+            && let began = began()
+            && began >= self.since
+        {
+            let (figures, shape) = self.period(cut.index(began));
+            figures.observe(value);
+            shape.weigh(value, 1);
         }
     }
 
     /// Counts an observation in its class alone.
     #[track_caller]
-    pub(super) fn classify(&mut self, class: &str, value: f64, began: Time, now: Time) {
-        let known = self.classes.iter().position(|(known, _)| known == class);
-        if known.is_none() && self.classes.len() == MAX_CLASSES {
+    pub(super) fn classify(
+        &mut self,
+        label: &str,
+        value: f64,
+        began: &dyn Fn() -> Time,
+        now: Time,
+    ) {
+        let index = match self.classes.iter().position(|class| class.label == label) {
+            Some(index) => index,
+            None => self.add_class(label, now),
+        };
+        self.classes[index].figures.observe(value);
+        self.classes[index].recorder.observe(value, began, now);
+    }
+
+    #[track_caller]
+    fn add_class(&mut self, label: &str, now: Time) -> usize {
+        if self.classes.len() == MAX_CLASSES {
             invalid(format!(
-                "\"{class}\" is one class too many for a tally or a wait, whose limit is {MAX_CLASSES}. \
+                "\"{label}\" is one class too many for a tally or a wait, whose limit is {MAX_CLASSES}. \
                  Use a label, or a name for agents, that many share"
             ));
         }
-        let index = known.unwrap_or_else(|| {
-            let mut part = Self::new_part(self.wishes, self.wishes.periods);
-            if self.wishes.periods.is_some() {
-                part.recorder().since = self.since;
-            }
-            if let Some((_, target)) = self.class_targets.iter().rfind(|(name, _)| name == class) {
-                part.recorder().set_target(*target, true);
-            }
-            self.classes.push((class.to_owned(), part));
-            self.classes.len() - 1
-        });
-        self.classes[index].1.record(value, || began, now);
-    }
-
-    fn period(&mut self, index: usize) -> &mut Samples {
-        reach(&mut self.periods, index, || Self::new_part(self.wishes, None))
-    }
-
-    /// A level was `value` from `start` to a later `end`.
-    #[cold]
-    pub(super) fn hold(&mut self, value: f64, start: Time, end: Time) {
-        self.weigh(value, end.0 - start.0);
-        self.follow_course(value, start, end);
-    }
-
-    /// The part of [`Self::hold`] that depends on when it was.
-    #[inline(always)]
-    pub(super) fn follow_course(&mut self, value: f64, start: Time, end: Time) {
-        if let Some(picture) = &mut self.picture {
-            picture.series.hold(value, start, end);
+        let mut recorder = Self { cut: self.cut, since: self.since, ..Self::default() };
+        recorder.follow(self.shape.wishes(), now);
+        if let Some((requests, name)) = self.class_requests.as_deref() {
+            recorder.grant(requests.of_class(name, label), now);
         }
-        if self.wishes.periods.is_some() {
-            self.share_out(value, start, end);
+        self.classes.push(Class { label: label.to_owned(), figures: Figures::default(), recorder });
+        self.classes.len() - 1
+    }
+
+    fn period(&mut self, index: usize) -> &mut (Figures, Shape) {
+        reach(&mut self.periods, index, || (Figures::default(), Shape::new(self.shape.wishes())))
+    }
+
+    /// A level was `value` for so many ticks in all.
+    pub(super) fn weigh(&mut self, value: f64, ticks: u64) {
+        self.shape.weigh(value, ticks);
+    }
+
+    /// A level was `value` from `start` to a later `end`. Periods count that up to `closing`.
+    #[inline]
+    pub(super) fn follow_course(&mut self, value: f64, start: Time, end: Time, closing: Time) {
+        if let Some(series) = &mut self.series {
+            series.hold(value, start, end);
+        }
+        if let Some(cut) = self.cut {
+            self.share_out(cut, value, start, end.min(closing));
         }
     }
 
-    #[inline(never)]
-    fn share_out(&mut self, value: f64, mut start: Time, end: Time) {
-        let Some(periods) = self.wishes.periods else { return };
-        let end = end.min(periods.closing);
+    fn share_out(&mut self, cut: Periods, value: f64, mut start: Time, end: Time) {
         while start < end {
-            let cut = periods.end(start).min(end);
-            self.period(periods.index(start)).hold(value, start, cut);
-            start = cut;
+            let edge = cut.end(start).min(end);
+            let (figures, shape) = self.period(cut.index(start));
+            figures.hold(value, start, edge);
+            shape.weigh(value, edge.0 - start.0);
+            start = edge;
         }
     }
 
-    /// Shows a value in the series.
-    #[inline(always)]
-    pub(super) fn touch(&mut self, value: f64, time: Time, weight: f64) {
-        if let Some(picture) = &mut self.picture {
-            picture.series.add(value, time, weight);
+    /// A level is `value` at `time`, perhaps for no time. If `counts`, so it is in that period.
+    pub(super) fn touch(&mut self, value: f64, time: Time, counts: bool) {
+        if let Some(series) = &mut self.series {
+            series.add(value, time, 0.0);
+        }
+        if let Some(cut) = self.cut.filter(|_| counts) {
+            self.period(cut.index(time)).0.touch(value);
         }
     }
+}
 
-    /// The part that does not.
-    #[inline(always)]
-    pub(super) fn weigh(&mut self, value: f64, weight: u64) {
-        if let Some(sketch) = &mut self.sketch {
-            sketch.add(value, weight);
+/// Reading.
+impl Recorder {
+    /// A copy of all that `query` needs.
+    pub(super) fn copy_for(&self, query: &Query) -> Self {
+        if query.parts.is_some() {
+            return self.clone();
         }
-        if let Some(Picture { histogram, all_whole, .. }) = &mut self.picture {
-            histogram.add(value, weight);
-            *all_whole = *all_whole && value as i64 as f64 == value;
-        }
-        if self.wishes.target.is_some() || self.wishes.wants_at_least {
-            self.judge(value, weight);
-        }
-    }
-
-    #[inline(never)]
-    fn judge(&mut self, value: f64, weight: u64) {
-        if let Some(target) = self.wishes.target {
-            self.judged =
-                (self.judged.0 + weight, self.judged.1 + if value <= target { weight } else { 0 });
-        }
-        if self.wishes.wants_at_least {
-            *reach(&mut self.ticks_at, (value as usize).min(MAX_AT_LEAST), u64::default) += weight;
-        }
+        Self { shape: self.shape.clone(), series: self.series.clone(), ..Self::default() }
     }
 
     /// Adds to its monitor's summary what it has kept.
-    pub(super) fn complete(&self, summary: &mut Summary, now: Time) {
-        let (kind, is_time) = (summary.kind, summary.is_time);
-        summary.wants_detail = self.wishes.wants_detail;
-        summary.detail = self.sketch.as_ref().map(|sketch| Detail::of(sketch.quantiles()));
-        if let Some((detail, picture)) = summary.detail.as_mut().zip(self.picture.as_ref()) {
-            let bins = picture.histogram.clone().bins(picture.all_whole);
-            detail.add_picture(bins, picture.series.clone(), now);
+    pub(super) fn complete(&self, summary: &mut Summary, query: &Query) {
+        self.shape.complete(summary);
+        if let Some((detail, series)) = summary.detail.as_mut().zip(self.series.as_ref()) {
+            detail.add_series(series.clone(), query.now);
         }
-        summary.target = self.wishes.target;
-        summary.within = (self.judged.0 > 0).then(|| self.judged.1 as f64 / self.judged.0 as f64);
-        if kind == MonitorKind::Level {
-            let total = self.ticks_at.iter().sum::<u64>() as f64;
-            let above = |value| self.ticks_at[value..].iter().sum::<u64>() as f64 / total;
-            summary.at_least = (1..self.ticks_at.len()).map(above).collect();
-            let was_always_zero = self.wishes.wants_at_least && summary.at_least.is_empty();
-            summary.at_least.extend(was_always_zero.then_some(0.0));
-        }
-        let of = |part: &Samples| match kind {
-            MonitorKind::Level => part.summary_of_level(now),
-            _ => part.summary(is_time, now),
+        let Some(indices) = query.parts.clone() else { return };
+        let (kind, is_time, levels) = (summary.kind, summary.is_time, summary.at_least.len());
+        let empty =
+            (!indices.is_empty()).then(|| (Figures::default(), Shape::new(self.shape.wishes())));
+        let period = |index| {
+            let (figures, shape) = self.periods.get(index).or(empty.as_ref())?;
+            let mut period = figures.summary(kind, is_time);
+            shape.complete(&mut period);
+            period.at_least.resize(levels, 0.0);
+            Some(period)
         };
-        if self.wishes.periods.is_some() {
-            // The last is for the periods that have had nothing.
-            let empty = Self::new_part(self.wishes, None);
-            summary.periods = self.periods.iter().chain([&empty]).map(of).collect();
-        }
-        let named =
-            |(name, class): &(String, Samples)| Summary { class: Some(name.clone()), ..of(class) };
-        summary.classes = self.classes.iter().map(named).collect();
+        summary.periods = indices.filter_map(period).collect();
+        let class = |Class { label, figures, recorder }: &Class| {
+            let mut class =
+                Summary { class: Some(label.clone()), ..figures.summary(kind, is_time) };
+            recorder.complete(&mut class, query);
+            class
+        };
+        summary.classes = self.classes.iter().map(class).collect();
     }
 }

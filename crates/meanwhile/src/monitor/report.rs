@@ -2,7 +2,7 @@
 
 use super::naming::make_names_unique;
 use super::registry::Registry;
-use super::{Cause, MetricInfo, MonitorKind, Statistic, Summary, Warning, backlog};
+use super::{Cause, MetricInfo, Part, Statistic, Summary, Warning, unfinished};
 use crate::inspect::{Deadlock, deadlocks};
 use crate::kernel::{Kernel, current};
 use crate::time::{ClockTime, Time, TimeUnit};
@@ -60,50 +60,36 @@ impl Report {
     /// It takes over the memory of `old`.
     pub(crate) fn take(kernel: &Kernel, old: Vec<Summary>) -> Self {
         let registry = kernel.singleton::<Registry>();
-        let (readings, mut monitors, periods) = registry.read(kernel, old);
+        let (mut readings, mut monitors, periods) = registry.read(kernel, old);
         make_names_unique(&mut monitors);
-        let deadlocks = deadlocks(kernel);
-        let warnings = deadlocks.iter().map(|it| Warning {
-            subject: it.cycle.iter().find_map(|link| link.wants.clone()),
-            ..Warning::new(Cause::Deadlock, format!("deadlock: {it}"))
-                .affecting(it.cycle.len() as u64)
-        });
-        let warnings = warnings.chain(readings.warnings).chain(never_held(&monitors));
-        let closed = kernel.wall.closing.filter(|time| *time <= kernel.now());
-        let is_unheeded =
-            closed.is_some_and(|time| time < kernel.now()) && !kernel.wall.is_closing_heeded.get();
-        let warnings =
-            warnings.chain(is_unheeded.then(|| Warning::new(Cause::ClosingIgnored, UNHEEDED)));
-        let warning_details = warnings.chain(kernel.warnings()).collect();
-        let mut report = Self {
+        let (deadlocks, now) = (deadlocks(kernel), kernel.now());
+        let closed = kernel.wall.closing.filter(|time| *time <= now);
+        let mut warnings: Vec<_> = deadlocks.iter().map(deadlock_warning).collect();
+        warnings.append(&mut readings.warnings);
+        warnings.extend(never_held(&monitors).filter(|_| now > registry.since.get()));
+        if closed.is_some_and(|time| time < now) && !kernel.wall.is_closing_heeded.get() {
+            warnings.push(Warning::new(Cause::ClosingIgnored, UNHEEDED));
+        }
+        warnings.extend(kernel.warnings());
+        let report = Self {
             periods,
-            time: kernel.now(),
+            time: now,
             since: registry.since.get(),
             unit: kernel.settings.unit,
             start: kernel.wall.shown_start(),
             closed,
             monitors,
             warnings: Vec::new(),
-            warning_details,
-            inside: readings
-                .backlogs
-                .iter()
-                .filter(|it| it.lends)
-                .map(|it| it.in_progress[0])
-                .sum(),
+            warning_details: Vec::new(),
+            inside: readings.census.inside,
             deadlocks,
         };
-        let is_idle = || kernel.running().if_any().is_none() && kernel.is_idle();
         if report.deadlocks.is_empty() {
-            report.warning_details.extend(backlog::warning(
-                &report,
-                &readings.backlogs,
-                is_idle,
-                || kernel.live_agents().len(),
-            ));
+            let is_idle = || kernel.running().if_any().is_none() && kernel.is_idle();
+            warnings.extend(unfinished::warning(&report, &readings, is_idle));
         }
-        report.warnings = report.warning_details.iter().map(|it| it.text.clone()).collect();
-        report
+        let texts = warnings.iter().map(ToString::to_string).collect();
+        Self { warnings: texts, warning_details: warnings, ..report }
     }
 
     /// One of the [`metrics`](Self::metrics) in each of the [`periods`](Self::periods). It is empty if
@@ -158,22 +144,25 @@ impl Report {
     }
 }
 
+fn deadlock_warning(deadlock: &Deadlock) -> Warning {
+    let subject = deadlock.cycle.iter().find_map(|link| link.wants.clone());
+    let warning = Warning::new(Cause::Deadlock, format!("deadlock: {deadlock}"));
+    Warning { subject, ..warning.affecting(deadlock.cycle.len() as u64) }
+}
+
 /// The compiler accepts `let _ = resource.acquire().await`, and even suggests it.
 fn never_held(monitors: &[Summary]) -> impl Iterator<Item = Warning> {
-    let is_idle = |part: &Summary| part.kind == MonitorKind::Ratio && part.mean == Some(0.0);
-    // A queue's monitors are read together.
-    let queues = monitors.chunk_by(|a, b| a.owner == b.owner);
-    queues.filter(move |parts| parts.iter().any(is_idle)).filter_map(|parts| {
-        let owner = parts[0].owner.as_ref()?;
-        let count = |end| Some(parts.iter().find(|part| part.name.ends_with(end))?.count);
+    let idle = monitors.iter().enumerate().filter(|(_, monitor)| monitor.is_never_busy);
+    idle.filter_map(|(place, utilisation)| {
+        let owner = utilisation.owner.as_deref()?;
+        // A resource's other monitors follow its utilisation.
+        let count = |part| Some(monitors[place..].iter().find(|it| it.part == Some(part))?.count);
         // One visit of no length can be chance.
-        (count(".wait")?.min(count(".done")?) > 1)
-            .then(|| {
-                format!(
-                    "every holder of {owner} gave it back at once. If that is not meant, keep the \
-                 guard with `let _guard = ..` rather than `let _ = ..`"
-                )
-            })
-            .map(|text| Warning::new(Cause::NeverHeld, text).about(owner))
+        let visits = Some(count(Part::Wait)?.min(count(Part::Done)?)).filter(|visits| *visits > 1)?;
+        let text = format!(
+            "every holder of {owner} gave it back at once. If that is not meant, keep the guard with \
+             `let _guard = ..` rather than `let _ = ..`"
+        );
+        Some(Warning::new(Cause::NeverHeld, text).about(owner).affecting(visits))
     })
 }

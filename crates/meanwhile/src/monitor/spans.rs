@@ -1,8 +1,9 @@
 //! Lengths of time as observations, such as waits. They are summed exactly, in ticks.
 
 use super::moments::Moments;
-use super::{MonitorKind, Recorder, Summary};
+use super::{MAX_CLASSES, Monitor, MonitorKind, Query, Recorder, Summary};
 use crate::kernel::current;
+use crate::name::kind_of;
 use crate::time::{Span, TICKS_PER_UNIT, Time};
 use std::cell::{Cell, OnceCell, RefCell};
 
@@ -17,12 +18,14 @@ pub(crate) struct Spans {
     min: Cell<u64>,
     max: Cell<u64>,
     recorder: OnceCell<Box<RefCell<Recorder>>>,
+    /// If it is split by agents: how many of each class left with no wait to record.
+    lost: RefCell<Vec<(String, u64)>>,
 }
 
 impl Default for Spans {
     fn default() -> Self {
-        let (zeros, others, sum, squares, carries, max, recorder) = Default::default();
-        Self { zeros, others, sum, squares, carries, min: u64::MAX.into(), max, recorder }
+        let (zeros, others, sum, squares, carries, max, recorder, lost) = Default::default();
+        Self { zeros, others, sum, squares, carries, min: u64::MAX.into(), max, recorder, lost }
     }
 }
 
@@ -55,37 +58,20 @@ impl Spans {
         }
     }
 
-    pub(crate) fn equip(&self, equip: impl FnOnce(&mut Recorder)) {
-        equip(&mut self.recorder.get_or_init(Box::default).borrow_mut());
-    }
-
-    pub(crate) fn reset(&self, now: Time) {
-        [&self.zeros, &self.others, &self.carries, &self.max].into_iter().for_each(|it| it.set(0));
-        [&self.sum, &self.squares].into_iter().for_each(|it| it.set(0));
-        self.min.set(u64::MAX);
-        self.recorder.get().inspect(|recorder| recorder.borrow_mut().reset(now));
-    }
-
-    pub(crate) fn summary(&self, now: Time) -> Summary {
-        let (count, sum) = (self.zeros.get() + self.others.get(), self.sum.get());
-        let min = if self.zeros.get() > 0 { 0 } else { self.min.get() };
-        let extreme = |ticks| (count > 0).then(|| Span(ticks).as_f64());
-        let unit = u128::from(TICKS_PER_UNIT);
-        let total = (sum / unit) as f64 + (sum % unit) as f64 / unit as f64;
-        let (min, max) = (extreme(min), extreme(self.max.get()));
-        let variance = (count > 1).then(|| self.squared_deviations(count) / (count - 1) as f64);
-        Summary {
-            is_time: true,
-            count,
-            total,
-            mean: min.zip(max).map(|(min, max)| (total / count as f64).clamp(min, max)),
-            std_dev: variance.map(|variance| variance.sqrt() / unit as f64),
-            min,
-            max,
-            weight: count as f64,
-            ..Summary::of(MonitorKind::Tally, &Moments::default())
+    /// The running agent gave up or balked.
+    pub(crate) fn note_lost(&self) {
+        if self.recorder.get().is_some_and(|recorder| recorder.borrow().is_by_agent) {
+            let (class, lost) = (running_kind(), &mut *self.lost.borrow_mut());
+            match lost.iter().position(|(known, _)| *known == class) {
+                Some(index) => lost[index].1 += 1,
+                None if lost.len() < MAX_CLASSES => lost.push((class, 1)),
+                None => {}
+            }
         }
-        .completed(self.recorder.get().map(|recorder| recorder.borrow()).as_deref(), now)
+    }
+
+    pub(crate) fn lost_in(&self, class: &str) -> u64 {
+        self.lost.borrow().iter().find(|(known, _)| known == class).map_or(0, |(_, count)| *count)
     }
 
     /// With `sum = count * whole + rest`, this is `squares - whole * (sum + rest) - rest² / count`. The
@@ -101,31 +87,56 @@ impl Spans {
     }
 }
 
+impl Monitor for Spans {
+    fn reset(&self, now: Time) {
+        [&self.zeros, &self.others, &self.carries, &self.max].into_iter().for_each(|it| it.set(0));
+        [&self.sum, &self.squares].into_iter().for_each(|it| it.set(0));
+        self.min.set(u64::MAX);
+        self.lost.take();
+        self.recorder.get().inspect(|recorder| recorder.borrow_mut().reset(now));
+    }
+
+    fn summary(&self, query: &Query) -> Summary {
+        let (count, sum) = (self.zeros.get() + self.others.get(), self.sum.get());
+        let min = if self.zeros.get() > 0 { 0 } else { self.min.get() };
+        let extreme = |ticks| (count > 0).then(|| Span(ticks).as_f64());
+        let unit = u128::from(TICKS_PER_UNIT);
+        let total = (sum / unit) as f64 + (sum % unit) as f64 / unit as f64;
+        let (min, max) = (extreme(min), extreme(self.max.get()));
+        let variance = (count > 1).then(|| self.squared_deviations(count) / (count - 1) as f64);
+        let mut summary = Summary {
+            is_time: true,
+            count,
+            total,
+            mean: min.zip(max).map(|(min, max)| (total / count as f64).clamp(min, max)),
+            std_dev: variance.map(|variance| variance.sqrt() / unit as f64),
+            min,
+            max,
+            weight: count as f64,
+            ..Summary::of(MonitorKind::Tally, &Moments::default())
+        };
+        self.recorder.get().inspect(|recorder| recorder.borrow().complete(&mut summary, query));
+        summary
+    }
+
+    fn equip(&self, now: Time, equip: &mut dyn FnMut(&mut Recorder, Time)) {
+        let recorder = &mut *self.recorder.get_or_init(Box::default).borrow_mut();
+        recorder.round_target(now);
+        equip(recorder, now);
+    }
+}
+
 #[cold]
 fn observe(recorder: &RefCell<Recorder>, ticks: u64, now: Time) {
     let (recorder, value) = (&mut *recorder.borrow_mut(), Span(ticks).as_f64());
-    recorder.observe(value, now);
-    if recorder.wishes.periods.is_some() || recorder.wishes.is_by_agent {
-        observe_in_parts(recorder, ticks, now);
+    let began = || Time(now.0 - ticks);
+    recorder.observe(value, &began, now);
+    if recorder.is_by_agent {
+        recorder.classify(&running_kind(), value, &began, now);
     }
 }
 
-#[inline(never)]
-fn observe_in_parts(recorder: &mut Recorder, ticks: u64, now: Time) {
-    let (value, began) = (Span(ticks).as_f64(), Time(now.0 - ticks));
-    recorder.observe_in_period(value, began, now);
-    if recorder.wishes.is_by_agent {
-        recorder.classify(&running_kind(), value, began, now);
-    }
-}
-
-/// The running agent's name, with no scope or number: `east/patient 17` is a `patient`.
-#[inline(never)]
 fn running_kind() -> String {
     let label = current::try_with(|kernel| Some(kernel.label(kernel.running().if_any()?)));
-    let Some(name) = label.flatten().map(|label| label.name) else { return "host".to_owned() };
-    let name = name.rsplit('/').next().unwrap_or_default();
-    let kind =
-        name.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches([' ', '-', '_', '#']);
-    if kind.is_empty() { "agents" } else { kind }.to_owned()
+    label.flatten().map_or_else(|| "host".to_owned(), |label| kind_of(&label.name).to_owned())
 }

@@ -1,8 +1,7 @@
 //! One monitor's statistics at one moment.
 
 use super::moments::Moments;
-use super::{Detail, MetricInfo, MonitorKind, Part, Recorder, Statistic};
-use crate::time::Time;
+use super::{Detail, MetricInfo, MonitorKind, Part, Statistic};
 use std::borrow::Cow;
 
 /// The quantiles that reports show.
@@ -34,7 +33,7 @@ pub struct Summary {
     pub min: Option<f64>,
     /// The greatest value.
     pub max: Option<f64>,
-    /// The present value, or the last observation of a model's own tally.
+    /// The present value, or the last observation of a model's own tally, a class or a period.
     pub current: Option<f64>,
     /// Quantiles, histogram and time series, if they were asked for.
     pub detail: Option<Detail>,
@@ -55,13 +54,15 @@ pub struct Summary {
     /// The same for each of the report's [periods](super::Report::periods), with no names.
     pub periods: Vec<Summary>,
     /// Until a report lists them.
-    pub(super) classes: Vec<Summary>,
+    pub(crate) classes: Vec<Summary>,
     /// Its figures whose names another monitor has taken.
     pub(super) shadowed: Vec<Statistic>,
     /// The sum of a tally's observations.
     pub(super) total: f64,
     /// Whether it says too little to be worth a line of the printed report.
     pub(crate) is_dull: bool,
+    /// For a utilisation: whether nothing was held for any time, before closing or after.
+    pub(crate) is_never_busy: bool,
 }
 
 impl Summary {
@@ -92,6 +93,7 @@ impl Summary {
             shadowed: Vec::new(),
             total: 0.0,
             is_dull: false,
+            is_never_busy: false,
         }
     }
 
@@ -99,17 +101,6 @@ impl Summary {
     pub(crate) fn count(count: u64) -> Self {
         let current = Some(count as f64);
         Self { count, current, ..Self::of(MonitorKind::Counter, &Moments::default()) }
-    }
-
-    /// One of the same kind, with no data.
-    pub(super) fn blank(&self) -> Self {
-        Self { is_time: self.is_time, ..Self::of(self.kind, &Moments::default()) }
-    }
-
-    #[inline(always)]
-    pub(super) fn completed(mut self, recorder: Option<&Recorder>, now: Time) -> Self {
-        recorder.inspect(|recorder| recorder.complete(&mut self, now));
-        self
     }
 
     /// `busy` over `offered`, unless nothing was.
@@ -124,20 +115,6 @@ impl Summary {
         Self { current: Some(total), is_time: true, is_dull: total == 0.0, ..summary }
     }
 
-    /// Puts back the figures that are weighted by time to what they were `then`: none, if the monitor
-    /// was not there.
-    pub(super) fn stop_at(&mut self, then: Option<&Self>) {
-        if matches!(self.kind, MonitorKind::Level | MonitorKind::Ratio) {
-            let figures = |it: &Self| (it.mean, it.std_dev, it.min, it.max, it.weight, it.within);
-            (self.mean, self.std_dev, self.min, self.max, self.weight, self.within) =
-                then.map(figures).unwrap_or_default();
-            self.at_least = then.map(|then| then.at_least.clone()).unwrap_or_default();
-            let then = then.and_then(|then| then.detail.as_ref());
-            self.detail = self.detail.take().map(|detail| detail.stopped_at(then));
-        }
-    }
-
-    #[inline(always)]
     pub(crate) fn dull_if(self, is_dull: bool) -> Self {
         Self { is_dull, ..self }
     }

@@ -1,17 +1,22 @@
 //! The ways in which the built-in kinds of resource change their policy, other than by `update`.
 
-use super::{HolderId, Policy, Queue};
+use super::{Due, HolderId, Policy, Queue};
+use crate::event::AgentId;
 use crate::misuse::Site;
 
 impl<P: Policy> Queue<P> {
-    /// The first step of a change of shift, which is made in several queues together.
-    pub(crate) fn update_unsettled(&self, change: impl FnOnce(&mut P)) {
-        self.change(None, |state, _| change(&mut state.policy));
+    /// The first step of a change that is made in several queues together. With a `site`, the caller
+    /// must be entitled to make it.
+    pub(crate) fn update_unsettled(&self, site: Option<Site>, change: impl FnOnce(&mut P)) {
+        self.change(site, |state, _| change(&mut state.policy));
     }
 
-    /// The second. Then comes [`Self::settle`].
-    pub(crate) fn evict_for_shift(&self) {
-        self.change(None, |state, at| state.evict_surplus(at, true));
+    /// The second, before [`Self::settle`]. If the holder is back in line, returns whether it had begun.
+    pub(crate) fn evict_unsettled(&self, HolderId(id): HolderId, is_shift: bool) -> Option<bool> {
+        // An observer of an earlier eviction may have cancelled its agent.
+        self.change(None, |state, at| {
+            state.holds(id).then(|| state.evict(at, id, AgentId::NOBODY, is_shift))?
+        })
     }
 
     /// A change that can let nobody go, by code that calls none of the user's.
@@ -20,12 +25,18 @@ impl<P: Policy> Queue<P> {
         change(&mut self.write().policy)
     }
 
-    /// Makes a change and, if that returns true, has the running agent evict the first holder in the
-    /// order of eviction. It serves nobody.
+    /// Makes a change and, if that returns true, has the running agent evict a holder: one whose work
+    /// ends now, or else the first in the order of eviction. It serves nobody.
     pub(crate) fn update_and_evict(&self, site: Site, change: &mut dyn FnMut(&mut P) -> bool) {
         self.change(Some(site), |state, at| {
-            let first = change(&mut state.policy).then(|| state.book.holders().next()).flatten();
-            if let Some((id, _)) = first {
+            if !change(&mut state.policy) {
+                return;
+            }
+            let holders = || state.book.holders();
+            let mut due = holders().take_while(|_| at.kernel.may_have_timers_due());
+            let first = due.find(|(_, it)| it.due(&at.kernel, false) == Due::Ends);
+            drop(due);
+            if let Some(id) = first.or_else(|| holders().next()).map(|(id, _)| id) {
                 state.evict_all(at, vec![HolderId(id)], at.kernel.running());
             }
         });

@@ -3,7 +3,9 @@
 use super::entry::{Entries, Entry};
 use super::meter::LineMeter;
 use super::{Key, Policy, Sorted};
+use crate::event::AgentId;
 use std::cell::OnceCell;
+use std::collections::BTreeSet;
 use std::ops::{Index, IndexMut};
 use std::rc::Rc;
 
@@ -12,20 +14,22 @@ pub(super) struct Line {
     pub(super) order: Sorted<u32>,
     /// The first request that those behind it may not pass, or [`Key::LAST`].
     pub(super) blocker: Key,
-    pub(super) meter: Rc<LineMeter>,
+    /// Unless it is not measured.
+    pub(super) meter: Option<Rc<LineMeter>>,
 }
 
 /// A queue's lines. The first two, which are all that most have, are found with no search.
 pub(super) struct Lines([Line; 2], Box<[Line]>);
 
 impl Lines {
-    /// One for each meter. A queue of one line has a second that stays empty.
-    pub(super) fn new(meters: &[Rc<LineMeter>]) -> Self {
-        let line = |index: usize| {
-            let meter = Rc::clone(meters.get(index).unwrap_or(&meters[0]));
-            Line { order: Sorted::default(), blocker: Key::LAST, meter }
+    /// A queue of one line has a second that stays empty.
+    pub(super) fn new(count: usize, meters: &[Rc<LineMeter>]) -> Self {
+        let line = |index: usize| Line {
+            order: Sorted::default(),
+            blocker: Key::LAST,
+            meter: meters.get(index).cloned(),
         };
-        Self([0, 1].map(line), (2..meters.len()).map(line).collect())
+        Self([0, 1].map(line), (2..count).map(line).collect())
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &Line> {
@@ -51,16 +55,20 @@ impl IndexMut<usize> for Lines {
 
 #[derive(Default)]
 pub(super) struct Holders {
-    turns: u64,
     /// Kept only from the first time that a policy asks, since most never do.
     order: OnceCell<Box<Sorted<u32>>>,
 }
 
 impl Holders {
     #[inline]
-    pub(super) fn add<P: Policy>(&mut self, id: u32, entry: &mut Entry<P>, grant: P::Grant) {
-        self.turns += 1;
-        (entry.grant, entry.turn) = (Some(grant), self.turns);
+    pub(super) fn add<P: Policy>(
+        &mut self,
+        id: u32,
+        entry: &mut Entry<P>,
+        grant: P::Grant,
+        turn: u64,
+    ) {
+        (entry.grant, entry.turn) = (Some(grant), turn);
         if let Some(order) = self.order.get_mut() {
             Self::file(order, entry.holder_key(), Some(id));
         }
@@ -87,6 +95,10 @@ pub(super) struct Book<P: Policy> {
     pub(super) entries: Entries<P>,
     pub(super) lines: Lines,
     pub(super) holders: Holders,
+    /// The entries that may have been [spent](super::entry::Stage::Spent) at this instant.
+    pub(super) spent: Vec<u32>,
+    /// The parts of joint requests, by their agents. Kept only from the first time that it is wanted.
+    pub(super) parts: Option<BTreeSet<(AgentId, u32)>>,
     /// Whether there has been an eviction since the lines were last served.
     pub(super) has_evicted: bool,
     /// Whether a claim has ever been dropped by another agent than the one that it was granted to.
@@ -96,14 +108,32 @@ pub(super) struct Book<P: Policy> {
 
 impl<P: Policy> Book<P> {
     pub(super) fn new(lines: Lines) -> Self {
-        let (entries, holders) = (Entries::new(), Holders::default());
-        Self { entries, lines, holders, has_evicted: false, sees_handovers: false }
+        let (entries, holders, spent) = (Entries::new(), Holders::default(), Vec::new());
+        Self {
+            entries,
+            lines,
+            holders,
+            spent,
+            parts: None,
+            has_evicted: false,
+            sees_handovers: false,
+        }
     }
 
     /// Line by line, and in order.
     pub(super) fn waiting(&self) -> impl Iterator<Item = (u32, &Entry<P>)> {
         let ids = self.lines.iter().flat_map(|line| line.order.iter());
         ids.map(|(_, id)| (*id, &self.entries[*id]))
+    }
+
+    /// The entries of the parts of the agent's joint requests.
+    pub(super) fn parts_of(&mut self, agent: AgentId) -> Vec<u32> {
+        let parts = self.parts.get_or_insert_with(|| {
+            let parts =
+                self.entries.in_use().filter_map(|(id, it)| Some((it.part.as_ref()?.asker, id)));
+            parts.collect()
+        });
+        parts.range((agent, 0)..=(agent, u32::MAX)).map(|(_, id)| *id).collect()
     }
 
     /// In the order of eviction.

@@ -59,9 +59,11 @@ impl QueueBuilder {
     #[track_caller]
     pub fn build<P: Policy>(self, policy: P) -> Queue<P> {
         let kernel = current::get("Queue::new");
-        let make_meter = || QueueMeter::<P>::new(self.takes_joint_requests, kernel.now());
+        let make_meter =
+            || QueueMeter::<P>::new(P::LINES, P::LENDS, self.takes_joint_requests, kernel.now());
         let meter = meter(&kernel, &self.name, self.measure, make_meter);
-        let book = Book::new(Lines::new(&meter.lines));
+        let book =
+            Book::new(Lines::new(P::LINES.len(), meter.as_ref().map_or(&[], |it| &it.lines)));
         Queue(Rc::new_cyclic(|this: &Weak<Inner<P>>| Inner {
             state: RefCell::new(State { policy, book }),
             setting: Setting {
@@ -73,10 +75,10 @@ impl QueueBuilder {
                 discipline: self.discipline,
                 limit: self.limit,
                 arrivals: Cell::new(0),
-                pool: Rc::as_ptr(&meter).addr(),
+                pool: meter.as_ref().map(|it| Rc::as_ptr(it).addr()),
                 postponed: RefCell::default(),
                 has_postponed: Cell::new(false),
-                sideline: OnceCell::new(),
+                outages: OnceCell::new(),
                 listing: kernel.list(this.clone()),
                 kernel,
             },

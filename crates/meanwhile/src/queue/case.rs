@@ -4,7 +4,7 @@ use super::book::{Holders, Line};
 use super::entry::{Entry, Stage};
 use super::handle::Setting;
 use super::meter::{Fate, LineMeter, Step};
-use super::{Key, Part, Policy};
+use super::{JointPart, Key, Policy};
 use crate::event::EventKind;
 use crate::kernel::End;
 use crate::time::{Span, Time};
@@ -33,10 +33,10 @@ impl<P: Policy> Case<'_, P> {
     #[inline(always)]
     pub(super) fn count(&self, step: Step) {
         #[cold]
-        fn count_as_one(meter: &LineMeter, part: &Part, step: Step, now: Time) {
+        fn count_as_one(meter: &LineMeter, part: &JointPart, step: Step, now: Time) {
             part.whole.party(part.index).step(step).inspect(|step| meter.count(*step, now));
         }
-        let (meter, now) = (&*self.line.meter, self.now);
+        let (Some(meter), now) = (self.line.meter.as_deref(), self.now) else { return };
         match &self.entry.part {
             Some(part) if part.has_party => count_as_one(meter, part, step, now),
             _ => meter.count(step, now),
@@ -46,7 +46,7 @@ impl<P: Policy> Case<'_, P> {
     /// A new request is granted with no wait.
     #[inline(always)]
     pub(super) fn hold_at_once(&mut self, grant: P::Grant) {
-        self.holders.add(self.id, self.entry, grant);
+        self.holders.add(self.id, self.entry, grant, self.at.kernel.next_grant());
         self.entry.stage = Stage::Holding;
         self.count(Step::Enter);
         self.count(Step::Wait(0));
@@ -69,13 +69,18 @@ impl<P: Policy> Case<'_, P> {
     }
 
     /// It leaves its line unserved. Returns whether others may now pass.
-    pub(super) fn leave_line(&mut self, fate: Fate) -> bool {
-        self.entry.stage = Stage::Aside;
+    pub(super) fn leave_line(&mut self) -> bool {
+        self.entry.stage = Stage::Elsewhere;
         self.line.order.remove(self.entry.terms.key);
         self.count(Step::LeaveLine);
-        self.count(Step::Exit(fate));
         self.emit(EventKind::GiveUp);
         self.unblock()
+    }
+
+    /// It meets its fate, though its claim may be kept.
+    pub(super) fn exit(&mut self, fate: Fate) {
+        self.entry.stage = Stage::Aside;
+        self.count(Step::Exit(fate));
     }
 
     /// Returns whether it was blocking its line.
@@ -91,7 +96,7 @@ impl<P: Policy> Case<'_, P> {
     #[inline(always)]
     pub(super) fn grant(&mut self, grant: P::Grant) {
         let (kernel, now) = (&*self.at.kernel, self.now);
-        self.holders.add(self.id, self.entry, grant);
+        self.holders.add(self.id, self.entry, grant, self.at.kernel.next_grant());
         (self.entry.stage, self.entry.granted_at) = (Stage::Granted, now);
         self.count(Step::LeaveLine);
         kernel.end_wait(self.entry.token, End::Done);
@@ -133,24 +138,24 @@ impl<P: Policy> Case<'_, P> {
 
     /// Any other claim is dropped. Returns whether the queue must be settled.
     pub(super) fn withdraw(&mut self) -> bool {
-        match self.entry.stage {
-            Stage::Waiting => return self.leave_line(Fate::GaveUp),
-            Stage::Granted => {
-                self.count(Step::Exit(Fate::GaveUp));
-                self.take_back(EventKind::Release);
-                return true;
-            }
-            _ => {}
+        let outlived = self.entry.outlived_eviction(self.now).map(|notice| notice.is_read);
+        if outlived == Some(false) {
+            self.count(Step::Ignore);
         }
-        let (now, is_guard) = (self.now, self.entry.terms.work.is_none());
-        if let Some(notice) =
-            self.entry.notice.as_ref().filter(|it| is_guard && it.eviction.time < now)
-        {
-            if !notice.is_read {
-                self.count(Step::Ignore);
-            }
+        if outlived.is_some() {
             self.confirm_eviction();
         }
-        false
+        let is_served = self.entry.part.as_ref().is_some_and(|part| part.whole.is_served());
+        let (fate, must_settle) = match self.entry.stage {
+            Stage::Waiting => (Fate::GaveUp, self.leave_line()),
+            Stage::Granted => (Fate::GaveUp, true),
+            Stage::Elsewhere if is_served => (Fate::ServedElsewhere, false),
+            Stage::Elsewhere => (Fate::GaveUp, false),
+            Stage::Spent => (Fate::Done, false),
+            _ => return false,
+        };
+        self.exit(fate);
+        self.take_back(EventKind::Release);
+        must_settle
     }
 }

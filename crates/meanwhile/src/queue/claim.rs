@@ -2,7 +2,7 @@
 
 use super::handle::Setting;
 use super::state::State;
-use super::work::Stint;
+use super::work::WorkTimer;
 use super::{Evicted, Policy, Queue};
 use crate::kernel::{Kind, Ticket, Token};
 use crate::time::{IntoSpan, Span, Time};
@@ -35,6 +35,7 @@ impl<P: Policy> Claim<P> {
     }
 
     /// A copy of what was granted; `None` after an eviction.
+    #[track_caller]
     pub fn grant(&self) -> Option<P::Grant>
     where
         P::Grant: Clone,
@@ -48,7 +49,7 @@ impl<P: Policy> Claim<P> {
     /// With who evicted it and how much of `span` was left.
     #[track_caller]
     pub fn work(&mut self, span: impl IntoSpan) -> impl Future<Output = Result<(), Evicted>> {
-        Stint::future(slice::from_ref(self), span, Location::caller())
+        WorkTimer::future(slice::from_ref(self), span, Location::caller())
     }
 
     /// Waits until this is evicted. [`race`](crate::race) it with whatever an eviction should end.
@@ -73,6 +74,7 @@ impl<P: Policy> Claim<P> {
     }
 
     /// Whether this has been evicted.
+    #[track_caller]
     pub fn is_evicted(&self) -> bool {
         let mut state = self.queue.write();
         state.book.entries[self.id()].notice.as_mut().map(|notice| notice.is_read = true).is_some()
@@ -80,6 +82,7 @@ impl<P: Policy> Claim<P> {
 
     /// Uses the grant up instead of giving it back, and serves whoever then can be. Returns `None`,
     /// without calling `finish`, after an eviction.
+    #[track_caller]
     pub fn consume<R>(mut self, finish: impl FnOnce(&mut P, P::Grant) -> R) -> Option<R> {
         if self.is_evicted() {
             return None;

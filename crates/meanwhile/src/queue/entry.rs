@@ -1,8 +1,8 @@
 //! The record of a request, from its arrival until its claim is dropped.
 
-use super::{Evicted, Key, Part, Policy};
+use super::{Evicted, JointPart, Key, Policy};
 use crate::event::AgentId;
-use crate::kernel::Token;
+use crate::kernel::{Kernel, Token};
 use crate::number::rank;
 use crate::time::{Span, Time};
 use std::ops::{Index, IndexMut};
@@ -14,12 +14,14 @@ pub(super) enum Stage {
     /// Has a grant that its agent has not yet seen.
     Granted,
     Holding,
-    /// Lost its grant just as its work was due. It is done, unless its agent goes on using it.
+    /// Lost its grant just as its work was due. It is done, unless its agent goes on using it. Its fate
+    /// is known by the end of the instant.
     Spent,
-    /// Lost its grant, and does not queue again.
-    Evicted,
-    /// A part of a request for any one of several things, of which another was granted.
+    /// Has had its fate, or has never been in its line.
     Aside,
+    /// Waited as a part of a request for any one of several things, of which another was granted. It
+    /// comes back if that is evicted.
+    Elsewhere,
     /// The entry is free for another request.
     Vacant,
 }
@@ -52,7 +54,7 @@ pub(super) struct Entry<P: Policy> {
     /// The wait to end when it is granted or evicted, if that is still open.
     pub(super) token: Token,
     pub(super) notice: Option<Box<Notice>>,
-    pub(super) part: Option<Part>,
+    pub(super) part: Option<JointPart>,
     /// If it is vacant, the next that is.
     next_vacant: u32,
 }
@@ -61,9 +63,40 @@ pub(super) struct Entry<P: Policy> {
 pub(super) struct Notice {
     pub(super) eviction: Evicted,
     pub(super) is_read: bool,
+    /// Whether observers have heard of it as an eviction.
+    pub(super) is_logged: bool,
+}
+
+/// Whether a holder is about to let go by itself.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Due {
+    Later,
+    /// A wait of its agent's ends at this instant, though another may follow.
+    MayEnd,
+    /// The whole of its `work` ends at this instant.
+    Ends,
 }
 
 impl<P: Policy> Entry<P> {
+    /// Work that is due at this very instant is complete, whatever the order of ties. A change of shift
+    /// wins every tie, so it must not break off a plain pause that is due either.
+    pub(super) fn due(&self, kernel: &Kernel, is_shift: bool) -> Due {
+        let is_due = match kernel.is_unseen(self.token) {
+            true => self.due <= kernel.now(),
+            false => is_shift && kernel.is_pause_due(self.agent),
+        };
+        match self.terms.work {
+            _ if !is_due || self.stage != Stage::Holding => Due::Later,
+            Some(_) => Due::Ends,
+            None => Due::MayEnd,
+        }
+    }
+
+    /// The news of an eviction before `now`, if its guard is still kept.
+    pub(super) fn outlived_eviction(&self, now: Time) -> Option<&Notice> {
+        self.notice.as_deref().filter(|it| self.terms.work.is_none() && it.eviction.time < now)
+    }
+
     /// Its place in the order of eviction.
     pub(super) fn holder_key(&self) -> Key {
         Key { rank: !rank(self.terms.priority), serial: !self.turn }
@@ -148,6 +181,10 @@ impl<P: Policy> Entries<P> {
 
     pub(super) fn get(&self, id: u32) -> Option<&Entry<P>> {
         self.all.get(id as usize)
+    }
+
+    pub(super) fn in_use(&self) -> impl Iterator<Item = (u32, &Entry<P>)> {
+        (0..).zip(&self.all).filter(|(_, entry)| entry.stage != Stage::Vacant)
     }
 
     /// Those that have a grant, in no order.

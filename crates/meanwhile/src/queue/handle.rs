@@ -7,7 +7,7 @@ use super::{
 };
 use crate::Agent;
 use crate::event::{AgentId, EventKind};
-use crate::kernel::{Kernel, Particulars, Token, current};
+use crate::kernel::{EventDetails, Kernel, Token, current};
 use crate::misuse::{ErrorKind, Site, fail_at};
 use crate::number::{Number, rank};
 use crate::time::Span;
@@ -36,19 +36,19 @@ pub(super) struct Setting {
     pub(super) discipline: Discipline,
     pub(super) limit: usize,
     pub(super) arrivals: Cell<u64>,
-    /// The same for all that share its meter.
-    pub(super) pool: usize,
+    /// The same for all that share its meter, if it has one.
+    pub(super) pool: Option<usize>,
     /// What could not be done while the state was borrowed.
     pub(super) postponed: RefCell<Vec<Box<dyn FnOnce()>>>,
     pub(super) has_postponed: Cell<bool>,
-    /// Is told whether [`Sideline::has_way_out`] is wanted, since that can be slow to find.
-    pub(super) sideline: OnceCell<Box<dyn Fn(bool) -> Sideline>>,
+    /// Is told whether [`Outages::has_way_out`] is wanted, since that can be slow to find.
+    pub(super) outages: OnceCell<Box<dyn Fn(bool) -> Outages>>,
     pub(super) listing: usize,
 }
 
 /// What a kind of resource adds to its queue's account, for snapshots and deadlocks.
 #[derive(Default)]
-pub(crate) struct Sideline {
+pub(crate) struct Outages {
     /// They come before the requests.
     pub(crate) waiters: Vec<Token>,
     pub(crate) holders: Vec<AgentId>,
@@ -60,7 +60,7 @@ impl Setting {
     #[cold]
     pub(super) fn emit(&self, kind: EventKind, agent: AgentId, units: f64, priority: Option<f64>) {
         if self.kernel.is_observed() {
-            let rest = Particulars { priority, ..Particulars::NONE };
+            let rest = EventDetails { priority, ..EventDetails::NONE };
             self.kernel.publish(kind, agent, Some(&self.name), Some(units), &rest);
         }
     }
@@ -74,8 +74,11 @@ impl Setting {
     ) {
         if self.kernel.is_observed() {
             let is_joint = entry.part.as_ref().is_some_and(|part| part.whole.wants_all());
-            let rest =
-                Particulars { priority: Some(entry.terms.priority), is_joint, ..Particulars::NONE };
+            let rest = EventDetails {
+                priority: Some(entry.terms.priority),
+                is_joint,
+                ..EventDetails::NONE
+            };
             self.kernel.publish(kind, entry.agent, Some(&self.name), Some(units), &rest);
         }
     }
@@ -194,7 +197,7 @@ impl<P: Policy> Queue<P> {
     pub fn update<R>(&self, change: impl FnOnce(&mut P) -> R) -> R {
         self.change(Some(Location::caller()), |state, at| {
             let result = change(&mut state.policy);
-            state.evict_surplus(at, false);
+            state.evict_surplus(at);
             state.settle(at);
             result
         })
@@ -232,18 +235,29 @@ impl<P: Policy> Queue<P> {
     /// The entries of an agent's requests that are waiting.
     #[track_caller]
     fn requests_of(&self, kernel: &Rc<Kernel>, agent: AgentId) -> Vec<u32> {
-        let (state, mut requests) = (self.read(), Vec::new());
-        let waits = Rc::ptr_eq(kernel, self.kernel()).then(|| kernel.details(agent));
-        for (token, detail) in waits.into_iter().flatten() {
-            let is_its = |id: &u32| {
-                let entry = state.book.entries.get(*id).filter(|it| it.stage == Stage::Waiting);
-                entry.is_some_and(|entry| entry.token == token || entry.agent == agent)
-            };
-            // The parts of a joint request have numbers that its one wait cannot hold.
-            let mut parts =
-                state.book.waiting().take_while(|_| detail == Self::JOINT).map(|it| it.0);
-            requests.extend(Some(detail).filter(is_its).or_else(|| parts.find(is_its)));
+        if !Rc::ptr_eq(kernel, self.kernel()) {
+            return Vec::new();
         }
+        let waits = kernel.details(agent);
+        // The parts of a joint request have numbers that its one wait cannot hold.
+        let mut requests = match self.0.state.try_borrow_mut() {
+            Ok(mut state) => state.book.parts_of(agent),
+            Err(_) => Vec::new(),
+        };
+        let state = self.read();
+        if requests.is_empty() && waits.iter().any(|(_, detail)| *detail == Self::JOINT) {
+            // Another agent may have made the request that this one awaits.
+            requests.extend(state.book.waiting().map(|(id, _)| id));
+        }
+        requests.extend(waits.iter().map(|(_, detail)| *detail));
+        requests.retain(|id| {
+            let entry = state.book.entries.get(*id).filter(|it| it.stage == Stage::Waiting);
+            entry.is_some_and(|it| {
+                it.agent == agent || waits.iter().any(|(token, _)| *token == it.token)
+            })
+        });
+        requests.sort_unstable();
+        requests.dedup();
         requests
     }
 
@@ -333,6 +347,11 @@ impl<P: Policy> Queue<P> {
     #[inline]
     pub(crate) fn is_busy(&self) -> bool {
         self.0.state.try_borrow_mut().is_err()
+    }
+
+    /// Whether it is in mid-change, and so cannot even be read.
+    pub(crate) fn is_changing(&self) -> bool {
+        self.0.state.try_borrow().is_err()
     }
 
     /// Does `action` once the queue is no longer busy.
@@ -438,14 +457,19 @@ impl<P: Policy> Queue<P> {
         Rc::ptr_eq(&self.0, &other.0)
     }
 
+    /// Tells it from every other queue that exists.
+    pub(crate) fn address(&self) -> usize {
+        Rc::as_ptr(&self.0).addr()
+    }
+
     pub(crate) fn downgrade(&self) -> WeakQueue<P> {
         WeakQueue(Rc::downgrade(&self.0))
     }
 
-    pub(crate) fn set_sideline(&self, sideline: fn(Self, bool) -> Sideline) {
+    pub(crate) fn tell_of_outages(&self, outages: fn(Self, bool) -> Outages) {
         let queue = self.downgrade();
-        let ask = move |wish| queue.upgrade().map(|it| sideline(it, wish)).unwrap_or_default();
-        self.0.setting.sideline.get_or_init(|| Box::new(ask));
+        let ask = move |wish| queue.upgrade().map(|it| outages(it, wish)).unwrap_or_default();
+        self.0.setting.outages.get_or_init(|| Box::new(ask));
     }
 
     #[inline]

@@ -4,11 +4,11 @@
 
 use super::Policy;
 use super::book::Book;
-use super::handle::{Inner, Sideline};
+use super::entry::Stage;
+use super::handle::{Inner, Outages};
 use crate::event::AgentId;
-use crate::kernel::{Thing, Token, WaitableKind};
+use crate::kernel::{Need, Presence, Thing, Token, WaitableKind};
 use crate::sort::sorted;
-use crate::time::Time;
 use std::rc::Rc;
 
 impl<P: Policy> Inner<P> {
@@ -16,8 +16,8 @@ impl<P: Policy> Inner<P> {
         self.state.try_borrow().map(|state| read(&state.book)).unwrap_or_default()
     }
 
-    fn sideline(&self, wants_way_out: bool) -> Sideline {
-        self.setting.sideline.get().map(|ask| ask(wants_way_out)).unwrap_or_default()
+    fn outages(&self, wants_way_out: bool) -> Outages {
+        self.setting.outages.get().map(|ask| ask(wants_way_out)).unwrap_or_default()
     }
 }
 
@@ -36,7 +36,7 @@ impl<P: Policy> Thing for Inner<P> {
     }
 
     fn waiters(&self) -> Vec<Token> {
-        let mut waiters = self.sideline(false).waiters;
+        let mut waiters = self.outages(false).waiters;
         self.with_book(|book| waiters.extend(book.waiting().map(|(_, entry)| entry.token)));
         waiters
     }
@@ -47,11 +47,11 @@ impl<P: Policy> Thing for Inner<P> {
             entries.filter_map(|(_, entry)| Some((entry.turn, entry.agent.if_any()?))).collect()
         });
         let holders = sorted(holders, |(turn, _)| *turn).into_iter().map(|(_, agent)| agent);
-        holders.chain(self.sideline(false).holders).collect()
+        holders.chain(self.outages(false).holders).collect()
     }
 
     fn has_way_out(&self) -> bool {
-        self.with_book(|book| book.sees_handovers) || self.sideline(true).has_way_out
+        self.with_book(|book| book.sees_handovers) || self.outages(true).has_way_out
     }
 
     fn joint_waiters(&self, wanted: &dyn Fn(Token) -> bool) -> Vec<(Token, bool)> {
@@ -62,16 +62,28 @@ impl<P: Policy> Thing for Inner<P> {
         })
     }
 
-    fn each_wait(&self, each: &mut dyn FnMut(usize, Option<usize>, Time)) {
+    fn each_presence(&self, each: &mut dyn FnMut(Presence)) {
         self.with_book(|book| {
-            for (_, entry) in book.waiting() {
-                let party = entry
-                    .part
-                    .as_ref()
-                    .map(|it| std::ptr::from_ref(it.whole.party(it.index)).addr());
-                each(Rc::as_ptr(&book.lines[entry.line()].meter).addr(), party, entry.queued_at);
+            for (_, entry) in book.entries.in_use() {
+                let (meter, since) = (book.lines[entry.line()].meter.as_ref(), entry.queued_at);
+                let news = entry.outlived_eviction(self.setting.kernel.now());
+                let need = match entry.stage {
+                    Stage::Waiting if P::LENDS => Need::Service,
+                    Stage::Waiting => meter.map_or(Need::Something, |meter| meter.need(since)),
+                    Stage::Granted | Stage::Holding if P::LENDS => Need::Holds,
+                    _ if news.is_some_and(|notice| !notice.is_read) => Need::News,
+                    _ => continue,
+                };
+                let party = entry.part.as_ref().filter(|part| part.has_party);
+                let party = party.map(|it| std::ptr::from_ref(it.whole.party(it.index)).addr());
+                let line = meter.map(|meter| Rc::as_ptr(meter).addr());
+                each(Presence { agent: entry.agent, need, line, party, since });
             }
         });
+    }
+
+    fn end_instant(&self) {
+        self.state.try_borrow_mut().iter_mut().for_each(|state| state.end_instant(&self.setting));
     }
 
     fn clear(&self) {

@@ -1,10 +1,13 @@
 //! What every line of a queue measures. A request is in progress until it meets exactly one fate,
 //! and the arrivals are the sum of those.
 
-use crate::monitor::{Backlog, Count, Equip, Headcount, Meter, Part, Readings, Spans};
-use crate::time::{Span, Time};
+use crate::event::AgentId;
+use crate::kernel::Need;
+use crate::monitor::{Backlog, Contents, Count, Headcount, History, Meter, Monitor, Noise, Part};
+use crate::monitor::{Place, Readings, Spans, Summary, Waiting};
+use crate::time::Time;
 use crate::warning::{Cause, Warning};
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
 use std::rc::Rc;
 
@@ -19,19 +22,28 @@ pub(super) enum Fate {
     Evicted,
 }
 
+/// With fewer requests than this, and hardly a queue, one long wait can be chance.
+const ENOUGH_TO_COMPARE: u64 = 10;
+
 pub(super) struct LineMeter {
+    name: &'static str,
     length: Headcount,
+    history: RefCell<History>,
     /// One for each grant that is seen, so an evicted holder who queues again waits anew.
     waits: Spans,
     in_progress: Cell<u64>,
-    // The rest count from the last reset.
-    fates: [Cell<u64>; 5],
-    /// Requests that arrived before it.
-    carried_over: Cell<u64>,
-    waiting_at_reset: Cell<u64>,
+    /// In a line whose grants are used up: the number of the newest agent that it has served, plus one;
+    /// and whether such an agent has come back, as a server does for work.
+    newest_served: Cell<u64>,
+    has_regulars: Cell<bool>,
+    /// Requests that arrived before the last reset.
     arrived_before: Cell<u64>,
+    // The rest count from that reset.
+    fates: [Cell<u64>; 5],
+    /// Requests that were in progress at it.
+    carried_over: Cell<u64>,
     evictions: Cell<u64>,
-    /// Holders that were evicted, and went on without knowing.
+    /// Holders that were evicted, and went on without knowing until they let go.
     unaware: Cell<u64>,
 }
 
@@ -52,17 +64,38 @@ pub(super) enum Step {
     /// It went on without knowing of that.
     Ignore,
     Exit(Fate),
-    /// It was counted as having met this fate, and has not after all.
-    Return(Fate),
 }
 
 impl LineMeter {
+    fn new(name: &'static str, now: Time) -> Self {
+        let (waits, in_progress, newest_served, has_regulars, arrived_before) = Default::default();
+        let (fates, carried_over, evictions, unaware) = Default::default();
+        Self {
+            name,
+            length: Headcount::new(now),
+            history: History::new(now).into(),
+            waits,
+            in_progress,
+            newest_served,
+            has_regulars,
+            arrived_before,
+            fates,
+            carried_over,
+            evictions,
+            unaware,
+        }
+    }
+
     #[inline(always)]
     pub(super) fn count(&self, step: Step, now: Time) {
         match step {
             Step::Enter => add_one(&self.in_progress),
-            Step::JoinLine => self.length.add(1, now),
-            Step::LeaveLine => self.length.subtract(1, now),
+            Step::JoinLine => {
+                let before = self.length.len() as f64;
+                self.history.borrow_mut().arrive(before, before + 1.0, now);
+                self.length.replace(0, 1, now);
+            }
+            Step::LeaveLine => self.length.replace(1, 0, now),
             Step::Wait(0) => self.waits.record_zero(now),
             Step::Wait(ticks) => self.waits.record(ticks, now),
             Step::Evict => add_one(&self.evictions),
@@ -71,13 +104,6 @@ impl LineMeter {
                 self.in_progress.update(|count| count - 1);
                 self.pass_through(fate);
             }
-            Step::Return(fate) => {
-                add_one(&self.in_progress);
-                match self.fates[fate as usize].get() {
-                    0 => add_one(&self.carried_over),
-                    count => self.fates[fate as usize].set(count - 1),
-                }
-            }
         }
     }
 
@@ -85,45 +111,38 @@ impl LineMeter {
     #[inline(always)]
     pub(super) fn pass_through(&self, fate: Fate) {
         add_one(&self.fates[fate as usize]);
+        if let Fate::GaveUp | Fate::Balked = fate {
+            self.waits.note_lost();
+        }
     }
-}
 
-/// The lines of all the queues of one name and one policy.
-pub(super) struct QueueMeter<P> {
-    pub(super) lines: Vec<Rc<LineMeter>>,
-    takes_joint_requests: bool,
-    policy: PhantomData<fn() -> P>,
-}
-
-impl<P: super::Policy> QueueMeter<P> {
-    pub(super) fn new(takes_joint_requests: bool, now: Time) -> Self {
-        let line = |_| {
-            let (waits, in_progress, fates, carried_over, evictions, unaware) = Default::default();
-            let length = Headcount::new(now);
-            Rc::new(LineMeter {
-                length,
-                waits,
-                in_progress,
-                fates,
-                carried_over,
-                waiting_at_reset: 0.into(),
-                arrived_before: 0.into(),
-                evictions,
-                unaware,
-            })
-        };
-        let lines = P::LINES.iter().map(line).collect();
-        Self { lines, takes_joint_requests, policy: PhantomData }
+    /// The agent, or the host, has used up a grant.
+    #[inline]
+    pub(super) fn note_served(&self, agent: AgentId) {
+        let number = agent.number.wrapping_add(1);
+        if number > self.newest_served.get() {
+            self.newest_served.set(number);
+        } else if number == self.newest_served.get() && number != 0 {
+            self.has_regulars.set(true);
+        }
     }
-}
 
-impl LineMeter {
+    /// What it says of an agent that it has been waiting here `since` then, if grants are used up.
+    pub(super) fn need(&self, since: Time) -> Need {
+        match self.newest_served.get() {
+            _ if self.has_regulars.get() => Need::Work,
+            // Servers take their places at the start.
+            0 if since > Time::ZERO => Need::Service,
+            _ => Need::Something,
+        }
+    }
+
     fn arrived(&self) -> u64 {
         self.fates.iter().map(Cell::get).sum::<u64>() + self.in_progress.get()
             - self.carried_over.get()
     }
 
-    /// Each with its name, and whether it is too dull to print.
+    /// Each with whether it is too dull to print.
     fn counts(
         &self,
         lends: bool,
@@ -144,101 +163,139 @@ impl LineMeter {
         counts.into_iter().take(5 + 2 * usize::from(lends) + usize::from(takes_joint_requests))
     }
 
-    fn read(
-        &self,
-        line: &'static str,
-        lends: bool,
-        takes_joint_requests: bool,
-        readings: &mut Readings,
-    ) {
-        let (length, waits) = (self.length.summary(readings.now), self.waits.summary(readings.now));
-        let (ages, unaware) =
-            (readings.still_waiting(std::ptr::from_ref(self).addr()), self.unaware.get());
-        if self.in_progress.get() > 0 || lends {
+    fn read(&self, lends: bool, readings: &mut Readings) {
+        let query = &readings.query;
+        let (length, waits) = (self.length.summary(query), self.waits.summary(query));
+        let (ages, customers, unaware) =
+            readings.census.at_line(std::ptr::from_ref(self).addr(), query);
+        let arrivals = self.arrived_before.get() + self.arrived();
+        if lends {
+            readings.most_requests = readings.most_requests.max(arrivals);
+        }
+        if let Some(oldest) = ages.max {
+            let can_tell = lends && (self.arrived() >= ENOUGH_TO_COMPARE || ages.count > 2);
+            let longest_ended = can_tell.then(|| waits.max.unwrap_or(0.0));
             readings.backlogs.push(Backlog {
-                name: [&*readings.name, if line.is_empty() { "" } else { "." }, line].concat(),
-                lends,
-                waiting: [ages.count, self.waiting_at_reset.get()],
-                in_progress: [self.in_progress.get(), self.carried_over.get()],
-                arrived: [self.arrived(), self.arrived_before.get()],
-                empty_share: Span(self.length.ticks_at_zero()).as_f64() / length.weight,
-                oldest: ages.max.unwrap_or(0.0),
-                longest_ended: waits.max,
+                owner: readings.name.clone(),
+                contents: Contents::Requests(Waiting {
+                    line: self.name,
+                    customers,
+                    oldest,
+                    longest_ended,
+                }),
+                size: ages.count as f64,
+                noise: Noise { arrivals, size: 1.0 },
+                history: self.history.borrow().clone(),
             });
         }
-        let lost =
-            self.fates[Fate::GaveUp as usize].get() + self.fates[Fate::Balked as usize].get();
-        if let Some(within) = waits.within.filter(|_| lost * 100 > waits.count) {
+        self.warn_of_the_lost(&waits, readings);
+        warn_of_the_unaware(self.unaware.get() + unaware, readings);
+
+        let nobody_waited =
+            !lends && length.max.is_none_or(|it| it == 0.0) && waits.max.is_none_or(|it| it == 0.0);
+        // The printed report has the waits that go on only if they say more than those that have ended.
+        let is_dull = !lends || ages.max <= waits.max.or(Some(0.0));
+        readings.add(Some((self.name, Part::Queue)), length.dull_if(nobody_waited));
+        readings.add(Some((self.name, Part::Wait)), waits.dull_if(nobody_waited));
+        readings.add(Some((self.name, Part::StillWaiting)), ages.dull_if(is_dull));
+    }
+
+    /// A share within target is of those who were served.
+    fn warn_of_the_lost(&self, waits: &Summary, readings: &mut Readings) {
+        for waits in [waits].into_iter().chain(&waits.classes) {
+            let lost = match &waits.class {
+                Some(class) => self.waits.lost_in(class),
+                None => {
+                    self.fates[Fate::GaveUp as usize].get()
+                        + self.fates[Fate::Balked as usize].get()
+                }
+            };
+            let Some(within) = waits.within.filter(|_| lost * 100 > waits.count) else { continue };
             let share = 100.0 * within * waits.count as f64 / (waits.count + lost) as f64;
+            let (mut subject, mut whose) =
+                (readings.name_of(Some((self.name, Part::Wait))), String::new());
+            if let Some(class) = &waits.class {
+                (subject, whose) = (format!("{subject}[{class}]"), format!(" for \"{class}\""));
+            }
             let text = format!(
-                "the share of waits at {} that are within target leaves out the {lost} who gave up or \
+                "the share of waits at {}{whose} that are within target leaves out the {lost} who gave up or \
                  balked. With them as misses, it is {share:.1}%",
                 readings.name
             );
-            let subject =
-                [&*readings.name, if line.is_empty() { "" } else { "." }, line, ".wait"].concat();
             readings
                 .warnings
                 .push(Warning::new(Cause::LostToTarget, text).about(&subject).affecting(lost));
         }
-        let nobody_waited =
-            !lends && length.max == Some(0.0) && waits.max.is_none_or(|it| it == 0.0);
-        // The printed report has them only if they say more than the waits that have ended.
-        let is_dull = !lends || ages.max <= waits.max.or(Some(0.0));
-        readings.line_part(line, Part::Queue, length.dull_if(nobody_waited));
-        readings.line_part(line, Part::Wait, waits.dull_if(nobody_waited));
-        readings.line_part(line, Part::StillWaiting, ages.dull_if(is_dull));
-        for (name, count, is_dull) in self.counts(lends, takes_joint_requests) {
-            readings.line_count(line, name, count, is_dull);
-        }
-        if unaware > 0 {
-            let text = format!(
-                "{unaware} holder(s) of {} were evicted and carried on unaware. Have them use \
-                 `work(..)` rather than `pause(..)`",
-                readings.name
-            );
-            readings.warnings.push(
-                Warning::new(Cause::EvictedUnaware, text).about(&readings.name).affecting(unaware),
-            );
-        }
-    }
-
-    fn reset(&self, now: Time) {
-        self.arrived_before.update(|before| before + self.arrived());
-        self.waiting_at_reset.set(self.length.get());
-        self.length.reset(now);
-        self.waits.reset(now);
-        self.fates.iter().chain([&self.evictions, &self.unaware]).for_each(|count| count.set(0));
-        self.carried_over.set(self.in_progress.get());
     }
 }
 
-impl<P: super::Policy> Meter for QueueMeter<P> {
-    fn read(&self, readings: &mut Readings) {
-        for (line, name) in self.lines.iter().zip(P::LINES) {
-            line.read(name, P::LENDS, self.takes_joint_requests, readings);
+fn warn_of_the_unaware(count: u64, readings: &mut Readings) {
+    if count > 0 {
+        let text = format!(
+            "{count} holder(s) of {} were evicted and carried on unaware. Have them use `work(..)` rather \
+             than `pause(..)`",
+            readings.name
+        );
+        let warning = Warning::new(Cause::EvictedUnaware, text).about(&readings.name);
+        readings.warnings.push(warning.affecting(count));
+    }
+}
+
+/// The lines of all the queues of one name and one policy `P`.
+pub(super) struct QueueMeter<P> {
+    pub(super) lines: Vec<Rc<LineMeter>>,
+    lends: bool,
+    takes_joint_requests: bool,
+    policy: PhantomData<fn() -> P>,
+}
+
+impl<P> QueueMeter<P> {
+    pub(super) fn new(
+        lines: &[&'static str],
+        lends: bool,
+        takes_joint_requests: bool,
+        now: Time,
+    ) -> Self {
+        let lines = lines.iter().map(|name| Rc::new(LineMeter::new(name, now))).collect();
+        Self { lines, lends, takes_joint_requests, policy: PhantomData }
+    }
+}
+
+impl<P: 'static> Meter for QueueMeter<P> {
+    fn each_monitor(&self, each: &mut dyn FnMut(Place, &dyn Monitor)) {
+        for line in &self.lines {
+            each(Some((line.name, Part::Queue)), &line.length);
+            each(Some((line.name, Part::Wait)), &line.waits);
         }
     }
 
-    fn reset(&self, now: Time) {
-        self.lines.iter().for_each(|line| line.reset(now));
-    }
-
-    fn equip(&self, now: Time, equip: &mut Equip<'_>) {
-        for (line, name) in self.lines.iter().zip(P::LINES) {
-            let part = |part| [*name, if name.is_empty() { "" } else { "." }, part].concat();
-            line.length.equip(|recorder, since| equip(&part("queue"), recorder, since));
-            line.waits.equip(|recorder| equip(&part("wait"), recorder, now));
+    fn read(&self, readings: &mut Readings) {
+        for line in &self.lines {
+            line.read(self.lends, readings);
+            for (part, count, is_dull) in line.counts(self.lends, self.takes_joint_requests) {
+                readings.add(Some((line.name, part)), Summary::count(count).dull_if(is_dull));
+            }
         }
     }
 
     fn counts(&self, _: Time, each: &mut dyn FnMut(Count)) {
         for line in &self.lines {
-            for (name, count, _) in line.counts(P::LENDS, self.takes_joint_requests) {
-                each(if name == Part::InProgress { Count::State } else { Count::Sum }(
+            for (part, count, _) in line.counts(self.lends, self.takes_joint_requests) {
+                each(if part == Part::InProgress { Count::State } else { Count::Sum }(
                     count as f64,
                 ));
             }
+        }
+    }
+
+    fn reset(&self, _: Time) {
+        for line in &self.lines {
+            line.arrived_before.update(|before| before + line.arrived());
+            line.fates
+                .iter()
+                .chain([&line.evictions, &line.unaware])
+                .for_each(|count| count.set(0));
+            line.carried_over.set(line.in_progress.get());
         }
     }
 }

@@ -68,10 +68,10 @@ pub use request::{Balked, Request};
 pub use work::Worked;
 
 pub(crate) use discipline::checked_priority;
-pub(crate) use entry::Terms;
-pub(crate) use handle::{Sideline, WeakQueue};
-pub(crate) use part::{Part, Whole};
+pub(crate) use entry::{Due, Terms};
+pub(crate) use handle::{Outages, WeakQueue};
+pub(crate) use part::{JointPart, JointRequest};
 pub(crate) use party::Party;
 pub(crate) use sorted::{Key, Sorted};
 pub(crate) use turn::Turn;
-pub(crate) use work::{Asker, Stint, work};
+pub(crate) use work::{Asker, WorkTimer, work};

@@ -2,8 +2,6 @@
 
 use super::claim::NO_ENTRY;
 use super::entry::{Stage, Terms};
-use super::handle::Setting;
-use super::meter::{Fate, Step};
 use super::{Claim, Key, Party, Policy, Queue};
 use crate::event::{AgentId, EventKind};
 use crate::kernel::Token;
@@ -14,7 +12,7 @@ use std::any::Any;
 use std::rc::Rc;
 
 /// A joint request, as the queues of its parts see it.
-pub(crate) trait Whole: Any {
+pub(crate) trait JointRequest: Any {
     /// Whether `part`, whose turn has come and which could be met, may be. Its own queue is in use.
     fn may_start(&self, part: usize) -> bool;
 
@@ -22,6 +20,9 @@ pub(crate) trait Whole: Any {
     fn lacks(&self, part: usize) -> Option<bool>;
 
     fn wants_all(&self) -> bool;
+
+    /// Whether its agent has seen the present grant.
+    fn is_served(&self) -> bool;
 
     fn party(&self, part: usize) -> &Party;
 
@@ -35,19 +36,13 @@ pub(crate) trait Whole: Any {
 }
 
 #[derive(Clone)]
-pub(crate) struct Part {
-    pub(crate) whole: Rc<dyn Whole>,
+pub(crate) struct JointPart {
+    pub(crate) whole: Rc<dyn JointRequest>,
     pub(crate) index: usize,
-    /// Whether it may have to count as one with others, or come back after it has left.
+    /// The agent that made the request.
+    pub(crate) asker: AgentId,
+    /// Whether it may have to count as one with others.
     pub(crate) has_party: bool,
-}
-
-impl Part {
-    pub(super) fn break_up(&self, at: &Setting, had_begun: bool) {
-        let whole = Rc::clone(&self.whole);
-        whole.halt();
-        at.postpone(move || whole.regroup(had_begun));
-    }
 }
 
 /// Which of several queues' first waiters is served first: the most urgent, then the earliest.
@@ -61,10 +56,12 @@ impl<P: Policy> Queue<P> {
         &self,
         request: P::Request,
         terms: Terms,
-        part: Part,
+        part: JointPart,
         is_aside: bool,
     ) -> Claim<P> {
         let id = self.change(None, |state, at| {
+            let id = state.book.entries.next_id();
+            state.book.parts.iter_mut().for_each(|parts| _ = parts.insert((part.asker, id)));
             let answer = (!is_aside)
                 .then(|| state.consider_first(at, &request, terms.priority, Some(&part)));
             state.admit(at, request, (terms, Some(part)), answer, Token::SPENT)
@@ -87,17 +84,7 @@ impl<P: Policy> Queue<P> {
 
     /// Takes out of its line a part that is not needed, since another has been granted.
     pub(crate) fn set_aside(&self, id: u32) {
-        self.change(None, |state, at| state.case(at, id).leave_line(Fate::ServedElsewhere));
-    }
-
-    /// A part that stood aside was served nowhere after all.
-    pub(crate) fn give_up_aside(&self, id: u32) {
-        let Ok(mut state) = self.0.state.try_borrow_mut() else { return };
-        let case = state.case(&self.0.setting, id);
-        if case.entry.stage == Stage::Aside {
-            case.count(Step::Return(Fate::ServedElsewhere));
-            case.count(Step::Exit(Fate::GaveUp));
-        }
+        self.change(None, |state, at| state.case(at, id).leave_line());
     }
 
     /// Sends a part back to its place, and serves nobody yet. Its wait begins anew if `had_begun`.
@@ -123,7 +110,7 @@ impl<P: Policy> Queue<P> {
 
     /// Whether the two are measured as one.
     pub(crate) fn is_pooled_with(&self, other: &Self) -> bool {
-        self.0.setting.pool == other.0.setting.pool
+        self.0.setting.pool.is_some_and(|pool| Some(pool) == other.0.setting.pool)
     }
 }
 

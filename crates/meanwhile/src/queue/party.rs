@@ -20,9 +20,7 @@ impl Party {
         let is_first = |count: &Cell<u32>| count.replace(count.get() + 1) == 0;
         let is_last = |count: &Cell<u32>| count.replace(count.get() - 1) == 1;
         match step {
-            Step::Enter | Step::Return(_) => {
-                is_first(&self.present).then(|| self.fate.take().map_or(Step::Enter, Step::Return))
-            }
+            Step::Enter => is_first(&self.present).then_some(step),
             Step::JoinLine => is_first(&self.waiting).then(|| {
                 self.has_waited.set(false);
                 step

@@ -1,9 +1,9 @@
 //! What a kind of resource has to say for itself.
 
-use super::Part;
+use super::JointPart;
 use super::book::Book;
-use super::entry::{Entry, Stage};
-use crate::kernel::Token;
+use super::entry::{Due, Entry, Stage};
+use crate::kernel::{Kernel, Token};
 use crate::time::Time;
 use std::any::Any;
 
@@ -79,7 +79,7 @@ pub enum Decision<G> {
 
 /// Names a holder to evict. It is good only as the answer to the call in which it was seen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct HolderId(pub(super) u32);
+pub struct HolderId(pub(crate) u32);
 
 /// Who else waits and who holds, as a [`Policy`] sees them.
 pub struct View<'a, P: Policy> {
@@ -87,7 +87,7 @@ pub struct View<'a, P: Policy> {
     pub(super) now: Time,
     pub(super) priority: f64,
     /// Set if the request being decided is a part of a joint one.
-    pub(crate) part: Option<&'a Part>,
+    pub(crate) part: Option<&'a JointPart>,
 }
 
 impl<'a, P: Policy> View<'a, P> {
@@ -162,13 +162,22 @@ impl<'a, P: Policy> Peer<'a, P> {
         HolderId(self.id)
     }
 
-    pub(crate) fn part(&self) -> Option<&'a Part> {
+    pub(crate) fn part(&self) -> Option<&'a JointPart> {
         self.entry.part.as_ref()
     }
 
     /// The wait that ends when it is granted or evicted.
     pub(crate) fn token(&self) -> Token {
         self.entry.token
+    }
+
+    pub(crate) fn due(&self, kernel: &Kernel, is_shift: bool) -> Due {
+        self.entry.due(kernel, is_shift)
+    }
+
+    /// Whether an eviction sends it back to its place in line.
+    pub(crate) fn queues_again(&self) -> bool {
+        self.is_unseen() || self.entry.terms.work.is_some()
     }
 
     /// Whether it has a grant that its agent has not seen.

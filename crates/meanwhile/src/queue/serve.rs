@@ -36,7 +36,7 @@ impl<P: Policy> State<P> {
 
     #[inline(always)]
     pub(super) fn serve_lines_here(&mut self, at: &Setting, mut skipped: usize) {
-        while !at.kernel.is_closing() {
+        while !at.kernel.is_torn_down() {
             self.book.has_evicted = false;
             let mut again = false;
             for line in 0..P::LINES.len() {

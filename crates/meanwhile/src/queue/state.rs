@@ -5,7 +5,7 @@ use super::case::Case;
 use super::entry::{Stage, Terms};
 use super::handle::Setting;
 use super::meter::{Fate, Step};
-use super::{Decision, Key, Part, Policy, View};
+use super::{Decision, JointPart, Key, Policy, View};
 use crate::event::EventKind;
 use crate::kernel::Token;
 
@@ -55,7 +55,7 @@ impl<P: Policy> State<P> {
         at: &Setting,
         request: &P::Request,
         priority: f64,
-        part: Option<&Part>,
+        part: Option<&JointPart>,
     ) -> Answer<P::Grant> {
         loop {
             let view = View { book: &self.book, now: at.kernel.now(), priority, part };
@@ -75,7 +75,7 @@ impl<P: Policy> State<P> {
         &mut self,
         at: &Setting,
         request: P::Request,
-        (terms, part): (Terms, Option<Part>),
+        (terms, part): (Terms, Option<JointPart>),
         answer: Option<Answer<P::Grant>>,
         token: Token,
     ) -> u32 {
@@ -130,6 +130,11 @@ impl<P: Policy> State<P> {
         } else {
             self.withdraw(at, id)
         };
+        if let Some((parts, part)) =
+            self.book.parts.as_mut().zip(self.book.entries[id].part.as_ref())
+        {
+            parts.remove(&(part.asker, id));
+        }
         (self.book.entries.remove(id), must_settle)
     }
 
@@ -148,6 +153,7 @@ impl<P: Policy> State<P> {
     ) -> (P::Request, Option<R>) {
         let case = self.case(at, id);
         case.count(Step::Exit(Fate::Done));
+        case.line.meter.iter().for_each(|meter| meter.note_served(at.kernel.running()));
         let grant = case.holders.remove(case.entry);
         let request = self.book.entries.remove(id).expect("its entry was in use");
         let result = grant.map(|grant| finish(&mut self.policy, grant));
@@ -166,9 +172,11 @@ impl<P: Policy> State<P> {
         finish: impl FnOnce(&mut P, P::Grant) -> R,
     ) -> R {
         let result = finish(&mut self.policy, grant);
-        let meter = &*self.book.lines[P::line(request)].meter;
-        meter.pass_through(Fate::Done);
-        meter.count(Step::Wait(0), at.kernel.now());
+        if let Some(meter) = &self.book.lines[P::line(request)].meter {
+            meter.pass_through(Fate::Done);
+            meter.count(Step::Wait(0), at.kernel.now());
+            meter.note_served(at.kernel.running());
+        }
         emit_consumed::<P>(at, request);
         self.settle_except(at, P::line(request));
         result

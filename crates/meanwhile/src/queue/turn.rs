@@ -221,7 +221,10 @@ impl<P: Policy> Drop for Turn<P> {
 impl<P: Policy> State<P> {
     #[cold]
     fn balk(&mut self, at: &Setting, request: P::Request, priority: f64) {
-        self.book.lines[P::line(&request)].meter.pass_through(Fate::Balked);
+        self.book.lines[P::line(&request)]
+            .meter
+            .iter()
+            .for_each(|it| it.pass_through(Fate::Balked));
         at.emit(EventKind::Balk, at.kernel.running(), P::units(&request), Some(priority));
         self.settle_after_evictions(at);
     }

@@ -43,22 +43,22 @@ pub(crate) fn work(
     restarts: bool,
     site: Site,
 ) -> impl Future<Output = Worked> {
-    let mut stint = Stint::new(asker.queue().kernel().clock.delay(span, site), site);
+    let mut timer = WorkTimer::new(asker.queue().kernel().clock.delay(span, site), site);
     let (mut started, mut evictions, mut is_holding) = (Time::NEVER, Vec::new(), false);
     poll_fn(move |context| {
         loop {
             if !is_holding {
-                let work = stint.length.require_valid(site).length();
+                let work = timer.length.require_valid(site).length();
                 ready!(asker.poll_granted(&Some(work), context.waker()));
                 (started, is_holding) = (started.min(asker.queue().kernel().now()), true);
             }
             let (claims, ticket) = asker.holdings();
-            let Err(eviction) = ready!(stint.poll(claims, ticket, context.waker())) else {
+            let Err(eviction) = ready!(timer.poll(claims, ticket, context.waker())) else {
                 asker.let_go();
                 return Poll::Ready(Worked { started, evictions: std::mem::take(&mut evictions) });
             };
-            if let (Delay::Ticks(_), false) = (stint.length, restarts) {
-                stint.length = Delay::Ticks(eviction.remaining.ticks());
+            if let (Delay::Ticks(_), false) = (timer.length, restarts) {
+                timer.length = Delay::Ticks(eviction.remaining.ticks());
             }
             evictions.push(eviction);
             is_holding = false;
@@ -67,13 +67,13 @@ pub(crate) fn work(
 }
 
 /// An unbroken stretch of work. One wait serves both for its end and for news of an eviction.
-pub(crate) struct Stint {
+pub(crate) struct WorkTimer {
     length: Delay,
     start: Time,
     site: Site,
 }
 
-impl Stint {
+impl WorkTimer {
     fn new(length: Delay, site: Site) -> Self {
         Self { length, start: Time::ZERO, site }
     }
@@ -84,9 +84,9 @@ impl Stint {
         span: impl IntoSpan,
         site: Site,
     ) -> impl Future<Output = Result<(), Evicted>> {
-        let mut stint = Self::new(claims[0].queue.kernel().clock.delay(span, site), site);
+        let mut timer = Self::new(claims[0].queue.kernel().clock.delay(span, site), site);
         let mut ticket = Ticket::default();
-        poll_fn(move |context| stint.poll(claims, &mut ticket, context.waker()))
+        poll_fn(move |context| timer.poll(claims, &mut ticket, context.waker()))
     }
 
     #[inline(always)]

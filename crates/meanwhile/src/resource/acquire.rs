@@ -6,6 +6,7 @@ use crate::misuse::invalid;
 use crate::queue::{Asker, Balked, Claim, Evicted, Request, Worked};
 use crate::time::IntoSpan;
 use std::pin::Pin;
+use std::rc::Rc;
 use std::task::{Context, Poll};
 
 /// The future of [`Resource::acquire`](super::Resource::acquire). Dropping it gives up its place, and
@@ -55,17 +56,23 @@ impl Acquire {
     #[inline]
     #[track_caller]
     pub fn preempt(mut self) -> Self {
-        if let Some(want) = self.0.unmade() {
-            want.preempts = true;
-            let queue = self.0.queue();
-            if !queue.policy().is_preempted {
-                queue.update(|pool| pool.is_preempted = true);
-            }
-        } else {
+        let (queue, site) = (self.0.queue(), std::panic::Location::caller());
+        queue.check_use(site);
+        let (share, must_look_again) = {
+            let pool = queue.policy();
+            let is_first = !pool.may_be_preempted();
+            (Rc::clone(&pool.preemptors), is_first && pool.has_had_joint_waiters)
+        };
+        // A joint request that has been blocking its line must now let others pass.
+        if must_look_again {
+            queue.settle();
+        }
+        let Some(want) = self.0.unmade() else {
             invalid(
                 "a request that is already waiting cannot start to preempt. Drop it and make a new one",
             );
-        }
+        };
+        want.preempts = Some(share);
         self
     }
 
@@ -124,6 +131,7 @@ impl Guard {
     }
 
     /// Whether this has been evicted.
+    #[track_caller]
     pub fn is_evicted(&self) -> bool {
         self.0.is_evicted()
     }

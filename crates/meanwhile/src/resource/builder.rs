@@ -1,25 +1,22 @@
 //! The settings of a `Resource`.
 
 use super::rotation::Rotation;
-use super::units::Units;
+use super::units::{Shrink, Units};
 use super::usage_meter::UsageMeter;
 use super::{Resource, outlook, shifts};
 use crate::event::EventKind;
-use crate::kernel::{Particulars, current};
+use crate::kernel::{EventDetails, Kernel, current};
 use crate::monitor::{Measure, meter};
 use crate::queue::{Discipline, QueueBuilder};
-use crate::time::IntoSpan;
+use crate::time::{IntoSpan, Span};
+use crate::wait::opaque_debug;
+use std::rc::Rc;
 
-/// What becomes of a [`Resource`]'s holders when its capacity is cut below what they hold.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Shrink {
-    /// They finish. Their overtime counts as both busy and offered.
-    #[default]
-    Finish,
-    /// Just enough are evicted: the least urgent first and, among equals, the last granted.
-    Evict,
-}
+/// Gives a resource's shifts from the moment at which it is built.
+#[derive(Clone)]
+struct Schedule(Rc<dyn Fn(&Kernel, &str) -> Rotation>);
+
+opaque_debug!(Schedule);
 
 /// The settings of a [`Resource`].
 #[derive(Clone, Debug)]
@@ -29,7 +26,7 @@ pub struct ResourceBuilder {
     capacity: usize,
     is_resizable: bool,
     shrink: Shrink,
-    shifts: Option<Rotation>,
+    shifts: Option<Schedule>,
 }
 
 impl ResourceBuilder {
@@ -65,8 +62,8 @@ impl ResourceBuilder {
         Self { is_resizable: true, ..self }
     }
 
-    /// Has the capacity follow a schedule that starts now and repeats for ever, in place of the one
-    /// given. Each shift is a span and a capacity, as in `[(480, 3), (480, 5), (480, 0)]`.
+    /// Has the capacity follow a schedule that starts when the resource is built and repeats for ever, in
+    /// place of the one given. Each shift is a span and a capacity, as in `[(480, 3), (480, 5), (480, 0)]`.
     ///
     /// A last shift of infinite length never ends. A change of shift comes before all else at its
     /// instant, and keeps [`Sim::run`](crate::Sim::run) going only if it will let an agent run.
@@ -75,7 +72,17 @@ impl ResourceBuilder {
     /// Outside a simulation.
     #[track_caller]
     pub fn shifts<S: IntoSpan>(self, shifts: impl IntoIterator<Item = (S, usize)>) -> Self {
-        Self { shifts: Some(Rotation::new(&self.queue.name, shifts)), ..self }
+        let rotation = Rotation::new(&self.queue.name, shifts);
+        Self { shifts: Some(Schedule(Rc::new(move |_, _| rotation.clone()))), ..self }
+    }
+
+    /// [`Self::shifts`], for those that depend on when the resource is built.
+    pub(crate) fn shifts_by_the_clock(
+        self,
+        from_now: impl Fn(&Kernel) -> Vec<(Span, usize)> + 'static,
+    ) -> Self {
+        let schedule = Schedule(Rc::new(move |kernel, name| Rotation::new(name, from_now(kernel))));
+        Self { shifts: Some(schedule), ..self }
     }
 
     /// The resource.
@@ -86,21 +93,22 @@ impl ResourceBuilder {
     pub fn build(self) -> Resource {
         let kernel = current::get("Resource::new");
         let Self { queue, capacity, shrink, .. } = self;
+        let rotation = self.shifts.map(|Schedule(from_now)| from_now(&kernel, &queue.name));
         let (capacity, peak) =
-            self.shifts.as_ref().map_or((capacity, capacity), |s| (s.capacity(), s.peak()));
+            rotation.as_ref().map_or((capacity, capacity), |s| (s.capacity(), s.peak()));
         let ceiling = if self.is_resizable || peak == 0 { usize::MAX } else { peak };
         let meter = meter(&kernel, &queue.name, queue.measure, || UsageMeter::new(kernel.now()));
-        let name = self.shifts.as_ref().map(|_| format!("{} shifts", queue.name));
+        let name = rotation.as_ref().map(|_| format!("{} shifts", queue.name));
         let resource =
             Resource(queue.build(Units::new(kernel, (capacity, ceiling), shrink, meter)));
         let (kernel, rest) =
-            (resource.0.kernel(), Particulars { is_creation: true, ..Particulars::NONE });
+            (resource.0.kernel(), EventDetails { is_creation: true, ..EventDetails::NONE });
         if kernel.is_observed() {
             let (name, amount) = (Some(resource.name()), Some(capacity as f64));
             kernel.publish(EventKind::Capacity, kernel.running(), name, amount, &rest);
         }
-        resource.0.set_sideline(outlook::sideline);
-        if let Some((name, roster)) = name.zip(self.shifts) {
+        resource.0.tell_of_outages(outlook::outages);
+        if let Some((name, roster)) = name.zip(rotation) {
             shifts::follow(&resource, &name, roster);
         }
         resource

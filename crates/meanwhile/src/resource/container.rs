@@ -80,7 +80,7 @@ impl ContainerBuilder {
         let room = billionths(capacity.min(LARGEST * 1e4)) - level;
         let meter =
             meter(&kernel, &queue.name, queue.measure, || ContainerMeter::new(kernel.now()));
-        meter.join(level, kernel.now());
+        meter.iter().for_each(|meter| meter.join(level, kernel.now()));
         Container(queue.build(Tank {
             capacity,
             level,
@@ -175,37 +175,41 @@ impl Container {
     where
         F: Fn(f64) -> bool + 'static,
     {
-        self.gauge().until(move |Reading(level)| condition(*level))
+        self.gauge().until(move |TankLevel(level)| condition(*level))
     }
 
     #[track_caller]
-    fn gauge(&self) -> Watched<Reading> {
+    fn gauge(&self) -> Watched<TankLevel> {
         self.0.note(|tank| {
             let mut queue = QueueBuilder::new(format!("{} level", self.name()));
             queue.is_name_full = true;
-            let reading = Reading(as_f64(tank.level));
+            let reading = TankLevel(as_f64(tank.level));
             let build = || current::visit(self.0.kernel(), || Watched::build(queue, reading));
             tank.gauge.get_or_insert_with(build).clone()
         })
     }
 
     /// How much is there and promised to nobody.
+    #[track_caller]
     pub fn level(&self) -> f64 {
         as_f64(self.0.policy().level)
     }
 
     /// How much more would fit.
+    #[track_caller]
     pub fn room(&self) -> f64 {
         let tank = self.0.policy();
         if tank.capacity.is_finite() { as_f64(tank.room) } else { tank.capacity }
     }
 
     /// The most that it holds.
+    #[track_caller]
     pub fn capacity(&self) -> f64 {
         self.0.policy().capacity
     }
 
     /// How many putters and getters are waiting.
+    #[track_caller]
     pub fn queue_len(&self) -> usize {
         self.0.queue_len()
     }
@@ -252,13 +256,13 @@ struct Tank {
     /// Granted to getters, and still inside.
     promised: u128,
     kernel: Rc<Kernel>,
-    meter: Rc<ContainerMeter>,
+    meter: Option<Rc<ContainerMeter>>,
     /// A copy of the level, once anyone has waited on that.
-    gauge: Option<Watched<Reading>>,
+    gauge: Option<Watched<TankLevel>>,
 }
 
 /// A type of its own, so that no host takes it for one of the model's watched numbers.
-struct Reading(f64);
+struct TankLevel(f64);
 
 #[derive(Clone, Copy)]
 struct Flow {
@@ -280,12 +284,13 @@ impl Tank {
             self.room += amount;
             self.promised -= amount;
         }
-        self.meter.replace(before, self.level + self.promised, self.kernel.now());
+        let after = self.level + self.promised;
+        self.meter.iter().for_each(|meter| meter.transfer(before, after, self.kernel.now()));
         self.show_level();
     }
 
     fn show_level(&self) {
-        self.gauge.iter().for_each(|gauge| gauge.set(Reading(as_f64(self.level))));
+        self.gauge.iter().for_each(|gauge| gauge.set(TankLevel(as_f64(self.level))));
     }
 }
 
@@ -332,6 +337,8 @@ impl Policy for Tank {
 
 impl Drop for Tank {
     fn drop(&mut self) {
-        self.meter.abandoned.update(|level| level.wrapping_add(self.level));
+        self.meter
+            .iter()
+            .for_each(|it| it.abandoned.update(|level| level.wrapping_add(self.level)));
     }
 }

@@ -3,7 +3,7 @@
 use super::parts::{Claims, Parts};
 use super::{Guard, Resource};
 use crate::Number;
-use crate::queue::{Asker, Claim, Evicted, Stint, Worked, checked_priority, work};
+use crate::queue::{Asker, Claim, Evicted, WorkTimer, Worked, checked_priority, work};
 use crate::time::IntoSpan;
 use crate::wait::opaque_debug;
 use std::panic::Location;
@@ -137,7 +137,7 @@ impl Guards {
     /// With who evicted it and how much of `span` was left.
     #[track_caller]
     pub fn work(&mut self, span: impl IntoSpan) -> impl Future<Output = Result<(), Evicted>> {
-        Stint::future(&self.0, span, Location::caller())
+        WorkTimer::future(&self.0, span, Location::caller())
     }
 
     /// A guard for each part, in the order asked for, to give back one at a time.

@@ -4,6 +4,7 @@
 mod acquire;
 mod builder;
 mod container;
+mod cut;
 mod joint;
 mod outage;
 mod outlook;
@@ -20,12 +21,13 @@ mod usage_meter;
 mod watched;
 
 pub use acquire::{Acquire, Guard};
-pub use builder::{ResourceBuilder, Shrink};
+pub use builder::ResourceBuilder;
 pub use container::{Container, ContainerBuilder, Transfer};
 pub use joint::{AcquireAll, AcquireAny, Demand, Guards, acquire_all, acquire_any};
 pub use outage::Outage;
 pub use pool::Resource;
 pub use store::{Get, GetMany, Put, Store, StoreBuilder};
+pub use units::Shrink;
 pub use watched::Watched;
 
 /// `Clone`, `Debug` and `name` for a handle that wraps a queue.

@@ -8,7 +8,7 @@ use super::parts::Joint;
 use super::rotation::Rotation;
 use super::units::Units;
 use super::{Resource, Shrink};
-use crate::queue::{Queue, Sideline};
+use crate::queue::{Outages, Queue};
 use crate::time::{Span, Time};
 use std::any::Any;
 use std::rc::Rc;
@@ -25,20 +25,20 @@ pub(super) fn will_wake_anyone(resource: &Resource) -> bool {
 
 /// Breaks and outages, and whether shifts will serve anyone if whatever else a joint request needs
 /// will be there.
-pub(super) fn sideline(queue: Queue<Units>, wants_way_out: bool) -> Sideline {
-    let (resource, mut sideline) = (Resource(queue), Sideline::default());
+pub(super) fn outages(queue: Queue<Units>, wants_way_out: bool) -> Outages {
+    let (resource, mut outages) = (Resource(queue), Outages::default());
     let has_shifts = resource.0.is_busy() || {
         let Units { service, shifts, .. } = &*resource.0.policy();
-        sideline.waiters.extend(service.due.iter().map(|absence| absence.token));
-        sideline.holders.extend(service.out.iter().filter_map(|absence| absence.agent.if_any()));
+        outages.waiters.extend(service.due.iter().map(|absence| absence.token));
+        outages.holders.extend(service.out.iter().filter_map(|absence| absence.agent.if_any()));
         // The host may mend what it broke.
-        sideline.has_way_out = service.sees_handovers || sideline.holders.len() < service.out.len();
+        outages.has_way_out = service.sees_handovers || outages.holders.len() < service.out.len();
         shifts.is_some()
     };
-    sideline.has_way_out |= wants_way_out
+    outages.has_way_out |= wants_way_out
         && has_shifts
         && foresee(&resource, |_, alone| comes_true(vec![alone], Prospect::fits));
-    sideline
+    outages
 }
 
 /// Whether a holder will hear of its eviction, or a waiter who is not blocked `will_start`.
@@ -62,7 +62,7 @@ fn foresee(resource: &Resource, will_start: impl Fn(Option<&Joint>, Prospect) ->
                 prospect.reserved += if part.is_none() { want.units as u128 } else { 0 };
                 continue;
             }
-            let preempts = want.preempts.then(|| waiter.priority());
+            let preempts = want.preempts.is_some().then(|| waiter.priority());
             let joint = part.and_then(|part| (&*part.whole as &dyn Any).downcast_ref());
             if will_start(joint, Prospect { wanted: want.units, preempts, ..prospect.clone() }) {
                 return true;
@@ -76,6 +76,9 @@ fn foresee(resource: &Resource, will_start: impl Fn(Option<&Joint>, Prospect) ->
 }
 
 fn will_fit_together(joint: &Joint) -> bool {
+    if joint.members.iter().any(|member| member.resource.0.is_changing()) {
+        return true;
+    }
     let mut parts = Vec::new();
     for member in &joint.members {
         if !member.resource.0.is_clear(member.key.get(), |_| true) {
@@ -154,7 +157,7 @@ struct Holder {
 impl Prospect {
     fn of(resource: &Resource) -> Self {
         resource.0.with(|pool, view| {
-            let can_evict = pool.shrink == Shrink::Evict || pool.is_preempted;
+            let can_evict = pool.shrink == Shrink::Evict || pool.may_be_preempted();
             let holders =
                 can_evict.then(|| view.holders()).into_iter().flatten().map(|it| Holder {
                     units: it.request().units,
@@ -163,7 +166,7 @@ impl Prospect {
                     is_unseen: it.is_unseen(),
                 });
             Self {
-                roster: pool.shifts.as_ref().and_then(|shifts| shifts.roster()),
+                roster: pool.shifts.as_ref().and_then(|shifts| shifts.roster.borrow().clone()),
                 capacity: pool.usable(),
                 out: pool.service.out.len(),
                 in_use: pool.in_use,

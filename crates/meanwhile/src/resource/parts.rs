@@ -7,7 +7,7 @@ use super::Resource;
 use super::units::{Units, Want};
 use crate::kernel::{Kind, Ticket};
 use crate::misuse::{Site, invalid};
-use crate::queue::{Asker, Claim, Key, Part, Party, Queue, Terms, Whole};
+use crate::queue::{Asker, Claim, HolderId, JointPart, JointRequest, Key, Party, Queue, Terms};
 use crate::time::{Span, Time};
 use smallvec::SmallVec;
 use std::cell::Cell;
@@ -52,6 +52,10 @@ enum Phase {
 }
 
 impl Member {
+    pub(super) fn holder(&self) -> HolderId {
+        HolderId(self.id.get())
+    }
+
     fn is_free(&self) -> bool {
         self.resource.0.is_clear(self.key.get(), |pool| self.units <= pool.available())
     }
@@ -70,12 +74,32 @@ impl Joint {
             .is_some()
     }
 
+    /// Sends every part back to its place after one has been evicted. Then, if it `serves`, the lines
+    /// are served.
+    pub(super) fn requeue(self: &Rc<Self>, had_begun: bool, serves: bool) {
+        let again = || {
+            let this = Rc::clone(self);
+            move || this.requeue(had_begun, true)
+        };
+        if self.phase.get() == Phase::Entering
+            && !Self::postpone_if_busy(self.members.iter(), again)
+        {
+            self.members.iter().for_each(|it| it.resource.0.requeue(it.id.get(), had_begun));
+            if self.phase.get() == Phase::Entering {
+                self.phase.set(Phase::Waiting);
+            }
+            if serves {
+                self.settle();
+            }
+        }
+    }
+
     fn settle(&self) {
         self.members.iter().for_each(|member| member.resource.0.settle());
     }
 }
 
-impl Whole for Joint {
+impl JointRequest for Joint {
     fn may_start(&self, part: usize) -> bool {
         match self.phase.get() {
             Phase::Waiting => {}
@@ -101,11 +125,16 @@ impl Whole for Joint {
     }
 
     fn lacks(&self, part: usize) -> Option<bool> {
-        self.wants_all.then(|| !self.members[part].is_free())
+        self.wants_all
+            .then(|| !self.members[part].resource.0.is_changing() && !self.members[part].is_free())
     }
 
     fn wants_all(&self) -> bool {
         self.wants_all
+    }
+
+    fn is_served(&self) -> bool {
+        self.is_seen.get()
     }
 
     fn party(&self, part: usize) -> &Party {
@@ -127,19 +156,7 @@ impl Whole for Joint {
     }
 
     fn regroup(self: Rc<Self>, had_begun: bool) {
-        let again = || {
-            let this = Rc::clone(&self);
-            move || this.regroup(had_begun)
-        };
-        if self.phase.get() == Phase::Entering
-            && !Self::postpone_if_busy(self.members.iter(), again)
-        {
-            self.members.iter().for_each(|it| it.resource.0.requeue(it.id.get(), had_begun));
-            if self.phase.get() == Phase::Entering {
-                self.phase.set(Phase::Waiting);
-            }
-            self.settle();
-        }
+        self.requeue(had_begun, true);
     }
 }
 
@@ -159,7 +176,7 @@ impl Parts {
     #[track_caller]
     pub(super) fn new(demands: impl Iterator<Item = (Resource, usize)>, wants_all: bool) -> Self {
         let (members, phase) = (SmallVec::new(), Cell::new(Phase::Entering));
-        let (has_parties, is_seen) = (!wants_all, Cell::new(false));
+        let (has_parties, is_seen) = (false, Cell::new(false));
         let mut joint = Rc::new(Joint { wants_all, has_parties, members, phase, is_seen });
         let Joint { members, has_parties, .. } = Rc::get_mut(&mut joint).expect("it is new");
         for (resource, units) in demands {
@@ -202,7 +219,12 @@ impl Parts {
         joint.phase.set(start.unwrap_or(Phase::Entering));
         for (index, Member { resource, units, key, id, .. }) in members.iter().enumerate() {
             let (part, terms) = (
-                Part { whole: joint.clone(), index, has_party: joint.has_parties },
+                JointPart {
+                    whole: joint.clone(),
+                    index,
+                    asker: resource.0.kernel().running(),
+                    has_party: joint.has_parties,
+                },
                 Terms { key: key.get(), priority, work },
             );
             let is_aside = matches!(start, Some(Phase::Chosen(chosen)) if chosen != index);
@@ -268,9 +290,6 @@ impl Drop for Parts {
     fn drop(&mut self) {
         if !self.claims.is_empty() {
             self.ticket.close();
-            if !self.joint.is_seen.get() {
-                self.claims.iter().for_each(|claim| claim.queue.give_up_aside(claim.id()));
-            }
             self.let_go();
         }
     }

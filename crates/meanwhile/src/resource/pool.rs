@@ -1,8 +1,8 @@
 //! `Resource`: a pool of like units.
 
+use super::cut::Cut;
 use super::units::{Units, Want};
 use super::{Acquire, Guard, ResourceBuilder, queue_handle};
-use crate::event::{AgentId, EventKind};
 use crate::kernel::Kernel;
 use crate::misuse::invalid;
 use crate::queue::Queue;
@@ -141,16 +141,20 @@ impl Resource {
     /// [`shrink`](ResourceBuilder::shrink) chose. With shifts, it lasts until they next change it.
     #[track_caller]
     pub fn set_capacity(&self, capacity: usize) {
-        self.0.update(|pool| {
+        self.0.update_unsettled(Some(std::panic::Location::caller()), |pool| {
             pool.ceiling = usize::MAX;
-            self.resize(pool, capacity, self.0.kernel().running());
+            pool.resize(self.name(), capacity, self.0.kernel().running());
         });
+        let mut cut = Cut::new(false);
+        cut.cover_surplus(self);
+        Self::settle_together([vec![self.clone()], cut.evict()].concat());
     }
 
-    pub(super) fn resize(&self, pool: &mut Units, capacity: usize, by: AgentId) {
-        pool.capacity = capacity;
-        pool.rebalance();
-        self.0.kernel().emit(EventKind::Capacity, by, Some(self.name()), Some(capacity as f64));
+    /// Serves their lines, starting with the one whose first request has the best claim.
+    pub(super) fn settle_together(mut resources: Vec<Self>) {
+        resources.sort_by_cached_key(|resource| resource.0.precedence());
+        resources.dedup_by_key(|resource| resource.0.address());
+        resources.iter().for_each(|resource| resource.0.settle());
     }
 
     /// Changes the priority of what `agent` is waiting for here. Among its new equals it is placed by

@@ -32,7 +32,7 @@ pub(super) struct Shelf<T> {
     /// The items of each batch that has been granted, which a `Place` is kept too small for.
     batches: Slab<Vec<Place<T>>>,
     kernel: Rc<Kernel>,
-    meter: Rc<StoreMeter>,
+    meter: Option<Rc<StoreMeter>>,
 }
 
 pub(super) struct Stored<T> {
@@ -71,7 +71,7 @@ impl<T> Shelf<T> {
         kernel: Rc<Kernel>,
         capacity: usize,
         order: Option<SortKey<T>>,
-        meter: Rc<StoreMeter>,
+        meter: Option<Rc<StoreMeter>>,
     ) -> Self {
         let items = Sorted::default();
         Self {
@@ -100,7 +100,9 @@ impl<T> Shelf<T> {
         }
         let since = self.kernel.now();
         self.restock(key, Stored { item, since });
-        self.meter.items.add(1, since);
+        if let Some(meter) = &self.meter {
+            meter.put(since);
+        }
     }
 
     /// Hands over an item that was granted.
@@ -108,9 +110,9 @@ impl<T> Shelf<T> {
     pub(super) fn hand_over(&mut self, Place(_, stored): Place<T>) -> T {
         let Stored { item, since } = stored.expect("a getter is granted an item");
         self.occupied -= 1;
-        let (meter, now) = (&*self.meter, self.kernel.now());
-        meter.items.subtract(1, now);
-        meter.stays.record(now.0 - since.0, now);
+        if let Some(meter) = &self.meter {
+            meter.get(since, self.kernel.now());
+        }
         item
     }
 
@@ -223,6 +225,6 @@ impl<T: 'static> Policy for Shelf<T> {
 
 impl<T> Drop for Shelf<T> {
     fn drop(&mut self) {
-        self.meter.abandoned.update(|items| items + self.items.len());
+        self.meter.iter().for_each(|it| it.abandoned.update(|items| items + self.items.len()));
     }
 }

@@ -1,136 +1,117 @@
 //! Has a resource follow its roster.
+//!
+//! A change of shift is one transaction: every capacity is set, work that is due ends, victims are
+//! chosen across all resources, and only then are the lines served.
 
+use super::cut::Cut;
+use super::parts::Joint;
 use super::rotation::Rotation;
-use super::units::Units;
+use super::units::{Shifts, Units};
 use super::{Resource, outlook};
 use crate::Agent;
 use crate::event::AgentId;
-use crate::kernel::{self, Kernel, Kind, Ticket};
+use crate::kernel;
 use crate::misuse::Site;
 use crate::queue::WeakQueue;
-use crate::sort::sorted;
 use crate::time::Time;
 use crate::warning::{Cause, Warning};
 use std::any::Any;
 use std::cell::RefCell;
-use std::future::poll_fn;
 use std::panic::Location;
 use std::rc::Rc;
-use std::task::Poll;
-
-/// A resource's hold on its roster, and on the agent that marks its changes.
-pub(super) struct Shifts {
-    duty: Rc<Duty>,
-    agent: Agent,
-}
 
 struct Duty {
     resource: WeakQueue<Units>,
-    /// Until it has ended, or its agent is cancelled.
-    roster: RefCell<Option<Rotation>>,
+    /// Until its agent ends.
+    roster: Rc<RefCell<Option<Rotation>>>,
     site: Site,
-}
-
-impl Shifts {
-    pub(super) fn roster(&self) -> Option<Rotation> {
-        self.duty.roster.borrow().clone()
-    }
-
-    /// For a resource that is being dropped. Returns what is left of its roster.
-    pub(super) fn stop(self) -> Option<Rotation> {
-        let roster = self.duty.roster.take();
-        self.agent.kernel().cancel(self.agent.id());
-        roster
-    }
 }
 
 /// Starts the agent called `name`. It does not keep the resource from being dropped.
 #[track_caller]
 pub(super) fn follow(resource: &Resource, name: &str, roster: Rotation) {
-    let kernel = resource.0.kernel();
-    let roster = RefCell::new(Some(roster.later_by(kernel.now().0)));
-    let duty = Rc::new(Duty { resource: resource.0.downgrade(), roster, site: Location::caller() });
-    let mut alarm = Alarm { kernel: Rc::clone(kernel), duty: Rc::clone(&duty), set_for: None };
-    let (mut ticket, site) = (Ticket::default(), Location::caller());
-    let agent = crate::spawn(
-        name,
-        poll_fn(move |context| {
-            if ticket.is_open() {
-                std::task::ready!(ticket.poll(context.waker(), site));
-                alarm.kernel.change_shifts();
-                alarm.clear();
-            }
-            let next =
-                alarm.duty.roster.borrow().as_ref().map_or(Time::NEVER, Rotation::next_change);
-            if next == Time::NEVER {
-                return Poll::Ready(());
-            }
-            let (kernel, agent) = (&alarm.kernel, alarm.kernel.running());
-            let (token, _) = ticket.open(kernel, Kind::Timer, context.waker(), site);
-            kernel.add_shift(next, agent, token, alarm.duty.clone());
-            alarm.set_for = Some((next, agent));
-            Poll::Pending
-        }),
-    );
-    resource.0.update_unsettled(|pool| pool.shifts = Some(Shifts { duty, agent }));
-}
-
-/// The agent's place among the kernel's changes of shift.
-struct Alarm {
-    kernel: Rc<Kernel>,
-    duty: Rc<Duty>,
-    set_for: Option<(Time, AgentId)>,
-}
-
-impl Alarm {
-    fn clear(&mut self) {
-        self.set_for.take().inspect(|(time, agent)| self.kernel.remove_shift(*time, *agent));
-    }
-}
-
-impl Drop for Alarm {
-    fn drop(&mut self) {
-        self.clear();
-        self.duty.roster.take();
-    }
+    let (kernel, site) = (resource.0.kernel(), Location::caller());
+    let roster = roster.later_by(kernel.now().0);
+    resource.0.policy().meter.iter().for_each(|meter| meter.plan_lulls(&roster, kernel.now()));
+    let roster = Rc::new(RefCell::new(Some(roster)));
+    let duty = Duty { resource: resource.0.downgrade(), roster: Rc::clone(&roster), site };
+    let agent = Agent::follow_roster(kernel, name, Rc::new(duty), site);
+    resource.0.update_unsettled(None, |pool| pool.shifts = Some(Shifts { roster, agent }));
 }
 
 impl Duty {
     /// The resource and its new capacity.
     fn advance(&self) -> Option<(Resource, usize)> {
         let resource = Resource(self.resource.upgrade()?);
-        let (kernel, waiting) = (resource.0.kernel(), resource.queue_len());
+        let capacity = self.roster.borrow_mut().as_mut()?.advance();
+        let kernel = resource.0.kernel();
         let is_closed = kernel.wall.closing.is_some_and(|closing| closing < kernel.now());
-        if is_closed && waiting > 0 && resource.capacity() == 0 {
-            let sentence = format!(
-                "after closing, {waiting} waited for the next shift of {}, and their waits take in \
-                 that time. If they would have been seen, roster it for longer",
-                resource.name()
+        if is_closed && is_awaited(&resource, capacity) {
+            let (name, waiting) = (resource.name(), resource.queue_len());
+            let text = format!(
+                "after closing, {waiting} waited for the next shift of {name}, and their waits take in \
+                 that time. If they would have been seen, roster it for longer"
             );
-            let warning = Warning::new(Cause::WaitedForShift, sentence).about(resource.name());
+            let warning = Warning::new(Cause::WaitedForShift, text).about(name);
             kernel.warn(self.site, warning.affecting(waiting as u64));
         }
-        Some((resource, self.roster.borrow_mut().as_mut()?.advance()))
+        Some((resource, capacity))
     }
 }
 
+/// Whether a request waits that the present shift is too small for, and the next is not.
+fn is_awaited(resource: &Resource, next_capacity: usize) -> bool {
+    resource.0.with(|pool, view| {
+        let sizes = pool.usable() + 1..=next_capacity.saturating_sub(pool.service.out.len());
+        !sizes.is_empty() && view.waiting().any(|waiter| sizes.contains(&waiter.request().units))
+    })
+}
+
+/// The resources at which work that is due would change whom a rise in this one's capacity serves.
+fn wanted_together(resource: &Resource) -> Vec<Resource> {
+    resource.0.with(|pool, view| {
+        let mut wanted = Vec::from_iter(pool.may_be_preempted().then(|| resource.clone()));
+        for part in
+            view.waiting().take_while(|_| pool.has_had_joint_waiters).filter_map(|it| it.part())
+        {
+            let joint =
+                (&*part.whole as &dyn Any).downcast_ref::<Joint>().filter(|it| it.wants_all);
+            wanted.extend(joint.iter().flat_map(|it| &it.members).map(|it| it.resource.clone()));
+        }
+        wanted
+    })
+}
+
 impl kernel::Roster for Duty {
-    /// Nobody is served until every capacity is right, or a shift would overlap the one it relieves.
+    fn next_change(&self) -> Time {
+        self.roster.borrow().as_ref().map_or(Time::NEVER, Rotation::next_change)
+    }
+
     fn change_with(&self, all: &[Rc<dyn kernel::Roster>]) {
         let duties = all.iter().filter_map(|it| (&**it as &dyn Any).downcast_ref::<Self>());
-        let changes = sorted(duties.filter_map(Self::advance), |(it, new)| *new >= it.capacity());
-        for (resource, capacity) in &changes {
-            resource.0.update_unsettled(|pool| {
+        let (cuts, rises): (Vec<_>, Vec<_>) =
+            duties.filter_map(Self::advance).partition(|(it, new)| *new < it.capacity());
+        for (resource, capacity) in cuts.iter().chain(&rises) {
+            resource.0.update_unsettled(None, |pool| {
                 let agent = pool.shifts.as_ref().map_or(AgentId::NOBODY, |it| it.agent.id());
-                resource.resize(pool, *capacity, agent);
+                pool.resize(resource.name(), *capacity, agent);
             });
         }
-        changes.iter().for_each(|(resource, _)| resource.0.evict_for_shift());
-        let changes = sorted(changes, |(resource, _)| resource.0.precedence());
-        changes.iter().for_each(|(resource, _)| resource.0.settle());
+        let mut changed: Vec<_> = cuts.iter().chain(&rises).map(|(it, _)| it.clone()).collect();
+        let mut cut = Cut::new(true);
+        changed.iter().for_each(|resource| cut.cover_surplus(resource));
+        for (resource, _) in rises.iter().filter(|(it, _)| it.0.kernel().may_have_timers_due()) {
+            wanted_together(resource).iter().for_each(|other| cut.finish_work_at(other));
+        }
+        changed.extend(cut.evict());
+        Resource::settle_together(changed);
     }
 
     fn will_wake_anyone(&self) -> bool {
         self.resource.upgrade().is_some_and(|queue| outlook::will_wake_anyone(&Resource(queue)))
+    }
+
+    fn end(&self) {
+        self.roster.take();
     }
 }

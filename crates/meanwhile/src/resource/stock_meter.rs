@@ -3,80 +3,123 @@
 //! What a dropped one held stays in its pool until a namesake is made, since a model often lets go
 //! of a thing before its run ends.
 
-use crate::monitor::{Equip, Gauge, Headcount, Meter, Part, Readings, Spans, piling_up};
+use crate::monitor::{Backlog, Contents, Gauge, Headcount, History, Meter, Monitor, Noise, Part};
+use crate::monitor::{Place, Readings, Spans};
 use crate::time::{TICKS_PER_UNIT, Time};
 use std::cell::{Cell, RefCell};
 
 pub(super) struct StoreMeter {
-    pub(super) items: Headcount,
-    pub(super) stays: Spans,
+    items: Headcount,
+    history: RefCell<History>,
+    stays: Spans,
     pub(super) abandoned: Cell<usize>,
 }
 
 impl StoreMeter {
     pub(super) fn new(now: Time) -> Self {
-        Self { items: Headcount::new(now), stays: Spans::default(), abandoned: 0.into() }
+        let (items, history) = (Headcount::new(now), History::new(now).into());
+        Self { items, history, stays: Spans::default(), abandoned: 0.into() }
     }
 
     pub(super) fn join(&self, now: Time) {
-        self.items.subtract(self.abandoned.take(), now);
+        self.items.replace(self.abandoned.take(), 0, now);
+    }
+
+    #[inline(always)]
+    pub(super) fn put(&self, now: Time) {
+        let before = self.items.len() as f64;
+        self.history.borrow_mut().arrive(before, before + 1.0, now);
+        self.items.replace(0, 1, now);
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&self, since: Time, now: Time) {
+        self.items.replace(1, 0, now);
+        self.stays.record(now.0 - since.0, now);
     }
 }
 
 impl Meter for StoreMeter {
+    fn each_monitor(&self, each: &mut dyn FnMut(Place, &dyn Monitor)) {
+        each(Some(("", Part::Items)), &self.items);
+        each(Some(("", Part::Stay)), &self.stays);
+    }
+
     fn read(&self, readings: &mut Readings) {
-        let (items, stays) = (self.items.summary(readings.now), self.stays.summary(readings.now));
-        readings.warnings.extend(piling_up(&readings.name, &items, &stays));
-        readings.part(Part::Items, items);
-        readings.part(Part::Stay, stays);
-    }
-
-    fn reset(&self, now: Time) {
-        self.items.reset(now);
-        self.stays.reset(now);
-    }
-
-    fn equip(&self, now: Time, equip: &mut Equip<'_>) {
-        self.items.equip(|recorder, since| equip("items", recorder, since));
-        self.stays.equip(|recorder| equip("stay", recorder, now));
+        self.each_monitor(&mut |place, it| readings.add(place, it.summary(&readings.query)));
+        let (history, items) = (self.history.borrow(), self.items.len());
+        // A store that nothing has ever left is where things end up, and no queue.
+        if (1..history.arrivals()).contains(&items) {
+            readings.backlogs.push(Backlog {
+                owner: readings.name.clone(),
+                contents: Contents::Items,
+                size: items as f64,
+                noise: Noise { arrivals: history.arrivals(), size: 1.0 },
+                history: history.clone(),
+            });
+        }
     }
 }
 
-/// In billionths, so that no namesake's level is lost in another's rounding.
-#[derive(Default)]
 pub(super) struct ContainerMeter {
     level: RefCell<Gauge>,
+    /// In billionths, so that no namesake's level is lost in another's rounding.
     total: Cell<u128>,
     pub(super) abandoned: Cell<u128>,
+    history: RefCell<History>,
+    /// How many puts and gets there have been, and the sum of the squares of their amounts.
+    puts: Cell<u64>,
+    gets: Cell<u64>,
+    squares: Cell<f64>,
 }
 
 impl ContainerMeter {
     pub(super) fn new(now: Time) -> Self {
-        Self { level: Gauge::new(now).into(), ..Self::default() }
+        let (level, history) = (Gauge::new(now).into(), History::new(now).into());
+        let (total, abandoned, puts, gets, squares) = Default::default();
+        Self { level, total, abandoned, history, puts, gets, squares }
     }
 
     pub(super) fn join(&self, level: u128, now: Time) {
-        let abandoned = self.abandoned.take();
-        self.replace(abandoned, level, now);
+        self.replace(self.abandoned.take(), level, now);
     }
 
-    pub(super) fn replace(&self, old: u128, new: u128, now: Time) {
-        self.total.update(|total| total.wrapping_sub(old).wrapping_add(new));
-        self.level.borrow_mut().set(as_f64(self.total.get()), now);
+    /// One container's level changes by a put or a get.
+    pub(super) fn transfer(&self, old: u128, new: u128, now: Time) {
+        if new > old { &self.puts } else { &self.gets }.update(|count| count + 1);
+        let amount = as_f64(old.abs_diff(new));
+        self.squares.update(|squares| squares + amount * amount);
+        self.replace(old, new, now);
+    }
+
+    fn replace(&self, old: u128, new: u128, now: Time) {
+        let before = self.total.replace(self.total.get().wrapping_sub(old).wrapping_add(new));
+        let after = as_f64(self.total.get());
+        self.level.borrow_mut().set(after, now);
+        if new > old {
+            self.history.borrow_mut().arrive(as_f64(before), after, now);
+        }
     }
 }
 
 impl Meter for ContainerMeter {
+    fn each_monitor(&self, each: &mut dyn FnMut(Place, &dyn Monitor)) {
+        each(Some(("", Part::Level)), &self.level);
+    }
+
     fn read(&self, readings: &mut Readings) {
-        readings.part(Part::Level, self.level.borrow().summary(readings.now));
-    }
-
-    fn reset(&self, now: Time) {
-        self.level.borrow_mut().reset(now);
-    }
-
-    fn equip(&self, _: Time, equip: &mut Equip<'_>) {
-        self.level.borrow_mut().equip(|recorder, since| equip("level", recorder, since));
+        readings.add(Some(("", Part::Level)), self.level.summary(&readings.query));
+        let transfers = self.puts.get() + self.gets.get();
+        if self.gets.get() > 0 && self.squares.get() > 0.0 {
+            let size = (self.squares.get() / transfers as f64).sqrt();
+            readings.backlogs.push(Backlog {
+                owner: readings.name.clone(),
+                contents: Contents::Amount,
+                size: as_f64(self.total.get()),
+                noise: Noise { arrivals: transfers.div_ceil(2), size },
+                history: self.history.borrow().clone(),
+            });
+        }
     }
 }
 

@@ -79,7 +79,7 @@ impl<T: 'static> StoreBuilder<T> {
         }
         let new_meter = || StoreMeter::new(kernel.now());
         let meter = meter(&kernel, &self.queue.name, self.queue.measure, new_meter);
-        meter.join(kernel.now());
+        meter.iter().for_each(|meter| meter.join(kernel.now()));
         Store(self.queue.build(Shelf::new(kernel, self.capacity, self.order, meter)))
     }
 }
@@ -184,21 +184,25 @@ impl<T: 'static> Store<T> {
     }
 
     /// Whether a get would have to wait.
+    #[track_caller]
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
     /// The most items that it holds, if there is a limit.
+    #[track_caller]
     pub fn capacity(&self) -> Option<usize> {
         Some(self.0.policy().capacity).filter(|capacity| *capacity < usize::MAX)
     }
 
     /// How many putters and getters are waiting.
+    #[track_caller]
     pub fn queue_len(&self) -> usize {
         self.0.queue_len()
     }
 
     /// Copies of the items, in the order in which they would come out.
+    #[track_caller]
     pub fn to_vec(&self) -> Vec<T>
     where
         T: Clone,

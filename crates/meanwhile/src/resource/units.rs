@@ -1,12 +1,33 @@
 //! The rule of a `Resource`: a number of like units, served strictly in order.
 
-use super::Shrink;
+use super::rotation::Rotation;
 use super::service::Service;
-use super::shifts::Shifts;
 use super::usage_meter::{Offer, UsageMeter};
+use crate::Agent;
+use crate::event::{AgentId, EventKind};
 use crate::kernel::Kernel;
-use crate::queue::{Decision, HolderId, Policy, View};
+use crate::queue::{Decision, Policy, View};
+use std::cell::RefCell;
 use std::rc::Rc;
+
+/// What becomes of a [`Resource`](super::Resource)'s holders when its capacity is cut below what they hold.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Shrink {
+    /// They finish. Their overtime counts as both busy and offered.
+    #[default]
+    Finish,
+    /// Just enough are evicted: first any whose work is due at that instant, then the least urgent and, among
+    /// equals, the last granted.
+    Evict,
+}
+
+/// A resource's hold on its roster, and on the agent that marks its changes.
+pub(super) struct Shifts {
+    /// Until that agent ends.
+    pub(super) roster: Rc<RefCell<Option<Rotation>>>,
+    pub(super) agent: Agent,
+}
 
 pub(super) struct Units {
     /// How many units requests may hold: those that are usable, less any that breaks are waiting for.
@@ -21,26 +42,27 @@ pub(super) struct Units {
     offer: Offer,
     /// The most that a request may ask for.
     pub(super) ceiling: usize,
-    /// Whether anyone has ever made a preempting request.
-    pub(super) is_preempted: bool,
+    /// Each preempting request has a share in this.
+    pub(super) preemptors: Rc<()>,
+    pub(super) has_had_joint_waiters: bool,
     /// Whether holders are being evicted for such a request, which no break may then forestall.
     is_making_way: bool,
     pub(super) shrink: Shrink,
     pub(super) service: Service,
     pub(super) kernel: Rc<Kernel>,
-    meter: Rc<UsageMeter>,
+    pub(super) meter: Option<Rc<UsageMeter>>,
     pub(super) shifts: Option<Shifts>,
 }
 
 pub(super) struct Want {
     pub(super) units: usize,
-    pub(super) preempts: bool,
+    pub(super) preempts: Option<Rc<()>>,
 }
 
 impl Want {
     #[inline]
     pub(super) fn units(units: usize) -> Self {
-        Self { units, preempts: false }
+        Self { units, preempts: None }
     }
 }
 
@@ -49,9 +71,9 @@ impl Units {
         kernel: Rc<Kernel>,
         (capacity, ceiling): (usize, usize),
         shrink: Shrink,
-        meter: Rc<UsageMeter>,
+        meter: Option<Rc<UsageMeter>>,
     ) -> Self {
-        meter.join(capacity, kernel.now());
+        meter.iter().for_each(|meter| meter.join(capacity, kernel.now()));
         Self {
             granting: capacity,
             in_use: 0,
@@ -59,7 +81,8 @@ impl Units {
             capacity,
             offer: Offer { usable: capacity, out_of_service: 0, overtime: 0 },
             ceiling,
-            is_preempted: false,
+            preemptors: Rc::new(()),
+            has_had_joint_waiters: false,
             is_making_way: false,
             shrink,
             service: Service::default(),
@@ -78,6 +101,16 @@ impl Units {
         self.capacity.saturating_sub(self.service.out.len())
     }
 
+    pub(super) fn may_be_preempted(&self) -> bool {
+        Rc::strong_count(&self.preemptors) > 1
+    }
+
+    pub(super) fn resize(&mut self, name: &str, capacity: usize, by: AgentId) {
+        self.capacity = capacity;
+        self.rebalance();
+        self.kernel.emit(EventKind::Capacity, by, Some(name), Some(capacity as f64));
+    }
+
     /// Gives free units to the breaks that wait, and brings all that follows from the capacity, the
     /// outages and the units in use up to date.
     #[cold]
@@ -92,7 +125,8 @@ impl Units {
         let (out_of_service, overtime) =
             (self.capacity - usable, self.in_use.saturating_sub(usable));
         let offer = Offer { usable, out_of_service, overtime };
-        self.meter.replace(std::mem::replace(&mut self.offer, offer), offer, now);
+        let old = std::mem::replace(&mut self.offer, offer);
+        self.meter.iter().for_each(|meter| meter.replace(old, offer, now));
         self.granting =
             if self.is_making_way { 0 } else { usable.saturating_sub(self.service.due.len()) };
         self.care_from =
@@ -102,7 +136,9 @@ impl Units {
     #[inline(always)]
     fn set_in_use(&mut self, in_use: usize) {
         let old = std::mem::replace(&mut self.in_use, in_use);
-        self.meter.in_use.replace(old, in_use, self.kernel.now());
+        if let Some(meter) = &self.meter {
+            meter.in_use.replace(old, in_use, self.kernel.now());
+        }
         if old >= self.care_from {
             self.rebalance();
         }
@@ -112,7 +148,7 @@ impl Units {
     #[cold]
     fn preempt(&mut self, units: usize, view: &View<'_, Self>) -> Decision<()> {
         if std::mem::take(&mut self.is_making_way) {
-            self.meter.in_use.add(units, self.kernel.now());
+            self.meter.iter().for_each(|meter| meter.in_use.replace(0, units, self.kernel.now()));
             self.in_use += units;
             self.rebalance();
             return Decision::Grant(());
@@ -143,12 +179,15 @@ impl Policy for Units {
         let fits = want.units <= self.available();
         match view.part {
             None if fits => {}
-            None if want.preempts => return self.preempt(want.units, &view.copy()),
+            None if want.preempts.is_some() => return self.preempt(want.units, &view.copy()),
             None => return Decision::Block,
             Some(part) if fits && part.whole.may_start(part.index) => {}
-            // With nothing free, only a preempting request behind could go.
-            Some(_) if self.available() == 0 && !self.is_preempted => return Decision::Block,
-            Some(_) => return Decision::Pass,
+            Some(_) => {
+                self.has_had_joint_waiters = true;
+                // With nothing free, only a preempting request behind could go.
+                let blocks = self.available() == 0 && !self.may_be_preempted();
+                return if blocks { Decision::Block } else { Decision::Pass };
+            }
         }
         self.set_in_use(self.in_use + want.units);
         Decision::Grant(())
@@ -164,11 +203,6 @@ impl Policy for Units {
         want.units as f64
     }
 
-    fn surplus(&self, view: &View<'_, Self>) -> Option<HolderId> {
-        let must_evict = self.shrink == Shrink::Evict && self.in_use > self.usable();
-        must_evict.then(|| view.holders().next()).flatten().map(|holder| holder.id())
-    }
-
     fn status(&self) -> String {
         let status = format!("{} of {} in use", self.in_use, self.capacity);
         match self.service.out.len() {
@@ -180,7 +214,11 @@ impl Policy for Units {
 
 impl Drop for Units {
     fn drop(&mut self) {
-        let roster = self.shifts.take().and_then(Shifts::stop);
-        self.meter.abandon(self.capacity, roster);
+        let roster = self.shifts.take().and_then(|Shifts { roster, agent }| {
+            let roster = roster.take();
+            self.kernel.cancel(agent.id());
+            roster
+        });
+        self.meter.take().inspect(|meter| meter.abandon(self.capacity, roster));
     }
 }

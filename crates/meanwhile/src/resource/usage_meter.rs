@@ -5,8 +5,9 @@
 
 use super::rotation::Rotation;
 use super::stock_meter::as_f64;
-use crate::monitor::{Count, Equip, Gauge, Headcount, Meter, Part, Readings, Summary};
-use crate::time::{Time, billionths};
+use crate::monitor::{Count, Gauge, Headcount, Lulls, Meter, Monitor, Part, Place, Query};
+use crate::monitor::{Readings, Recorder, Summary};
+use crate::time::{Span, Time};
 use std::cell::{Cell, RefCell};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -18,7 +19,9 @@ pub(super) struct UsageMeter {
     /// The same as a level, for the utilisation of periods.
     overtime_level: RefCell<Gauge>,
     out_of_service: Cell<Area>,
-    at_closing: Cell<Option<Totals>>,
+    /// The ticks out of service and of overtime as the doors closed.
+    at_closing: Cell<Option<[u128; 2]>>,
+    lulls: Cell<Lulls>,
 }
 
 /// How one resource's units stand.
@@ -46,20 +49,12 @@ impl Area {
         Self { units: self.units - old as u128 + new as u128, since: now, ticks }
     }
 
-    fn total(self, now: Time) -> f64 {
-        as_f64(self.replace(0, 0, now).ticks)
+    fn total(self, now: Time) -> u128 {
+        self.replace(0, 0, now).ticks
     }
 }
 
-/// In units of time, summed over the resource's units.
-#[derive(Clone, Copy, Default)]
-struct Totals {
-    busy: f64,
-    overtime: f64,
-    out_of_service: f64,
-}
-
-#[derive(Clone, Default)]
+#[derive(Clone)]
 struct Capacity {
     gauge: Gauge,
     /// Whole numbers, so that a shift without limit leaves the others' units as they were.
@@ -142,11 +137,12 @@ impl Capacity {
 
 impl UsageMeter {
     pub(super) fn new(now: Time) -> Self {
-        let capacity = Capacity { gauge: Gauge::new(now), ..Capacity::default() };
-        let (overtime, out_of_service, at_closing) = Default::default();
+        let capacity =
+            Capacity { gauge: Gauge::new(now), total: 0, abandoned: 0, rosters: BinaryHeap::new() };
+        let (overtime, out_of_service, at_closing, lulls) = Default::default();
         let (in_use, capacity) = (Headcount::new(now), capacity.into());
         let overtime_level = Gauge::new(now).into();
-        Self { in_use, capacity, overtime, overtime_level, out_of_service, at_closing }
+        Self { in_use, capacity, overtime, overtime_level, out_of_service, at_closing, lulls }
     }
 
     /// A new resource takes the place of any that were dropped.
@@ -156,6 +152,16 @@ impl UsageMeter {
         capacity.rosters.clear();
         let abandoned = std::mem::take(&mut capacity.abandoned);
         capacity.replace(abandoned, units as u128, now);
+    }
+
+    pub(super) fn plan_lulls(&self, roster: &Rotation, now: Time) {
+        let mut lulls = self.lulls.get();
+        let planned = Span(roster.end_of_lap().0.saturating_sub(now.0));
+        lulls.planned = lulls.planned.max(planned);
+        if roster.capacity() < roster.peak() {
+            lulls.begin(now);
+        }
+        self.lulls.set(lulls);
     }
 
     pub(super) fn abandon(&self, units: usize, roster: Option<Rotation>) {
@@ -171,6 +177,13 @@ impl UsageMeter {
             let capacity = &mut *self.capacity.borrow_mut();
             capacity.catch_up(now);
             capacity.replace(old.usable as u128, new.usable as u128, now);
+            let mut lulls = self.lulls.get();
+            if new.usable < old.usable {
+                lulls.begin(now)
+            } else {
+                lulls.end(now)
+            }
+            self.lulls.set(lulls);
         }
         if old != new {
             self.overtime.update(|area| area.replace(old.overtime, new.overtime, now));
@@ -180,18 +193,41 @@ impl UsageMeter {
         }
     }
 
-    /// The time out of service, and the overtime.
-    fn totals(&self, busy: impl FnOnce() -> f64, now: Time) -> [f64; 2] {
-        let Some(then) = self.at_closing.get() else {
-            return [&self.out_of_service, &self.overtime].map(|area| area.get().total(now));
-        };
-        let after_closing = as_f64(billionths((busy() - then.busy).max(0.0)));
-        [then.out_of_service, then.overtime + after_closing]
+    /// The ticks out of service, and of overtime. All work after closing is overtime.
+    fn totals(&self, now: Time) -> [u128; 2] {
+        match self.at_closing.get() {
+            Some([out, overtime]) => {
+                [out, overtime.saturating_add(self.in_use.area_after_closing(now))]
+            }
+            None => [&self.out_of_service, &self.overtime].map(|area| area.get().total(now)),
+        }
     }
 }
 
-fn busy(in_use: &Summary) -> f64 {
-    in_use.mean.unwrap_or(0.0) * in_use.weight
+impl Monitor for RefCell<Capacity> {
+    fn summary(&self, query: &Query) -> Summary {
+        let capacity = self.borrow();
+        if capacity.rosters.is_empty() {
+            return capacity.gauge.summary(query);
+        }
+        let mut capacity = capacity.clone();
+        capacity.catch_up(query.now);
+        capacity.gauge.summary(query)
+    }
+
+    fn reset(&self, now: Time) {
+        self.borrow_mut().catch_up(now);
+        self.borrow_mut().gauge.reset(now);
+    }
+
+    fn close(&self, time: Time) {
+        self.borrow_mut().catch_up(time);
+        self.borrow_mut().gauge.close(time);
+    }
+
+    fn equip(&self, _: Time, equip: &mut dyn FnMut(&mut Recorder, Time)) {
+        self.borrow_mut().gauge.equip(equip);
+    }
 }
 
 fn utilisation(in_use: &Summary, capacity: &Summary, overtime: &Summary) -> Summary {
@@ -203,51 +239,39 @@ fn utilisation(in_use: &Summary, capacity: &Summary, overtime: &Summary) -> Summ
 }
 
 impl Meter for UsageMeter {
+    fn each_monitor(&self, each: &mut dyn FnMut(Place, &dyn Monitor)) {
+        each(Some(("", Part::InUse)), &self.in_use);
+        each(Some(("", Part::Capacity)), &self.capacity);
+        each(Some(("", Part::Overtime)), &self.overtime_level);
+    }
+
     fn read(&self, readings: &mut Readings) {
-        let (mut capacity, now) = (self.capacity.borrow().clone(), readings.now);
-        capacity.catch_up(now);
-        let (capacity, in_use) = (capacity.gauge.summary(now), self.in_use.summary(now));
-        let overtime = self.overtime_level.borrow().summary(now);
-        let totals = self.totals(|| busy(&in_use), now);
-        readings.part(Part::Utilisation, utilisation(&in_use, &capacity, &overtime));
-        readings.part(Part::Capacity, capacity);
-        readings.part(Part::InUse, in_use);
-        for (name, total) in [Part::OutOfService, Part::Overtime].into_iter().zip(totals) {
-            readings.part(name, Summary::total_time(total));
+        let (query, now) = (&readings.query, readings.query.now);
+        let (capacity, in_use) = (self.capacity.summary(query), self.in_use.summary(query));
+        let mut utilisation = utilisation(&in_use, &capacity, &self.overtime_level.summary(query));
+        utilisation.is_never_busy = in_use.mean <= Some(0.0) && self.in_use.area(now) == 0;
+        readings.add(Some(("", Part::Utilisation)), utilisation);
+        readings.add(Some(("", Part::Capacity)), capacity);
+        readings.add(Some(("", Part::InUse)), in_use);
+        for (part, ticks) in [Part::OutOfService, Part::Overtime].into_iter().zip(self.totals(now))
+        {
+            readings.add(Some(("", part)), Summary::total_time(as_f64(ticks)));
         }
+        readings.lulls.extend(Some(self.lulls.get()).filter(|it| *it != Lulls::default()));
     }
 
     fn counts(&self, now: Time, each: &mut dyn FnMut(Count)) {
-        let totals = self.totals(|| busy(&self.in_use.summary(now)), now);
-        totals.into_iter().for_each(|total| each(Count::Sum(total)));
+        self.totals(now).into_iter().for_each(|ticks| each(Count::Sum(as_f64(ticks))));
     }
 
     fn reset(&self, now: Time) {
-        let capacity = &mut *self.capacity.borrow_mut();
-        capacity.catch_up(now);
-        capacity.gauge.reset(now);
-        self.in_use.reset(now);
         for area in [&self.overtime, &self.out_of_service] {
             area.update(|area| Area { since: now, ticks: 0, ..area });
         }
-        self.overtime_level.borrow_mut().reset(now);
-        self.at_closing.update(|then| then.map(|_| Totals::default()));
+        self.at_closing.update(|then| then.map(|_| [0; 2]));
     }
 
     fn close(&self, now: Time) {
-        let busy = busy(&self.in_use.summary(now));
-        let [out_of_service, overtime] = self.totals(|| busy, now);
-        self.at_closing.set(Some(Totals { busy, overtime, out_of_service }));
-    }
-
-    fn equip(&self, _: Time, equip: &mut Equip<'_>) {
-        self.in_use.equip(|recorder, since| equip("in_use", recorder, since));
-        self.capacity
-            .borrow_mut()
-            .gauge
-            .equip(|recorder, since| equip("capacity", recorder, since));
-        self.overtime_level
-            .borrow_mut()
-            .equip(|recorder, since| equip("overtime", recorder, since));
+        self.at_closing.set(Some(self.totals(now)));
     }
 }

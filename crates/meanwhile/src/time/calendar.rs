@@ -20,14 +20,14 @@ const KEEP_CAPACITY: usize = 512;
 const SWEEP_FROM: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Entry<T> {
+pub(crate) struct CalendarEntry<T> {
     pub(crate) time: u64,
     pub(crate) token: T,
 }
 
 pub(crate) struct Calendar<T> {
     /// Sorted, with the next entry last. All come before anything in `far`.
-    near: Vec<Entry<T>>,
+    near: Vec<CalendarEntry<T>>,
     /// New entries earlier than this go into `near`.
     horizon: u64,
     far: Buckets<T>,
@@ -39,7 +39,7 @@ struct Buckets<T> {
     /// No later than any entry, present or future.
     base: u64,
     /// `LEVELS * DIGITS` of them, or none until they are needed.
-    buckets: Vec<Vec<Entry<T>>>,
+    buckets: Vec<Vec<CalendarEntry<T>>>,
     occupied_digits: [u64; LEVELS],
     occupied_levels: u16,
     len: usize,
@@ -72,7 +72,7 @@ impl<T: Copy> Calendar<T> {
     /// Adds an entry, which must be no earlier than the last one found or the last limit that
     /// found none. The clock sees to that.
     #[inline(always)]
-    pub(crate) fn insert(&mut self, entry: Entry<T>, is_live: impl Fn(T) -> bool) {
+    pub(crate) fn insert(&mut self, entry: CalendarEntry<T>, is_live: impl Fn(T) -> bool) {
         let len = self.near.len();
         if entry.time < self.horizon && len < SPILL_AT && len < self.near.capacity() {
             insert_sorted(&mut self.near, entry);
@@ -86,7 +86,7 @@ impl<T: Copy> Calendar<T> {
         if self.len() >= self.sweep_at {
             self.retain(&is_live);
         }
-        let entry = Entry { time, token };
+        let entry = CalendarEntry { time, token };
         if entry.time >= self.horizon {
             self.far.insert(entry);
             self.far.len += 1;
@@ -96,7 +96,7 @@ impl<T: Copy> Calendar<T> {
     }
 
     #[cold]
-    fn grow_or_spill(&mut self, entry: Entry<T>) {
+    fn grow_or_spill(&mut self, entry: CalendarEntry<T>) {
         if self.near.len() < SPILL_AT {
             return insert_sorted(&mut self.near, entry);
         }
@@ -113,8 +113,8 @@ impl<T: Copy> Calendar<T> {
         &mut self,
         limit: u64,
         commitment: impl FnOnce() -> u64,
-        coming_up: impl FnOnce(&[Entry<T>], usize),
-    ) -> Option<Entry<T>> {
+        coming_up: impl FnOnce(&[CalendarEntry<T>], usize),
+    ) -> Option<CalendarEntry<T>> {
         if self.near.is_empty() {
             self.refill(commitment());
             coming_up(&self.near, self.len());
@@ -179,14 +179,14 @@ impl<T: Copy> Calendar<T> {
         group.iter().filter(|entry| is_live(entry.token)).map(|entry| entry.time).min()
     }
 
-    pub(crate) fn sorted(&self) -> Vec<Entry<T>> {
+    pub(crate) fn sorted(&self) -> Vec<CalendarEntry<T>> {
         let entries = self.near.iter().rev().chain(self.far.buckets.iter().flatten());
         crate::sort::sorted(entries.copied(), |entry| entry.time)
     }
 
     #[cold]
     fn retain(&mut self, is_live: &impl Fn(T) -> bool) {
-        let keep = |entry: &Entry<T>| is_live(entry.token);
+        let keep = |entry: &CalendarEntry<T>| is_live(entry.token);
         self.near.retain(keep);
         self.far.len = 0;
         for level in 0..LEVELS {
@@ -209,7 +209,7 @@ impl<T: Copy> Calendar<T> {
 
 /// Puts `entry` behind everything that is due no later, which is nearer the end of `run`.
 #[inline(always)]
-fn insert_sorted<T: Copy>(run: &mut Vec<Entry<T>>, entry: Entry<T>) {
+fn insert_sorted<T: Copy>(run: &mut Vec<CalendarEntry<T>>, entry: CalendarEntry<T>) {
     run.push(entry);
     let mut unsorted = run.as_mut_slice();
     while let [.., sooner, last] = unsorted
@@ -223,7 +223,7 @@ fn insert_sorted<T: Copy>(run: &mut Vec<Entry<T>>, entry: Entry<T>) {
 
 impl<T: Copy> Buckets<T> {
     #[inline]
-    fn insert(&mut self, entry: Entry<T>) {
+    fn insert(&mut self, entry: CalendarEntry<T>) {
         debug_assert!(entry.time >= self.base);
         let level = ((entry.time ^ self.base) | 1).ilog2() / DIGIT_BITS;
         let digit = (entry.time >> (level * DIGIT_BITS)) as usize % DIGITS;
@@ -271,7 +271,7 @@ impl<T: Copy> Buckets<T> {
         }
     }
 
-    fn take(&mut self, index: usize) -> Vec<Entry<T>> {
+    fn take(&mut self, index: usize) -> Vec<CalendarEntry<T>> {
         self.mark_empty(index);
         std::mem::take(&mut self.buckets[index])
     }
@@ -298,7 +298,7 @@ mod tests {
     fn check(seed: u64, size: usize) {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut calendar = Calendar::default();
-        let mut list = VecDeque::<Entry<u32>>::new();
+        let mut list = VecDeque::<CalendarEntry<u32>>::new();
         let mut withdrawn = HashSet::new();
         let mut now = 0_u64;
         let widest = random.random_range(0..=60);
@@ -316,7 +316,7 @@ mod tests {
                 }
                 1..40 => {
                     let time = now.saturating_add(delay(&mut random)).min(u64::MAX - 1);
-                    let entry = Entry { time, token: serial };
+                    let entry = CalendarEntry { time, token: serial };
                     calendar.insert(entry, |token| !withdrawn.contains(&token));
                     list.insert(list.partition_point(|other| other.time <= time), entry);
                 }

@@ -5,7 +5,7 @@ use super::rounding::Rounding;
 use super::{Delay, IntoSpan, IntoTime, TICKS_PER_UNIT, Time, TimeUnit};
 use crate::misuse::{ErrorKind, Misuse, Site};
 use std::cell::{Cell, RefCell};
-use std::sync::OnceLock;
+use std::rc::Rc;
 
 #[derive(Debug)]
 pub struct SimClock {
@@ -100,18 +100,30 @@ pub(super) fn float_slack(ticks: u64, precision: f64) -> f64 {
     ticks as f64 * 2.0 * precision
 }
 
-type FindClock = fn(&mut dyn FnMut(&SimClock));
+/// Whatever has a clock.
+type Owner = Rc<dyn AsRef<SimClock>>;
 
-static FIND_CLOCK: OnceLock<FindClock> = OnceLock::new();
-
-/// Tells this layer how to find the running simulation's clock, which `Span::new` needs.
-pub(crate) fn find_clocks_with(find: FindClock) {
-    FIND_CLOCK.get_or_init(|| find);
+thread_local! {
+    /// The running simulation's, for what has no other way to it, such as `Span::new`.
+    static RUNNING: RefCell<Option<Owner>> = const { RefCell::new(None) };
 }
 
-/// Calls `read` if a simulation is running.
-pub(super) fn with_running_clock(read: &mut dyn FnMut(&SimClock)) {
-    if let Some(find) = FIND_CLOCK.get() {
-        find(read);
+/// Makes a clock the running one until this is dropped.
+pub(crate) struct RunningClock(Option<Owner>);
+
+impl RunningClock {
+    pub(crate) fn new(owner: Owner) -> Self {
+        Self(RUNNING.try_with(|running| running.replace(Some(owner))).ok().flatten())
     }
+}
+
+impl Drop for RunningClock {
+    fn drop(&mut self) {
+        _ = RUNNING.try_with(|running| running.replace(self.0.take()));
+    }
+}
+
+/// `None` outside a simulation.
+pub(super) fn with_running_clock<R>(read: impl FnOnce(&SimClock) -> R) -> Option<R> {
+    RUNNING.try_with(|running| Some(read((**running.borrow().as_ref()?).as_ref()))).ok().flatten()
 }

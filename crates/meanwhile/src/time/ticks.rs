@@ -77,17 +77,22 @@ impl Span {
         Self(match span.ordinary_ticks() {
             Some(ticks) => ticks,
             None => {
-                let (mut delay, site) = (span.delay(current_unit), Location::caller());
-                with_running_clock(&mut |clock| delay = clock.delay(span, site));
-                ticks_of(delay)
+                let site = Location::caller();
+                let judged = with_running_clock(|clock| clock.delay(span, site));
+                ticks_of(judged.unwrap_or_else(|| span.delay(current_unit)))
             }
         })
+    }
+
+    /// [`Self::new`], outside a simulation.
+    #[track_caller]
+    pub(crate) fn in_unit(span: impl IntoSpan, unit: TimeUnit) -> Self {
+        Self(ticks_of(span.delay(|| unit)))
     }
 }
 
 fn current_unit() -> TimeUnit {
-    let mut unit = None;
-    with_running_clock(&mut |clock| unit = Some(clock.unit));
+    let unit = with_running_clock(|clock| clock.unit);
     unit.unwrap_or_else(|| crate::misuse::outside_simulation("a `Duration` as a span or time"))
 }
 

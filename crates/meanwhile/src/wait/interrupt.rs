@@ -14,8 +14,8 @@ use std::task::{Context, Poll, ready};
 /// Awaits `future` in a scope that [`Agent::interrupt`](crate::Agent::interrupt) can end.
 ///
 /// An interrupt closes the agent's innermost open scope and makes the agent ready. When it runs,
-/// the scope drops its future and returns the cause. If the scope is itself dropped before that, the
-/// interrupt passes to the next one out; if there is none, the report warns of it.
+/// the scope drops its future and returns the cause. If the scope is itself dropped before that, or
+/// its future finishes without waiting again, the interrupt passes to the next one out; if there is none, the report warns of it.
 ///
 /// ```
 /// use meanwhile::prelude::*;
@@ -82,15 +82,22 @@ struct Opening {
 
 impl Drop for Opening {
     fn drop(&mut self) {
+        self.close();
+    }
+}
+
+impl Opening {
+    /// Passes on an interrupt that was accepted and not seen.
+    fn close(&mut self) {
         let Some((kernel, agent)) = self.ticket.owner() else { return };
         let Some(cause) = self.ticket.close().and_then(|mut unseen| unseen.value.take()) else {
             return;
         };
         let is_passed_on = || agent.if_any().is_some_and(|agent| kernel.interrupt(agent, &cause));
-        if !kernel.is_closing() && !is_passed_on() {
+        if !kernel.is_torn_down() && !is_passed_on() {
             let sentence = format!(
                 "{} never saw an interrupt that it accepted: at time {} the `interruptible` scope \
-                 was dropped first. Unless the agent was cancelled, put the scope outside any `race` or \
+                 ended or was dropped first. Unless the agent was cancelled, put the scope outside any `race` or \
                  `timeout`, or another around it",
                 kernel.label(agent),
                 kernel.now()
@@ -117,8 +124,10 @@ impl<F: Future> Future for Interruptible<F> {
             Poll::Pending => {
                 let future = this.future.as_mut().as_pin_mut().expect("polled after its end");
                 let output = ready!(future.poll(context));
-                // The agent may have interrupted itself on the way, or an inner scope passed one on.
-                scope.close().map_or(Ok(output), Err)
+                // Its output may be an item or a guard, which must not be lost. So an interrupt that
+                // came on the way, from the agent itself or from an inner scope, is passed on.
+                this.opening.close();
+                Ok(output)
             }
         };
         this.future.set(None);

@@ -1,9 +1,12 @@
 //! Signals: named occasions that agents pause on.
 
 use crate::event::EventKind;
-use crate::kernel::{End, Kernel, Thing, Token, Value, WaitableKind, Waiters, current};
+use crate::kernel::{
+    End, Kernel, Need, Presence, Thing, Token, Value, WaitableKind, Waiters, current,
+};
 use crate::misuse::Site;
 use crate::name::{Name, Scope};
+use crate::time::Time;
 use std::any::Any;
 use std::cell::RefCell;
 use std::fmt;
@@ -139,6 +142,18 @@ impl Thing for Inner {
 
     fn waiters(&self) -> Vec<Token> {
         self.waiters.borrow().tokens().collect()
+    }
+
+    fn each_presence(&self, each: &mut dyn FnMut(Presence)) {
+        for agent in self.waiters.borrow().tokens().filter_map(|token| self.kernel.waiter(token)) {
+            each(Presence {
+                agent,
+                need: Need::Something,
+                line: None,
+                party: None,
+                since: Time::ZERO,
+            });
+        }
     }
 }
 
