@@ -2,12 +2,12 @@
 # Runs random models on the released core and on today's, and compares them: see tests/differential.
 set -euo pipefail
 source .ci/release.sh
-enter_workspace differential release/crates/meanwhile differential
+enter_workspace differential $RELEASE/crates/meanwhile differential
 
-sed -i 's/^name = "meanwhile"$/name = "meanwhile-released"/' release/crates/meanwhile/Cargo.toml
+sed -i 's/^name = "meanwhile"$/name = "meanwhile-released"/' $RELEASE/crates/meanwhile/Cargo.toml
 mkdir differential
 ln -s "$root/tests/differential" differential/src
-cat >differential/Cargo.toml <<'END'
+cat >differential/Cargo.toml <<END
 [package]
 name = "meanwhile-differential"
 edition.workspace = true
@@ -15,7 +15,7 @@ edition.workspace = true
 [dependencies]
 futures.workspace = true
 meanwhile.workspace = true
-meanwhile-released.path = "../release/crates/meanwhile"
+meanwhile-released.path = "../$RELEASE/crates/meanwhile"
 
 [lints]
 workspace = true

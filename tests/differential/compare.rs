@@ -1,9 +1,10 @@
 //! Holds one log against another, instant by instant.
 
-use crate::corrections::{PARTINGS, RECOUNTS, Recount, figure_agrees};
+use crate::corrections::{PARTINGS, RECOUNTS, REVISIONS, REWORDINGS, Recount, figure_agrees};
 use crate::log::{Entry, Figure, Figures, Log};
-use crate::model::Order;
-use std::collections::BTreeSet;
+use crate::model::Model;
+use std::collections::{BTreeSet, HashMap};
+use std::fmt::Debug;
 
 /// The names of the corrections without which two logs would not agree.
 pub type Used = BTreeSet<&'static str>;
@@ -21,17 +22,14 @@ pub fn observed_with_unobserved(observed: &Log, unobserved: &Log) -> Result<(), 
     if notes != unobserved.entries {
         return Err(contrast([("observed", &notes), ("unobserved", &unobserved.entries)]));
     }
-    let figures = |log: &Log| log.reports.iter().flat_map(|it| it.figures.clone()).collect();
-    let [observed, unobserved]: [Vec<Figure>; 2] = [observed, unobserved].map(figures);
-    match first_difference(&observed, &unobserved) {
-        Some(at) => {
-            Err(format!("observed {:?}\nunobserved {:?}", observed.get(at), unobserved.get(at)))
-        }
-        None => Ok(()),
+    for (observed, unobserved) in observed.reports.iter().zip(&unobserved.reports) {
+        same([("observed", &observed.figures), ("unobserved", &unobserved.figures)])?;
+        same([("observed", &observed.warnings), ("unobserved", &unobserved.warnings)])?;
     }
+    Ok(())
 }
 
-pub fn released_with_today(ties: Order, released: &Log, today: &Log) -> Result<Used, String> {
+pub fn released_with_today(model: &Model, released: &Log, today: &Log) -> Result<Used, String> {
     let (mut used, mut met) = (Used::new(), Vec::new());
     let (mut old, mut new) = (&released.entries[..], &today.entries[..]);
     let mut parted_at = f64::INFINITY;
@@ -55,9 +53,7 @@ pub fn released_with_today(ties: Order, released: &Log, today: &Log) -> Result<U
         if was_firm == is_firm {
             let covering = met_now.iter().filter(|met| was.iter().any(|it| met.covers_event(it)));
             used.extend(covering.map(|met| met.recount.name));
-        } else if let Some(parting) =
-            PARTINGS.iter().find(|it| !was.is_empty() && (it.applies)(ties, was))
-        {
+        } else if let Some(parting) = PARTINGS.iter().find(|it| (it.applies)(model, was, is)) {
             used.insert(parting.name);
             parted_at = time;
             break;
@@ -67,28 +63,65 @@ pub fn released_with_today(ties: Order, released: &Log, today: &Log) -> Result<U
     }
     for (place, was) in released.reports.iter().enumerate().filter(|(_, it)| it.time < parted_at) {
         let is = today.reports.get(place).ok_or("today takes fewer reports")?;
-        compare_reports(was, is, &met, &mut used)?;
+        compare_figures(model, released, was, is, &met, &mut used)
+            .and_then(|()| compare_warnings(&was.warnings, &is.warnings, &mut used))
+            .map_err(|complaint| format!("in the report at {}:\n{complaint}", was.time))?;
     }
     Ok(used)
 }
 
-fn compare_reports(
+/// Figures that only today's report has are not compared.
+fn compare_figures(
+    model: &Model,
+    released: &Log,
     was: &Figures,
     is: &Figures,
     met: &[Met],
     used: &mut Used,
 ) -> Result<(), String> {
+    if was.figures == is.figures {
+        return Ok(());
+    }
+    let values: HashMap<_, _> =
+        is.figures.iter().map(|it| ((&it.name, it.period), it.value)).collect();
     for figure in &was.figures {
-        let (name, time) = (&figure.name, was.time);
-        let today = is.figures.iter().find(|today| today.name == *name);
-        let today = today.ok_or_else(|| format!("at {time}, today's report has no {name}"))?.value;
-        if !figure_agrees(figure, today) {
-            let excuse = met.iter().find(|met| met.time <= time && met.covers_figure(figure));
-            let complaint = || format!("at {time}, {name} was {:?} and is {today:?}", figure.value);
-            used.insert(excuse.ok_or_else(complaint)?.recount.name);
+        let Figure { name, period, value, .. } = figure;
+        let today = values.get(&(name, *period)).copied();
+        if today.is_some_and(|today| figure_agrees(figure, today)) {
+            continue;
         }
+        let recount = met.iter().find(|met| met.time <= was.time && met.covers_figure(figure));
+        let revision =
+            || REVISIONS.iter().find(|it| (it.applies)(model, released, figure, today.flatten()));
+        let excuse = recount.map(|met| met.recount.name).or_else(|| Some(revision()?.name));
+        used.insert(excuse.ok_or_else(|| {
+            let period = period.map(|place| format!(" in period {place}")).unwrap_or_default();
+            let today = today.map_or("gone".to_owned(), |value| format!("{value:?}"));
+            format!("{name}{period} was {value:?} and is {today}")
+        })?);
     }
     Ok(())
+}
+
+fn compare_warnings(was: &[String], is: &[String], used: &mut Used) -> Result<(), String> {
+    let mut sides = [was, is].map(<[String]>::to_vec);
+    for rewording in REWORDINGS {
+        let reworded: [Vec<String>; 2] = sides
+            .each_ref()
+            .map(|all| all.iter().filter_map(|it| (rewording.compared)(it)).collect());
+        if sides[0] != sides[1] && reworded != sides {
+            used.insert(rewording.name);
+        }
+        sides = reworded;
+    }
+    same([("released", &sides[0]), ("today", &sides[1])])
+}
+
+fn same<T: Debug + PartialEq>([(one, a), (other, b)]: [(&str, &[T]); 2]) -> Result<(), String> {
+    match first_difference(a, b) {
+        Some(at) => Err(format!("{one} {:?}\n{other} {:?}", a.get(at), b.get(at))),
+        None => Ok(()),
+    }
 }
 
 impl Met<'_> {
@@ -98,7 +131,7 @@ impl Met<'_> {
 
     fn covers_figure(&self, figure: &Figure) -> bool {
         figure.owner.as_deref() == Some(self.thing)
-            && figure.name.split('.').any(|part| self.recount.monitors.contains(&part))
+            && figure.name.split(['.', '[']).any(|part| self.recount.monitors.contains(&part))
     }
 }
 

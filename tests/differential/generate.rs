@@ -1,6 +1,5 @@
 //! Makes up a model from a seed. Spans are short and round, so that ties are everywhere.
 
-use crate::corrections;
 use crate::model::*;
 use meanwhile_released::rand::rngs::Xoshiro256PlusPlus;
 use meanwhile_released::rand::seq::SliceRandom;
@@ -20,6 +19,8 @@ enum Topic {
     Tanks,
     Watched,
     Measuring,
+    Outages,
+    Doors,
 }
 
 use Topic::*;
@@ -28,12 +29,16 @@ struct Maker {
     random: Xoshiro256PlusPlus,
     topics: Vec<Topic>,
     pools: Vec<Pool>,
-    has_shifts: bool,
+    /// Whether the clock must stay low, since each period and each shift takes work.
+    is_brief: bool,
+    /// Whether the host may run until nothing more can happen.
+    runs_out: bool,
 }
 
 pub fn model(seed: u64) -> Model {
     let random = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let mut maker = Maker { random, topics: Vec::new(), pools: Vec::new(), has_shifts: false };
+    let mut maker =
+        Maker { random, topics: Vec::new(), pools: Vec::new(), is_brief: false, runs_out: true };
     let all = [
         Signals,
         Steering,
@@ -48,16 +53,24 @@ pub fn model(seed: u64) -> Model {
         Tanks,
         Watched,
         Measuring,
+        Measuring,
+        Outages,
+        Doors,
     ];
     maker.topics = (0..2 + maker.below(5)).map(|_| maker.pick(&all)).collect();
     let ties =
         maker.pick(&[Order::Scheduled, Order::Scheduled, Order::ByName, Order::Shuffled(seed)]);
-    let may_have_shifts = corrections::ties_suit_shifts(ties) && maker.one_in(3);
+    let may_have_shifts = maker.one_in(3);
     maker.pools = (0..1 + maker.below(3)).map(|n| maker.pool(n, may_have_shifts)).collect();
-    maker.has_shifts = maker.pools.iter().any(|pool| !pool.shifts.is_empty());
+    let has_shifts = maker.pools.iter().any(Pool::has_shifts);
+    let questions = maker.maybe(2, Maker::questions).unwrap_or_default();
+    maker.is_brief = has_shifts || questions.period.is_some();
+    maker.runs_out = !maker.one_in(if has_shifts { 2 } else { 5 });
     Model {
         ties,
         detailed: maker.one_in(4),
+        day: maker.day(),
+        questions,
         stores: [(); EACH].map(|()| (maker.pick(&[None, Some(1), Some(3)]), maker.one_in(3))),
         tanks: [(); EACH].map(|()| (maker.pick(&[3.0, 7.5]), maker.pick(&[0.0, 1.0, 3.0]))),
         host: maker.host(),
@@ -103,17 +116,53 @@ impl Maker {
         self.below(EACH).min(self.below(EACH))
     }
 
+    fn day(&mut self) -> Day {
+        let odds = if self.topics.contains(&Doors) { 2 } else { 6 };
+        Day {
+            start: self.maybe(2, |maker| maker.pick(&["01:30", "22:00", "Sun 23:00"])),
+            close: self.maybe(odds, |maker| maker.pick(&[0.0, 2.0, 3.0, 4.0, 7.5, 12.0])),
+        }
+    }
+
+    fn questions(&mut self) -> Questions {
+        let period = self.maybe(2, |maker| maker.pick(&[1.0, 2.0, 2.5, 4.0]));
+        let names =
+            ["*.wait", "pool0.wait", "pool0.queue", "stay", "stay[minor]", "tallied", "whole"];
+        Questions {
+            period,
+            cycle: period.and_then(|period| self.maybe(2, |it| period * it.pick(&[1.0, 2.0, 3.0]))),
+            targets: (0..self.below(4)).map(|_| (self.pick(&names), self.span())).collect(),
+            detail: self.maybe(3, |maker| maker.pick(&["pool0", "*.wait", "stay", "store0"])),
+            at_least: self.maybe(3, |maker| maker.pick(&["*.in_use", "pool0.queue", "whole"])),
+            by_agent: self.one_in(3),
+        }
+    }
+
+    fn class(&mut self) -> &'static str {
+        self.pick(&["minor", "major"])
+    }
+
+    fn roster(&mut self, capacity: usize) -> String {
+        let fewer = 1 + self.below(capacity);
+        match self.below(3) {
+            0 => format!("00:00-03:00 {capacity}, 05:00-09:00 {fewer}"),
+            1 => format!("22:00-04:00 {capacity}, 02:00-06:30 +1"),
+            _ => format!("Mon-Fri 01:00-02:00 03:00-08:00 {capacity}, Sat,Sun 20:00-24:00 {fewer}"),
+        }
+    }
+
     fn pool(&mut self, number: usize, may_have_shifts: bool) -> Pool {
         use Service::*;
         let capacity = self.pick(&[1, 1, 2, 3, 4]);
         let mut shifts = Vec::new();
-        if may_have_shifts && !self.one_in(3) {
+        let has_shifts = may_have_shifts && !self.one_in(3);
+        let roster = (has_shifts && self.one_in(3)).then(|| self.roster(capacity));
+        if has_shifts && roster.is_none() {
             let mut capacities = vec![capacity, self.below(capacity)];
             capacities.extend(self.maybe(2, |_| capacity + 1));
             capacities.shuffle(&mut self.random);
             for capacity in capacities {
-                let (whole, odd) = (1 + self.below(6), self.random.random());
-                shifts.push((corrections::shift_length(whole, odd), capacity));
+                shifts.push((self.pick(&[1.0, 2.0, 2.0, 3.0, 5.0, 1.37]), capacity));
             }
             if self.one_in(5) {
                 shifts.last_mut().unwrap().0 = f64::INFINITY;
@@ -135,6 +184,7 @@ impl Maker {
             evicts: self.one_in(2),
             is_measured: !self.one_in(8),
             shifts,
+            roster,
         }
     }
 
@@ -147,24 +197,19 @@ impl Maker {
                 _ => Step(Op::Drive(self.drive()), Vec::new()),
             });
         }
-        host.retain(|step| self.suits(step));
         // Each `stop` ends a call early.
-        let last = if self.has_shifts { Drive::For(40.0) } else { Drive::Run };
+        let last =
+            if self.runs_out { Drive::Run } else { Drive::For(self.pick(&[3.0, 6.0, 20.0])) };
         host.extend(vec![Step(Op::Drive(last), Vec::new()); 2]);
         host
     }
 
-    fn suits(&self, step: &Step) -> bool {
-        (!self.has_shifts || corrections::op_suits_shifts(&step.0))
-            && (!self.topics.contains(&Joint) || corrections::suits_joint_requests(&step.0))
-    }
-
     fn drive(&mut self) -> Drive {
         match self.below(16) {
-            0 => Drive::Run,
-            1..=4 => Drive::For(self.span()),
-            5..=7 => Drive::Until(self.span()),
-            8 => Drive::UntilAtLeast(self.which(), self.value()),
+            0 if self.runs_out => Drive::Run,
+            8 if self.runs_out => Drive::UntilAtLeast(self.which(), self.value()),
+            0..=4 => Drive::For(self.span()),
+            5..=8 => Drive::Until(self.span()),
             9..=10 => Drive::Steps(1 + self.below(4)),
             11..=13 => Drive::Resumes(1 + self.below(6)),
             14 => Drive::Ready,
@@ -174,15 +219,11 @@ impl Maker {
 
     fn script(&mut self, depth: usize) -> Script {
         let length = if depth == 0 { 2 + self.below(6) } else { self.pick(&[1, 1, 1, 2, 3]) };
-        let mut script: Script = (0..length).map(|_| self.step(depth)).collect();
-        script.retain(|step| self.suits(step));
-        script
+        (0..length).map(|_| self.step(depth)).collect()
     }
 
     fn deeds(&mut self, depth: usize) -> Script {
-        let mut script: Script = (0..1 + self.below(2)).map(|_| self.deed(depth)).collect();
-        script.retain(|step| self.suits(step));
-        script
+        (0..1 + self.below(2)).map(|_| self.deed(depth)).collect()
     }
 
     fn step(&mut self, depth: usize) -> Step {
@@ -236,7 +277,10 @@ impl Maker {
             (Stores, 5..=6) => Deed::TryGet(which, self.maybe(2, |maker| maker.pick(&[2, 3]))),
             (Tanks, 1..=3) => Deed::TryFill(which, self.amount()),
             (Tanks, 4..=6) => Deed::TryDrain(which, self.amount()),
-            (Measuring, 1..=3) => Deed::Record(value),
+            (Doors, 1..=4) => Deed::ReadClock,
+            (Doors | Outages, 5) => Deed::Note(value),
+            (Measuring, 1..=2) => Deed::Record(value),
+            (Measuring, 3) => Deed::RecordAs(self.class(), value),
             (Measuring, 4) => Deed::Draw(self.pick(&["gaps", "jobs"])),
             (Measuring, 5) => Deed::Report,
             (Measuring, 6) if self.one_in(3) => Deed::Stop,
@@ -284,7 +328,10 @@ impl Maker {
             (Steering, 5..=9) if nests => (Wait::Interruptible, 1),
             (Steering, 10) if nests => (Wait::AwaitChild, 1),
             (Steering, 11) => (Wait::AwaitAgent(self.below(12)), 0),
-            (Steering, 12) => (Wait::Pause(Some(self.pick(&[1e6, f64::INFINITY])), 0), 0),
+            (Steering, 12) => {
+                let long = if self.is_brief { 30.0 } else { 1e6 };
+                (Wait::Pause(Some(self.pick(&[long, f64::INFINITY])), 0), 0)
+            }
             (Combinators, 5..=6) if nests => (Wait::Race, 2),
             (Combinators, 7) if nests => (Wait::SelectBiased, 2),
             (Combinators, 8..=9) if nests => (Wait::Join, 2),
@@ -293,13 +340,28 @@ impl Maker {
             (Combinators, 10) if nests => (Wait::JoinAll(3), 3),
             (Combinators, 11) if nests => (Wait::Unordered(1 + self.below(3)), 3),
             (Combinators, 12) if nests => (Wait::Interruptible, 1),
-            (topic @ (Resources | Preemption), kind) | (topic @ Joint, kind @ ..=7) => {
+            (Outages, 9..=10) => (Wait::BreakDown(self.below(self.pools.len())), body),
+            (Outages, 11..=12) => (Wait::TakeBreak(self.below(self.pools.len())), body),
+            (Outages, 13) => (Wait::BusyFor(self.below(self.pools.len()), span), 0),
+            (Doors, 5..=8) if depth == 0 => {
+                let tables = [Table::Once, Table::Repeating, Table::PerHour, Table::PerPeriod];
+                (Wait::Arrivals(self.pick(&tables), self.pick(&[2, 5, 20])), 1)
+            }
+            (Doors, 9..=10) if nests => (Wait::BeforeClosing, 1),
+            (Doors, 11) => (Wait::Closing, 0),
+            (Doors, 12) if depth == 0 => (Wait::NextAt(self.pick(&["02:00", "23:30"])), 0),
+            (Measuring, 5..=10) if nests => (Wait::Timed(self.class()), 1),
+            (topic @ (Resources | Preemption | Outages), kind) | (topic @ Joint, kind @ ..=7) => {
                 let ask = self.ask(topic == Preemption);
                 // Only a request that may balk can go to a queue with a limit.
                 let is_limited = self.pools[ask.pool].limit.is_some();
+                // Work that is longer than every shift would start again for ever.
+                let may_restart = !(self.runs_out && self.pools[ask.pool].has_shifts());
                 match kind {
                     5 if !is_limited => (Wait::Escalate(ask, span, priority), body),
-                    7..=10 if !is_limited => (Wait::Work { ask, span, restarts: kind == 8 }, 0),
+                    7..=10 if !is_limited => {
+                        (Wait::Work { ask, span, restarts: kind == 8 && may_restart }, 0)
+                    }
                     _ => {
                         let work = Stay::WorkThenScript(span);
                         let stay = self.pick(&[Stay::Script, Stay::ScriptUnlessEvicted, work]);
@@ -313,11 +375,16 @@ impl Maker {
                 let all = Wait::All { parts, priority, work, splits: self.one_in(4) };
                 (all, usize::from(nests && work.is_none()))
             }
+            (Joint, 11) => {
+                let (parts, needs_all) = (self.parts(), self.one_in(2));
+                (Wait::WorkJointly { parts, needs_all, priority, span }, 0)
+            }
             (Joint, _) => (Wait::Any { parts: self.parts(), priority }, body),
             (Stores, ..=9) => {
                 let (item, patience) = (self.value(), self.maybe(4, Self::span));
                 (Wait::Put { store: which, item, priority, patience }, 0)
             }
+            (Stores, 10) => (Wait::GetMany { store: which, count: 1 + self.below(3), priority }, 0),
             (Stores, _) => {
                 let filter = self.maybe(3, |maker| maker.pick(&[2, 3]));
                 (Wait::Get { store: which, filter, priority }, 0)

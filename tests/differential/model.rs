@@ -9,6 +9,8 @@ pub const EACH: usize = 2;
 pub struct Model {
     pub ties: Order,
     pub detailed: bool,
+    pub day: Day,
+    pub questions: Questions,
     pub pools: Vec<Pool>,
     /// Each store's capacity, and whether its items are sorted.
     pub stores: [(Option<usize>, bool); EACH],
@@ -25,6 +27,24 @@ pub enum Order {
     Shuffled(u64),
 }
 
+/// The clock on the wall. The unit of time is an hour.
+#[derive(Clone, Copy, Debug)]
+pub struct Day {
+    pub start: Option<&'static str>,
+    pub close: Option<f64>,
+}
+
+/// What the host asks of the reports.
+#[derive(Clone, Debug, Default)]
+pub struct Questions {
+    pub period: Option<f64>,
+    pub cycle: Option<f64>,
+    pub targets: Vec<(&'static str, f64)>,
+    pub detail: Option<&'static str>,
+    pub at_least: Option<&'static str>,
+    pub by_agent: bool,
+}
+
 /// A resource.
 #[derive(Clone, Debug)]
 pub struct Pool {
@@ -35,6 +55,13 @@ pub struct Pool {
     pub evicts: bool,
     pub is_measured: bool,
     pub shifts: Vec<(f64, usize)>,
+    pub roster: Option<String>,
+}
+
+impl Pool {
+    pub fn has_shifts(&self) -> bool {
+        !self.shifts.is_empty() || self.roster.is_some()
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -97,6 +124,9 @@ pub enum Deed {
     TryDrain(usize, f64),
     Set(usize, u32),
     Record(u32),
+    RecordAs(&'static str, u32),
+    Note(u32),
+    ReadClock,
     Draw(&'static str),
     Look,
     Report,
@@ -142,6 +172,24 @@ pub enum Wait {
         parts: Vec<(usize, usize)>,
         priority: i32,
     },
+    /// Works with all of the parts, or with any.
+    WorkJointly {
+        parts: Vec<(usize, usize)>,
+        needs_all: bool,
+        priority: i32,
+        span: f64,
+    },
+    /// Keeps a unit out of service while its script runs.
+    BreakDown(usize),
+    TakeBreak(usize),
+    BusyFor(usize, f64),
+    /// Spawns its script at each arrival, up to so many times.
+    Arrivals(Table, usize),
+    Closing,
+    BeforeClosing,
+    NextAt(&'static str),
+    /// Records how long its script takes, in this class.
+    Timed(&'static str),
     Put {
         store: usize,
         item: u32,
@@ -152,6 +200,11 @@ pub enum Wait {
     Get {
         store: usize,
         filter: Option<u32>,
+        priority: i32,
+    },
+    GetMany {
+        store: usize,
+        count: usize,
         priority: i32,
     },
     Fill {
@@ -178,6 +231,15 @@ pub struct Ask {
     pub preempts: bool,
 }
 
+/// A table of arrival rates.
+#[derive(Clone, Copy, Debug)]
+pub enum Table {
+    Once,
+    Repeating,
+    PerHour,
+    PerPeriod,
+}
+
 /// What a holder does.
 #[derive(Clone, Copy, Debug)]
 pub enum Stay {
@@ -200,10 +262,6 @@ pub enum Drive {
 }
 
 impl Model {
-    pub fn has_shifts(&self) -> bool {
-        self.pools.iter().any(|pool| !pool.shifts.is_empty())
-    }
-
     /// The smallest model that still `fails`, of those that dropping or unwrapping steps leads to.
     pub fn shrunk(mut self, fails: impl Fn(&Self) -> bool) -> Self {
         loop {
@@ -235,8 +293,9 @@ fn simpler(script: &Script) -> Box<dyn Iterator<Item = Script> + '_> {
 
 impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { ties, detailed, pools, stores, tanks, host } = self;
+        let Self { ties, detailed, day, questions, pools, stores, tanks, host } = self;
         writeln!(f, "ties {ties:?}, detailed {detailed}, stores {stores:?}, tanks {tanks:?}")?;
+        writeln!(f, "{day:?}\n{questions:?}")?;
         pools.iter().try_for_each(|pool| writeln!(f, "{pool:?}"))?;
         write_script(f, host, 0)
     }

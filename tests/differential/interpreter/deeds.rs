@@ -2,6 +2,7 @@
 
 use super::{Actor, label, meanwhile};
 use crate::model::{Deed, Op, Script, Step};
+use meanwhile::day::{clock_time, is_closed};
 use meanwhile::prelude::*;
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -9,7 +10,8 @@ use std::rc::Rc;
 /// Whether it has no handle by which to find its simulation.
 pub(super) fn needs_entering(deed: &Deed) -> bool {
     use Deed::*;
-    matches!(deed, Spawn { .. } | Schedule { .. } | Trigger { .. } | Record(_) | Draw(_) | Stop)
+    matches!(deed, Spawn { .. } | Schedule { .. } | Trigger { .. } | Draw(_) | Stop)
+        || matches!(deed, Record(_) | RecordAs(..) | Note(_) | ReadClock)
 }
 
 impl Actor {
@@ -94,6 +96,9 @@ impl Actor {
                 level("whole").set(value);
                 level("fraction").add(f64::from(value) / 4.0 - 0.7);
             }
+            Deed::RecordAs(class, value) => tally("graded").target(3).record_as(class, value),
+            Deed::Note(value) => meanwhile::note("noted", value),
+            Deed::ReadClock => self.note("read", "", (clock_time().to_string(), is_closed())),
             Deed::Draw(name) => self.note("drew", name, stream(name).uniform(0..1_000_000)),
             Deed::Look => self.look(),
             Deed::Report => self.keep(&meanwhile::report()),
@@ -125,7 +130,9 @@ impl Actor {
 
     fn look(&self) {
         let world = &self.world;
-        let pools = world.pools.iter().map(|(it, _)| [it.capacity(), it.in_use(), it.queue_len()]);
+        let pools = world.pools.iter().map(|(it, _)| {
+            [it.capacity(), it.in_use(), it.available(), it.out_of_service(), it.queue_len()]
+        });
         let stores = world.stores.each_ref().map(|store| (store.to_vec(), store.queue_len()));
         let tanks = world.tanks.each_ref().map(|tank| (tank.level(), tank.queue_len()));
         let ended = world.agents.borrow().iter().filter(|agent| agent.is_finished()).count();

@@ -5,10 +5,10 @@ mod waits;
 
 use super::meanwhile;
 use crate::log::{Entry, Figure, Figures, Log};
-use crate::model::{Deed, Drive, EACH, Model, Op, Order, Pool, Service, Step};
-use meanwhile::monitor::MonitorKind;
+use crate::model::{Deed, Drive, EACH, Model, Op, Order, Pool, Questions, Service, Step};
+use meanwhile::monitor::Summary;
 use meanwhile::prelude::*;
-use meanwhile::{AgentLabel, Error, ErrorKind, Report};
+use meanwhile::{AgentLabel, Error, ErrorKind, Report, SimBuilder};
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::fmt::Debug;
@@ -38,16 +38,11 @@ struct Actor {
 }
 
 pub fn run(model: &Model, is_observed: bool) -> Log {
-    let ties = match model.ties {
-        Order::Scheduled => Ties::Scheduled,
-        Order::ByName => Ties::ByName,
-        Order::Shuffled(seed) => Ties::Shuffled(seed),
-    };
-    let mut sim = Sim::builder().ties(ties).detailed(model.detailed).instant_limit(100_000).build();
+    let mut sim = builder(model).build();
     let log = Rc::new(RefCell::new(Log::default()));
     if is_observed {
         let log = log.clone();
-        sim.observe(move |event| {
+        sim.observe_with_capacities(move |event| {
             log.borrow_mut().entries.push(Entry {
                 time: event.time.as_f64(),
                 is_event: true,
@@ -55,6 +50,16 @@ pub fn run(model: &Model, is_observed: bool) -> Log {
                 verb: event.kind.to_string(),
                 subject: event.subject.clone().unwrap_or_default(),
                 detail: event.amount.map(|amount| amount.to_string()).unwrap_or_default(),
+                marks: [
+                    event.priority.map(|priority| format!("priority {priority}")),
+                    event.text.clone(),
+                    event.is_joint.then(|| "joint".to_owned()),
+                    event.is_creation.then(|| "creation".to_owned()),
+                ]
+                .into_iter()
+                .flatten()
+                .collect::<Vec<_>>()
+                .join(", "),
             });
         });
     }
@@ -66,6 +71,24 @@ pub fn run(model: &Model, is_observed: bool) -> Log {
     }
     host.world.is_over.set(true);
     log.take()
+}
+
+fn builder(model: &Model) -> SimBuilder {
+    let ties = match model.ties {
+        Order::Scheduled => Ties::Scheduled,
+        Order::ByName => Ties::ByName,
+        Order::Shuffled(seed) => Ties::Shuffled(seed),
+    };
+    let Questions { period, cycle, ref targets, detail, at_least, by_agent } = model.questions;
+    let mut builder = Sim::builder().unit(TimeUnit::Hour).ties(ties).instant_limit(100_000);
+    builder = builder.detailed(model.detailed).by_agent(by_agent);
+    builder = model.day.start.into_iter().fold(builder, |it, at| it.start(at.parse().unwrap()));
+    builder = model.day.close.into_iter().fold(builder, SimBuilder::close);
+    builder = period.into_iter().fold(builder, SimBuilder::period);
+    builder = cycle.into_iter().fold(builder, SimBuilder::cycle);
+    builder = detail.into_iter().fold(builder, SimBuilder::detail);
+    builder = at_least.into_iter().fold(builder, SimBuilder::at_least);
+    targets.iter().fold(builder, |it, &(name, target)| it.target(name, target))
 }
 
 impl World {
@@ -126,7 +149,40 @@ fn resource(pool: &Pool) -> Resource {
     if !pool.shifts.is_empty() {
         builder = builder.shifts(pool.shifts.clone());
     }
+    if let Some(roster) = &pool.roster {
+        builder = builder.roster(&roster.parse().unwrap());
+    }
     builder.build()
+}
+
+fn figures(report: &Report) -> Vec<Figure> {
+    let own = |name: &str, period, value| Figure { name: name.into(), period, owner: None, value };
+    let mut figures = vec![
+        own("report.since", None, Some(report.since.as_f64())),
+        own("report.closed", None, report.closed.map(|time| time.as_f64())),
+        own("report.periods", None, Some(report.periods.len() as f64)),
+    ];
+    for (place, period) in report.periods.iter().enumerate() {
+        figures.push(own("report.start", Some(place), Some(period.start.as_f64())));
+        figures.push(own("report.end", Some(place), Some(period.end.as_f64())));
+    }
+    for monitor in &report.monitors {
+        let owner: Option<Rc<str>> = monitor.owner.as_deref().map(Rc::from);
+        let mut add = |period, summary: &Summary| {
+            let fields = [
+                (".weight".into(), Some(summary.weight)),
+                (".target".into(), summary.target),
+                (".is_time".into(), Some(f64::from(summary.is_time))),
+            ];
+            figures.extend(summary.figures().chain(fields).map(|(ending, value)| {
+                let name = [&monitor.name, &*ending].concat().into();
+                Figure { name, period, owner: owner.clone(), value }
+            }));
+        };
+        add(None, monitor);
+        monitor.periods.iter().enumerate().for_each(|(place, it)| add(Some(place), it));
+    }
+    figures
 }
 
 impl Actor {
@@ -143,20 +199,14 @@ impl Actor {
             verb: verb.to_owned(),
             subject: subject.to_owned(),
             detail: format!("{detail:?}"),
+            marks: String::new(),
         };
         self.world.log.borrow_mut().entries.push(entry);
     }
 
     fn keep(&self, report: &Report) {
-        let figures = report.monitors.iter().flat_map(|monitor| {
-            monitor.metrics().into_iter().map(|(name, value)| Figure {
-                name,
-                owner: monitor.owner.clone(),
-                is_level: monitor.kind == MonitorKind::Level,
-                value,
-            })
-        });
-        let figures = Figures { time: report.time.as_f64(), figures: figures.collect() };
+        let warnings = report.warnings.iter().map(ToString::to_string).collect();
+        let figures = Figures { time: report.time.as_f64(), figures: figures(report), warnings };
         self.world.log.borrow_mut().reports.push(figures);
         self.note("reported", "", ());
     }
@@ -211,14 +261,12 @@ impl Actor {
         let snapshot = sim.snapshot();
         let labels = |agents: &[AgentLabel]| Vec::from_iter(agents.iter().map(|it| it.to_string()));
         self.note("inspected", "ready", labels(&snapshot.ready));
-        let due = snapshot.calendar.iter();
-        let due = due.filter(|due| crate::corrections::shows_timer(&due.agent, &snapshot.ready));
-        let due = due.map(|due| (due.time.as_f64(), due.agent.to_string()));
+        let due = snapshot.calendar.iter().map(|due| (due.time.as_f64(), due.agent.to_string()));
         self.note("inspected", "calendar", Vec::from_iter(due));
         for thing in snapshot.waitables.iter().filter(|thing| !thing.waiters.is_empty()) {
             self.note("queued", &thing.name, (labels(&thing.waiters), labels(&thing.holders)));
         }
-        self.note("deadlocks", "", crate::corrections::deadlocks(snapshot.deadlocks.len()));
+        self.note("deadlocks", "", snapshot.deadlocks.len());
     }
 }
 

@@ -1,13 +1,14 @@
 //! The steps that an agent awaits. Each notes how it ended, or that it was dropped.
 
 use super::{Actor, meanwhile};
-use crate::model::{Ask, Op, Script, Stay, Step, Wait};
+use crate::model::{Ask, Op, Script, Stay, Step, Table, Wait};
 use futures::future::{LocalBoxFuture, join_all};
 use futures::stream::FuturesUnordered;
 use futures::{FutureExt, StreamExt};
+use meanwhile::day::{Rates, before_closing, closing, next_at};
 use meanwhile::prelude::*;
 use meanwhile::resource::Acquire;
-use meanwhile::{Evicted, Resumed};
+use meanwhile::{Evicted, Resumed, Worked};
 
 /// Notes that a wait was dropped before its end.
 struct Unfinished<'a> {
@@ -129,9 +130,7 @@ impl Actor {
                     true => request.work_restarting(span).left_future(),
                     false => request.work(span).right_future(),
                 };
-                let worked = self.watch(name, None, self.watch("visit", None, work)).await;
-                let evictions = Vec::from_iter(worked.evictions.iter().map(eviction));
-                self.note("visited", name, (worked.started.as_f64(), evictions));
+                self.visit(name, work).await;
             }
             Wait::All { ref parts, priority, work, splits } => {
                 let (names, parts) = self.parts(parts);
@@ -158,6 +157,49 @@ impl Actor {
                 self.note("granted", &names, which);
                 body(0).await;
             }
+            Wait::WorkJointly { ref parts, needs_all, priority, span } => {
+                let (names, parts) = self.parts(parts);
+                let work = match needs_all {
+                    true => acquire_all(parts).priority(priority).work(span).left_future(),
+                    false => acquire_any(parts).priority(priority).work(span).right_future(),
+                };
+                self.visit(&names, work).await;
+            }
+            Wait::BreakDown(pool) => {
+                let _outage = world.pools[pool].0.break_down();
+                body(0).await;
+            }
+            Wait::TakeBreak(pool) => {
+                let (pool, _) = &world.pools[pool];
+                let _outage = self.watch(pool.name(), None, pool.take_break()).await;
+                self.note("took a break", pool.name(), ());
+                body(0).await;
+            }
+            Wait::BusyFor(pool, span) => {
+                let (pool, _) = &world.pools[pool];
+                self.watch("wear", None, pool.busy_for(span)).await;
+                self.note("wore", pool.name(), ());
+            }
+            Wait::Arrivals(table, most) => {
+                let mut arrivals = rates(table).arrivals("arrivals");
+                for _ in 0..most {
+                    if !self.watch("arrival", None, arrivals.next()).await {
+                        return self.note("saw the last arrival", "", ());
+                    }
+                    self.spawn("visitor", &bodies[0]);
+                }
+            }
+            Wait::Closing => {
+                self.watch("closing", None, closing()).await;
+                self.note("closed", "", ());
+            }
+            Wait::BeforeClosing => self.note_winner(before_closing(body(0)).await.is_some()),
+            Wait::NextAt(time) => self.pause(None, pause_until(next_at(time))).await,
+            Wait::Timed(class) => {
+                let began = now();
+                body(0).await;
+                tally("stay").record_as(class, now() - began);
+            }
             Wait::Put { store, item, priority, patience } => {
                 let store = &world.stores[store];
                 let mut put = store.put(item).priority(priority);
@@ -176,6 +218,12 @@ impl Actor {
                 };
                 let item = self.watch(store.name(), None, get.priority(priority)).await;
                 self.note("got", store.name(), item);
+            }
+            Wait::GetMany { store, count, priority } => {
+                let store = &world.stores[store];
+                let get = store.get_many(count.min(store.capacity().unwrap_or(count)));
+                let items = self.watch(store.name(), None, get.priority(priority)).await;
+                self.note("got", store.name(), items);
             }
             Wait::Fill { tank, amount, priority } | Wait::Drain { tank, amount, priority } => {
                 let tank = &world.tanks[tank];
@@ -237,9 +285,26 @@ impl Actor {
         }
     }
 
+    async fn visit(&self, name: &str, work: impl Future<Output = Worked>) {
+        let worked = self.watch(name, None, work).await;
+        let evictions = Vec::from_iter(worked.evictions.iter().map(eviction));
+        self.note("visited", name, (worked.started.as_f64(), evictions));
+    }
+
     async fn work(&self, name: &str, span: f64, work: impl Future<Output = Result<(), Evicted>>) {
         let worked = self.watch("work", Some(span), work).await;
         self.note("worked", name, worked.as_ref().map_err(eviction));
+    }
+}
+
+fn rates(table: Table) -> Rates {
+    let from_zero = [(2, 1.5), (1, 0.0), (3, 0.5)];
+    let by_clock = [("00:00-02:00", 2), ("02:00-03:30", 0), ("03:30-08:00", 3)];
+    match table {
+        Table::Once => Rates::new(from_zero),
+        Table::Repeating => Rates::new(from_zero).repeating(),
+        Table::PerHour => Rates::per_hour(by_clock).unwrap(),
+        Table::PerPeriod => Rates::per_period(by_clock).unwrap().once(),
     }
 }
 
