@@ -1,5 +1,7 @@
 //! Results files that the first release wrote, for the model in `models/workshop.rs`.
 
+mod second;
+
 use crate::{Bench, json, workshop};
 use meanwhile_lab::{Experiment, Precision, Study};
 use meanwhile_tests::{assert_close, assert_says};

@@ -99,3 +99,16 @@ fn version_1_still_opens_and_is_still_written() {
     let lines = fs::read_to_string(folder.path().join("runs")).unwrap();
     assert_eq!(decision["runs"], lines.matches("\"metrics\"").count());
 }
+
+#[test]
+fn the_second_releases_file_gives_its_decision_with_no_new_run() {
+    let stored = include_str!("../fixtures/released/86e2232/optimise.jsonl");
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("runs"), stored).unwrap();
+    let goal = "--vary=clerks=2,6,7 --minimise=clerks --subject-to=desk.wait.within>=0.7 \
+                --target=desk.wait=30s --replications=5 --budget=20 --out=runs";
+    let printed = include_str!("../fixtures/released/86e2232/optimise.json");
+    assert_has(&decide(folder.path(), goal), &serde_json::from_str(printed).unwrap());
+    let after = fs::read_to_string(folder.path().join("runs")).unwrap();
+    assert!(!after.strip_prefix(stored).unwrap().contains("\"metrics\""));
+}
