@@ -53,7 +53,7 @@ fn fits_theory(model: Model, found: &Outcome) -> Result<()> {
         within("the number who gave up", found.reneged as f64, 0.0, 0.0)?;
     }
     match model {
-        Model::Mm1 { customers } | Model::Shop { customers } => {
+        Model::Mm1 { customers } | Model::Mm1Bare { customers } | Model::Shop { customers } => {
             let load = MEAN_SERVICE / MEAN_GAP;
             let mean = MEAN_SERVICE / (1.0 - load);
             // In heavy traffic, the mean of n correlated waits has a variance near 4 / (n (1 - load)⁴).

@@ -22,6 +22,8 @@ pub enum Way {
     Joint,
     /// As `named`, with histograms, quantiles and series
     Detailed,
+    /// As `named`, with a resource that measures nothing
+    Unmeasured,
     /// As `named`, with an observer that does nothing
     Observed,
 }
@@ -33,11 +35,13 @@ impl Way {
         if self == Self::Observed {
             sim.observe(|_| {});
         }
-        let [till, bench] = sim.enter(|| ["till", "bench"].map(|name| Resource::new(name, 1)));
+        let measure = if self == Self::Unmeasured { Measure::Off } else { Measure::Basic };
+        let resource = |name| Resource::builder(name, 1).measure(measure).build();
+        let [till, bench] = sim.enter(|| ["till", "bench"].map(resource));
         let level = |number| (number % 3) as u8;
         sim.enter(|| match self {
             Self::Handles => _ = spawn("door", door_with_handles(customers, till)),
-            Self::Named | Self::Detailed | Self::Observed => {
+            Self::Named | Self::Detailed | Self::Unmeasured | Self::Observed => {
                 door(customers, move |_, service| holder(till.clone(), service));
             }
             Self::Priority => door(customers, move |number, service| {

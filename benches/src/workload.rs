@@ -31,6 +31,8 @@ const LEAST_PAUSES_EACH: u64 = 10;
 pub enum Workload {
     /// A source and a server joined by a store
     Mm1,
+    /// The same, with `meanwhile` on a bare deque and no statistics, as its Rust peers are in both
+    Mm1Bare,
     /// The same queue with an agent for each customer, and a resource
     Shop,
     /// 1,000 agents looping on exponential pauses
@@ -61,6 +63,7 @@ impl Workload {
         };
         match self {
             Self::Mm1 => Model::Mm1 { customers: size },
+            Self::Mm1Bare => Model::Mm1Bare { customers: size },
             Self::Shop => Model::Shop { customers: size },
             Self::Hold1k => hold(1_000),
             Self::Hold100k => hold(100_000),
@@ -88,6 +91,12 @@ pub enum Model {
     /// A source puts customers into a store, and a server takes them out and serves them.
     /// Each customer's time in the system is recorded.
     Mm1 {
+        /// How many arrive.
+        customers: u64,
+    },
+    /// The same, where `meanwhile` uses a deque and a signal in place of its store.
+    #[serde(rename = "mm1")]
+    Mm1Bare {
         /// How many arrive.
         customers: u64,
     },
@@ -129,9 +138,10 @@ impl Model {
     /// The number of customers, pauses or passes, which times are divided by.
     pub fn size(self) -> u64 {
         match self {
-            Self::Mm1 { customers } | Self::Shop { customers } | Self::Renege { customers } => {
-                customers
-            }
+            Self::Mm1 { customers }
+            | Self::Mm1Bare { customers }
+            | Self::Shop { customers }
+            | Self::Renege { customers } => customers,
             Self::Hold { pauses, .. } => pauses,
             Self::Ring { passes, .. } => passes,
             Self::JobShop { jobs } => jobs,

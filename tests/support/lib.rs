@@ -5,6 +5,7 @@ mod manual;
 pub mod process;
 #[cfg(unix)]
 pub mod pty;
+pub mod steps;
 
 use meanwhile::rand::SeedableRng;
 use meanwhile::{Error, Sim, now, pause};

@@ -2,6 +2,7 @@
 //! that size.
 
 use clap::Parser;
+use meanwhile::monitor::MAX_PERIODS;
 use meanwhile::prelude::*;
 use std::hint::black_box;
 use std::time::Instant;
@@ -23,13 +24,17 @@ struct Options {
 /// Runs at a size, and returns the number of events.
 type Case = fn(u32) -> u64;
 
-const CASES: [(&str, Case); 11] = [
+const CASES: [(&str, Case); 15] = [
     ("agents due at one instant, scheduled", |size| crowd(size, Ties::Scheduled)),
     ("agents due at one instant, by name", |size| crowd(size, Ties::ByName)),
     ("agents due at one instant, shuffled", |size| crowd(size, Ties::Shuffled(1))),
     ("waiters on one signal", one_signal),
     ("a queue with random abandonment", |size| long_queue(size, false)),
     ("a queue with random changes of priority", |size| long_queue(size, true)),
+    ("a queue for any of two, after a preempting request", |size| joint_queue(size, false)),
+    ("the same, with a change of priority for each", |size| joint_queue(size, true)),
+    ("reading a tally in a run with periods", reading_with_periods),
+    ("periods that end after closing", periods_after_closing),
     ("a filter store with items that nobody wants", filter_store),
     ("waiters on one watched value", one_watched_value),
     ("delays from nanoseconds to years", mixed_delays),
@@ -80,6 +85,40 @@ fn long_queue(size: u32, changes_priority: bool) -> u64 {
         for _ in 0..if changes_priority { size } else { 0 } {
             pause(1).await;
             desk.set_priority(&dice.choose(&jobs), dice.uniform(-5..5));
+        }
+    })
+}
+
+fn joint_queue(size: u32, changes_priority: bool) -> u64 {
+    resumes(Sim::builder(), async move {
+        let tills = ["a", "b"].map(|name| Resource::new(name, 1));
+        spawn("first", tills[0].acquire().preempt().work(1));
+        let jobs: Vec<_> = (0..size).map(|_| spawn("job", acquire_any(&tills).work(2))).collect();
+        pause(1).await;
+        jobs.iter().filter(|_| changes_priority).for_each(|job| _ = tills[0].set_priority(job, -1));
+    })
+}
+
+/// There is a period for each 500 events, so their number grows with the size.
+fn periods(size: u32) -> meanwhile::SimBuilder {
+    Sim::builder().period(size.div_ceil(MAX_PERIODS as u32 - 1).max(500))
+}
+
+fn reading_with_periods(size: u32) -> u64 {
+    resumes(periods(size), async move {
+        for _ in 0..size {
+            pause(1).await;
+            tally("stay").record(1);
+            black_box(tally("stay").summary());
+        }
+    })
+}
+
+fn periods_after_closing(size: u32) -> u64 {
+    resumes(periods(size).close(size / 2), async move {
+        let desk = Resource::new("desk", 1);
+        for _ in 0..size {
+            desk.acquire().work(1).await;
         }
     })
 }

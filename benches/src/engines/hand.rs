@@ -14,7 +14,9 @@ pub fn run(model: Model) -> Outcome {
     let tally = Tally::default();
     match model {
         // Without agents, these two are the same program.
-        Model::Mm1 { customers } | Model::Shop { customers } => queue(customers, &tally),
+        Model::Mm1 { customers } | Model::Mm1Bare { customers } | Model::Shop { customers } => {
+            queue(customers, &tally)
+        }
         Model::Renege { customers } => renege(customers, &tally),
         Model::Hold { agents, pauses } => hold(agents, pauses, &tally),
         Model::Ring { agents, passes } => ring(agents, passes, &tally),

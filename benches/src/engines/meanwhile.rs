@@ -4,6 +4,8 @@ use crate::draws::{Draws, Job, Pauses};
 use crate::outcome::{Outcome, Tally};
 use crate::workload::{Model, RING_PAUSE, STATIONS};
 use meanwhile::{Resource, Signal, Sim, Store, now, pause, spawn, timeout};
+use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 pub fn run(model: Model) -> Outcome {
@@ -11,6 +13,7 @@ pub fn run(model: Model) -> Outcome {
     let tally = Rc::new(Tally::default());
     sim.enter(|| match model {
         Model::Mm1 { customers } => mm1(customers, tally.clone()),
+        Model::Mm1Bare { customers } => bare_mm1(customers, tally.clone()),
         Model::Shop { customers } => shop(customers, tally.clone()),
         Model::Renege { customers } => renege(customers, tally.clone()),
         Model::Hold { agents, pauses } => hold(agents, pauses, tally.clone()),
@@ -34,6 +37,30 @@ fn mm1(customers: u64, tally: Rc<Tally>) {
     spawn("server", async move {
         loop {
             let (arrived, service) = line.get().await;
+            pause(service).await;
+            tally.served(arrived.as_f64(), now().as_f64());
+        }
+    });
+}
+
+fn bare_mm1(customers: u64, tally: Rc<Tally>) {
+    let (line, bell) = (Rc::new(RefCell::new(VecDeque::new())), Signal::new("bell"));
+    let (entrance, ringer) = (line.clone(), bell.clone());
+    spawn("source", async move {
+        let mut draws = Draws::new();
+        for _ in 0..customers {
+            pause(draws.gap()).await;
+            entrance.borrow_mut().push_back((now(), draws.service()));
+            ringer.event();
+        }
+    });
+    spawn("server", async move {
+        loop {
+            let next = line.borrow_mut().pop_front();
+            let Some((arrived, service)) = next else {
+                pause(&bell).await;
+                continue;
+            };
             pause(service).await;
             tally.served(arrived.as_f64(), now().as_f64());
         }

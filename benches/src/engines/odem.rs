@@ -13,7 +13,7 @@ use std::task::Waker;
 
 pub fn run(model: Model) -> Outcome {
     match model {
-        Model::Mm1 { customers } => mm1(customers),
+        Model::Mm1 { customers } | Model::Mm1Bare { customers } => mm1(customers),
         Model::Shop { customers } => shop(customers, |draws| Customer { service: draws.service() }),
         Model::Renege { customers } => shop(customers, |draws| ImpatientCustomer {
             service: draws.service(),

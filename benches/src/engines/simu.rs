@@ -13,7 +13,9 @@ pub fn run(model: Model) -> Outcome {
     let tally = Rc::new(Tally::default());
     let env = sim.handle();
     match model {
-        Model::Mm1 { customers } => mm1(env, customers, tally.clone()),
+        Model::Mm1 { customers } | Model::Mm1Bare { customers } => {
+            mm1(env, customers, tally.clone())
+        }
         Model::Shop { customers } => shop(env, customers, tally.clone()),
         Model::Renege { customers } => renege(env, customers, tally.clone()),
         Model::Hold { agents, pauses } => hold(env, agents, pauses, tally.clone()),

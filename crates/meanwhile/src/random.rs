@@ -161,7 +161,7 @@ impl Stream {
             &[mean, std_dev],
             needs,
         );
-        mean + std_dev * self.sample(ziggurat::Normal)
+        mean + std_dev * self.draw(|generator| ziggurat::Normal.sample(generator))
     }
 
     /// Log-normal, with the mean and standard deviation of the draws, not of their logarithms.
@@ -259,7 +259,7 @@ impl Stream {
         needs: &str,
     ) -> f64 {
         match distribution.filter(|_| parameters.iter().all(|value| value.is_finite())) {
-            Some(distribution) => self.sample(distribution).0,
+            Some(distribution) => self.draw(|generator| distribution.sample(generator)).0,
             None => self.reject_call(method, parameters, needs),
         }
     }

@@ -3,14 +3,21 @@
 //! The model keeps its own books of what it asked for, holds, put and got. The library's state, its
 //! monitors and its event log must all agree with those and with each other.
 
+mod clock;
+mod cuts;
+mod parts;
 mod recount;
 mod world;
 
 use meanwhile::AgentId;
 use meanwhile::prelude::*;
 use recount::{FATES, Recount};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use world::{Line, SHELF, TANK, Want, World};
+
+fn seeds() -> u64 {
+    std::env::var("MEANWHILE_SEEDS").map_or(32, |seeds| seeds.parse().unwrap())
+}
 
 /// Checks that nobody in a resource's queue could be served.
 fn check_queue(world: &World, index: usize, queues: &[Vec<AgentId>], recount: &Recount) {
@@ -74,7 +81,7 @@ fn check_stocks(world: &World, queues: &[Vec<AgentId>]) {
 /// that one pool was out of service.
 fn run(seed: u64, ties: Ties) -> [f64; 6] {
     let mut sim = Sim::builder().seed(seed).ties(ties).build();
-    let world = sim.enter(|| World::new(seed % 4 >= 2));
+    let world = sim.enter(|| World::new(seed % 4 >= 2, false));
     let books = world.books.clone();
     sim.observe(move |event| books.borrow_mut().log.push(Line::Event(event.clone())));
     sim.enter(|| (0..10).for_each(|_| world.hire()));
@@ -122,7 +129,7 @@ fn run(seed: u64, ties: Ties) -> [f64; 6] {
 
 #[test]
 fn nothing_is_lost_nobody_waits_in_vain_and_the_monitors_agree() {
-    let seeds = std::env::var("MEANWHILE_SEEDS").map_or(32, |seeds| seeds.parse().unwrap());
+    let seeds = seeds();
     let mut totals = [0.0; 6];
     for seed in 0..seeds {
         for ties in [Ties::Scheduled, Ties::ByName, Ties::Shuffled(seed)] {
@@ -133,4 +140,17 @@ fn nothing_is_lost_nobody_waits_in_vain_and_the_monitors_agree() {
     let [checks, fates @ ..] = totals.map(|total| total / seeds as f64);
     assert!(checks > 100.0, "only {checks} full checks a seed");
     assert!(fates.iter().all(|count| *count > 1.0), "some fate is seldom met: {fates:?}");
+}
+
+#[test]
+fn the_order_in_which_resources_are_made_changes_nothing() {
+    let metrics = |seed, is_flipped| {
+        let mut sim = Sim::builder().seed(seed).build();
+        let world = sim.enter(|| World::new(true, is_flipped));
+        sim.enter(|| (0..10).for_each(|_| world.hire()));
+        sim.run_until(40).unwrap();
+        BTreeMap::from_iter(sim.report().metrics())
+    };
+    (0..8 * seeds())
+        .for_each(|seed| assert_eq!(metrics(seed, false), metrics(seed, true), "seed {seed}"));
 }

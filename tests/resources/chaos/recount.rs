@@ -15,6 +15,8 @@ struct Visit {
     /// When its present wait began, until its agent sees the grant that ends it.
     waits_since: Option<f64>,
     is_evicted: bool,
+    /// Whether an eviction has been counted since its agent last saw a grant.
+    is_broken_off: bool,
     /// Whether its agent has seen a grant, here or elsewhere, since it last joined the line.
     saw_grant: bool,
 }
@@ -70,6 +72,12 @@ impl Recount {
     pub fn take(&mut self, line: &Line) {
         match line {
             Line::Event(event) => self.take_event(event),
+            Line::Chosen(agent) => {
+                if let Some(visit) = self.visits.get_mut(agent).filter(|visit| visit.units == 0) {
+                    visit.saw_grant = true;
+                    self.take(&Line::Over(*agent, Want::Any));
+                }
+            }
             Line::Over(agent, want) => {
                 let Some(visit) = self.visits.remove(agent) else { return };
                 assert_eq!((visit.waiting, visit.units), (0, 0), "a request outlived its agent's");
@@ -128,7 +136,8 @@ impl Recount {
             }
             _ => visit.units -= amount as usize,
         }
-        if event.kind == EventKind::Evict && !std::mem::replace(&mut visit.is_evicted, true) {
+        visit.is_evicted |= event.kind == EventKind::Evict;
+        if event.kind == EventKind::Evict && !std::mem::replace(&mut visit.is_broken_off, true) {
             self.add("evicted", 1.0);
         }
     }
@@ -137,6 +146,7 @@ impl Recount {
         let Some(visit) = self.visits.get_mut(&agent) else { return };
         visit.saw_grant = true;
         if let Some(since) = visit.waits_since.take_if(|_| visit.units > 0) {
+            visit.is_broken_off = false;
             self.add("wait.count", 1.0);
             self.add("wait.total", time - since);
         }

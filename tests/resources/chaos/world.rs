@@ -31,6 +31,8 @@ pub enum Want {
 pub enum Line {
     Event(Event),
     Over(AgentId, Want),
+    /// A request for any one has given a guard, so its other parts are over.
+    Chosen(AgentId),
 }
 
 #[derive(Default)]
@@ -54,10 +56,22 @@ pub struct World {
     pub books: Rc<RefCell<Books>>,
 }
 
+/// Makes the second first, if `is_flipped`.
+pub fn make<T, const N: usize>(
+    mut plans: [T; N],
+    is_flipped: bool,
+    make: impl FnMut(T) -> Resource,
+) -> [Resource; N] {
+    plans.rotate_left(is_flipped.into());
+    let mut made = plans.map(make);
+    made.rotate_right(is_flipped.into());
+    made
+}
+
 impl World {
     /// Shifts are whole, as the agents' spans are, so that most changes tie with something.
-    pub fn new(has_shifts: bool) -> Self {
-        let pool = |name, shrink, shifts: [(u32, usize); 3]| {
+    pub fn new(has_shifts: bool, is_flipped: bool) -> Self {
+        let pool = |(name, shrink, shifts): (_, _, [(u32, usize); 3])| {
             let builder = Resource::builder(name, 3).resizable().shrink(shrink);
             if has_shifts { builder.shifts(shifts) } else { builder }.build()
         };
@@ -65,15 +79,16 @@ impl World {
             let shifts = lap.iter().map(|&capacity| (1, capacity));
             Resource::builder("twin", 0).shifts(shifts).shrink(Shrink::Evict).build()
         };
+        let pools = [
+            ("a", Shrink::Finish, [(3, 3), (1, 0), (2, 2)]),
+            ("b", Shrink::Evict, [(2, 3), (1, 1), (1, 0)]),
+        ];
         Self {
-            pools: [
-                pool("a", Shrink::Finish, [(3, 3), (1, 0), (2, 2)]),
-                pool("b", Shrink::Evict, [(2, 3), (1, 1), (1, 0)]),
-            ],
+            pools: make(pools, is_flipped, pool),
             shelf: Store::bounded("shelf", SHELF),
             tank: Container::new("tank", TANK),
             agents: Watched::new("agents", Vec::new()),
-            twins: TWINS.map(twin),
+            twins: make(TWINS, is_flipped, twin),
             books: Rc::default(),
         }
     }
@@ -83,7 +98,12 @@ impl World {
         let agent = spawn(format!("worker {}", stream("dice").uniform(0..9)), async move {
             for _ in 0..25 {
                 let patience = stream("dice").choose(&[0.0, 1.0, 2.0, 3.0, 8.0]);
-                _ = interruptible(timeout(patience, world.act())).await;
+                let began = now();
+                level("active").add(1);
+                let outcome = interruptible(timeout(patience, world.act())).await;
+                level("active").add(-1);
+                counter("acts").increment();
+                tally("act").record_as(matches!(outcome, Ok(Ok(()))), now() - began);
                 pause(stream("dice").uniform(0..2)).await;
             }
         });
@@ -142,7 +162,11 @@ impl World {
             (true, true) => _ = all().work(span).await,
             (true, false) => _ = all().await.work(span).await,
             (false, true) => _ = any().work(span).await,
-            (false, false) => _ = any().await.1.work(span).await,
+            (false, false) => {
+                let (_, mut guard) = any().await;
+                self.books.borrow_mut().log.push(Line::Chosen(me().id()));
+                _ = guard.work(span).await;
+            }
         }
     }
 

@@ -147,8 +147,8 @@ impl Arrivals {
         }
         let after = self.steps.partition_point(|step| step.expected_before <= *expected);
         let step = &self.steps[after - 1];
-        let into_step = ((*expected - step.expected_before) / step.per_tick) as u128;
-        let into_lap = step.start + into_step.min(step.end - step.start - 1);
+        let into_step = ((*expected - step.expected_before) / step.per_tick) as u64;
+        let into_lap = step.start + u128::from(into_step).min(step.end - step.start - 1);
         on_the_clock(laps.saturating_mul(lap_ticks).saturating_add(into_lap))
     }
 }

@@ -1,6 +1,6 @@
 //! An agent's life, from its spawn to the reuse of its record.
 
-use super::record::{Life, Record, Role, peek, put_back};
+use super::record::{Life, Record, Role, put_back};
 use super::task::{self, BoxedTask};
 use super::waits::Status;
 use super::{End, Kernel, NONE, current};
@@ -41,8 +41,7 @@ impl Kernel {
         record.life.set(Life::Alive);
         record.handles.set(1);
         record.scope.set(self.scope());
-        if peek(&record.name, |old| old.as_str() != name) {
-            record.name.set(Name::new(name));
+        if record.name.replace(Name::new(name)).as_str() != name {
             record.role.set(Role::Unknown);
         }
         (record.id(slot), record)

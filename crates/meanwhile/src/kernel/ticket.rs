@@ -6,7 +6,6 @@ use super::{End, Kernel, Kind, Token, Value, waker};
 use crate::error::Error;
 use crate::event::AgentId;
 use crate::misuse::{ErrorKind, Misuse, Site, fail_at};
-use crate::seldom::Seldom;
 use crate::time::{CalendarEntry, Delay, invalid_delay, past_the_end};
 use std::mem::ManuallyDrop;
 use std::rc::Rc;
@@ -26,7 +25,7 @@ pub(crate) struct Ticket {
 pub(crate) struct Ending {
     pub(crate) end: End,
     pub(crate) detail: u32,
-    pub(crate) value: Seldom<Value>,
+    pub(crate) value: Option<Value>,
 }
 
 impl Ticket {
@@ -97,7 +96,7 @@ impl Ticket {
         };
         let detail = wait.detail.get();
         let value = if wait.vacate() { self.let_go() } else { self.let_go_of_extras() };
-        Poll::Ready(Ending { end, detail, value: Seldom::new(value) })
+        Poll::Ready(Ending { end, detail, value })
     }
 
     /// Withdraws the wait, if it is open. Returns how it had ended, if it had.
@@ -107,8 +106,7 @@ impl Ticket {
         if status == Status::Open {
             wait.restamp();
         }
-        let value =
-            Seldom::new(if wait.vacate() { self.let_go() } else { self.let_go_of_extras() });
+        let value = if wait.vacate() { self.let_go() } else { self.let_go_of_extras() };
         let Status::Ended(end) = status else { return None };
         Some(Ending { end, detail, value })
     }

@@ -3,26 +3,27 @@
 use super::waits::Status;
 use super::{End, Kernel, Kind, Token, Value};
 use crate::event::AgentId;
-use crate::ring::Ring;
+use std::collections::VecDeque;
 
 /// Tokens in order of arrival, each with a detail. Withdrawn ones are swept out whenever the buffer
 /// would grow, so it stays within a constant factor of the live ones' peak.
 #[derive(Default)]
-pub(crate) struct Waiters(Ring<(Token, u32)>);
+pub(crate) struct Waiters(VecDeque<(Token, u32)>);
 
 impl Waiters {
     #[inline(always)]
     pub(crate) fn push(&mut self, kernel: &Kernel, token: Token, detail: u32) {
-        self.0.push_back_or((token, detail), |ring| Self::sweep(ring, kernel));
+        if self.0.len() == self.0.capacity() {
+            self.sweep(kernel);
+        }
+        self.0.push_back((token, detail));
     }
 
     #[cold]
-    fn sweep(ring: &mut Ring<(Token, u32)>, kernel: &Kernel) {
-        for _ in 0..ring.len() {
-            let live = ring.pop_front().filter(|(token, _)| kernel.is_live(*token));
-            live.into_iter().for_each(|waiter| ring.push_back(waiter));
-        }
-        ring.resize(ring.len() * 2);
+    fn sweep(&mut self, kernel: &Kernel) {
+        self.0.retain(|(token, _)| kernel.is_live(*token));
+        self.0.shrink_to(2 * self.0.len() + 1);
+        self.0.reserve_exact(self.0.len() + 1);
     }
 
     /// Ends the waits in order, or only the first with an event for one. Returns how many it ended.
@@ -45,7 +46,7 @@ impl Waiters {
 
     /// Withdrawn tokens are among these.
     pub(crate) fn tokens(&self) -> impl Iterator<Item = Token> {
-        self.0.iter_from(0).map(|(token, _)| *token)
+        self.0.iter().map(|(token, _)| *token)
     }
 }
 

@@ -104,6 +104,7 @@ impl Headcount {
 }
 
 /// Notes what the table cannot say of a stretch of time.
+#[inline(always)]
 fn hold_outside_table(gauge: &mut Gauge, value: u64, start: Time, end: Time) {
     if value >= SMALL as u64 {
         gauge.hold(value as f64, start, end);

@@ -191,7 +191,7 @@ impl Recorder {
     }
 
     /// A level was `value` from `start` to a later `end`. Periods count that up to `closing`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn follow_course(&mut self, value: f64, start: Time, end: Time, closing: Time) {
         if let Some(series) = &mut self.series {
             series.hold(value, start, end);

@@ -23,6 +23,7 @@ pub struct Point {
 
 #[derive(Clone, Copy)]
 struct Stretch {
+    index: u64,
     min: f64,
     max: f64,
     sum: f64,
@@ -30,22 +31,21 @@ struct Stretch {
 }
 
 impl Stretch {
-    const EMPTY: Self = Self { min: f64::INFINITY, max: f64::NEG_INFINITY, sum: 0.0, weight: 0.0 };
-
-    #[inline]
-    fn merged(self, other: Self) -> Self {
+    fn take_in(&mut self, other: &Self) {
         // No value is NaN, which `f64::min` would take three times as long to allow for.
-        let min = if other.min < self.min { other.min } else { self.min };
-        let max = if other.max > self.max { other.max } else { self.max };
-        Self { min, max, sum: self.sum + other.sum, weight: self.weight + other.weight }
+        self.min = if other.min < self.min { other.min } else { self.min };
+        self.max = if other.max > self.max { other.max } else { self.max };
+        (self.sum, self.weight) = (self.sum + other.sum, self.weight + other.weight);
     }
 }
 
+/// Its values must come in order of time.
 #[derive(Clone)]
 pub(super) struct Series {
     start: u64,
     /// A stretch is two to this power ticks long.
     scale: u32,
+    /// Those that have data.
     stretches: Vec<Stretch>,
 }
 
@@ -54,49 +54,48 @@ impl Series {
         Self { start: start.ticks(), scale: 0, stretches: Vec::new() }
     }
 
-    /// The index of the stretch that holds `time`, making room for it.
-    #[inline]
-    fn reach(&mut self, time: Time) -> usize {
-        let index = (time.ticks() - self.start) >> self.scale;
-        if index < self.stretches.len() as u64 { index as usize } else { self.extend_to(time) }
+    fn index(&self, time: Time) -> u64 {
+        (time.0 - self.start) >> self.scale
     }
 
-    #[cold]
-    fn extend_to(&mut self, time: Time) -> usize {
-        while (time.ticks() - self.start) >> self.scale >= POINTS {
-            let count = self.stretches.len().div_ceil(2);
-            self.stretches.resize(2 * count, Stretch::EMPTY);
-            for index in 0..count {
-                self.stretches[index] =
-                    self.stretches[2 * index].merged(self.stretches[2 * index + 1]);
-            }
-            self.stretches.truncate(count);
+    fn make_room_for(&mut self, time: Time) {
+        while self.index(time) >= POINTS {
             self.scale += 1;
+            self.stretches.iter_mut().for_each(|stretch| stretch.index /= 2);
+            self.stretches.dedup_by(|later, earlier| {
+                (later.index == earlier.index).then(|| earlier.take_in(later)).is_some()
+            });
         }
-        let index = ((time.ticks() - self.start) >> self.scale) as usize;
-        if self.scale > 0 {
-            // It is at least half full from here on.
-            self.stretches.reserve_exact(POINTS as usize - self.stretches.len());
-        }
-        self.stretches.resize(index + 1, Stretch::EMPTY);
-        index
     }
 
-    fn edge(&self, index: usize) -> Time {
-        Time::from_ticks(self.start.saturating_add((index as u64).saturating_mul(1 << self.scale)))
+    fn edge(&self, index: u64) -> Time {
+        Time(self.start.saturating_add(index.saturating_mul(1 << self.scale)))
     }
 
     #[inline]
     pub(super) fn add(&mut self, value: f64, time: Time, weight: f64) {
-        let index = self.reach(time);
-        let added = Stretch { min: value, max: value, sum: value * weight, weight };
-        self.stretches[index] = self.stretches[index].merged(added);
+        let index = self.index(time);
+        let added = Stretch { index, min: value, max: value, sum: value * weight, weight };
+        match self.stretches.last_mut() {
+            Some(last) if last.index >= index => last.take_in(&added),
+            _ => self.open(added, time),
+        }
+    }
+
+    #[cold]
+    fn open(&mut self, mut stretch: Stretch, time: Time) {
+        self.make_room_for(time);
+        stretch.index = self.index(time);
+        match self.stretches.last_mut() {
+            Some(last) if last.index == stretch.index => last.take_in(&stretch),
+            _ => self.stretches.push(stretch),
+        }
     }
 
     /// `value` held from `start` to a later `end`.
     #[inline]
     pub(super) fn hold(&mut self, value: f64, start: Time, end: Time) {
-        if ((start.0 - self.start) ^ (end.0 - self.start)) >> self.scale == 0 {
+        if self.index(start) == self.index(end) {
             self.add(value, start, ticks_between(start, end));
         } else {
             self.hold_across(value, start, end);
@@ -105,29 +104,20 @@ impl Series {
 
     #[cold]
     fn hold_across(&mut self, value: f64, mut start: Time, end: Time) {
-        let last = self.reach(end);
-        for index in self.reach(start)..last {
-            let next = self.edge(index + 1);
+        self.make_room_for(end);
+        while start < end {
+            let next = self.edge(self.index(start) + 1).min(end);
             self.add(value, start, ticks_between(start, next));
             start = next;
-        }
-        if start < end {
-            self.add(value, start, ticks_between(start, end));
         }
     }
 
     pub(super) fn points(&self, now: Time) -> Vec<Point> {
-        let point = |(index, stretch): (usize, &Stretch)| {
-            let Stretch { min, max, sum, weight } = *stretch;
+        let point = |&Stretch { index, min, max, sum, weight }: &Stretch| {
             let mean = if weight > 0.0 { sum / weight } else { max };
             let (start, end) = (self.edge(index), self.edge(index + 1).min(now));
             Point { start, end, min, mean: mean.clamp(min, max), max }
         };
-        let mut points =
-            Vec::with_capacity(self.stretches.iter().filter(|it| it.min <= it.max).count());
-        points.extend(
-            self.stretches.iter().enumerate().filter(|(_, it)| it.min <= it.max).map(point),
-        );
-        points
+        self.stretches.iter().map(point).collect()
     }
 }

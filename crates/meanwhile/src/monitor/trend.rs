@@ -76,8 +76,8 @@ impl History {
             start,
             lows: ArrayVec::new(),
             low: origin,
-            slice: 2,
-            room: 2,
+            slice: 4,
+            room: 4,
             peak: origin,
             fall: 0.0,
             last: 0.0,
@@ -105,10 +105,6 @@ impl History {
         if self.room == 0 {
             self.end_slice();
         }
-    }
-
-    pub(crate) fn arrivals(&self) -> u64 {
-        (self.lows.len() as u64 + 1) * self.slice - self.room
     }
 
     #[cold]

@@ -98,7 +98,8 @@ pub(super) struct Book<P: Policy> {
     /// The entries that may have been [spent](super::entry::Stage::Spent) at this instant.
     pub(super) spent: Vec<u32>,
     /// The parts of joint requests, by their agents. Kept only from the first time that it is wanted.
-    pub(super) parts: Option<BTreeSet<(AgentId, u32)>>,
+    /// Some may have gone.
+    parts: Option<BTreeSet<(AgentId, u32)>>,
     /// Whether there has been an eviction since the lines were last served.
     pub(super) has_evicted: bool,
     /// Whether a claim has ever been dropped by another agent than the one that it was granted to.
@@ -126,12 +127,17 @@ impl<P: Policy> Book<P> {
         ids.map(|(_, id)| (*id, &self.entries[*id]))
     }
 
-    /// The entries of the parts of the agent's joint requests.
+    /// The next entry is to be a part of a joint request.
+    pub(super) fn note_part(&mut self, agent: AgentId) {
+        self.parts.take_if(|parts| parts.len() > 2 * self.entries.room());
+        self.parts.iter_mut().for_each(|parts| _ = parts.insert((agent, self.entries.next_id())));
+    }
+
+    /// The entries that are, or were, parts of the agent's joint requests.
     pub(super) fn parts_of(&mut self, agent: AgentId) -> Vec<u32> {
         let parts = self.parts.get_or_insert_with(|| {
-            let parts =
-                self.entries.in_use().filter_map(|(id, it)| Some((it.part.as_ref()?.asker, id)));
-            parts.collect()
+            let parts = self.entries.in_use().filter(|(_, entry)| entry.part.is_some());
+            parts.map(|(id, entry)| (entry.agent, id)).collect()
         });
         parts.range((agent, 0)..=(agent, u32::MAX)).map(|(_, id)| *id).collect()
     }

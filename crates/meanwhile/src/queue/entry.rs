@@ -183,6 +183,11 @@ impl<P: Policy> Entries<P> {
         self.all.get(id as usize)
     }
 
+    /// The most that have been in use at once.
+    pub(super) fn room(&self) -> usize {
+        self.all.len()
+    }
+
     pub(super) fn in_use(&self) -> impl Iterator<Item = (u32, &Entry<P>)> {
         (0..).zip(&self.all).filter(|(_, entry)| entry.stage != Stage::Vacant)
     }

@@ -3,11 +3,11 @@
 
 use crate::event::AgentId;
 use crate::kernel::Need;
-use crate::monitor::{Backlog, Contents, Count, Headcount, History, Meter, Monitor, Noise, Part};
+use crate::monitor::{Contents, Count, Meter, Monitor, Part, Pile};
 use crate::monitor::{Place, Readings, Spans, Summary, Waiting};
 use crate::time::Time;
 use crate::warning::{Cause, Warning};
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::marker::PhantomData;
 use std::rc::Rc;
 
@@ -27,8 +27,7 @@ const ENOUGH_TO_COMPARE: u64 = 10;
 
 pub(super) struct LineMeter {
     name: &'static str,
-    length: Headcount,
-    history: RefCell<History>,
+    length: Pile,
     /// One for each grant that is seen, so an evicted holder who queues again waits anew.
     waits: Spans,
     in_progress: Cell<u64>,
@@ -72,8 +71,7 @@ impl LineMeter {
         let (fates, carried_over, evictions, unaware) = Default::default();
         Self {
             name,
-            length: Headcount::new(now),
-            history: History::new(now).into(),
+            length: Pile::new(now),
             waits,
             in_progress,
             newest_served,
@@ -90,12 +88,8 @@ impl LineMeter {
     pub(super) fn count(&self, step: Step, now: Time) {
         match step {
             Step::Enter => add_one(&self.in_progress),
-            Step::JoinLine => {
-                let before = self.length.len() as f64;
-                self.history.borrow_mut().arrive(before, before + 1.0, now);
-                self.length.replace(0, 1, now);
-            }
-            Step::LeaveLine => self.length.replace(1, 0, now),
+            Step::JoinLine => self.length.add_one(now),
+            Step::LeaveLine => self.length.size.replace(1, 0, now),
             Step::Wait(0) => self.waits.record_zero(now),
             Step::Wait(ticks) => self.waits.record(ticks, now),
             Step::Evict => add_one(&self.evictions),
@@ -165,7 +159,7 @@ impl LineMeter {
 
     fn read(&self, lends: bool, readings: &mut Readings) {
         let query = &readings.query;
-        let (length, waits) = (self.length.summary(query), self.waits.summary(query));
+        let (length, waits) = (self.length.size.summary(query), self.waits.summary(query));
         let (ages, customers, unaware) =
             readings.census.at_line(std::ptr::from_ref(self).addr(), query);
         let arrivals = self.arrived_before.get() + self.arrived();
@@ -175,18 +169,10 @@ impl LineMeter {
         if let Some(oldest) = ages.max {
             let can_tell = lends && (self.arrived() >= ENOUGH_TO_COMPARE || ages.count > 2);
             let longest_ended = can_tell.then(|| waits.max.unwrap_or(0.0));
-            readings.backlogs.push(Backlog {
-                owner: readings.name.clone(),
-                contents: Contents::Requests(Waiting {
-                    line: self.name,
-                    customers,
-                    oldest,
-                    longest_ended,
-                }),
-                size: ages.count as f64,
-                noise: Noise { arrivals, size: 1.0 },
-                history: self.history.borrow().clone(),
-            });
+            let waiting = Waiting { line: self.name, customers, oldest, longest_ended };
+            let backlog =
+                self.length.backlog(&readings.name, Contents::Requests(waiting), arrivals);
+            readings.backlogs.push(backlog);
         }
         self.warn_of_the_lost(&waits, readings);
         warn_of_the_unaware(self.unaware.get() + unaware, readings);
@@ -264,7 +250,7 @@ impl<P> QueueMeter<P> {
 impl<P: 'static> Meter for QueueMeter<P> {
     fn each_monitor(&self, each: &mut dyn FnMut(Place, &dyn Monitor)) {
         for line in &self.lines {
-            each(Some((line.name, Part::Queue)), &line.length);
+            each(Some((line.name, Part::Queue)), &line.length.size);
             each(Some((line.name, Part::Wait)), &line.waits);
         }
     }

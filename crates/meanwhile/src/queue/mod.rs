@@ -74,4 +74,4 @@ pub(crate) use part::{JointPart, JointRequest};
 pub(crate) use party::Party;
 pub(crate) use sorted::{Key, Sorted};
 pub(crate) use turn::Turn;
-pub(crate) use work::{Asker, WorkTimer, work};
+pub(crate) use work::{Asker, Work, WorkTimer};

@@ -39,8 +39,6 @@ pub(crate) trait JointRequest: Any {
 pub(crate) struct JointPart {
     pub(crate) whole: Rc<dyn JointRequest>,
     pub(crate) index: usize,
-    /// The agent that made the request.
-    pub(crate) asker: AgentId,
     /// Whether it may have to count as one with others.
     pub(crate) has_party: bool,
 }
@@ -60,8 +58,7 @@ impl<P: Policy> Queue<P> {
         is_aside: bool,
     ) -> Claim<P> {
         let id = self.change(None, |state, at| {
-            let id = state.book.entries.next_id();
-            state.book.parts.iter_mut().for_each(|parts| _ = parts.insert((part.asker, id)));
+            state.book.note_part(at.kernel.running());
             let answer = (!is_aside)
                 .then(|| state.consider_first(at, &request, terms.priority, Some(&part)));
             state.admit(at, request, (terms, Some(part)), answer, Token::SPENT)
@@ -73,8 +70,11 @@ impl<P: Policy> Queue<P> {
     #[inline]
     pub(crate) fn is_clear(&self, key: Key, fits: impl FnOnce(&P) -> bool) -> bool {
         let state = self.read();
-        let ahead = || state.book.lines[0].order.iter().take_while(|(other, _)| *other < key);
-        fits(&state.policy) && ahead().all(|(_, id)| state.book.entries[*id].part.is_some())
+        let order = &state.book.lines[0].order;
+        let is_first = order.first().is_none_or(|(first, _)| key <= first);
+        let ahead = || order.iter().take_while(|(other, _)| *other < key);
+        fits(&state.policy)
+            && (is_first || ahead().all(|(_, id)| state.book.entries[*id].part.is_some()))
     }
 
     /// Decides on the waiting request `id` alone.

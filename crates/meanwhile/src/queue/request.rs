@@ -1,7 +1,7 @@
 //! The future that waits in a queue.
 
 use super::turn::POLLED_AGAIN;
-use super::{Asker, Claim, Policy, Queue, Turn, Worked, work};
+use super::{Asker, Claim, Policy, Queue, Turn, Work, Worked};
 use crate::kernel::Ticket;
 use crate::misuse::Site;
 use crate::number::Number;
@@ -11,6 +11,7 @@ use std::fmt;
 use std::future::poll_fn;
 use std::panic::Location;
 use std::pin::Pin;
+use std::rc::Rc;
 use std::task::{Context, Poll, Waker, ready};
 
 /// The future of [`Queue::request`]. Dropping it gives up its place, and any grant that it has not
@@ -20,6 +21,8 @@ pub struct Request<P: Policy> {
     turn: Turn<P>,
     /// Until the first poll.
     request: Option<P::Request>,
+    /// Kept for as long as this may wait, so that a policy can count the requests of one kind.
+    pub(crate) share: Option<Rc<()>>,
 }
 
 opaque_debug!(Request<P: Policy>);
@@ -41,7 +44,7 @@ impl std::error::Error for Balked {}
 impl<P: Policy> Request<P> {
     #[inline]
     pub(super) fn new(queue: &Queue<P>, request: P::Request, site: Site) -> Self {
-        Self { turn: Turn::new(queue, site), request: Some(request) }
+        Self { turn: Turn::new(queue, site), request: Some(request), share: None }
     }
 
     /// Lower is more urgent. The default is 0. A request that is already waiting moves.
@@ -71,13 +74,13 @@ impl<P: Policy> Request<P> {
     #[inline]
     #[track_caller]
     pub fn work(self, span: impl IntoSpan) -> impl Future<Output = Worked> {
-        work(self, span, false, Location::caller())
+        Work::new(self, span, false, Location::caller())
     }
 
     /// [`work`](Self::work), starting the whole span again after each eviction.
     #[track_caller]
     pub fn work_restarting(self, span: impl IntoSpan) -> impl Future<Output = Worked> {
-        work(self, span, true, Location::caller())
+        Work::new(self, span, true, Location::caller())
     }
 
     /// What is asked for, if it can still be changed.

@@ -1,8 +1,7 @@
 //! An ordered map that costs what a plain queue does while keys arrive in order and leave in order.
 
-use crate::ring::Ring;
 use std::cmp::Ordering;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::ops::Bound::{Excluded, Unbounded};
 
 /// A place in an order: a rank, then a serial number that makes it unique.
@@ -44,7 +43,7 @@ impl PartialOrd for Key {
 /// A longer run is cut in pieces before anything in its middle is moved.
 const LONGEST_RUN: usize = if cfg!(test) { 8 } else { 64 };
 
-type Run<V> = Ring<(Key, V)>;
+type Run<V> = VecDeque<(Key, V)>;
 
 /// Sorted runs, end to end. None is empty, unless the whole is.
 pub(crate) struct Sorted<V> {
@@ -86,28 +85,22 @@ impl<V> Sorted<V> {
 
     #[inline(always)]
     pub(crate) fn insert(&mut self, key: Key, value: V) {
-        // No call takes the value, so it goes straight from registers to its place.
-        let place = if self.greatest < key {
+        if self.greatest < key || self.is_empty() {
             self.greatest = key;
-            self.first.open_back()
+            self.first.push_back((key, value));
         } else {
-            self.open_anywhere(key)
-        };
-        std::mem::forget(place.replace((key, value)));
+            self.insert_anywhere(key, value);
+        }
     }
 
     #[cold]
-    fn open_anywhere(&mut self, key: Key) -> &mut Option<(Key, V)> {
-        if self.is_empty() {
-            self.greatest = key;
-            return self.first.open_back();
-        }
+    fn insert_anywhere(&mut self, key: Key, value: V) {
         let is_in_rest = self.short_run_for(key).0.is_some();
         self.rest_len += usize::from(is_in_rest);
-        let last = self.first.get(self.first.len() - 1).filter(|_| self.rest_len == 0);
-        self.greatest = last.map_or(Key::LAST, |(last, _)| key.max(*last));
         let (_, run) = self.run_for(key);
-        run.open(place(run, key))
+        run.insert(place(run, key), (key, value));
+        let last = self.first.back().filter(|_| self.rest_len == 0);
+        self.greatest = last.map_or(Key::LAST, |(last, _)| *last);
     }
 
     #[inline(always)]
@@ -124,7 +117,7 @@ impl<V> Sorted<V> {
             && let Some((_, mut next)) = self.rest.pop_first()
         {
             self.rest_len -= next.len();
-            std::iter::from_fn(|| next.pop_front()).for_each(|it| self.first.push_back(it));
+            self.first.append(&mut next);
         }
     }
 
@@ -145,8 +138,8 @@ impl<V> Sorted<V> {
         if let Some(start) = start {
             if run.is_empty() {
                 _ = self.rest.remove(&start)
-            } else {
-                run.shrink()
+            } else if run.len() * 4 < run.capacity() {
+                run.shrink_to(run.len() * 2);
             }
             self.rest_len -= 1;
         }
@@ -165,34 +158,14 @@ impl<V> Sorted<V> {
 
     #[inline]
     pub(crate) fn iter(&self) -> impl Iterator<Item = (Key, &V)> {
-        self.iter_from(&self.first, 0)
+        self.first.iter().chain(self.rest.values().flatten()).map(|(key, value)| (*key, value))
     }
 
     /// In order, from the first key that is `key` or greater.
     pub(crate) fn from(&self, key: Key) -> impl Iterator<Item = (Key, &V)> {
         let run = self.rest.range(..=key).next_back().map_or(&self.first, |(_, run)| run);
-        self.iter_from(run, place(run, key))
-    }
-
-    #[inline]
-    fn iter_from<'a>(
-        &'a self,
-        mut run: &'a Run<V>,
-        mut offset: usize,
-    ) -> impl Iterator<Item = (Key, &'a V)> {
-        std::iter::from_fn(move || {
-            if offset == run.len() {
-                (run, offset) = (self.run_after(run)?, 0);
-            }
-            offset += 1;
-            run.get(offset - 1).map(|(key, value)| (*key, value))
-        })
-    }
-
-    #[inline(never)]
-    fn run_after(&self, run: &Run<V>) -> Option<&Run<V>> {
-        let (last, _) = run.get(run.len().checked_sub(1).filter(|_| self.rest_len != 0)?)?;
-        self.rest.range((Excluded(last), Unbounded)).next().map(|(_, run)| run)
+        let later = self.rest.range((Excluded(key), Unbounded)).flat_map(|(_, run)| run);
+        run.range(place(run, key)..).chain(later).map(|(key, value)| (*key, value))
     }
 
     /// The run where `key` is or belongs, with its key in `rest` unless it is the first.
@@ -215,11 +188,8 @@ impl<V> Sorted<V> {
         let (start, run) = self.run_for(key);
         let mut long = std::mem::take(run);
         let mut pieces = std::iter::from_fn(|| {
-            let (first, mut piece) = (long.front()?.0, Run::default());
-            std::iter::from_fn(|| long.pop_front())
-                .take(LONGEST_RUN / 2)
-                .for_each(|it| piece.push_back(it));
-            Some((first, piece))
+            let first = long.front()?.0;
+            Some((first, long.drain(..long.len().min(LONGEST_RUN / 2)).collect::<Run<V>>()))
         });
         *run = pieces.next().unwrap_or_default().1;
         for (first, piece) in pieces {

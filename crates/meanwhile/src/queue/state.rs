@@ -130,11 +130,6 @@ impl<P: Policy> State<P> {
         } else {
             self.withdraw(at, id)
         };
-        if let Some((parts, part)) =
-            self.book.parts.as_mut().zip(self.book.entries[id].part.as_ref())
-        {
-            parts.remove(&(part.asker, id));
-        }
         (self.book.entries.remove(id), must_settle)
     }
 

@@ -6,7 +6,8 @@ use crate::kernel::{End, Ticket};
 use crate::misuse::Site;
 use crate::time::{Delay, IntoSpan, Span, Time};
 use std::future::poll_fn;
-use std::task::{Poll, Waker, ready};
+use std::pin::Pin;
+use std::task::{Context, Poll, Waker, ready};
 
 /// How a piece of work went.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,35 +36,52 @@ pub(crate) trait Asker {
     fn let_go(&mut self);
 }
 
-/// The whole of a visit: waiting, and working until `span` is done.
-#[inline]
-pub(crate) fn work(
-    mut asker: impl Asker,
-    span: impl IntoSpan,
+/// The whole of a visit: waiting, and working until a span is done.
+pub(crate) struct Work<A> {
+    asker: A,
+    timer: WorkTimer,
     restarts: bool,
-    site: Site,
-) -> impl Future<Output = Worked> {
-    let mut timer = WorkTimer::new(asker.queue().kernel().clock.delay(span, site), site);
-    let (mut started, mut evictions, mut is_holding) = (Time::NEVER, Vec::new(), false);
-    poll_fn(move |context| {
+    is_holding: bool,
+    worked: Worked,
+}
+
+impl<A: Asker> Work<A> {
+    #[inline]
+    pub(crate) fn new(asker: A, span: impl IntoSpan, restarts: bool, site: Site) -> Self {
+        let timer = WorkTimer::new(asker.queue().kernel().clock.delay(span, site), site);
+        let worked = Worked { started: Time::NEVER, evictions: Vec::new() };
+        Self { asker, timer, restarts, is_holding: false, worked }
+    }
+}
+
+impl<A: Asker + Unpin> Future for Work<A> {
+    type Output = Worked;
+
+    #[inline(always)]
+    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Worked> {
+        let Self { asker, timer, restarts, is_holding, worked } = self.get_mut();
         loop {
-            if !is_holding {
-                let work = timer.length.require_valid(site).length();
+            if !*is_holding {
+                let work = timer.length.require_valid(timer.site).length();
                 ready!(asker.poll_granted(&Some(work), context.waker()));
-                (started, is_holding) = (started.min(asker.queue().kernel().now()), true);
+                (worked.started, *is_holding) =
+                    (worked.started.min(asker.queue().kernel().now()), true);
             }
             let (claims, ticket) = asker.holdings();
             let Err(eviction) = ready!(timer.poll(claims, ticket, context.waker())) else {
                 asker.let_go();
-                return Poll::Ready(Worked { started, evictions: std::mem::take(&mut evictions) });
+                return Poll::Ready(Worked {
+                    evictions: std::mem::take(&mut worked.evictions),
+                    ..*worked
+                });
             };
-            if let (Delay::Ticks(_), false) = (timer.length, restarts) {
+            if let (Delay::Ticks(_), false) = (timer.length, *restarts) {
                 timer.length = Delay::Ticks(eviction.remaining.ticks());
             }
-            evictions.push(eviction);
-            is_holding = false;
+            worked.evictions.push(eviction);
+            *is_holding = false;
         }
-    })
+    }
 }
 
 /// An unbroken stretch of work. One wait serves both for its end and for news of an eviction.

@@ -72,7 +72,8 @@ impl Acquire {
                 "a request that is already waiting cannot start to preempt. Drop it and make a new one",
             );
         };
-        want.preempts = Some(share);
+        want.preempts = true;
+        self.0.share = Some(share);
         self
     }
 

@@ -3,7 +3,7 @@
 use super::parts::{Claims, Parts};
 use super::{Guard, Resource};
 use crate::Number;
-use crate::queue::{Asker, Claim, Evicted, WorkTimer, Worked, checked_priority, work};
+use crate::queue::{Asker, Claim, Evicted, Work, WorkTimer, Worked, checked_priority};
 use crate::time::IntoSpan;
 use crate::wait::opaque_debug;
 use std::panic::Location;
@@ -92,13 +92,13 @@ macro_rules! request_methods {
             /// gives back the rest, is at once in its original places, and then does what was left.
             #[track_caller]
             pub fn work(self, span: impl IntoSpan) -> impl Future<Output = Worked> {
-                work(self.0, span, false, Location::caller())
+                Work::new(self.0, span, false, Location::caller())
             }
 
             /// [`work`](Self::work), starting the whole span again after each eviction.
             #[track_caller]
             pub fn work_restarting(self, span: impl IntoSpan) -> impl Future<Output = Worked> {
-                work(self.0, span, true, Location::caller())
+                Work::new(self.0, span, true, Location::caller())
             }
         }
     )*};

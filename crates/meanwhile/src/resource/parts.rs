@@ -219,12 +219,7 @@ impl Parts {
         joint.phase.set(start.unwrap_or(Phase::Entering));
         for (index, Member { resource, units, key, id, .. }) in members.iter().enumerate() {
             let (part, terms) = (
-                JointPart {
-                    whole: joint.clone(),
-                    index,
-                    asker: resource.0.kernel().running(),
-                    has_party: joint.has_parties,
-                },
+                JointPart { whole: joint.clone(), index, has_party: joint.has_parties },
                 Terms { key: key.get(), priority, work },
             );
             let is_aside = matches!(start, Some(Phase::Chosen(chosen)) if chosen != index);

@@ -101,7 +101,7 @@ impl<T> Shelf<T> {
         let since = self.kernel.now();
         self.restock(key, Stored { item, since });
         if let Some(meter) = &self.meter {
-            meter.put(since);
+            meter.items.add_one(since);
         }
     }
 

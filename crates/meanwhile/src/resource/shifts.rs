@@ -89,8 +89,10 @@ impl kernel::Roster for Duty {
 
     fn change_with(&self, all: &[Rc<dyn kernel::Roster>]) {
         let duties = all.iter().filter_map(|it| (&**it as &dyn Any).downcast_ref::<Self>());
-        let (cuts, rises): (Vec<_>, Vec<_>) =
+        let (cuts, mut rises): (Vec<_>, Vec<_>) =
             duties.filter_map(Self::advance).partition(|(it, new)| *new < it.capacity());
+        // A rise starts the breaks that wait for it, whose agents then run in this order.
+        rises.sort_by_key(|(it, _)| it.0.policy().service.due.front().map(|first| first.agent));
         for (resource, capacity) in cuts.iter().chain(&rises) {
             resource.0.update_unsettled(None, |pool| {
                 let agent = pool.shifts.as_ref().map_or(AgentId::NOBODY, |it| it.agent.id());

@@ -3,60 +3,45 @@
 //! What a dropped one held stays in its pool until a namesake is made, since a model often lets go
 //! of a thing before its run ends.
 
-use crate::monitor::{Backlog, Contents, Gauge, Headcount, History, Meter, Monitor, Noise, Part};
-use crate::monitor::{Place, Readings, Spans};
+use crate::monitor::{Backlog, Contents, Gauge, History, Meter, Monitor, Noise, Part};
+use crate::monitor::{Pile, Place, Readings, Spans};
 use crate::time::{TICKS_PER_UNIT, Time};
 use std::cell::{Cell, RefCell};
 
 pub(super) struct StoreMeter {
-    items: Headcount,
-    history: RefCell<History>,
+    pub(super) items: Pile,
     stays: Spans,
     pub(super) abandoned: Cell<usize>,
 }
 
 impl StoreMeter {
     pub(super) fn new(now: Time) -> Self {
-        let (items, history) = (Headcount::new(now), History::new(now).into());
-        Self { items, history, stays: Spans::default(), abandoned: 0.into() }
+        Self { items: Pile::new(now), stays: Spans::default(), abandoned: 0.into() }
     }
 
     pub(super) fn join(&self, now: Time) {
-        self.items.replace(self.abandoned.take(), 0, now);
-    }
-
-    #[inline(always)]
-    pub(super) fn put(&self, now: Time) {
-        let before = self.items.len() as f64;
-        self.history.borrow_mut().arrive(before, before + 1.0, now);
-        self.items.replace(0, 1, now);
+        self.items.size.replace(self.abandoned.take(), 0, now);
     }
 
     #[inline(always)]
     pub(super) fn get(&self, since: Time, now: Time) {
-        self.items.replace(1, 0, now);
+        self.items.size.replace(1, 0, now);
         self.stays.record(now.0 - since.0, now);
     }
 }
 
 impl Meter for StoreMeter {
     fn each_monitor(&self, each: &mut dyn FnMut(Place, &dyn Monitor)) {
-        each(Some(("", Part::Items)), &self.items);
+        each(Some(("", Part::Items)), &self.items.size);
         each(Some(("", Part::Stay)), &self.stays);
     }
 
     fn read(&self, readings: &mut Readings) {
         self.each_monitor(&mut |place, it| readings.add(place, it.summary(&readings.query)));
-        let (history, items) = (self.history.borrow(), self.items.len());
         // A store that nothing has ever left is where things end up, and no queue.
-        if (1..history.arrivals()).contains(&items) {
-            readings.backlogs.push(Backlog {
-                owner: readings.name.clone(),
-                contents: Contents::Items,
-                size: items as f64,
-                noise: Noise { arrivals: history.arrivals(), size: 1.0 },
-                history: history.clone(),
-            });
+        let arrivals = self.items.arrivals();
+        if (1..arrivals).contains(&self.items.size.len()) {
+            readings.backlogs.push(self.items.backlog(&readings.name, Contents::Items, arrivals));
         }
     }
 }

@@ -8,7 +8,6 @@ use crate::kernel::current;
 use crate::misuse::invalid;
 use crate::monitor::{Measure, meter};
 use crate::queue::{Queue, QueueBuilder, Turn};
-use crate::seldom::Seldom;
 use crate::wait::opaque_debug;
 use std::panic::Location;
 use std::pin::Pin;
@@ -119,7 +118,7 @@ impl<T: 'static> Store<T> {
     #[inline]
     #[track_caller]
     pub fn get(&self) -> Get<T> {
-        Get { turn: Turn::new(&self.0, Location::caller()), filter: Seldom::new(None) }
+        Get { turn: Turn::new(&self.0, Location::caller()), filter: None }
     }
 
     /// Waits until `count` items can be had together, and takes them out, the first first. Until then
@@ -145,10 +144,7 @@ impl<T: 'static> Store<T> {
     /// An item is tested when it or the getter arrives, so the answer for it must not change.
     #[track_caller]
     pub fn get_where(&self, matches: impl Fn(&T) -> bool + 'static) -> Get<T> {
-        Get {
-            turn: Turn::new(&self.0, Location::caller()),
-            filter: Seldom::new(Some(filter(matches))),
-        }
+        Get { turn: Turn::new(&self.0, Location::caller()), filter: Some(filter(matches)) }
     }
 
     /// Puts `item` in, if that needs no waiting.
@@ -263,7 +259,7 @@ impl<T: 'static> Future for Put<T> {
 #[must_use = "nothing is got unless this is awaited"]
 pub struct Get<T: 'static> {
     turn: Turn<Shelf<T>>,
-    filter: Seldom<BoxedFilter<T>>,
+    filter: Option<BoxedFilter<T>>,
 }
 
 impl<T: 'static> Get<T> {

@@ -42,7 +42,7 @@ pub(super) struct Units {
     offer: Offer,
     /// The most that a request may ask for.
     pub(super) ceiling: usize,
-    /// Each preempting request has a share in this.
+    /// The future of each preempting request has a share in this.
     pub(super) preemptors: Rc<()>,
     pub(super) has_had_joint_waiters: bool,
     /// Whether holders are being evicted for such a request, which no break may then forestall.
@@ -56,13 +56,13 @@ pub(super) struct Units {
 
 pub(super) struct Want {
     pub(super) units: usize,
-    pub(super) preempts: Option<Rc<()>>,
+    pub(super) preempts: bool,
 }
 
 impl Want {
     #[inline]
     pub(super) fn units(units: usize) -> Self {
-        Self { units, preempts: None }
+        Self { units, preempts: false }
     }
 }
 
@@ -179,7 +179,7 @@ impl Policy for Units {
         let fits = want.units <= self.available();
         match view.part {
             None if fits => {}
-            None if want.preempts.is_some() => return self.preempt(want.units, &view.copy()),
+            None if want.preempts => return self.preempt(want.units, &view.copy()),
             None => return Decision::Block,
             Some(part) if fits && part.whole.may_start(part.index) => {}
             Some(_) => {

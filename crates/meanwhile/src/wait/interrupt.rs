@@ -90,7 +90,7 @@ impl Opening {
     /// Passes on an interrupt that was accepted and not seen.
     fn close(&mut self) {
         let Some((kernel, agent)) = self.ticket.owner() else { return };
-        let Some(cause) = self.ticket.close().and_then(|mut unseen| unseen.value.take()) else {
+        let Some(cause) = self.ticket.close().and_then(|unseen| unseen.value) else {
             return;
         };
         let is_passed_on = || agent.if_any().is_some_and(|agent| kernel.interrupt(agent, &cause));
@@ -131,6 +131,6 @@ impl<F: Future> Future for Interruptible<F> {
             }
         };
         this.future.set(None);
-        Poll::Ready(result.map_err(|mut interrupt| Interrupted(interrupt.value.take())))
+        Poll::Ready(result.map_err(|interrupt| Interrupted(interrupt.value)))
     }
 }
