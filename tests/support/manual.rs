@@ -38,5 +38,8 @@ mod time_and_order {}
 #[doc = include_str!("../../docs/tutorial.md")]
 mod tutorial {}
 
+#[doc = include_str!("../../docs/warnings.md")]
+mod warnings {}
+
 #[doc = include_str!("../../README.md")]
 mod readme {}

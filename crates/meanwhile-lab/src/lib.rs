@@ -2,7 +2,7 @@
 //!
 //! Start from [`Model`].
 
-// The layers, from the bottom up. Each uses only those before it, as `tests/layers.rs` checks.
+// The layers, from the bottom up. Each uses only those before it, as the workspace's `tests/layers.rs` checks.
 // What only the map reads is recorded in any case.
 #![cfg_attr(not(feature = "map"), allow(dead_code, unused_imports, unused_variables))]
 

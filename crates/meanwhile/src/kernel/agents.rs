@@ -1,8 +1,9 @@
 //! An agent's life, from its spawn to the reuse of its record.
 
-use super::record::{Life, Record, Role, put_back};
+use super::cells::put_back;
+use super::record::{Life, Record, Role};
 use super::task::{self, BoxedTask};
-use super::waits::Status;
+use super::wait::Status;
 use super::{End, Kernel, NONE, current};
 use crate::event::{AgentId, EventKind};
 use crate::name::Name;

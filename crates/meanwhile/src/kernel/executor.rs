@@ -1,6 +1,7 @@
 //! The loop that polls agents, and what it attends to between them.
 
-use super::record::{Life, Record, put_back};
+use super::cells::put_back;
+use super::record::{Life, Record};
 use super::{Kernel, Reach, waker};
 use crate::error::Error;
 use crate::event::{AgentId, EventKind};

@@ -1,7 +1,8 @@
 //! Which kinds of agent come and go, as customers do. A kind is a name, less any scope or final number.
 
 use super::Kernel;
-use super::record::{Record, Role, peek};
+use super::cells::peek;
+use super::record::{Record, Role};
 use crate::event::AgentId;
 use crate::name::kind_of;
 

@@ -4,9 +4,10 @@
 //! destructor, a waker) may call back in at any time, so the state is in `Cell`s, and none of the few
 //! `RefCell`s is borrowed while such code runs.
 //!
-//! Read `record`, `waits`, `ticket`, `order` and `executor` first, in that order.
+//! Read `record`, `wait`, `waits`, `ticket`, `order` and `executor` first, in that order.
 
 mod agents;
+mod cells;
 pub(crate) mod current;
 mod executor;
 mod failure;
@@ -27,6 +28,7 @@ mod ticket;
 mod ties;
 mod triggers;
 mod view;
+mod wait;
 mod waiters;
 mod waits;
 mod waker;
@@ -45,8 +47,8 @@ pub(crate) use things::{Need, Presence, Thing};
 pub(crate) use ticket::{Ending, Ticket};
 pub(crate) use triggers::TriggerState;
 pub(crate) use view::OpenWait;
+pub(crate) use wait::{End, Kind, Token, Value};
 pub(crate) use waiters::Waiters;
-pub(crate) use waits::{End, Kind, Token, Value};
 
 use crate::event::AgentId;
 use crate::name::{Directory, Scope};

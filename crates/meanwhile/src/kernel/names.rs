@@ -1,7 +1,7 @@
 //! The current scope, agents' names, and objects by name.
 
 use super::Kernel;
-use super::record::peek;
+use super::cells::peek;
 use crate::event::{AgentId, AgentLabel};
 use crate::name::Scope;
 use std::any::Any;

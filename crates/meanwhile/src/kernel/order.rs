@@ -1,7 +1,8 @@
 //! Who runs next. The whole ordering contract is in [`Kernel::next_agent`].
 
+use super::cells::peek;
 use super::prefetch::prefetch;
-use super::record::{Record, peek};
+use super::record::Record;
 use super::{End, Kernel, Outcome, Token};
 use crate::error::Error;
 use crate::misuse::ErrorKind;

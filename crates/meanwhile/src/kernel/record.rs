@@ -1,7 +1,7 @@
 //! The record of an agent. It stays at one address, its slot, and passes from tenant to tenant.
 
 use super::task::BoxedTask;
-use super::waits::Wait;
+use super::wait::Wait;
 use super::{Kernel, NONE};
 use crate::event::AgentId;
 use crate::name::{Name, Scope};
@@ -64,21 +64,6 @@ impl Record {
     pub(super) fn id(&self, slot: u32) -> AgentId {
         AgentId { number: self.number.get(), slot }
     }
-}
-
-/// Reads a cell whose value is not `Copy`.
-#[inline]
-pub(super) fn peek<T: Default, R>(cell: &Cell<T>, read: impl FnOnce(&T) -> R) -> R {
-    let value = cell.take();
-    let result = read(&value);
-    put_back(cell, value);
-    result
-}
-
-/// Refills a cell that was emptied, with no test of whether there is anything in it to drop.
-#[inline]
-pub(super) fn put_back<T>(cell: &Cell<T>, value: T) {
-    std::mem::forget(cell.replace(value));
 }
 
 pub(super) struct Records {

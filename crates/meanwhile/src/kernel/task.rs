@@ -1,6 +1,6 @@
 //! An agent's future and its result, behind one pointer and in a box that can be used again.
 
-use super::record::put_back;
+use super::cells::put_back;
 use pin_project_lite::pin_project;
 use std::any::Any;
 use std::cell::Cell;

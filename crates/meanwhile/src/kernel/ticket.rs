@@ -1,7 +1,7 @@
 //! A future's hold on its wait. Dropping it withdraws the wait.
 
 use super::record::Record;
-use super::waits::{Status, Wait};
+use super::wait::{Status, Wait};
 use super::{End, Kernel, Kind, Token, Value, waker};
 use crate::error::Error;
 use crate::event::AgentId;

@@ -1,7 +1,7 @@
 //! Looking at the agents and their waits, for hosts, snapshots and deadlocks.
 
-use super::record::peek;
-use super::waits::Status;
+use super::cells::peek;
+use super::wait::Status;
 use super::{Kernel, Kind, Token, waker};
 use crate::event::AgentId;
 use crate::sort::sorted;

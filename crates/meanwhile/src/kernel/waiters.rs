@@ -1,6 +1,6 @@
 //! What ends waits from outside them: an event, another agent's end, a wake or an interrupt.
 
-use super::waits::Status;
+use super::wait::Status;
 use super::{End, Kernel, Kind, Token, Value};
 use crate::event::AgentId;
 use std::collections::VecDeque;

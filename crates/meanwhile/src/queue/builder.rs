@@ -1,8 +1,9 @@
 //! How a queue is made.
 
 use super::book::{Book, Lines};
-use super::handle::{Inner, Setting};
+use super::handle::Inner;
 use super::meter::QueueMeter;
+use super::setting::Setting;
 use super::state::State;
 use super::{Discipline, Policy, Queue};
 use crate::kernel::current;

@@ -2,8 +2,8 @@
 
 use super::book::{Holders, Line};
 use super::entry::{Entry, Stage};
-use super::handle::Setting;
 use super::meter::{Fate, LineMeter, Step};
+use super::setting::Setting;
 use super::{JointPart, Key, Policy};
 use crate::event::EventKind;
 use crate::kernel::End;

@@ -1,6 +1,6 @@
 //! A request's entry in a queue, for as long as its owner keeps it.
 
-use super::handle::Setting;
+use super::setting::Setting;
 use super::state::State;
 use super::work::WorkTimer;
 use super::{Evicted, Policy, Queue};

@@ -2,8 +2,8 @@
 
 use super::case::Case;
 use super::entry::{Due, Notice, Stage};
-use super::handle::Setting;
 use super::meter::{Fate, Step};
+use super::setting::Setting;
 use super::state::State;
 use super::{HolderId, Policy, View};
 use crate::event::{AgentId, AgentLabel, EventKind};

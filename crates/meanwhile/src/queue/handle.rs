@@ -1,17 +1,16 @@
 //! A queue's handle, and the two ways to its state: to look, and to change.
 
 use super::entry::{Stage, Terms};
+use super::setting::{Outages, Setting};
 use super::state::{Answer, State};
-use super::{
-    Arrival, Claim, Discipline, Key, Policy, QueueBuilder, Request, View, checked_priority,
-};
+use super::{Arrival, Claim, Key, Policy, QueueBuilder, Request, View, checked_priority};
 use crate::Agent;
-use crate::event::{AgentId, EventKind};
-use crate::kernel::{EventDetails, Kernel, Token, current};
-use crate::misuse::{ErrorKind, Site, fail_at};
+use crate::event::AgentId;
+use crate::kernel::{Kernel, Token, current};
+use crate::misuse::Site;
 use crate::number::{Number, rank};
 use crate::time::Span;
-use std::cell::{Cell, OnceCell, Ref, RefCell, RefMut};
+use std::cell::{Ref, RefCell, RefMut};
 use std::fmt;
 use std::panic::Location;
 use std::rc::{Rc, Weak};
@@ -27,110 +26,6 @@ pub(super) struct Inner<P: Policy> {
     /// Borrowed while its policy, or a closure of the user's, runs.
     pub(super) state: RefCell<State<P>>,
     pub(super) setting: Setting,
-}
-
-/// What a queue has besides its state.
-pub(super) struct Setting {
-    pub(super) kernel: Rc<Kernel>,
-    pub(super) name: String,
-    pub(super) discipline: Discipline,
-    pub(super) limit: usize,
-    pub(super) arrivals: Cell<u64>,
-    /// The same for all that share its meter, if it has one.
-    pub(super) pool: Option<usize>,
-    /// What could not be done while the state was borrowed.
-    pub(super) postponed: RefCell<Vec<Box<dyn FnOnce()>>>,
-    pub(super) has_postponed: Cell<bool>,
-    /// Is told whether [`Outages::has_way_out`] is wanted, since that can be slow to find.
-    pub(super) outages: OnceCell<Box<dyn Fn(bool) -> Outages>>,
-    pub(super) listing: usize,
-}
-
-/// What a kind of resource adds to its queue's account, for snapshots and deadlocks.
-#[derive(Default)]
-pub(crate) struct Outages {
-    /// They come before the requests.
-    pub(crate) waiters: Vec<Token>,
-    pub(crate) holders: Vec<AgentId>,
-    /// Whether waiters may yet be served although no holder lets go.
-    pub(crate) has_way_out: bool,
-}
-
-impl Setting {
-    #[cold]
-    pub(super) fn emit(&self, kind: EventKind, agent: AgentId, units: f64, priority: Option<f64>) {
-        if self.kernel.is_observed() {
-            let rest = EventDetails { priority, ..EventDetails::NONE };
-            self.kernel.publish(kind, agent, Some(&self.name), Some(units), &rest);
-        }
-    }
-
-    #[cold]
-    pub(super) fn emit_for<P: Policy>(
-        &self,
-        kind: EventKind,
-        entry: &super::entry::Entry<P>,
-        units: f64,
-    ) {
-        if self.kernel.is_observed() {
-            let is_joint = entry.part.as_ref().is_some_and(|part| part.whole.wants_all());
-            let rest = EventDetails {
-                priority: Some(entry.terms.priority),
-                is_joint,
-                ..EventDetails::NONE
-            };
-            self.kernel.publish(kind, entry.agent, Some(&self.name), Some(units), &rest);
-        }
-    }
-
-    /// Whether a change can be made with no more ado than [`Queue::change_here`].
-    #[inline(always)]
-    pub(super) fn is_at_home(&self) -> bool {
-        self.kernel.is_entered() && !self.kernel.are_shifts_overdue()
-    }
-
-    /// Runs `body` as if that were so. With a `site`, the caller must be entitled to.
-    #[cold]
-    pub(super) fn visit(&self, site: Option<Site>, body: &mut dyn FnMut()) {
-        site.inspect(|site| self.check_use(site));
-        current::visit(&self.kernel, || {
-            self.kernel.change_overdue_shifts();
-            body();
-        });
-    }
-
-    #[inline]
-    fn check_use(&self, site: Site) {
-        self.kernel.check_use(site, || format!("\"{}\"", self.name));
-    }
-
-    pub(super) fn postpone(&self, action: impl FnOnce() + 'static) {
-        self.postponed.borrow_mut().push(Box::new(action));
-        self.has_postponed.set(true);
-    }
-
-    #[cold]
-    pub(super) fn catch_up(&self) {
-        self.has_postponed.set(false);
-        self.postponed.take().into_iter().for_each(|action| action());
-    }
-
-    #[cold]
-    fn busy(&self, site: Site) -> ! {
-        let message = format!(
-            "\"{}\" was used from inside one of its own closures (a filter, a condition, a key, \
-             `with` or `update`), or by an observer of its events. Use the value that the closure \
-             is given, or read it beforehand",
-            self.name
-        );
-        fail_at(site, ErrorKind::InvalidInput, message)
-    }
-}
-
-impl Drop for Setting {
-    fn drop(&mut self) {
-        self.kernel.unlist(self.listing);
-    }
 }
 
 /// A handle that does not keep its queue.

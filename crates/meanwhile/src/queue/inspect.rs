@@ -5,7 +5,8 @@
 use super::Policy;
 use super::book::Book;
 use super::entry::Stage;
-use super::handle::{Inner, Outages};
+use super::handle::Inner;
+use super::setting::Outages;
 use crate::event::AgentId;
 use crate::kernel::{Need, Presence, Thing, Token, WaitableKind};
 use crate::sort::sorted;

@@ -2,7 +2,7 @@
 //! met.
 
 use super::book::Book;
-use super::handle::Setting;
+use super::setting::Setting;
 use super::state::State;
 use super::{Decision, HolderId, Key, Policy, View};
 

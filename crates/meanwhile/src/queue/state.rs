@@ -3,8 +3,8 @@
 use super::book::Book;
 use super::case::Case;
 use super::entry::{Stage, Terms};
-use super::handle::Setting;
 use super::meter::{Fate, Step};
+use super::setting::Setting;
 use super::{Decision, JointPart, Key, Policy, View};
 use crate::event::EventKind;
 use crate::kernel::Token;

@@ -1,8 +1,8 @@
 //! Waiting for one's turn: what every future that makes a request has inside.
 
 use super::claim::NO_ENTRY;
-use super::handle::Setting;
 use super::meter::Fate;
+use super::setting::Setting;
 use super::state::{Answer, State};
 use super::{Balked, Claim, Policy, Queue, checked_priority};
 use crate::event::EventKind;

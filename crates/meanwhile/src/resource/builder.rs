@@ -12,9 +12,11 @@ use crate::time::{IntoSpan, Span};
 use crate::wait::opaque_debug;
 use std::rc::Rc;
 
-/// Gives a resource's shifts from the moment at which it is built.
+/// Gives the shifts of the resource of this name, from the moment at which it is built.
+type FromNow = dyn Fn(&Kernel, &str) -> Rotation;
+
 #[derive(Clone)]
-struct Schedule(Rc<dyn Fn(&Kernel, &str) -> Rotation>);
+struct Schedule(Rc<FromNow>);
 
 opaque_debug!(Schedule);
 

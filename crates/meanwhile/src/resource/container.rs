@@ -1,7 +1,7 @@
 //! `Container`: an amount of something.
 
 use super::stock_meter::{ContainerMeter, as_f64};
-use super::{Watched, queue_handle};
+use super::{Watched, place_and_priority, queue_handle};
 use crate::Number;
 use crate::kernel::{Kernel, current};
 use crate::misuse::invalid;
@@ -225,18 +225,7 @@ pub struct Transfer {
 crate::wait::opaque_debug!(Transfer);
 
 impl Transfer {
-    /// Its place in its queue, from 1 for the first, while it waits. To ask, await it through `&mut`.
-    #[track_caller]
-    pub fn place(&self) -> Option<usize> {
-        self.turn.place()
-    }
-
-    /// Lower is more urgent, and the default is 0.
-    #[track_caller]
-    pub fn priority(mut self, priority: impl Number) -> Self {
-        self.turn.set_priority(priority);
-        self
-    }
+    place_and_priority!();
 }
 
 impl Future for Transfer {

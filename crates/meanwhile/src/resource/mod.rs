@@ -55,3 +55,22 @@ macro_rules! queue_handle {
     };
 }
 use queue_handle;
+
+/// The methods of a future that has a `turn` in a line.
+macro_rules! place_and_priority {
+    () => {
+        /// Its place in its queue, from 1 for the first, while it waits. To ask, await it through `&mut`.
+        #[track_caller]
+        pub fn place(&self) -> Option<usize> {
+            self.turn.place()
+        }
+
+        /// Lower is more urgent, and the default is 0.
+        #[track_caller]
+        pub fn priority(mut self, priority: impl Number) -> Self {
+            self.turn.set_priority(priority);
+            self
+        }
+    };
+}
+use place_and_priority;

@@ -1,8 +1,8 @@
 //! `Store`: a buffer of items.
 
-use super::queue_handle;
 use super::shelf::{BoxedFilter, Shelf, SortKey, Want, filter};
 use super::stock_meter::StoreMeter;
+use super::{place_and_priority, queue_handle};
 use crate::Number;
 use crate::kernel::current;
 use crate::misuse::invalid;
@@ -219,18 +219,7 @@ pub struct Put<T: 'static> {
 impl<T> Unpin for Put<T> {}
 
 impl<T: 'static> Put<T> {
-    /// Its place in its queue, from 1 for the first, while it waits. To ask, await it through `&mut`.
-    #[track_caller]
-    pub fn place(&self) -> Option<usize> {
-        self.turn.place()
-    }
-
-    /// Lower is more urgent, and the default is 0.
-    #[track_caller]
-    pub fn priority(mut self, priority: impl Number) -> Self {
-        self.turn.set_priority(priority);
-        self
-    }
+    place_and_priority!();
 
     /// Gives up, and returns the item unless it has gone in. To keep an item through a timeout,
     /// await `timeout(span, &mut put)`, then call this.
@@ -263,18 +252,7 @@ pub struct Get<T: 'static> {
 }
 
 impl<T: 'static> Get<T> {
-    /// Its place in its queue, from 1 for the first, while it waits. To ask, await it through `&mut`.
-    #[track_caller]
-    pub fn place(&self) -> Option<usize> {
-        self.turn.place()
-    }
-
-    /// Lower is more urgent, and the default is 0.
-    #[track_caller]
-    pub fn priority(mut self, priority: impl Number) -> Self {
-        self.turn.set_priority(priority);
-        self
-    }
+    place_and_priority!();
 }
 
 impl<T: 'static> Future for Get<T> {
@@ -300,18 +278,7 @@ pub struct GetMany<T: 'static> {
 }
 
 impl<T: 'static> GetMany<T> {
-    /// Its place in its queue, from 1 for the first, while it waits. To ask, await it through `&mut`.
-    #[track_caller]
-    pub fn place(&self) -> Option<usize> {
-        self.turn.place()
-    }
-
-    /// Lower is more urgent, and the default is 0.
-    #[track_caller]
-    pub fn priority(mut self, priority: impl Number) -> Self {
-        self.turn.set_priority(priority);
-        self
-    }
+    place_and_priority!();
 }
 
 impl<T: 'static> Future for GetMany<T> {

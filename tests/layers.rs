@@ -1,10 +1,45 @@
-//! The lab's imports point one way, and only `cli/` prints or knows the terminal.
+//! Each crate's imports point one way, and only the lab's `cli/` prints or knows the terminal.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-/// The folders of `src/`, from the bottom up.
-const LAYERS: [&str; 8] = ["base", "data", "stats", "model", "record", "study", "page", "cli"];
+struct Rules {
+    name: &'static str,
+    /// The folders and files of `src/`, from the bottom up. Those in one entry may use each other.
+    layers: &'static [&'static str],
+    /// Whether files may meet in a circle through their folder's `mod.rs`. The core's must, since its
+    /// types come in pairs, such as a resource and its builder, and the kernel is one type in many files.
+    may_meet_in_folder: bool,
+}
+
+const CORE: Rules = Rules {
+    name: "meanwhile",
+    layers: &[
+        "misuse",
+        "number name sort warning",
+        "time",
+        "event",
+        "error",
+        "kernel",
+        "agent scope trace",
+        "wait",
+        "random",
+        "inspect",
+        "monitor",
+        "queue",
+        "resource",
+        "day",
+        "sim sim_builder",
+        "pace",
+    ],
+    may_meet_in_folder: true,
+};
+
+const LAB: Rules = Rules {
+    name: "meanwhile-lab",
+    layers: &["base", "data", "stats", "model", "record", "study", "page", "cli"],
+    may_meet_in_folder: false,
+};
 
 /// Words that only `cli/` may use.
 const OF_THE_TERMINAL: &str = "print println eprint eprintln dbg stdin stdout stderr IsTerminal \
@@ -54,9 +89,13 @@ impl Crate {
         }
     }
 
-    fn faults(&self) -> Vec<String> {
-        let layer =
-            |name: &Name| LAYERS.iter().position(|it| name.first().is_some_and(|n| n == it));
+    fn faults(&self, rules: &Rules) -> Vec<String> {
+        let layer = |name: &Name| {
+            rules
+                .layers
+                .iter()
+                .position(|it| it.split(' ').any(|it| name.first().is_some_and(|n| n == it)))
+        };
         let (mut faults, mut imports) = (Vec::new(), BTreeMap::<_, BTreeSet<_>>::new());
         for (module, tokens) in self.0.iter().filter(|(it, _)| !it.is_empty() && it[0] != "fuzzing")
         {
@@ -64,16 +103,18 @@ impl Crate {
             faults.extend(layer(module).is_none().then(|| format!("{name} is in no layer")));
             for (path, is_export) in self.paths(module) {
                 let home = self.home(&path);
+                let is_named = path.starts_with(&home) && !module.starts_with(&home);
                 if layer(&home) > layer(module) {
                     faults.push(format!("{name} uses {}, which is above it", home.join("::")));
-                } else if !is_export && home != *module {
+                } else if !is_export && home != *module && (is_named || !rules.may_meet_in_folder) {
                     imports.entry(name.clone()).or_default().insert(home.join("::"));
                 }
             }
             // A method or a field may have any name.
             let free = tokens.windows(2).filter(|pair| pair[0] != ".").map(|pair| &pair[1]);
             let is_barred = |word: &&String| OF_THE_TERMINAL.split(' ').any(|it| it == *word);
-            let barred = free.filter(is_barred).filter(|_| module[0] != "cli");
+            let barred =
+                free.filter(is_barred).filter(|_| rules.name == LAB.name && module[0] != "cli");
             faults.extend(barred.map(|word| format!("{name} uses {word}, which is for cli")));
         }
         let mut cleared = BTreeSet::new();
@@ -171,20 +212,29 @@ fn sources(root: &Path, folder: &Path) -> Vec<(String, String)> {
     files.collect()
 }
 
-/// What is wrong with the lab, once each of `additions` is at the top of its file.
-fn faults_with(additions: &[(&str, &str)]) -> Vec<String> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+/// What is wrong with a crate, once each of `additions` is at the top of its file.
+fn faults_with(rules: &Rules, additions: &[(&str, &str)]) -> Vec<String> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates").join(rules.name).join("src");
     let mut files = BTreeMap::from_iter(sources(&root, &root));
     for (file, line) in additions {
         let file = file.replace('/', std::path::MAIN_SEPARATOR_STR);
         files.entry(file).or_default().insert_str(0, &format!("{line}\n"));
     }
-    Crate::of(files.iter().map(|(file, text)| (&**file, &**text))).faults()
+    Crate::of(files.iter().map(|(file, text)| (&**file, &**text))).faults(rules)
 }
 
 #[test]
 fn the_lab_keeps_to_its_layers() {
-    assert_eq!(faults_with(&[]), [""; 0]);
+    assert_eq!(faults_with(&LAB, &[]), [""; 0]);
+}
+
+#[test]
+fn the_core_keeps_to_its_layers() {
+    assert_eq!(faults_with(&CORE, &[]), [""; 0]);
+    let upward = faults_with(&CORE, &[("time/clock.rs", "use crate::Sim;")]);
+    assert_eq!(upward, ["time::clock uses sim, which is above it"]);
+    let circle = faults_with(&CORE, &[("kernel/task.rs", "use super::record::Record;")]);
+    assert!(circle.len() == 1 && circle[0].contains("kernel::task > kernel::record"), "{circle:?}");
 }
 
 #[test]
@@ -195,10 +245,10 @@ fn an_upward_import_is_found_however_it_is_written() {
         "fn f(_: super::super::model::Scenario) {}",
     ];
     for line in lines {
-        let faults = faults_with(&[("stats/mser.rs", line)]);
+        let faults = faults_with(&LAB, &[("stats/mser.rs", line)]);
         assert_eq!(faults, ["stats::mser uses model::scenario, which is above it"], "{line}");
     }
-    assert_eq!(faults_with(&[("stray.rs", "")]), ["stray is in no layer"]);
+    assert_eq!(faults_with(&LAB, &[("stray.rs", "")]), ["stray is in no layer"]);
 }
 
 #[test]
@@ -208,12 +258,12 @@ fn a_circle_is_found_through_a_re_export() {
         ("stats/a.rs", "use super::b::B;"),
         ("stats/b.rs", "use super::A;"),
     ];
-    assert_eq!(faults_with(&files), ["a circle: stats::a > stats::b > stats::a"]);
+    assert_eq!(faults_with(&LAB, &files), ["a circle: stats::a > stats::b > stats::a"]);
 }
 
 #[test]
 fn printing_is_found_outside_the_command_line() {
     let line = r#"fn f() { println!("stdin \" stdin"); std::io::stderr(); } // stdout"#;
     let expected = ["println", "stderr"].map(|it| format!("page::a uses {it}, which is for cli"));
-    assert_eq!(faults_with(&[("page/a.rs", line), ("cli/a.rs", line)]), expected);
+    assert_eq!(faults_with(&LAB, &[("page/a.rs", line), ("cli/a.rs", line)]), expected);
 }
