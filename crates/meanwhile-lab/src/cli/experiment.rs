@@ -11,7 +11,7 @@ use crate::data::{Format, parse_amount};
 use crate::model::{Flag, Scenario, parsed, whole};
 use crate::record::{AgentTable, OutputFile};
 use crate::study::experiment::{
-    Experiment, Headway, Precision, Sweep, is_worker_thread, parse_sweep,
+    Experiment, Precision, RunsDone, Sweep, is_worker_thread, parse_sweep,
 };
 use crate::study::results::Shard;
 use crate::study::slurm::{Request, Submission, parse_sbatch_option, submit};
@@ -154,7 +154,7 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
 
     let mut is_interrupted = false;
     let (muted, mut progress) = (Diversion::to_nowhere()?, Progress::new());
-    let watch = &mut |Headway { done, total }| {
+    let watch = &mut |RunsDone { done, total }| {
         progress.show(Some(done as f64 / total as f64), || format!("{done} of {total} runs"));
         if done == 0 {
             hint.give_if_due(Some(&mut progress));

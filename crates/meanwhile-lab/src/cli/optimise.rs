@@ -10,7 +10,7 @@ use crate::data::parse_amount;
 use crate::model::{Flag, Scenario, parsed, whole};
 use crate::page::decision_page;
 use crate::record::OutputFile;
-use crate::study::experiment::{Experiment, Headway, is_worker_thread};
+use crate::study::experiment::{Experiment, RunsDone, is_worker_thread};
 use crate::study::optimise::{Optimisation, Verdict};
 use clap::ArgMatches;
 
@@ -102,7 +102,7 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let decision = {
         let (_muted, mut progress) = (Diversion::to_nowhere()?, Progress::new());
         let (mut hint, mut is_interrupted) = (EndlessHint::new(scenario), false);
-        optimisation.run_watched(&mut |Headway { done, total }| {
+        optimisation.run_watched(&mut |RunsDone { done, total }| {
             progress.show(None, || format!("{done} runs, and {} more in this round", total - done));
             if done == 0 {
                 hint.give_if_due(Some(&mut progress));

@@ -8,7 +8,7 @@ use crate::base::{List, distinct};
 const HOUR: SignedDuration = SignedDuration::from_hours(1);
 
 #[derive(Clone, Copy)]
-pub(super) struct Reading {
+pub(super) struct ClockCell {
     /// Any number that rows of one day share.
     pub day: i64,
     pub clock: SignedDuration,
@@ -17,7 +17,7 @@ pub(super) struct Reading {
 }
 
 /// Each row whose time is before that of the row above on the same day, and by how much.
-fn steps_back(rows: &[Reading]) -> Vec<(usize, SignedDuration)> {
+fn steps_back(rows: &[ClockCell]) -> Vec<(usize, SignedDuration)> {
     let step = |row: usize| (row, rows[row - 1].clock - rows[row].clock);
     (1..rows.len())
         .filter(|row| rows[row - 1].day == rows[*row].day)
@@ -26,7 +26,7 @@ fn steps_back(rows: &[Reading]) -> Vec<(usize, SignedDuration)> {
         .list()
 }
 
-pub(super) fn twelve_hour_doubt(rows: &[Reading]) -> Option<(usize, Fault)> {
+pub(super) fn twelve_hour_doubt(rows: &[ClockCell]) -> Option<(usize, Fault)> {
     let could_be = rows.iter().all(|it| it.has_half || (1..=12).contains(&it.clock.as_hours()));
     let steps = if could_be { steps_back(rows) } else { return None };
     // Newest first, the step from afternoon to morning is the only one that is not back.
@@ -40,7 +40,7 @@ pub(super) fn twelve_hour_doubt(rows: &[Reading]) -> Option<(usize, Fault)> {
 }
 
 /// `changes` has a bit for each other column in which a row differs from the one above.
-pub(super) fn midnight_doubt(rows: &[Reading], changes: &[u32]) -> Option<(usize, Fault)> {
+pub(super) fn midnight_doubt(rows: &[ClockCell], changes: &[u32]) -> Option<(usize, Fault)> {
     let steps = steps_back(rows);
     let &(row, longest) = steps
         .iter()

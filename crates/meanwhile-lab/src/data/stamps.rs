@@ -13,7 +13,7 @@ use super::error::{Fault, quoted};
 use super::length::unit_length;
 use super::moment::{Calendar, DAY, Moment};
 use super::notation::Notation;
-use super::order::{Reading, midnight_doubt, twelve_hour_doubt};
+use super::order::{ClockCell, midnight_doubt, twelve_hour_doubt};
 use super::row::{in_units, not_negative};
 use super::{DataError, Row, Table};
 use crate::base::{List, sort_by};
@@ -378,7 +378,7 @@ impl Table {
     fn check_order(&self, column: usize, stamps: &Stamps) -> Result<(), DataError> {
         let reading = |(stamp, &has_half): (&Stamp, &bool)| {
             let (day, clock) = stamp.day_and_clock();
-            Reading { day: day.as_hours(), clock, has_half }
+            ClockCell { day: day.as_hours(), clock, has_half }
         };
         let rows = stamps.each.iter().zip(&stamps.has_half).map(reading).list();
         let doubt = twelve_hour_doubt(&rows).or_else(|| {

@@ -21,7 +21,7 @@ impl Place {
 }
 
 /// A command, and where it was given. One that only ran the model has no change.
-pub(super) struct Entry {
+pub(super) struct PastCommand {
     pub(super) place: Place,
     pub(super) change: Option<Change>,
 }
@@ -38,7 +38,7 @@ pub(super) struct History {
     pub(super) scenario: Scenario,
     /// It has no end of its own, since the user may go past the scenario's.
     pub(super) run: Run,
-    pub(super) entries: Vec<Entry>,
+    pub(super) entries: Vec<PastCommand>,
 }
 
 impl History {
@@ -57,14 +57,14 @@ impl History {
             Ok(reply) => Ok(reply.map_err(Error::input)?),
             Err(panic) => Err(panic.into()),
         };
-        self.entries.push(Entry { place: Place::of(&self.run.sim), change: Some(change) });
+        self.entries.push(PastCommand { place: Place::of(&self.run.sim), change: Some(change) });
         result
     }
 
     /// Notes that a command has run the model on from `place`.
     pub(super) fn note_run_from(&mut self, place: Place) {
         if place != Place::of(&self.run.sim) || self.failure().is_some() {
-            self.entries.push(Entry { place, change: None });
+            self.entries.push(PastCommand { place, change: None });
         }
     }
 
@@ -74,7 +74,7 @@ impl History {
         &mut self,
         to: Destination,
         stop: &mut StopKey,
-    ) -> Result<Option<Vec<Entry>>> {
+    ) -> Result<Option<Vec<PastCommand>>> {
         let _silence = (Diversion::to_nowhere()?, Diversion::of_stderr_to_nowhere()?);
         let mut replay = Replay { run: endless_run(&self.scenario)?, stop };
         let _heartbeat = Heartbeat::start(replay.run.sim.suspender());
@@ -115,9 +115,9 @@ impl<E: Into<Error>> From<E> for Abandoned {
 
 impl Replay<'_> {
     /// Returns how many entries lie before the destination.
-    fn follow(&mut self, entries: &[Entry], to: Destination) -> Result<usize, Abandoned> {
+    fn follow(&mut self, entries: &[PastCommand], to: Destination) -> Result<usize, Abandoned> {
         let mut kept = 0;
-        for Entry { place, change } in entries {
+        for PastCommand { place, change } in entries {
             if let Destination::Time(time) = to
                 && place.time >= time
             {

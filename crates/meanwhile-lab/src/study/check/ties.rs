@@ -6,7 +6,7 @@ use super::{Finding, Watch};
 use crate::base::{List, Result, aligned, printable, sort_by};
 use crate::model::Scenario;
 use crate::stats::{Estimate, Moments, interval_cells, signed_cells};
-use crate::study::experiment::{Experiment, Headway, Metric, ScenarioResult, Study};
+use crate::study::experiment::{Experiment, Metric, RunsDone, ScenarioResult, Study};
 use meanwhile::Ties;
 
 const CONFIDENCE: f64 = 0.95;
@@ -175,7 +175,7 @@ fn study(
 ) -> Result<Study> {
     let mut interrupt = Ok(());
     let study = Experiment::new(scenario.clone()).replications(replications).run_watched(
-        &mut |Headway { done, total }| {
+        &mut |RunsDone { done, total }| {
             if interrupt.is_ok() {
                 interrupt =
                     watch(Some(done_before + done as f64 / total as f64 / 2.0), "shuffling ties");

@@ -1,7 +1,7 @@
 //! From a request to a study: checking it, taking up earlier results, and running the rest.
 
 use super::roles::{chooses, is_share, looks_mistyped, suggest_metrics};
-use super::runner::{Crew, Headway, Listener, list_agents, replicate};
+use super::runner::{Listener, RunsDone, Workers, list_agents, replicate};
 use super::stopping::StoppingRule;
 use super::{Experiment, Precision, Study};
 use crate::base::{Error, ErrorKind, List, Result, distinct, pasteable, printable};
@@ -24,7 +24,7 @@ const LONG_STUDY: u64 = 200;
 pub(crate) struct Design {
     pub(crate) header: Header,
     scenarios: Vec<Scenario>,
-    crew: Crew,
+    workers: Workers,
 }
 
 impl Experiment {
@@ -87,7 +87,7 @@ impl Experiment {
             header.plan.shard = Some(results::deal_in_use(&header, shard, out));
         }
         let runs = header.plan.most_replications() * scenarios.len() as u64;
-        Ok(Design { header, scenarios, crew: Crew::new(self.threads, runs)? })
+        Ok(Design { header, scenarios, workers: Workers::new(self.threads, runs)? })
     }
 
     fn plan(&self) -> Plan {
@@ -137,7 +137,7 @@ impl Experiment {
         let mut done = total - to_do.len() as u64;
         let (mut is_interrupted, mut has_checked) = (false, self.expected.0.is_empty());
         if !rule.is_met(&runs, |id| pending.contains(&id))? {
-            design.crew.run((&design.scenarios, replicate), &to_do, &mut |ended| {
+            design.workers.run((&design.scenarios, replicate), &to_do, &mut |ended| {
                 if let Some((id, record)) = ended {
                     if let Some(journal) = journal.as_mut().filter(|_| runs.lacks(id, &record)) {
                         journal.record(id, &record)?;
@@ -155,13 +155,13 @@ impl Experiment {
                 }
                 let is_met = rule.is_met(&runs, |id| pending.contains(&id))?;
                 let total = rule.forecast().map_or(total, |guess| guess.clamp(done, total));
-                is_interrupted |= !watch(Headway { done, total });
+                is_interrupted |= !watch(RunsDone { done, total });
                 Ok(!is_met && !is_interrupted)
             })?;
         }
         journal.as_mut().map(Journal::sync).transpose()?;
         let mut study =
-            Study::new(design.header.clone(), &runs, self.keeps_values, design.crew.threads)?;
+            Study::new(design.header.clone(), &runs, self.keeps_values, design.workers.threads)?;
         study.headlines.clone_from(&self.base.program.defaults.headlines);
         Ok(study)
     }
@@ -191,18 +191,18 @@ impl Experiment {
     ) -> Result<()> {
         let design = self.design()?;
         let ids = distinct(design.header.run_ids(study.replications()).list());
-        let mut headway = Headway { done: 0, total: ids.len() as u64 };
-        for ids in ids.chunks(design.crew.threads * 8) {
+        let mut runs_done = RunsDone { done: 0, total: ids.len() as u64 };
+        for ids in ids.chunks(design.workers.threads * 8) {
             let mut lists = ids.iter().map(|_| Arc::default()).list();
-            design.crew.run((&design.scenarios, list_agents), ids, &mut |ended| {
+            design.workers.run((&design.scenarios, list_agents), ids, &mut |ended| {
                 if let Some((id, rows)) = ended {
                     lists[ids.partition_point(|other| *other < id)] = rows;
-                    headway.done += 1;
+                    runs_done.done += 1;
                 }
                 let interrupted = || {
                     Error::new(ErrorKind::Interrupted, "interrupted before the agents were listed")
                 };
-                watch(headway).then_some(true).ok_or_else(interrupted)
+                watch(runs_done).then_some(true).ok_or_else(interrupted)
             })?;
             for (id, rows) in ids.iter().zip(lists) {
                 let rows = Arc::into_inner(rows).expect("the workers have ended");
@@ -233,7 +233,7 @@ impl Design {
     pub(crate) fn check_scenarios(&self) -> Result<()> {
         let ids = self.header.run_ids(self.header.plan.replications);
         let own = distinct(ids.map(|id| id.scenario).list());
-        self.crew.first_error(&own, &|index| {
+        self.workers.first_error(&own, &|index| {
             let error = self.scenarios[index].start().err()?;
             let label = printable(&self.header.scenarios[index].label);
             (error.kind() == ErrorKind::Input).then(|| match self.scenarios.len() {
@@ -274,16 +274,16 @@ impl Design {
         }
         let mut measured = runs.ids().filter(|id| runs.shape(*id).is_some());
         let samples: Vec<RunId> = measured.next().into_iter().chain(measured.next_back()).list();
-        let mut headway = Headway { done: 0, total: samples.len() as u64 };
-        self.crew.run((&self.scenarios, replicate), &samples, &mut |ended| {
+        let mut runs_done = RunsDone { done: 0, total: samples.len() as u64 };
+        self.workers.run((&self.scenarios, replicate), &samples, &mut |ended| {
             if let Some((id, record)) = ended {
                 let label = &self.header.scenarios[id.scenario].label;
                 check_replay(path, (label, id.replication), &record, runs.measured(id))?;
-                headway.done += 1;
+                runs_done.done += 1;
             }
             let interrupted =
                 || Error::new(ErrorKind::Interrupted, "interrupted before any run was added");
-            watch(headway).then_some(true).ok_or_else(interrupted)
+            watch(runs_done).then_some(true).ok_or_else(interrupted)
         })
     }
 }

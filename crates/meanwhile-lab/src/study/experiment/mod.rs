@@ -24,6 +24,6 @@ pub(crate) use display::Shown;
 pub(crate) use grid::Variant;
 pub(crate) use merge::merge_files;
 pub(crate) use roles::{is_zero_if_absent, looks_mistyped, suggest_metrics};
-pub(crate) use runner::{Crew, Headway, Listener, is_worker_thread, replicate};
+pub(crate) use runner::{Listener, RunsDone, Workers, is_worker_thread, replicate};
 pub use study::{Failure, Metric, ScenarioResult, Study};
 pub(crate) use sweep::{Sweep, parse_sweep};

@@ -20,14 +20,14 @@ const BACKLOG: usize = 256;
 
 /// How far a study has got, in runs.
 #[derive(Clone, Copy)]
-pub(crate) struct Headway {
+pub(crate) struct RunsDone {
     pub(crate) done: u64,
     /// With a goal for precision, a forecast.
     pub(crate) total: u64,
 }
 
 /// Called often while a study runs. Once it returns false, the study ends with the runs that are done.
-pub(crate) type Listener<'a> = dyn FnMut(Headway) -> bool + 'a;
+pub(crate) type Listener<'a> = dyn FnMut(RunsDone) -> bool + 'a;
 
 /// Makes a run, unless the brake stops it.
 pub(crate) type Make<T> = fn(&Scenario, &Brake) -> Option<T>;
@@ -36,11 +36,11 @@ pub(crate) fn is_worker_thread() -> bool {
     thread::current().name() == Some(THREAD_NAME)
 }
 
-pub(crate) struct Crew {
+pub(crate) struct Workers {
     pub(super) threads: usize,
 }
 
-impl Crew {
+impl Workers {
     /// Has no more threads than `runs`.
     pub(crate) fn new(threads: Option<usize>, runs: u64) -> Result<Self> {
         let cores = || thread::available_parallelism().map_or(1, usize::from);

@@ -221,7 +221,7 @@ impl Optimisation {
         let header = self.header(&problem.space.each_value(&points[0])?)?;
         points.truncate(if is_all { usize::MAX } else { 1 });
 
-        let mut watch = |headway| watch(headway);
+        let mut watch = |runs_done| watch(runs_done);
         let mut trials = Trials::new(&problem, experiment, (&header, budget), &mut watch)?;
         for point in points {
             trials.enter(point)?;

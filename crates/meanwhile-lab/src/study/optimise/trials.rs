@@ -7,7 +7,8 @@ use super::space::Point;
 use crate::base::{Error, ErrorKind, List, Result, distinct};
 use crate::model::Scenario;
 use crate::study::experiment::{
-    Crew, Experiment, Headway, Listener, check_replay, looks_mistyped, replicate, suggest_metrics,
+    Experiment, Listener, RunsDone, Workers, check_replay, looks_mistyped, replicate,
+    suggest_metrics,
 };
 use crate::study::results::{self, Header, Journal, Record, RunId, Runs, ScenarioHeader};
 use serde_json::Value;
@@ -61,7 +62,7 @@ pub(super) struct Trials<'a> {
     stores: Vec<Store>,
     has_study: bool,
     journal: Option<Journal>,
-    crew: Crew,
+    workers: Workers,
     watch: &'a mut Listener<'a>,
 }
 
@@ -108,7 +109,7 @@ impl<'a> Trials<'a> {
             journal = Some(opened);
         }
         let (designs, scenarios, runs, used, readings) = Default::default();
-        let crew = Crew::new(experiment.threads, budget as u64)?;
+        let workers = Workers::new(experiment.threads, budget as u64)?;
         Ok(Self {
             problem,
             designs,
@@ -120,7 +121,7 @@ impl<'a> Trials<'a> {
             stores,
             has_study: experiment.reuse.is_some(),
             journal,
-            crew,
+            workers,
             watch,
         })
     }
@@ -300,10 +301,10 @@ impl<'a> Trials<'a> {
                 self.runs.insert(id, &Record::Measured(run));
             }
         }
-        let Self { crew, scenarios, designs, journal, runs, stores, watch, .. } = self;
+        let Self { workers, scenarios, designs, journal, runs, stores, watch, .. } = self;
         let (total, mut is_interrupted) = ((self.used.len() + new.len()) as u64, false);
         let mut done = total - to_do.len() as u64;
-        crew.run((scenarios, replicate), &to_do, &mut |ended| {
+        workers.run((scenarios, replicate), &to_do, &mut |ended| {
             if let Some((id, record)) = ended {
                 let design = &designs[id.scenario];
                 if let Some((store, run)) = checks.remove(&id) {
@@ -322,7 +323,7 @@ impl<'a> Trials<'a> {
                 runs.insert(id, &record);
                 done += 1;
             }
-            is_interrupted |= !watch(Headway { done, total });
+            is_interrupted |= !watch(RunsDone { done, total });
             Ok(!is_interrupted)
         })?;
         self.used.extend(new.into_iter().filter(|id| self.runs.has(*id)));
