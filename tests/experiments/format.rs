@@ -8,6 +8,8 @@ use meanwhile_tests::{assert_close, assert_says, generator};
 
 /// Its first and last runs are those of `kiosk`. The others differ, to show that they are read.
 const FIXTURE: &str = include_str!("../fixtures/results-v1.jsonl");
+/// The same first run with its descriptions, and one that has warnings.
+const DESCRIBED: &str = include_str!("../fixtures/results-v1-described.jsonl");
 
 #[derive(clap::Args)]
 struct Kiosk {
@@ -58,12 +60,30 @@ fn what_is_written_today_is_what_is_stored() {
         lines
     };
     let mut written = start(&bench.read("r.jsonl"));
-    // The stored file has no totals, which also shows that a release can add a statistic.
+    assert_eq!(written, start(DESCRIBED));
+    // The older file has no totals, which also shows that a release can add a statistic.
     let run = written[1].as_object_mut().unwrap();
+    run.retain(|field, _| field != "monitors" && field != "inside");
     assert_eq!(run["metrics"].as_object_mut().unwrap().remove("wait.total"), Some(6.0.into()));
     run["times"].as_array_mut().unwrap().retain(|name| name != "wait.total");
     assert_eq!(run.remove("weights"), Some(json("[1.0]")));
     assert_eq!(written, start(FIXTURE));
+}
+
+#[test]
+fn stored_warnings_go_by_their_causes_and_not_their_words() {
+    let study = Study::merge([Bench::new().write("r.jsonl", DESCRIBED)]).unwrap();
+    assert_eq!(Vec::from_iter(study.scenarios().iter().map(|it| it.flatters())), [false, true]);
+    let expected = [
+        "the waits and times of tills=2 flatter it: 1 of 2 runs show signs of it, with 7 still inside on \
+         average. In replication 0, shut too soon",
+        "the share of waits at line[caller] that are within target leaves out those who gave up or balked. \
+         With them as misses, it is 25.0% in tills=1",
+        "2 times, first in tills=1, replication 1: till 1 is idle",
+        "1 time, first in tills=2, replication 1: till 2 is idle",
+        "1 time, first in tills=2, replication 1: from a later release",
+    ];
+    assert_eq!(study.warnings(), expected);
 }
 
 #[test]
@@ -76,12 +96,16 @@ fn an_editors_marks_and_unknown_fields_change_nothing() {
 
 #[test]
 fn no_damage_makes_a_panic() {
+    [FIXTURE, DESCRIBED].into_iter().for_each(survives_damage);
+}
+
+fn survives_damage(fixture: &str) {
     const PIECES: [&str; 8] = ["", "0", "9", "-", "\n", "null", "1e308", "18446744073709551615"];
     let (bench, mut random) = (Bench::new(), generator(6));
-    let digits = Vec::from_iter(FIXTURE.match_indices(char::is_numeric).map(|(place, _)| place));
+    let digits = Vec::from_iter(fixture.match_indices(char::is_numeric).map(|(place, _)| place));
     let mut read = 0;
     for _ in 0..2_000 {
-        let mut file = FIXTURE.to_owned();
+        let mut file = fixture.to_owned();
         let place = match random.random() {
             true => digits[random.random_range(0..digits.len())],
             false => random.random_range(0..file.len()),

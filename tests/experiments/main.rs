@@ -4,9 +4,11 @@ mod answers;
 #[cfg(unix)]
 mod clusters;
 mod crashes;
+mod editions;
 mod failures;
 mod format;
 mod long_run;
+mod names;
 mod released;
 mod resume;
 mod scenarios;

@@ -127,7 +127,7 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
             output
                 .metrics
                 .iter()
-                .chain(scenario.measures.expected.iter().map(|it| &it.0))
+                .chain(scenario.measures.expected.iter().map(|it| &it.pattern))
                 .cloned()
                 .list(),
             |it| warn(it),

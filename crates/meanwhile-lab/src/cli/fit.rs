@@ -10,7 +10,6 @@ use crate::page::{fit_page, rates_page};
 use crate::record::OutputFile;
 use crate::stats::{Fit, RateFit};
 use clap::ArgMatches;
-use meanwhile::Span;
 
 pub(super) const VERB: Verb = Verb {
     name: "fit",
@@ -84,7 +83,7 @@ fn fit(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
 
     if KIND.get(matches).unwrap_or_else(|| source.has_moments(&table)) {
         let [period, cycle] = [scenario.measures.period, scenario.measures.cycle]
-            .map(|it| it.map(|span: Span| unit.mul_f64(span.as_f64())));
+            .map(|it| it.map(|length| unit.mul_f64(length.exact)));
         let mut fit = RateFit::read(&table, source.name(), unit, scenario.settings.start)?
             .with(period, cycle)?;
         fit.warnings.extend(skipped.map(|text| text.split(". ").take(1).collect()));

@@ -12,7 +12,7 @@ use crate::page::run_page;
 use crate::record::{AgentLog, AgentTable, OutputFile, Recording};
 use crate::study::experiment::Study;
 use clap::ArgMatches;
-use meanwhile::monitor::{MonitorKind, Summary};
+use meanwhile::monitor::{Quantity, Summary};
 use meanwhile::{Outcome, Report, Sim, Time};
 use serde_json::{Map, Value, json};
 use std::ops::Range;
@@ -129,7 +129,7 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         warning.iter().for_each(warn);
         printed = match &study {
             _ if is_json => {
-                report.warnings.extend(warning);
+                report.warnings.extend(warning.map(|it| it.text));
                 print(format_args!(
                     "{:#}",
                     report_json(scenario, (&report, study.as_ref()), ending.is_ok())
@@ -225,9 +225,9 @@ fn report_json(
 
 /// Counts are integers and all else is a float, whatever its value.
 fn metrics_json(monitor: &Summary) -> impl Iterator<Item = (String, Value)> {
-    monitor.metrics().into_iter().map(|(name, value)| {
-        let is_count =
-            monitor.kind == MonitorKind::Counter || &name[monitor.name.len()..] == ".count";
-        (name, if is_count { json!(monitor.count) } else { json!(value) })
+    monitor.values().map(|(statistic, value)| {
+        let info = monitor.describe(statistic);
+        let is_count = info.quantity() == Quantity::Count;
+        (info.name, if is_count { json!(monitor.count) } else { json!(value) })
     })
 }

@@ -66,4 +66,4 @@ pub use row::Row;
 pub(crate) use samples::SampleColumn;
 pub use table::Table;
 pub(crate) use text::file_and_sheet;
-pub(crate) use typed_time::{Clock, parse_amount, parse_time, unit_named};
+pub(crate) use typed_time::{Clock, parse_amount, parse_time, unit_named, unrounded_time};

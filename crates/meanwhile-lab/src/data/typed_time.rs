@@ -99,6 +99,15 @@ pub(crate) fn parse_time(text: &str, unit: TimeUnit) -> Result<Time, String> {
     on_the_clock(ticks, text, unit)
 }
 
+/// A length that [`parse_time`] accepts, in the model's unit and not rounded to a tick.
+pub(crate) fn unrounded_time(text: &str, unit: TimeUnit) -> Option<f64> {
+    let mut parts = parts(text.trim(), unit)?.into_iter();
+    let length = parts.try_fold(0.0, |sum, (number, own)| {
+        Some(sum + number.parse::<f64>().ok()? * own.duration().as_nanos() as f64)
+    });
+    Some(text.trim().parse().unwrap_or(length? / unit.duration().as_nanos() as f64))
+}
+
 /// A plain number, or a length of time with its unit.
 pub(crate) fn parse_amount(text: &str, unit: TimeUnit) -> Result<f64, String> {
     let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());

@@ -3,9 +3,9 @@
 use super::flags::{Flag, Section, parsed};
 use super::{Defaults, Settings};
 use crate::base::{Error, Result, distinct};
-use crate::data::{parse_amount, parse_time};
+use crate::data::{parse_amount, parse_time, unrounded_time};
 use clap::ArgMatches;
-use meanwhile::monitor::MAX_PERIODS;
+use meanwhile::monitor::{MAX_PERIODS, Statistic};
 use meanwhile::{SimBuilder, Span, TimeUnit};
 use serde_json::{Map, Value, json};
 
@@ -47,10 +47,38 @@ const BY_AGENT: Flag = Flag::switch("by-agent", "Split each resource's waits by 
 pub(super) const FLAGS: Section =
     ("Measures", &[&PERIOD, &CYCLE, &TARGET, &DETAIL, &AT_LEAST, &BY_AGENT]);
 
+/// The length of a period or a cycle.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Length {
+    /// As the settings record it.
+    rounded: Span,
+    /// Multiples of this do not drift from the clock on the wall.
+    pub(crate) exact: f64,
+}
+
+impl Length {
+    fn parse(text: &str, unit: TimeUnit) -> Result<Self, String> {
+        let rounded = Span::from_ticks(parse_time(text, unit)?.ticks());
+        Ok(Self { rounded, exact: unrounded_time(text, unit).unwrap_or(rounded.as_f64()) })
+    }
+}
+
+/// The metrics that a flag should bring.
+#[derive(Debug)]
+pub(crate) struct Expected {
+    /// As it was typed.
+    pub(crate) monitor: String,
+    /// As `--metric` takes it.
+    pub(crate) pattern: String,
+    pub(crate) statistic: Statistic,
+    /// What to say if there are none.
+    pub(crate) complaint: String,
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Measures {
-    pub(crate) period: Option<Span>,
-    pub(crate) cycle: Option<Span>,
+    pub(crate) period: Option<Length>,
+    pub(crate) cycle: Option<Length>,
     /// By name.
     targets: Vec<(String, f64)>,
     detail: Vec<String>,
@@ -58,8 +86,7 @@ pub(crate) struct Measures {
     by_agent: bool,
     /// Those that gave them.
     pub(super) args: Vec<String>,
-    /// The metrics that those should bring, each with what to say if it does not.
-    pub(crate) expected: Vec<(String, String)>,
+    pub(crate) expected: Vec<Expected>,
 }
 
 impl Measures {
@@ -78,17 +105,16 @@ impl Measures {
             texts
         };
         let [period, cycle] = [("period", PERIOD), ("cycle", CYCLE)].map(|(name, flag)| {
-            let span = given(name, flag).pop().map(|text| parse_time(&text, unit)).transpose();
-            span.map(|it| it.map(|time| Span::from_ticks(time.ticks())))
-                .map_err(|why| refuse(name, why))
+            let length = given(name, flag).pop().map(|text| Length::parse(&text, unit));
+            length.transpose().map_err(|why| refuse(name, why))
         });
         let (targets, detail, at_least) =
             (given("target", TARGET), given("detail", DETAIL), given("at-least", AT_LEAST));
-        let expect = |flag, name: &str, ending, kind| {
-            (
-                format!("{name}{ending}"),
-                format!("{}: no run has a {kind} called \"{name}\"", spelt(flag)),
-            )
+        let expect = |flag, name: &str, (ending, statistic), kind| Expected {
+            monitor: name.to_owned(),
+            pattern: format!("{name}{ending}"),
+            statistic,
+            complaint: format!("{}: no run has a {kind} called \"{name}\"", spelt(flag)),
         };
         measures.targets.clone_from(&defaults.targets);
         for text in &targets {
@@ -102,22 +128,22 @@ impl Measures {
             measures.expected.push(expect(
                 "target",
                 name.trim(),
-                ".within",
+                (".within", Statistic::Within),
                 "tally, wait or level",
             ));
         }
-        measures.expected.extend(
-            detail.iter().map(|name| expect("detail", name, "*.p50", "tally, level or resource")),
-        );
-        measures.expected.extend(
-            at_least
-                .iter()
-                .map(|name| expect("at-least", name, ".at_least.1", "level, such as beds.in_use,")),
-        );
+        for name in &detail {
+            let median = ("*.p50", Statistic::Percentile(50));
+            measures.expected.push(expect("detail", name, median, "tally, level or resource"));
+        }
+        for name in &at_least {
+            let first = (".at_least.1", Statistic::AtLeast(1));
+            measures.expected.push(expect("at-least", name, first, "level, such as beds.in_use,"));
+        }
         (measures.detail, measures.at_least) = (distinct(detail), distinct(at_least));
         (measures.period, measures.cycle) = (period?, cycle?);
         // A cycle alone is by the hour.
-        let hour = parse_time("1h", unit).ok().map(|it| Span::from_ticks(it.ticks()));
+        let hour = Length::parse("1h", unit).ok();
         measures.period = measures.period.or(measures.cycle.and(hour));
         measures.check_periods(settings).map_err(|(name, why)| refuse(name, why))?;
         Ok(measures)
@@ -125,15 +151,19 @@ impl Measures {
 
     /// How many periods there will be at least.
     pub(crate) fn periods(&self, settings: &Settings) -> u64 {
-        let end =
-            self.cycle.map(Span::ticks).or(settings.until.or(settings.close).map(|it| it.ticks()));
-        let period = self.period.map_or(0, Span::ticks);
-        end.unwrap_or(0).saturating_add(period / 2).checked_div(period).unwrap_or(0)
+        let end = settings.until.or(settings.close).map(|it| it.as_f64());
+        let lengths = self.cycle.map(|it| it.exact).or(end).zip(self.period);
+        lengths.map_or(0, |(end, period)| (end / period.exact).round() as u64)
+    }
+
+    /// The length of a period, if the settings have it rounded.
+    pub(crate) fn exact_period(&self) -> Option<f64> {
+        self.period.filter(|it| it.exact != it.rounded.as_f64()).map(|it| it.exact)
     }
 
     fn check_periods(&self, settings: &Settings) -> Result<(), (&'static str, String)> {
         let count = self.periods(settings);
-        let Some(period) = self.period else { return Ok(()) };
+        let Some(Length { rounded: period, .. }) = self.period else { return Ok(()) };
         if period == Span::ZERO {
             Err(("period", "it must be longer than zero".into()))
         } else if count > MAX_PERIODS as u64 {
@@ -142,10 +172,9 @@ impl Measures {
                 "period",
                 format!("that makes {count} periods, and the limit is {MAX_PERIODS}. {mend}"),
             ))
-        } else if self
-            .cycle
-            .is_some_and(|it| count == 0 || (count * period.ticks()).abs_diff(it.ticks()) > count)
-        {
+        } else if self.cycle.is_some_and(|it| {
+            count == 0 || (count * period.ticks()).abs_diff(it.rounded.ticks()) > count
+        }) {
             Err(("cycle", format!("it must be a whole number of periods of {period}")))
         } else {
             Ok(())
@@ -153,8 +182,8 @@ impl Measures {
     }
 
     pub(super) fn ask(&self, mut builder: SimBuilder) -> SimBuilder {
-        builder = self.period.into_iter().fold(builder, SimBuilder::period);
-        builder = self.cycle.into_iter().fold(builder, SimBuilder::cycle);
+        builder = self.period.iter().map(|it| it.exact).fold(builder, SimBuilder::period);
+        builder = self.cycle.iter().map(|it| it.exact).fold(builder, SimBuilder::cycle);
         builder =
             self.targets.iter().fold(builder, |builder, (name, it)| builder.target(name, *it));
         builder = self.detail.iter().fold(builder, SimBuilder::detail);
@@ -166,8 +195,8 @@ impl Measures {
         let targets =
             Map::from_iter(self.targets.iter().map(|(name, it)| (name.clone(), json!(it))));
         let all = [
-            ("period", self.period.map(|it| json!(it.as_f64()))),
-            ("cycle", self.cycle.map(|it| json!(it.as_f64()))),
+            ("period", self.period.map(|it| json!(it.rounded.as_f64()))),
+            ("cycle", self.cycle.map(|it| json!(it.rounded.as_f64()))),
             ("targets", (!targets.is_empty()).then_some(Value::Object(targets))),
             ("detail", (!self.detail.is_empty()).then(|| json!(self.detail))),
             ("at_least", (!self.at_least.is_empty()).then(|| json!(self.at_least))),

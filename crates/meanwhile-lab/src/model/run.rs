@@ -2,6 +2,7 @@
 
 use super::Settings;
 use crate::base::Result;
+use meanwhile::monitor::{Cause, Warning};
 use meanwhile::{Outcome, Report, Sim, Time};
 
 pub(crate) struct Run {
@@ -32,15 +33,21 @@ impl Run {
     }
 
     /// Why the statistics are not those of the time after the warm-up, if they are not.
-    pub(crate) fn warm_up_warning(&self) -> Option<String> {
+    pub(crate) fn warm_up_warning(&self) -> Option<Warning> {
         let end = self.settings.warm_up;
-        if self.pending_warm_up().is_some() {
-            return Some(format!(
+        let text = if self.pending_warm_up().is_some() {
+            format!(
                 "the run ended during its warm-up of {end}, so the statistics are of the warm-up"
-            ));
-        }
-        let was_over = self.resumes_in_warm_up == Some(self.sim.resumes()) && self.sim.is_idle();
-        was_over.then(|| format!("the model had finished before its warm-up ended at {end}, so nothing was measured. Shorten the warm-up"))
+            )
+        } else if self.resumes_in_warm_up == Some(self.sim.resumes()) && self.sim.is_idle() {
+            format!(
+                "the model had finished before its warm-up ended at {end}, so nothing was measured. \
+                 Shorten the warm-up"
+            )
+        } else {
+            return None;
+        };
+        Some(Warning::new(Cause::Other, text))
     }
 
     /// Runs until `limit` or, with none, to the scenario's end. It returns early if the model stops

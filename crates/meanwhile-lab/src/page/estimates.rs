@@ -6,6 +6,7 @@ use crate::base::{List, first_few, sort_by};
 use crate::stats::{Estimate, Moments, interval_cells, signed_cells};
 use crate::study::experiment::{Metric, Shown, Study};
 use maud::{Markup, html};
+use meanwhile::monitor::{Part, Statistic};
 
 /// How many scenarios a chart of intervals shows, and one of lines.
 pub(super) const MOST_ROWS: usize = 24;
@@ -48,8 +49,7 @@ impl Estimates<'_> {
     }
 
     pub(super) fn is_in_doubt(&self, scenario: usize) -> bool {
-        self.study.scenarios()[scenario].flatters()
-            && (self.first().is_time || self.first().name.ends_with(".within"))
+        self.study.scenarios()[scenario].flatters() && self.first().can_flatter()
     }
 
     /// The scenarios that have a figure, from the lowest.
@@ -110,20 +110,14 @@ impl Estimates<'_> {
     }
 
     pub(super) fn title(&self) -> String {
-        let name = &self.first().name;
-        let target = name
-            .strip_suffix(".within")
-            .and_then(|it| self.study.header.settings.get("targets")?.get(it)?.as_f64());
-        let is_time =
-            |it: &Metric| it.is_time && name.strip_suffix("within") == it.name.strip_suffix("mean");
-        let unit = if self.study.scenarios()[0].metrics().iter().any(is_time) {
-            format!(" {}", self.study.header.unit)
-        } else {
-            String::new()
-        };
+        let (info, header) = (&self.first().info, &self.study.header);
+        let targets =
+            header.settings.get("targets").filter(|_| info.statistic == Statistic::Within);
+        let target = targets.and_then(|targets| targets.get(&info.monitor)?.as_f64());
+        let unit = if info.is_time { format!(" {}", header.unit) } else { String::new() };
         let (title, joint) = match &self.shown.label {
             Some(label) => (label.clone(), ", where the target is"),
-            None => (metric_title(name), ""),
+            None => (metric_title(info), ""),
         };
         title + &target.map(|it| format!("{joint} {it}{unit}")).unwrap_or_default()
     }
@@ -131,7 +125,7 @@ impl Estimates<'_> {
     fn with_unit(&self, text: &str) -> String {
         match self.first() {
             _ if !self.shown.unit.is_empty() => format!("{text} ({})", self.shown.unit),
-            metric if metric.name.ends_with(".utilisation") => {
+            metric if metric.info.part == Some(Part::Utilisation) => {
                 format!("{text} (share of capacity)")
             }
             _ => text.to_owned(),

@@ -1,32 +1,32 @@
 //! A few plain sentences about a run, worked out from its figures.
 
-use super::text::{brief, clipped, number, part, span};
+use super::parts::{Parts, is_part};
+use super::text::{brief, clipped, number, span};
 use crate::base::{List, sort_by};
 use crate::model::{Program, Timing};
 use maud::{Markup, html};
 use meanwhile::Report;
-use meanwhile::monitor::Summary;
+use meanwhile::monitor::{Part, Summary};
 
 /// The most resources that a sentence about lost agents names.
 const MOST_NAMED: usize = 3;
 
-fn parts<'a>(report: &'a Report, name: &str) -> impl Iterator<Item = (&'a str, &'a Summary)> {
-    let named = report.monitors.iter().filter(move |it| part(it) == Some(name));
+fn parts(report: &Report, part: Part) -> impl Iterator<Item = (&str, &Summary)> {
+    let named = report.monitors.iter().filter(move |it| is_part(it, None, part));
     named.filter_map(|it| Some((it.owner.as_deref()?, it)))
 }
 
 /// Whose line of that name has had the most waiting, and how much. Its length counts those who give up or
 /// still wait, but only until closing, so its waits may come to more.
-fn longest<'a>(report: &'a Report, line: &str) -> Option<(&'a str, f64)> {
-    let waits = line.replace("queue", "wait");
+fn longest<'a>(report: &'a Report, line: Option<&str>) -> Option<(&'a str, f64)> {
     let waiting = |own: &'a [Summary]| {
-        let total = |name: &str| {
+        let total = |part| {
             own.iter()
-                .find(|it| part(it) == Some(name))
+                .find(|it| is_part(it, line, part))
                 .map(|it| it.mean.unwrap_or(0.0) * it.weight)
         };
-        let served = total(&waits).filter(|_| report.closed.is_some()).unwrap_or(0.0);
-        Some((own[0].owner.as_deref()?, total(line)?.max(served)))
+        let served = total(Part::Wait).filter(|_| report.closed.is_some()).unwrap_or(0.0);
+        Some((own[0].owner.as_deref()?, total(Part::Queue)?.max(served)))
     };
     let all = report.monitors.chunk_by(|a, b| a.owner == b.owner).filter_map(waiting);
     all.reduce(|a, b| if b.1 > a.1 { b } else { a }).filter(|it| it.1 > 0.0)
@@ -35,7 +35,7 @@ fn longest<'a>(report: &'a Report, line: &str) -> Option<(&'a str, f64)> {
 /// The resource that most wait for, or the store that most wait to put into. Those who wait to get
 /// from one are mostly idle servers.
 pub(super) fn bottleneck(report: &Report) -> Option<&str> {
-    let lines = ["queue", "put.queue"].into_iter().filter_map(|line| longest(report, line));
+    let lines = [None, Some("put")].into_iter().filter_map(|line| longest(report, line));
     Some(lines.reduce(|a, b| if b.1 > a.1 { b } else { a })?.0)
 }
 
@@ -45,15 +45,15 @@ struct Writer<'a> {
 }
 
 pub(super) fn findings(report: &Report, program: &Program) -> Markup {
-    let (writer, worst) = (Writer { report, program }, longest(report, "queue").map(|it| it.0));
+    let (writer, worst) = (Writer { report, program }, longest(report, None).map(|it| it.0));
     let mut sentences = [
         worst.map(|owner| writer.waiting(owner)),
         worst.and_then(|owner| writer.peak(owner)),
         writer.stock("put", "for room"),
         writer.stock("get", "for stock"),
         writer.busiest(worst),
-        writer.lost("gave_up", "give up waiting for"),
-        writer.lost("balked", "are turned away from"),
+        writer.lost(Part::GaveUp, "give up waiting for"),
+        writer.lost(Part::Balked, "are turned away from"),
     ];
     if bottleneck(report) != worst {
         sentences[..3].rotate_right(1);
@@ -68,20 +68,16 @@ impl Writer<'_> {
         clipped(look.and_then(|it| it.label.as_deref()).unwrap_or(name), 60)
     }
 
-    fn metric(&self, owner: &str, ending: &str) -> Option<f64> {
-        self.report.metric(&format!("{owner}.{ending}"))
-    }
-
     fn span(&self, length: f64) -> String {
         span(length, 3, self.report.unit)
     }
 
     fn load(&self, owner: &str) -> Option<String> {
-        let share = brief(self.metric(owner, "utilisation")? * 100.0, 2);
-        let capacity = |statistic| self.metric(owner, &format!("capacity.{statistic}"));
-        let time =
-            if capacity("min") < capacity("max") { "its time in service" } else { "the time" };
-        let out = self.metric(owner, "out_of_service").filter(|it| *it > 0.0);
+        let parts = Parts::of(self.report, owner);
+        let share = brief(parts.mean(Part::Utilisation)? * 100.0, 2);
+        let varies = parts.get(Part::Capacity).is_some_and(|it| it.min < it.max);
+        let time = if varies { "its time in service" } else { "the time" };
+        let out = parts.current(Part::OutOfService).filter(|it| *it > 0.0);
         let out = out.map(|it| format!(". Breaks and breakdowns there come to {}", self.span(it)));
         Some(format!("{share}% of {time}{}", out.unwrap_or_default()))
     }
@@ -91,10 +87,11 @@ impl Writer<'_> {
             true => "The most waiting is at",
             false => "The longest queue for a resource is at",
         };
-        let length = brief(self.metric(owner, "queue.mean").unwrap_or(0.0), 2);
+        let parts = Parts::of(self.report, owner);
+        let length = brief(parts.mean(Part::Queue).unwrap_or(0.0), 2);
         let mut sentence =
             format!("{opening} {}, with {length} in line on average", self.label(owner));
-        if let Some(wait) = self.metric(owner, "wait.mean") {
+        if let Some(wait) = parts.mean(Part::Wait) {
             sentence +=
                 &format!(". Those who are served there wait {} on average", self.span(wait));
             sentence.extend(self.load(owner).map(|load| format!(", and it is busy for {load}")));
@@ -103,7 +100,7 @@ impl Writer<'_> {
     }
 
     fn peak(&self, owner: &str) -> Option<String> {
-        let series = self.report.monitor(&format!("{owner}.queue"))?.detail.as_ref()?.series();
+        let series = Parts::of(self.report, owner).get(Part::Queue)?.detail.as_ref()?.series();
         let peak = series.iter().reduce(|a, b| if b.max > a.max { b } else { a })?;
         let time = peak.start.as_f64();
         let clock = Timing::of(self.report).clock(time, self.report.time.as_f64());
@@ -114,27 +111,29 @@ impl Writer<'_> {
     }
 
     fn stock(&self, line: &str, want: &str) -> Option<String> {
-        let (owner, _) = longest(self.report, &format!("{line}.queue"))?;
-        let wait = self.metric(owner, &format!("{line}.wait.mean")).filter(|it| *it > 0.0);
+        let (owner, _) = longest(self.report, Some(line))?;
+        let parts = Parts { report: self.report, owner, line: Some(line) };
+        let wait = parts.mean(Part::Wait).filter(|it| *it > 0.0);
         let wait = wait.map(|it| format!(", for {} on average", self.span(it))).unwrap_or_default();
         Some(format!("The most waiting {want} is at {}{wait}", self.label(owner)))
     }
 
     fn busiest(&self, worst: Option<&str>) -> Option<String> {
-        let loads = parts(self.report, "utilisation");
+        let loads = parts(self.report, Part::Utilisation);
         let (owner, _) = loads.reduce(|a, b| if b.1.mean > a.1.mean { b } else { a })?;
-        let is_queueless = parts(self.report, "wait").all(|(_, it)| it.max <= Some(0.0));
+        let is_queueless = parts(self.report, Part::Wait).all(|(_, it)| it.max <= Some(0.0));
         let opening =
             if worst.is_none() && is_queueless { "Nobody queues for a resource. " } else { "" };
         let load = self.load(owner).filter(|_| worst != Some(owner))?;
         Some(format!("{opening}The busiest is {}, for {load}", self.label(owner)))
     }
 
-    fn lost(&self, fate: &str, words: &str) -> Option<String> {
+    fn lost(&self, fate: Part, words: &str) -> Option<String> {
         let mut all = parts(self.report, fate).filter(|(_, it)| it.count > 0).list();
         sort_by(&mut all, |a, b| b.1.count.cmp(&a.1.count));
         let clause = |(owner, lost): &(&str, &Summary)| {
-            let arrived = number(self.metric(owner, "arrived").unwrap_or(0.0));
+            let arrived =
+                number(Parts::of(self.report, owner).current(Part::Arrived).unwrap_or(0.0));
             format!("{} of {arrived} {words} {}", number(lost.count as f64), self.label(owner))
         };
         let mut clauses = all.iter().take(MOST_NAMED).map(clause).list();

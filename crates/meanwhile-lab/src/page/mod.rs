@@ -11,6 +11,7 @@ mod frame;
 mod lanes;
 #[cfg(feature = "map")]
 mod map;
+mod parts;
 mod periods;
 mod pictures;
 mod run;

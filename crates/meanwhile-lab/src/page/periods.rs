@@ -95,6 +95,6 @@ fn chart(study: &Study, shown: &Shown) -> Markup {
     let title = shown
         .label
         .clone()
-        .unwrap_or_else(|| metric_title(&scenarios[0].metrics()[shown.place].name));
+        .unwrap_or_else(|| metric_title(&scenarios[0].metrics()[shown.place].info));
     chart.figure(&title, key(&scenarios.iter().map(|it| it.label()).list()))
 }

@@ -1,12 +1,13 @@
 //! A run's charts: monitors over time, and histograms.
 
 use super::chart::{AMBER, Axis, BLUE, Chart, GREEN, Mark};
-use super::text::{axis_title, brief, number, part, percent, rounded, title};
+use super::parts::Parts;
+use super::text::{axis_title, brief, number, percent, rounded, title};
 use crate::base::List;
 use crate::model::Timing;
 use maud::{Markup, html};
 use meanwhile::Report;
-use meanwhile::monitor::{Bin, MonitorKind, Point, Summary};
+use meanwhile::monitor::{Bin, MonitorKind, Part, Point, Summary};
 use plotters::style::RGBColor;
 
 /// How many charts a section has at most.
@@ -69,7 +70,7 @@ impl Pictures<'_> {
             // A resource that is always full is news, and a constant is not.
             let is_flat = monitor.std_dev == Some(0.0)
                 && (monitor.mean == Some(0.0) || monitor.owner.is_none());
-            monitor.kind == MonitorKind::Level && !is_flat && part(monitor) != Some("capacity")
+            monitor.kind == MonitorKind::Level && !is_flat && monitor.part != Some(Part::Capacity)
         };
         let monitors = self.report.monitors.iter().filter(is_worth_a_chart);
         let note = "Time is cut into short steps. The line is the mean in each. A pale band \
@@ -78,8 +79,9 @@ impl Pictures<'_> {
     }
 
     pub(super) fn distributions(&self) -> Markup {
+        // A model can have many classes, and the table gives their figures.
         let varies =
-            |monitor: &&Summary| monitor.kind == MonitorKind::Tally && monitor.min < monitor.max;
+            |it: &&Summary| it.kind == MonitorKind::Tally && it.class.is_none() && it.min < it.max;
         let monitors = self.report.monitors.iter().filter(varies);
         let note = "How often each value came up. The dashed line is the mean.";
         section("distributions", "Distributions", note, monitors.list(), |monitor| {
@@ -87,9 +89,14 @@ impl Pictures<'_> {
         })
     }
 
-    fn steps(&self, name: &str, scale: f64) -> Vec<Step> {
-        let reports = self.warm_up.into_iter().chain([self.report]);
-        let details = reports.filter_map(|report| report.monitor(name)?.detail.as_ref());
+    fn steps(&self, monitor: &Summary, scale: f64) -> Vec<Step> {
+        // A built-in monitor may have been renamed since the warm-up.
+        let in_warm_up =
+            self.warm_up.and_then(|report| match monitor.owner.as_deref().zip(monitor.part) {
+                Some((owner, part)) => Parts { report, owner, line: monitor.line }.get(part),
+                None => report.monitor(&monitor.name).filter(|it| it.owner.is_none()),
+            });
+        let details = in_warm_up.into_iter().chain([monitor]).filter_map(|it| it.detail.as_ref());
         let step = |point: &Point| Step {
             start: point.start.as_f64(),
             end: point.end.as_f64(),
@@ -102,23 +109,22 @@ impl Pictures<'_> {
     }
 
     fn course(&self, monitor: &Summary) -> Markup {
-        let sibling =
-            |part: &str| format!("{}.{part}", monitor.owner.as_deref().unwrap_or_default());
-        let is_usage = part(monitor) == Some("in_use");
-        let mut capacity =
-            if is_usage { self.steps(&sibling("capacity"), 1.0) } else { Vec::new() };
+        let parts = Parts::of(self.report, monitor.owner.as_deref().unwrap_or_default());
+        let is_usage = monitor.part == Some(Part::InUse);
+        let capacity = parts.get(Part::Capacity).filter(|_| is_usage);
+        let mut capacity = capacity.map(|it| self.steps(it, 1.0)).unwrap_or_default();
         let fixed = capacity.last().map(|last| last.mean).filter(|size| {
             *size > 0.0 && capacity.iter().all(|step| step.start == step.end || step.mean == *size)
         });
-        let (colour, axis) = match part(monitor) {
+        let (colour, axis) = match monitor.part {
             _ if fixed.is_some() => (BLUE, "In use (%)"),
             _ if is_usage => (BLUE, "Units in use"),
-            Some(part) if part.ends_with("queue") => (AMBER, "Number waiting"),
+            Some(Part::Queue) => (AMBER, "Number waiting"),
             _ => (GREEN, &*axis_title(monitor, 18)),
         };
         let scale = fixed.map_or(1.0, |size| 100.0 / size);
         capacity.retain(|_| fixed.is_none());
-        let steps = self.steps(&monitor.name, scale);
+        let steps = self.steps(monitor, scale);
         let values = steps.iter().chain(&capacity).flat_map(|step| [step.min, step.max]);
         let y = Axis::around(values.chain([0.0]).chain(fixed.map(|_| 100.0)), (0.0, 0.06), axis);
         let is_whole = steps.iter().all(|step| step.max.fract() == 0.0 && step.min.fract() == 0.0);
@@ -129,10 +135,7 @@ impl Pictures<'_> {
             let caption = format!("Mean {}, peak {}", show(monitor.mean), show(monitor.max));
             return chart.figure(&title(monitor), &caption);
         }
-        let share = self
-            .report
-            .metric(&sibling("utilisation"))
-            .map_or_else(|| "Nothing".to_owned(), percent);
+        let share = parts.mean(Part::Utilisation).map_or_else(|| "Nothing".to_owned(), percent);
         let caption = match fixed {
             Some(size) => format!("{share} of a capacity of {}", number(size)),
             None => {
@@ -142,10 +145,7 @@ impl Pictures<'_> {
                 format!("{share} of the capacity, which is dashed")
             }
         };
-        chart.figure(
-            &format!("{}: utilisation", monitor.owner.as_deref().unwrap_or_default()),
-            &caption,
-        )
+        chart.figure(&format!("{}: utilisation", parts.owner), &caption)
     }
 
     /// `capacity` is what the steps are percentages of, if they are.
@@ -214,7 +214,7 @@ impl Pictures<'_> {
             "Share (%)",
         );
         let (top, colour) =
-            (y.range.end, if monitor.name.ends_with("wait") { AMBER } else { GREEN });
+            (y.range.end, if monitor.part == Some(Part::Wait) { AMBER } else { GREEN });
         let mut chart = Chart::new(x, y);
         for (span, share) in bars {
             let (from, to) = (brief(span.start, 5), brief(span.end, 5));

@@ -11,6 +11,7 @@ use crate::model::{Run, Scenario};
 use crate::record::{Activity, Excerpt, Part, Replay};
 use crate::study::experiment::Study;
 use maud::{Markup, html};
+use meanwhile::monitor::Cause;
 use meanwhile::{Report, Time};
 use serde_json::json;
 
@@ -40,9 +41,9 @@ pub(crate) fn run_page(
             &format!(". Queue lengths, other levels and utilisation are up to closing, at {when}");
     }
     summary += ". With another seed, any figure that depends on chance will differ.";
-    // Deadlocks come first among the warnings, and have a section of their own.
-    let warnings =
-        report.warnings.iter().skip(report.deadlocks.len()).cloned().chain(run.warm_up_warning());
+    // Deadlocks have a section of their own.
+    let warnings = report.warning_details.iter().filter(|it| it.cause != Cause::Deadlock);
+    let warnings = warnings.cloned().chain(run.warm_up_warning()).map(|it| it.text);
     let params = scenario.params.json();
     let parameters = params.iter().map(|(name, value)| (&**name, vec![value])).list();
     let run_settings = scenario.settings_json();

@@ -1,29 +1,29 @@
 //! A run's numbers: a few at a glance, and all in a table.
 
 use super::findings::bottleneck;
-use super::text::{brief, number, part, part_in_words, percent, rounded, title};
+use super::text::{brief, number, part_in_words, percent, rounded, title};
 use crate::base::{List, sort_by};
 use crate::study::experiment::{Shown, Study};
 use maud::{Markup, html};
 use meanwhile::Report;
-use meanwhile::monitor::{MonitorKind, Summary};
+use meanwhile::monitor::{MonitorKind, Part, Statistic, Summary};
 
 const TILES: usize = 8;
 const MOST_MONITORS: usize = 600;
-/// Each statistic's heading, and how its name as a metric ends.
-const COLUMNS: [(&str, &str); 12] = [
-    ("Mean", ".mean"),
-    ("Count", ".count"),
-    ("Total", ".total"),
-    ("Std dev", ".std_dev"),
-    ("Min", ".min"),
-    ("Median", ".p50"),
-    ("90%", ".p90"),
-    ("95%", ".p95"),
-    ("99%", ".p99"),
-    ("Max", ".max"),
-    ("At end", ""),
-    ("Within target", ".within"),
+/// Each statistic, with its heading.
+const COLUMNS: [(&str, Statistic); 12] = [
+    ("Mean", Statistic::Mean),
+    ("Count", Statistic::Count),
+    ("Total", Statistic::Total),
+    ("Std dev", Statistic::StdDev),
+    ("Min", Statistic::Min),
+    ("Median", Statistic::Percentile(50)),
+    ("90%", Statistic::Percentile(90)),
+    ("95%", Statistic::Percentile(95)),
+    ("99%", Statistic::Percentile(99)),
+    ("Max", Statistic::Max),
+    ("At end", Statistic::Value),
+    ("Within target", Statistic::Within),
 ];
 
 /// A label, a figure, its unit and any target.
@@ -55,15 +55,17 @@ fn target_of(monitor: &Summary, report: &Report) -> Option<String> {
 /// Shares within a target, the model's own times, the worst wait, the busiest resource, and then the
 /// model's other tallies and counters. Its levels come only if there is nothing else.
 fn usual_tiles(report: &Report) -> Vec<Tile> {
-    let utilisations = report.monitors.iter().filter(|it| part(it) == Some("utilisation"));
+    let utilisations = report.monitors.iter().filter(|it| it.part == Some(Part::Utilisation));
     let busiest = utilisations.reduce(|a, b| if b.mean > a.mean { b } else { a });
     let worst = bottleneck(report).or(busiest.and_then(|it| it.owner.as_deref()));
-    let rank = |monitor: &Summary| match (part(monitor), monitor.kind) {
-        _ if monitor.class.is_some() => None,
+    let rank = |monitor: &Summary| match (monitor.part, monitor.kind) {
+        _ if monitor.class.is_some() || monitor.line.is_some_and(|it| it != "put") => None,
         (None, MonitorKind::Tally) => Some(if monitor.is_time { 0 } else { 3 }),
-        (Some("wait" | "put.wait"), _) => (monitor.owner.as_deref() == worst).then_some(1),
-        (Some("utilisation"), _) => (Some(monitor) == busiest).then_some(2),
-        (Some("gave_up" | "balked"), _) => (monitor.count > 0).then_some(2),
+        (Some(Part::Wait), _) => (monitor.owner.as_deref() == worst).then_some(1),
+        (Some(Part::Utilisation), _) => (Some(monitor) == busiest).then_some(2),
+        (Some(Part::GaveUp | Part::Balked), _) => {
+            (monitor.line.is_none() && monitor.count > 0).then_some(2)
+        }
         (None, MonitorKind::Counter) => Some(4),
         (None, _) => (monitor.min < monitor.max).then_some(5),
         _ => None,
@@ -106,7 +108,9 @@ fn headline_tiles(study: &Study, report: &Report) -> Vec<Tile> {
         let metric = &study.scenarios()[0].metrics()[shown.place];
         let value =
             shown.scaled(metric.estimate).map_or("no data".to_owned(), |it| rounded(it.mean, 3));
-        let monitor = metric.name.strip_suffix(".within").and_then(|name| report.monitor(name));
+        let monitor = report
+            .monitor(&metric.info.monitor)
+            .filter(|_| metric.info.statistic == Statistic::Within);
         Some((shown.label?, value, shown.unit, monitor.and_then(|it| target_of(it, report))))
     };
     study.shown().into_iter().filter_map(tile).list()
@@ -175,14 +179,14 @@ fn group(report: &Report, owner: Option<&str>, monitors: &[&Summary]) -> Markup 
 }
 
 fn row(report: &Report, monitor: &Summary) -> Markup {
-    let metrics = monitor.metrics();
-    let metric = |ending: &str| {
-        let ending = match (monitor.kind, ending) {
-            (MonitorKind::Counter, ".count") => "",
+    let metric = |statistic: Statistic| {
+        let statistic = match (monitor.kind, statistic) {
+            (MonitorKind::Counter, Statistic::Count) => Statistic::Value,
             (MonitorKind::Counter, _) => return None,
-            _ => ending,
+            _ => statistic,
         };
-        metrics.iter().find(|(name, _)| name[monitor.name.len()..] == *ending)
+        let (_, value) = monitor.values().find(|(own, _)| *own == statistic)?;
+        Some((monitor.describe(statistic).name, value))
     };
     html! {
         tr {
@@ -190,10 +194,10 @@ fn row(report: &Report, monitor: &Summary) -> Markup {
                 (part_in_words(monitor))
                 @if monitor.is_time { " " small { "(" (report.unit.symbol()) ")" } }
             }
-            @for (_, ending) in COLUMNS {
-                @match metric(ending) {
-                    Some((name, Some(value))) if ending == ".within" => td data-metric=(name) title=(value) { (percent(*value)) },
-                    Some((name, Some(value))) => td data-metric=(name) title=(value) { (number(*value)) },
+            @for (_, statistic) in COLUMNS {
+                @match metric(statistic) {
+                    Some((name, Some(value))) if statistic == Statistic::Within => td data-metric=(name) title=(value) { (percent(value)) },
+                    Some((name, Some(value))) => td data-metric=(name) title=(value) { (number(value)) },
                     Some((_, None)) => td title="no data" { "–" },
                     None => td {},
                 }

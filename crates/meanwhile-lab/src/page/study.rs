@@ -9,6 +9,7 @@ use crate::model::Program;
 use crate::stats::{Estimate, interval_cells, signed_cells};
 use crate::study::experiment::{Metric, Shown, Study};
 use maud::{Markup, html};
+use meanwhile::monitor::{Part, Statistic};
 
 const MOST_CHARTED: usize = 12;
 const MOST_FINDINGS: usize = 3;
@@ -56,19 +57,15 @@ fn parameters(study: &Study) -> Vec<Setting<'_>> {
 fn charts(study: &Study, headlines: &[Estimates]) -> Markup {
     let mut varying = headlines.iter().filter(|estimates| estimates.varies()).list();
     // Of what a resource measures, these mostly repeat the rest.
-    let lesser = [
-        ".in_use.mean",
-        ".capacity.mean",
-        ".queue.mean",
-        ".overtime",
-        ".arrived",
-        ".done",
-        ".in_progress",
-    ];
-    let is_main = |estimates: &&Estimates| {
-        estimates.shown.label.is_some()
-            || !lesser.iter().any(|end| estimates.first().name.ends_with(end))
+    let is_lesser = |metric: &Metric| match metric.info.part {
+        Some(Part::InUse | Part::Capacity | Part::Queue) => {
+            metric.info.statistic == Statistic::Mean
+        }
+        part => {
+            matches!(part, Some(Part::Overtime | Part::Arrived | Part::Done | Part::InProgress))
+        }
     };
+    let is_main = |it: &&Estimates| it.shown.label.is_some() || !is_lesser(it.first());
     if varying.iter().any(is_main) {
         varying.retain(is_main);
     }

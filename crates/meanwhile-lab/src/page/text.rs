@@ -1,7 +1,8 @@
 //! Numbers and names as a page shows them.
 
+use crate::base::List;
 use meanwhile::TimeUnit;
-use meanwhile::monitor::Summary;
+use meanwhile::monitor::{MetricInfo, Part, Statistic, Summary};
 
 /// Whole numbers as they are, and others to four significant figures.
 pub(super) fn number(value: f64) -> String {
@@ -60,16 +61,16 @@ pub(super) fn clipped(name: &str, characters: usize) -> String {
     }
 }
 
-/// What a built-in monitor measures of its owner, such as `get.wait`.
-pub(super) fn part(monitor: &Summary) -> Option<&str> {
-    monitor.name.strip_prefix(monitor.owner.as_ref()?)?.strip_prefix('.')
+fn words_for(part: Part) -> String {
+    if part == Part::Queue { "queue length".to_owned() } else { part.name().replace('_', " ") }
 }
 
+/// What a built-in monitor measures of its owner, such as `get wait`. For any other, its name.
 pub(super) fn part_in_words(monitor: &Summary) -> String {
-    match part(monitor) {
-        Some(part) => part.replace("queue", "queue length").replace(['.', '_'], " "),
-        None => monitor.name.replace('_', " "),
-    }
+    let Some(part) = monitor.part else { return monitor.name.replace('_', " ") };
+    let line = monitor.line.map(|line| format!("{line} ")).unwrap_or_default();
+    let class = monitor.class.as_ref().map(|class| format!("[{class}]")).unwrap_or_default();
+    format!("{line}{}{class}", words_for(part))
 }
 
 pub(super) fn title(monitor: &Summary) -> String {
@@ -85,23 +86,31 @@ pub(super) fn axis_title(monitor: &Summary, characters: usize) -> String {
     clipped(&String::from_iter(capital.chain(letters)), characters)
 }
 
-/// A study knows its metrics only by name.
-pub(super) fn metric_title(name: &str) -> String {
-    const ENDINGS: [(&str, &str); 8] = [
-        (".queue.mean", ": mean queue length"),
-        (".wait.mean", ": mean wait"),
-        (".in_use.mean", ": mean in use"),
-        (".capacity.mean", ": mean capacity"),
-        (".in_progress", ": in progress"),
-        (".gave_up", ": gave up"),
-        (".std_dev", ": standard deviation"),
-        (".p50", ": median"),
-    ];
-    let known =
-        ENDINGS.iter().find_map(|(end, words)| Some(format!("{}{words}", name.strip_suffix(end)?)));
-    let plain =
-        || name.rsplit_once('.').map(|(monitor, statistic)| format!("{monitor}: {statistic}"));
-    known.or_else(plain).unwrap_or_else(|| name.to_owned()).replace('_', " ")
+/// Such as `desk: mean wait` or `stay: median`.
+pub(super) fn metric_title(metric: &MetricInfo) -> String {
+    let line = metric.owner.iter().chain(&metric.line).map(String::as_str).list().join(".");
+    let of_monitor = |words: &str| format!("{}: {words}", metric.monitor);
+    let title = match (metric.part.filter(|_| metric.class.is_none()), metric.statistic) {
+        (Some(part), Statistic::Value) => format!("{line}: {}", part.name()),
+        (
+            Some(part @ (Part::Queue | Part::Wait | Part::InUse | Part::Capacity)),
+            Statistic::Mean,
+        ) => {
+            format!("{line}: mean {}", words_for(part))
+        }
+        (_, Statistic::Count) => of_monitor("count"),
+        (_, Statistic::Total) => of_monitor("total"),
+        (_, Statistic::Mean) => of_monitor("mean"),
+        (_, Statistic::StdDev) => of_monitor("standard deviation"),
+        (_, Statistic::Min) => of_monitor("min"),
+        (_, Statistic::Max) => of_monitor("max"),
+        (_, Statistic::Percentile(50)) => of_monitor("median"),
+        (_, Statistic::Percentile(percent)) => of_monitor(&format!("p{percent}")),
+        (_, Statistic::Within) => of_monitor("within"),
+        (_, Statistic::AtLeast(value)) => of_monitor(&format!("at least {value}")),
+        _ => metric.name.clone(),
+    };
+    title.replace('_', " ")
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use crate::data::defuse_formula;
 use meanwhile::trace::{Event, EventKind};
 use meanwhile::{Sim, Span, Time};
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::File;
 use std::io::{self, Seek};
 use std::rc::Rc;
@@ -39,6 +39,8 @@ struct Stopwatch {
 struct Rows {
     tracker: Tracker,
     rows: Vec<AgentRow>,
+    /// The names that the library gives to the agents that change each resource's shifts.
+    rosters: HashSet<String>,
 }
 
 fn find(rows: &mut [AgentRow], id: u64) -> Option<&mut AgentRow> {
@@ -64,7 +66,10 @@ fn time_stretch(rows: &mut [AgentRow], edge: Edge, stretch: &Stretch) {
 
 impl Rows {
     fn hear(&mut self, event: &Event) {
-        let (Self { tracker, rows }, Some(agent)) = (self, &event.agent) else { return };
+        if event.is_creation {
+            return self.rosters.extend(event.subject.iter().map(|name| format!("{name} shifts")));
+        }
+        let (Self { tracker, rows, .. }, Some(agent)) = (self, &event.agent) else { return };
         if event.kind == EventKind::Spawn {
             let (id, name, (visits, notes)) =
                 (agent.id.number(), agent.name.clone(), Default::default());
@@ -100,14 +105,14 @@ pub(crate) struct AgentLog(Rc<RefCell<Rows>>);
 impl AgentLog {
     pub(crate) fn listen_to(&self, sim: &Sim) {
         let rows = Rc::clone(&self.0);
-        sim.observe(move |event| rows.borrow_mut().hear(event));
+        sim.observe_with_capacities(move |event| rows.borrow_mut().hear(event));
     }
 
     /// Oldest first. What still goes on is counted up to `now`.
     pub(crate) fn finish(self, now: Time) -> Vec<AgentRow> {
-        let Rows { tracker, mut rows } = self.0.take();
+        let Rows { tracker, mut rows, rosters } = self.0.take();
         tracker.open(now).for_each(|stretch| time_stretch(&mut rows, Edge::End, &stretch));
-        rows.retain(|row| !(row.name.ends_with(" shifts") && row.visits.is_empty()));
+        rows.retain(|row| !(rosters.contains(&row.name) && row.visits.is_empty()));
         rows
     }
 }

@@ -81,8 +81,10 @@ impl Recording {
     /// The report as it would be with no recording.
     pub(crate) fn plain_report(sim: &Sim) -> Report {
         let mut report = sim.report();
-        let unasked = report.monitors.iter_mut().filter(|monitor| !monitor.wants_detail);
-        unasked.for_each(|monitor| monitor.detail = None);
+        for monitor in report.monitors.iter_mut().filter(|monitor| !monitor.wants_detail) {
+            monitor.detail = None;
+            monitor.periods.iter_mut().for_each(|period| period.detail = None);
+        }
         report
     }
 

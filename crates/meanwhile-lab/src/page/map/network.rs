@@ -3,9 +3,11 @@
 use crate::base::{List, distinct, sort_by};
 use crate::model::Program;
 use crate::page::findings::bottleneck;
+use crate::page::parts::Parts;
 use crate::page::text::clipped;
 use crate::record::{Fate, Link, Place, Replay};
 use meanwhile::Report;
+use meanwhile::monitor::Part;
 
 const MOST_ARROWS: usize = 150;
 /// Okabe and Ito's, and two more.
@@ -143,9 +145,9 @@ impl Network {
             if matches!(place, Place::Home(_)) && !kinds.contains(&own) {
                 kinds.push(own);
             }
-            let metric = |ending: &str| report.metric(&format!("{name}.{ending}"));
+            let mean = |part| Parts::of(report, name).mean(part);
             let (mut utilisation, mut wait) =
-                (metric("utilisation"), metric("wait.mean").or(metric("stay.mean")));
+                (mean(Part::Utilisation), mean(Part::Wait).or(mean(Part::Stay)));
             if let Place::Stop(it) = place
                 && report.monitors.iter().all(|monitor| monitor.owner.as_deref() != Some(name))
                 && let Some(totals) = replay.totals.get(it).filter(|it| it.grants > 0)

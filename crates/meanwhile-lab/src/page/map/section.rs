@@ -6,10 +6,12 @@ use super::network::{Network, Role};
 use crate::base::{List, kind_of};
 use crate::model::{Program, Timing};
 use crate::page::frame::data_block;
+use crate::page::parts::Parts;
 use crate::page::text::clipped;
 use crate::record::{Ending, Link, Place, Replay, State};
 use maud::{Markup, PreEscaped, html};
 use meanwhile::Report;
+use meanwhile::monitor::Part;
 use serde_json::{Value, json};
 use std::collections::HashMap;
 
@@ -133,9 +135,8 @@ fn data(replay: &Replay, network: &Network, report: &Report) -> Value {
         .nodes
         .iter()
         .map(|node| {
-            let now = ["items", "level"]
-                .iter()
-                .find_map(|it| report.metric(&format!("{}.{it}", node.name)));
+            let parts = Parts::of(report, &node.name);
+            let now = parts.current(Part::Items).or(parts.current(Part::Level));
             now.filter(|_| node.role == Role::Stock).map_or(0.0, |now| now - node.count)
         })
         .list();

@@ -1,32 +1,38 @@
 //! The warnings of a study's runs, gathered into a few.
 
 use crate::base::{List, abridged, counted, printable};
-use crate::study::results::Measured;
-use meanwhile::Report;
+use crate::study::results::{Column, Measured};
+use meanwhile::monitor::{Bias, Cause, Part, Statistic};
 
 /// The most of the model's own warnings that are passed on.
 const SHOWN: usize = 5;
 /// Now and then a sound run looks as if it flattered, but not this share of a scenario's runs.
-const OFTEN: f64 = 0.15;
-
-const LEAVES_OUT: &str = "the share of waits at ";
+pub(crate) const OFTEN: f64 = 0.15;
 
 #[derive(Default)]
 pub(super) struct Cautions {
-    /// Warnings that differ only in their figures count as one. Each has its first, and a count.
-    kinds: Vec<(String, String, usize)>,
-    /// Of the present scenario's runs that flatter: how many, the first, and their requests in progress.
+    repeated: Vec<Repeated>,
+    /// Of the present scenario's runs that flatter: how many, the first, and their customers inside.
     flattering: (usize, String, f64),
-    has_unserved: bool,
+    is_certain: bool,
     /// A sentence for each scenario that flatters, and its label.
     scenarios: Vec<(String, String)>,
-    lines: Vec<Line>,
+    waits: Vec<WaitWithTarget>,
 }
 
-/// A queue that has a target.
-#[derive(Default)]
-struct Line {
-    name: String,
+/// The warnings that have one cause and one subject.
+struct Repeated {
+    cause: Cause,
+    subject: Option<String>,
+    /// The first of them, and the run that it is from.
+    text: String,
+    run: String,
+    count: usize,
+}
+
+struct WaitWithTarget {
+    /// Its share within the target.
+    share: Column,
     /// In the present scenario: its waits within the target, all its waits, and the requests lost.
     sums: [f64; 3],
     /// The share within target in each scenario that loses many, with those as misses.
@@ -35,67 +41,76 @@ struct Line {
 
 impl Cautions {
     pub(super) fn take(&mut self, label: &str, replication: u64, run: &Measured) {
-        let ending = |end| {
-            run.metrics().filter_map(move |(it, value)| {
-                Some((it.name.strip_suffix(end)?, value.unwrap_or(0.0)))
-            })
-        };
-        let inside = || ending(".in_progress").map(|it| it.1).sum::<f64>();
-        for (line, within) in ending(".wait.within") {
-            let count = |end| ending(end).find(|it| it.0 == line).map_or(0.0, |it| it.1);
-            let place =
-                self.lines.iter().position(|it| it.name == line).unwrap_or(self.lines.len());
-            if place == self.lines.len() {
-                self.lines.push(Line { name: line.to_owned(), ..Line::default() });
+        self.take_losses(run);
+        if let Some(warning) = run.warnings.iter().find(|it| it.cause.bias().is_some()) {
+            let (count, first, inside) = &mut self.flattering;
+            if *count == 0 {
+                *first = format!("In replication {replication}, {warning}");
             }
-            let (served, sums) = (count(".wait.count"), &mut self.lines[place].sums);
-            let own = [within * served, served, count(".gave_up") + count(".balked")];
-            sums.iter_mut().zip(own).for_each(|(sum, own)| *sum += own);
+            (*count, *inside) = (*count + 1, *inside + run.inside as f64);
         }
-        let mut has_flattered = false;
-        // One run's share would be taken for the scenario's.
-        for warning in run.warnings.iter().filter(|it| !it.starts_with(LEAVES_OUT)) {
-            let is_unserved = warning.starts_with(Report::UNSERVED);
-            if is_unserved || warning.starts_with(Report::FLATTERING) {
-                let (count, first, total) = &mut self.flattering;
-                if *count == 0 {
-                    *first = format!("In replication {replication}, {warning}");
-                }
-                if !std::mem::replace(&mut has_flattered, true) {
-                    (*count, *total) = (*count + 1, *total + inside());
-                }
-                self.has_unserved |= is_unserved;
+        for warning in &run.warnings {
+            let cause = warning.cause;
+            self.is_certain |= cause.bias() == Some(Bias::Certain);
+            // One run's share within target would be taken for the scenario's.
+            if cause.bias().is_some() || cause == Cause::LostToTarget {
                 continue;
             }
-            let kind = warning.replace(|c: char| c.is_ascii_digit(), "");
-            if let Some((_, _, count)) = self.kinds.iter_mut().find(|(known, ..)| *known == kind) {
-                *count += 1;
-            } else if self.kinds.len() < SHOWN {
-                self.kinds.push((
-                    kind,
-                    printable(&format!("{label}, replication {replication}: {warning}")),
-                    1,
-                ));
+            // Only their words tell apart those that have no cause of their own.
+            let subject =
+                warning.subject.as_ref().or((cause == Cause::Other).then_some(&warning.text));
+            // An old run's warning has no cause, but may have the same words.
+            let is_same = |it: &&mut Repeated| {
+                (it.cause == cause && it.subject.as_ref() == subject) || it.text == warning.text
+            };
+            if let Some(known) = self.repeated.iter_mut().find(is_same) {
+                known.count += 1;
+            } else if self.repeated.len() < SHOWN {
+                let (text, run) =
+                    (warning.text.clone(), format!("{label}, replication {replication}"));
+                self.repeated.push(Repeated {
+                    cause,
+                    subject: subject.cloned(),
+                    text,
+                    run,
+                    count: 1,
+                });
             }
+        }
+    }
+
+    fn take_losses(&mut self, run: &Measured) {
+        let is_share =
+            |it: &Column| it.statistic == Statistic::Within && it.part == Some(Part::Wait);
+        for (share, within) in run.metrics().filter(|(column, _)| is_share(column)) {
+            let place =
+                self.waits.iter().position(|it| it.share.is_same(share)).unwrap_or_else(|| {
+                    let (sums, true_shares) = Default::default();
+                    self.waits.push(WaitWithTarget { share: share.clone(), sums, true_shares });
+                    self.waits.len() - 1
+                });
+            let served = run.statistic(share, Statistic::Count);
+            let own = [within.unwrap_or(0.0) * served, served, lost(run, share)];
+            self.waits[place].sums.iter_mut().zip(own).for_each(|(sum, own)| *sum += own);
         }
     }
 
     /// Returns whether the scenario's figures flatter.
     pub(super) fn end_scenario(&mut self, label: &str, runs: usize) -> bool {
         let (count, first, inside) = std::mem::take(&mut self.flattering);
-        for line in &mut self.lines {
-            let [within, served, lost] = std::mem::take(&mut line.sums);
+        for wait in &mut self.waits {
+            let [within, served, lost] = std::mem::take(&mut wait.sums);
             if lost * 100.0 > served {
                 let share = format!("{:.1}% in {label}", 100.0 * within / (served + lost));
-                line.true_shares.push(share);
+                wait.true_shares.push(share);
             }
         }
         let is_often = count >= runs.clamp(1, 2) && count as f64 >= OFTEN * runs as f64;
-        let flatters = std::mem::take(&mut self.has_unserved) || is_often;
+        let flatters = std::mem::take(&mut self.is_certain) || is_often;
         if flatters {
             let sentence = format!(
                 "the waits and times of {label} flatter it: {count} of {} show signs of it, with {:.0} \
-                 requests in progress on average. {first}",
+                 still inside on average. {first}",
                 counted(runs, "run"),
                 inside / count as f64
             );
@@ -113,18 +128,31 @@ impl Cautions {
                 abridged(scenarios.map(|(_, label)| label), "; ")
             ));
         }
-        for Line { name, true_shares, .. } in
-            self.lines.into_iter().filter(|it| !it.true_shares.is_empty()).take(SHOWN)
+        for WaitWithTarget { share, true_shares, .. } in
+            self.waits.into_iter().filter(|it| !it.true_shares.is_empty()).take(SHOWN)
         {
+            let class = share.class.as_ref().map(|class| format!("[{class}]"));
+            let name = share.line_name() + &class.unwrap_or_default();
             sentences.push(printable(&format!(
-                "{LEAVES_OUT}{name} that are within target leaves out those who gave up or balked. With them as \
-                 misses, it is {}",
+                "the share of waits at {name} that are within target leaves out those who gave up or \
+                 balked. With them as misses, it is {}",
                 abridged(true_shares.into_iter(), "; ")
             )));
         }
-        for (_, first, count) in self.kinds {
-            sentences.push(format!("{}, first in {first}", counted(count, "time")));
+        for Repeated { text, run, count, .. } in self.repeated {
+            sentences
+                .push(printable(&format!("{}, first in {run}: {text}", counted(count, "time"))));
         }
         sentences
     }
+}
+
+/// How many requests gave up or balked, of those that `wait` is about. Only a warning counts a class's.
+fn lost(run: &Measured, wait: &Column) -> f64 {
+    if wait.class.is_none() {
+        return run.count_beside(wait, Part::GaveUp) + run.count_beside(wait, Part::Balked);
+    }
+    let mut warnings = run.warnings.iter().filter(|it| it.cause == Cause::LostToTarget);
+    let warning = warnings.find(|it| it.subject.as_ref() == Some(&wait.monitor));
+    warning.and_then(|it| it.affected).unwrap_or(0) as f64
 }

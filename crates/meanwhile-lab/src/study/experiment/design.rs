@@ -1,6 +1,6 @@
 //! From a request to a study: checking it, taking up earlier results, and running the rest.
 
-use super::roles::{chooses, is_share, looks_mistyped, suggest_metrics};
+use super::choosing::{chooses, looks_mistyped, suggest_metrics};
 use super::runner::{Listener, RunsDone, Workers, list_agents, replicate};
 use super::stopping::StoppingRule;
 use super::{Experiment, Precision, Study};
@@ -11,6 +11,7 @@ use crate::study::results::{
     self, Goal, Header, Journal, Measured, Plan, Record, RunId, Runs, ScenarioHeader,
 };
 use meanwhile::Report;
+use serde_json::{Map, Value};
 use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
@@ -50,14 +51,6 @@ impl Experiment {
                 self.flag("replications")
             )));
         }
-        let is_past_all = |(metric, goal): &&(String, Precision)| {
-            is_share(metric) && matches!(goal, Precision::Absolute(0.5..))
-        };
-        if let Some((metric, _)) = self.precision.iter().find(is_past_all) {
-            return Err(Error::input(format!(
-                "{metric} is a share from 0 to 1. For 2 points of a percentage, give a precision of 0.02"
-            )));
-        }
         let (labels, scenarios): (Vec<_>, Vec<_>) = self.labelled_scenarios()?.into_iter().unzip();
         let describe = |(label, scenario): (String, &Scenario)| ScenarioHeader {
             label,
@@ -67,6 +60,7 @@ impl Experiment {
             model: self.base.program.name.clone(),
             unit: self.base.program.unit.symbol().to_owned(),
             settings: scenarios[0].settings_json(),
+            exact_period: self.base.measures.exact_period(),
             scenarios: labels.into_iter().zip(&scenarios).map(describe).list(),
             files: Default::default(),
             plan: self.plan(),
@@ -221,7 +215,10 @@ impl Study {
             header.settings.insert("start".to_owned(), start.to_string().into());
         }
         let (mut runs, replication) = (Runs::default(), scenario.settings.replication);
-        runs.insert(RunId { scenario: 0, replication }, &Record::Measured(Measured::of(report)));
+        runs.insert(
+            RunId { scenario: 0, replication },
+            &Record::Measured(Measured::of(report, scenario)),
+        );
         let mut study = Self::new(header, &runs, true, 1)?;
         study.headlines.clone_from(&scenario.program.defaults.headlines);
         Ok(study)
@@ -278,7 +275,12 @@ impl Design {
         self.workers.run((&self.scenarios, replicate), &samples, &mut |ended| {
             if let Some((id, record)) = ended {
                 let label = &self.header.scenarios[id.scenario].label;
-                check_replay(path, (label, id.replication), &record, runs.measured(id))?;
+                check_replay(
+                    (path, &self.header.settings),
+                    (label, id.replication),
+                    &record,
+                    runs.measured(id),
+                )?;
                 runs_done.done += 1;
             }
             let interrupted =
@@ -290,13 +292,15 @@ impl Design {
 
 /// Refuses the file at `path` if a run that it has `stored` has come out otherwise `now`.
 pub(crate) fn check_replay(
-    path: &Path,
+    (path, settings): (&Path, &Map<String, Value>),
     (label, replication): (&str, u64),
     now: &Record,
     stored: Option<Measured>,
 ) -> Result<()> {
     let departure = match now.measured().zip(stored) {
-        Some((now, stored)) => now.departure_from(&stored).map(|it| format!("gives another {it}")),
+        Some((now, stored)) => {
+            now.departure_from(&stored, settings).map(|it| format!("gives another {it}"))
+        }
         None => Some("fails".to_owned()),
     };
     let Some(departure) = departure else { return Ok(()) };

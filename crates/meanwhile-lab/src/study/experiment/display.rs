@@ -1,11 +1,11 @@
 //! Which of a study's metrics are shown, in what order, and under what names.
 
-use super::roles::is_share;
 use super::{Metric, Study};
 use crate::base::{List, sort_by};
 use crate::data::unit_named;
 use crate::model::Timing;
 use crate::stats::Estimate;
+use meanwhile::monitor::{Part, Statistic};
 use std::ops::Range;
 
 /// A metric as people see it.
@@ -44,14 +44,20 @@ impl Study {
             .filter(|it| metrics[*it].is_headline || headline(&metrics[*it]).is_some())
             .list();
         let rank = |place: usize| {
-            (headline(&metrics[place]).unwrap_or(usize::MAX), !metrics[place].is_own)
+            (headline(&metrics[place]).unwrap_or(usize::MAX), metrics[place].info.owner.is_some())
         };
         sort_by(&mut places, |a, b| rank(*a).cmp(&rank(*b)));
         let shown = |place: usize| {
             let (metric, own_unit) = (&metrics[place], &*self.header.unit);
             let headline = headline(metric).map(|index| &self.headlines[index]);
             let unit = match headline.map_or("", |it| &it.unit) {
-                "" if is_share(&metric.name) => "%",
+                "" if matches!(
+                    metric.info.statistic,
+                    Statistic::Within | Statistic::AtLeast(_)
+                ) =>
+                {
+                    "%"
+                }
                 "" | "%" if metric.is_time => own_unit,
                 unit => unit,
             };
@@ -76,19 +82,16 @@ impl Study {
     pub(crate) fn shown_by_period(&self) -> Vec<Shown> {
         let mut shown = if self.periods.is_empty() { Vec::new() } else { self.shown() };
         shown.retain(|it| {
-            let Metric { name, is_own, .. } = &self.scenarios[0].metrics[it.place];
-            let is_main = *is_own
-                || [
-                    ".wait.mean",
-                    ".within",
-                    ".queue.mean",
-                    ".utilisation",
-                    ".items.mean",
-                    ".level.mean",
-                ]
-                .iter()
-                .any(|ending| name.ends_with(ending));
-            self.is_narrowed || it.label.is_some() || (is_main && !name.contains(".at_least."))
+            let info = &self.scenarios[0].metrics[it.place].info;
+            let is_main = match (info.part, info.statistic) {
+                (_, Statistic::AtLeast(_)) => false,
+                (None | Some(Part::Utilisation), _) | (_, Statistic::Within) => true,
+                (Some(Part::Wait | Part::Queue | Part::Items | Part::Level), Statistic::Mean) => {
+                    info.class.is_none()
+                }
+                _ => false,
+            };
+            self.is_narrowed || it.label.is_some() || is_main
         });
         shown
     }
@@ -103,7 +106,7 @@ impl Study {
     /// Such as `60 to 120`, or `07:00 to 08:00`. Over a cycle of one day, it names no day.
     pub(crate) fn period_label(&self, period: &Range<f64>) -> String {
         let (timing, length) = (self.timing(), period.end - period.start);
-        let cycle = self.header.settings.get("cycle").and_then(|cycle| cycle.as_f64());
+        let cycle = self.header.setting("cycle");
         let is_daily = cycle.is_some_and(|cycle| cycle * timing.unit_seconds() < 86_401.0);
         let Some((from, to)) =
             timing.clock(period.start, length).zip(timing.clock(period.end, length))

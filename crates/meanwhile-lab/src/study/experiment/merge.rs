@@ -1,8 +1,8 @@
 //! A study from results files alone.
 
-use super::Study;
+use super::{Study, Workers};
 use crate::base::{Error, List, Result, abridged};
-use crate::study::results::{self, Header, Journal, Merged};
+use crate::study::results::{self, Header, Journal, MAX_RUNS, Merged};
 use std::path::{Path, PathBuf};
 
 impl Study {
@@ -53,7 +53,8 @@ pub(crate) fn merge_files(
         journal.absorb(&mut own, runs)?;
         runs = own;
     }
-    let mut study = Study::new(header, &runs, keeps_values, 1)?;
+    let threads = Workers::new(None, MAX_RUNS)?.threads;
+    let mut study = Study::new(header, &runs, keeps_values, threads)?;
     study.deal = deal.filter(|_| !study.missing.is_empty());
     study.warnings.extend(warnings);
     Ok(study)

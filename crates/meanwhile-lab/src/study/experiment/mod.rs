@@ -2,6 +2,7 @@
 
 mod builder;
 mod cautions;
+mod choosing;
 mod design;
 mod display;
 mod export;
@@ -9,7 +10,6 @@ mod grid;
 mod merge;
 mod passes;
 mod pooling;
-mod roles;
 mod runner;
 mod sheet;
 mod stopping;
@@ -19,11 +19,12 @@ mod sweep;
 mod table;
 
 pub use builder::{Experiment, Precision};
+pub(crate) use cautions::OFTEN;
+pub(crate) use choosing::{looks_mistyped, suggest_metrics};
 pub(crate) use design::{Design, check_replay};
 pub(crate) use display::Shown;
 pub(crate) use grid::Variant;
 pub(crate) use merge::merge_files;
-pub(crate) use roles::{is_zero_if_absent, looks_mistyped, suggest_metrics};
 pub(crate) use runner::{Listener, RunsDone, Workers, is_worker_thread, replicate};
 pub use study::{Failure, Metric, ScenarioResult, Study};
 pub(crate) use sweep::{Sweep, parse_sweep};

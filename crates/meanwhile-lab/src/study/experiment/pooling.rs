@@ -4,12 +4,22 @@
 //! and the spread of those pulls gives the interval: the usual one for a ratio, and Woodruff's for a
 //! quantile.
 
-use super::roles::{Role, Statistic};
 use crate::stats::{Distribution, Estimate, critical_value};
+use meanwhile::monitor::Pooling;
 use std::borrow::Cow;
 
+/// How one of a study's columns is pooled.
+#[derive(Clone, Copy)]
+pub(super) struct Role {
+    pub(super) pooling: Pooling,
+    /// The column that has its monitor's weight: the mean, or a ratio itself.
+    pub(super) mean: usize,
+    /// A tally's column of counts.
+    pub(super) count: Option<usize>,
+}
+
 /// One run's figures, or one period's, by the study's columns.
-pub(super) struct Laid<'a> {
+pub(super) struct Row<'a> {
     pub(super) values: Cow<'a, [Option<f64>]>,
     /// Under each monitor's mean, its places in the two lists below.
     pub(super) places: &'a [Places],
@@ -43,13 +53,14 @@ struct Pool {
 
 #[derive(Clone)]
 pub(super) struct Pools<'a> {
-    roles: &'a [Role],
+    /// The columns that it pools, each with its place in the study. A monitor's quantiles need each other.
+    roles: &'a [(usize, Role)],
     pools: Vec<Pool>,
     /// Under each monitor's mean.
     distributions: Vec<Option<Box<Distribution>>>,
 }
 
-impl Laid<'_> {
+impl Row<'_> {
     fn distribution(&self, role: &Role) -> &[[f64; 2]] {
         self.distributions
             .get(self.places[role.mean].distribution)
@@ -59,15 +70,15 @@ impl Laid<'_> {
     /// The value of a column, and what it weighs in the pool.
     #[inline(always)]
     fn sample(&self, place: usize, role: &Role) -> Option<(f64, f64)> {
-        let weight = match (role.statistic, role.count) {
-            (Statistic::Plain | Statistic::Min | Statistic::Max, _) => 1.0,
-            (Statistic::Quantile(_), _) if self.distribution(role).is_empty() => return None,
+        let weight = match (role.pooling, role.count) {
+            (Pooling::PerRun | Pooling::Min | Pooling::Max, _) => 1.0,
+            (Pooling::Percentile(_), _) if self.distribution(role).is_empty() => return None,
             (_, Some(count)) => self.values[count]?,
             _ => *self.weights.get(self.places[role.mean].weight)?,
         };
-        let value = match role.statistic {
+        let value = match role.pooling {
             // One observation has no spread of its own, but adds to the pool's.
-            Statistic::StdDev => self.values[role.mean].map(|_| self.values[place].unwrap_or(0.0)),
+            Pooling::StdDev => self.values[role.mean].map(|_| self.values[place].unwrap_or(0.0)),
             _ => self.values[place],
         };
         Some((value?, weight)).filter(|_| weight > 0.0)
@@ -80,23 +91,27 @@ impl Laid<'_> {
     }
 }
 
+fn share_of(percent: u8) -> f64 {
+    f64::from(percent) / 100.0
+}
+
 fn freedom(role: &Role, weight: f64) -> f64 {
     weight - if role.count.is_some() { 1.0 } else { 0.0 }
 }
 
 impl<'a> Pools<'a> {
-    pub(super) fn new(roles: &'a [Role]) -> Self {
+    pub(super) fn new(roles: &'a [(usize, Role)]) -> Self {
         Self {
             roles,
             pools: vec![Pool::default(); roles.len()],
-            distributions: vec![None; roles.len()],
+            distributions: vec![None; roles.iter().map(|(_, it)| it.mean + 1).max().unwrap_or(0)],
         }
     }
 
-    pub(super) fn add(&mut self, run: &Laid<'_>) {
-        for (place, (role, pool)) in self.roles.iter().zip(&mut self.pools).enumerate() {
+    pub(super) fn add(&mut self, run: &Row<'_>) {
+        for (&(place, ref role), pool) in self.roles.iter().zip(&mut self.pools) {
             let Some(sample @ (value, weight)) = run.sample(place, role) else { continue };
-            let centre = if role.statistic == Statistic::StdDev {
+            let centre = if role.pooling == Pooling::StdDev {
                 run.values[role.mean].unwrap_or(0.0)
             } else {
                 value
@@ -106,11 +121,11 @@ impl<'a> Pools<'a> {
             }
             (pool.runs, pool.weight) = (pool.runs + 1, pool.weight + weight);
             pool.sum += weight * (centre - pool.origin);
-            match role.statistic {
-                Statistic::StdDev => pool.squares += run.squares(role, sample, pool.origin),
-                Statistic::Min => pool.value = pool.value.map(|least| least.min(value)),
-                Statistic::Max => pool.value = pool.value.map(|greatest| greatest.max(value)),
-                Statistic::Quantile(0.5) => {
+            match role.pooling {
+                Pooling::StdDev => pool.squares += run.squares(role, sample, pool.origin),
+                Pooling::Min => pool.value = pool.value.map(|least| least.min(value)),
+                Pooling::Max => pool.value = pool.value.map(|greatest| greatest.max(value)),
+                Pooling::Percentile(50) => {
                     let all = self.distributions[role.mean].get_or_insert_default();
                     all.add(run.distribution(role), weight);
                 }
@@ -122,40 +137,43 @@ impl<'a> Pools<'a> {
     /// Ends the first pass.
     pub(super) fn settle(&mut self) {
         self.distributions.iter_mut().flatten().for_each(|all| all.close());
-        for (role, pool) in self.roles.iter().zip(&mut self.pools).filter(|(_, pool)| pool.runs > 0)
+        for ((_, role), pool) in
+            self.roles.iter().zip(&mut self.pools).filter(|(_, pool)| pool.runs > 0)
         {
             let shift = pool.sum / pool.weight;
             pool.origin += shift;
-            pool.value = match role.statistic {
-                Statistic::Plain | Statistic::Ratio => Some(pool.origin),
-                Statistic::StdDev => {
+            pool.value = match role.pooling {
+                Pooling::PerRun | Pooling::Weighted => Some(pool.origin),
+                Pooling::StdDev => {
                     let (squares, freedom) =
                         (pool.squares - pool.sum * shift, freedom(role, pool.weight));
                     (freedom > 0.0).then(|| (squares.max(0.0) / freedom).sqrt())
                 }
-                Statistic::Quantile(share) => {
+                Pooling::Percentile(percent) => {
+                    let share = share_of(percent);
                     let found =
                         self.distributions[role.mean].as_ref().and_then(|all| all.quantile(share));
                     (pool.edge, pool.sum) = (found.map_or(0.0, |(_, edge)| edge), 0.0);
                     found.map(|(value, _)| value)
                 }
-                Statistic::Min | Statistic::Max => pool.value,
+                _ => pool.value,
             };
         }
     }
 
-    pub(super) fn add_again(&mut self, run: &Laid<'_>) {
-        for (place, (role, pool)) in self.roles.iter().zip(&mut self.pools).enumerate() {
-            let is_extreme = matches!(role.statistic, Statistic::Min | Statistic::Max);
+    pub(super) fn add_again(&mut self, run: &Row<'_>) {
+        for (&(place, ref role), pool) in self.roles.iter().zip(&mut self.pools) {
+            let is_extreme = matches!(role.pooling, Pooling::Min | Pooling::Max);
             let Some(pooled) = pool.value.filter(|_| !is_extreme) else { continue };
             let Some(sample @ (value, weight)) = run.sample(place, role) else { continue };
-            let pull = match role.statistic {
-                Statistic::StdDev if pooled == 0.0 => 0.0,
-                Statistic::StdDev => {
+            let pull = match role.pooling {
+                Pooling::StdDev if pooled == 0.0 => 0.0,
+                Pooling::StdDev => {
                     (run.squares(role, sample, pool.origin) - weight * pooled * pooled)
                         / (2.0 * pooled)
                 }
-                Statistic::Quantile(share) => {
+                Pooling::Percentile(percent) => {
+                    let share = share_of(percent);
                     let below =
                         run.distribution(role).iter().take_while(|[value, _]| *value <= pool.edge);
                     let pull = weight * (below.map(|[_, share]| share).sum::<f64>() - share);
@@ -169,23 +187,25 @@ impl<'a> Pools<'a> {
         }
     }
 
-    pub(super) fn estimate(&self, place: usize, confidence: f64) -> Option<Estimate> {
-        let (role, pool) = (&self.roles[place], &self.pools[place]);
+    /// Of the column that has this index among its own.
+    pub(super) fn estimate(&self, index: usize, confidence: f64) -> Option<Estimate> {
+        let ((_, role), pool) = (&self.roles[index], &self.pools[index]);
         let (mean, n) = (pool.value?, pool.runs);
         let width = |pulls: f64| {
             let error = (pulls.max(0.0) * n as f64 / (n - 1) as f64).sqrt() / pool.weight;
             if error == 0.0 { 0.0 } else { critical_value(confidence, n - 1) * error }
         };
-        let half_width = match role.statistic {
+        let half_width = match role.pooling {
             _ if n < 2 => None,
-            Statistic::Min | Statistic::Max => None,
+            Pooling::Min | Pooling::Max => None,
             // Too few lie beyond it to say how far it could be out.
-            Statistic::Quantile(share)
-                if role.count.is_some() && pool.weight * (1.0 - share) < 5.0 =>
+            Pooling::Percentile(percent)
+                if role.count.is_some() && pool.weight * (1.0 - share_of(percent)) < 5.0 =>
             {
                 None
             }
-            Statistic::Quantile(share) => {
+            Pooling::Percentile(percent) => {
+                let share = share_of(percent);
                 // The share at the bucket's edge is a little more than was asked for.
                 let excess = pool.sum / pool.weight;
                 let width = width(

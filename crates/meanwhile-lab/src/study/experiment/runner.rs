@@ -204,8 +204,8 @@ fn measure(scenario: &Scenario, brake: &Brake) -> Result<Option<Measured>> {
     last.iter_mut().for_each(|last| run.sim.report_into(last));
     let mut report = last.unwrap_or_else(|| run.sim.report());
     deadlock_error(&report)?;
-    report.warnings.extend(run.warm_up_warning());
-    let measured = Measured::of(&report);
+    report.warning_details.extend(run.warm_up_warning());
+    let measured = Measured::of(&report, scenario);
     LAST.set(Some(report));
     Ok(Some(measured))
 }

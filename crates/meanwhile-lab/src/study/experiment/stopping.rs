@@ -3,10 +3,12 @@
 //! The rule takes whole replications in their own order and stops at the first that is enough. Runs
 //! that threads or earlier sittings made beyond that are left out, so neither changes the answer.
 
-use super::roles::{counts, suggest_metrics};
+use super::choosing::suggest_metrics;
 use crate::base::{Error, List, Result};
 use crate::stats::{Estimate, Moments};
-use crate::study::results::{Goal, Header, Measured, RunId, Runs, is_comparable};
+use crate::study::results::{Column, Extent, Goal, Header, Measured, RunId, Runs, is_comparable};
+use meanwhile::monitor::Statistic;
+use std::sync::Arc;
 
 /// So many values that are all the same leave little room for an event as common as 1 in 100.
 const ENOUGH_ALIKE: f64 = 300.0;
@@ -17,15 +19,16 @@ pub(super) struct StoppingRule<'a> {
     taken: u64,
     /// How many scenarios of the next are known to have ended.
     ended: usize,
-    goals: Vec<Progress<'a>>,
+    goals: Vec<GoalProgress<'a>>,
     is_met: bool,
 }
 
-struct Progress<'a> {
+struct GoalProgress<'a> {
     goal: &'a Goal,
-    samples: Vec<Sample>,
-    /// Whether a run that lacks the metric has a zero, once any run has had it.
-    counts: Option<bool>,
+    /// The goal's metric, once any run has had it.
+    metric: Option<Arc<Column>>,
+    /// For each scenario.
+    samples: Vec<Moments>,
     /// The latest edition of the metrics' meanings that a run has had, or 0 before any run.
     newest: u32,
     /// How many replications were taken in and then dropped, for the metric's old meaning.
@@ -34,24 +37,13 @@ struct Progress<'a> {
     shortfall: Option<f64>,
 }
 
-/// One scenario's values, read both ways until the metric's kind is known.
-#[derive(Clone, Default)]
-struct Sample {
-    present: Moments,
-    zero_if_absent: Moments,
-}
-
 impl<'a> StoppingRule<'a> {
     pub(super) fn new(header: &'a Header) -> Self {
-        let progress = |goal| {
-            let samples = vec![Sample::default(); header.scenarios.len()];
-            Progress { goal, samples, counts: None, newest: 0, outdated: 0, shortfall: None }
-        };
         Self {
             header,
             taken: 0,
             ended: 0,
-            goals: header.plan.goals().map(progress).list(),
+            goals: header.plan.goals().map(|goal| GoalProgress::new(goal, header, None)).list(),
             is_met: false,
         }
     }
@@ -68,16 +60,16 @@ impl<'a> StoppingRule<'a> {
             if self.ended < scenarios {
                 break;
             }
-            for (scenario, run) in
-                (0..scenarios).filter_map(|it| Some((it, runs.measured(id(it))?)))
-            {
-                self.goals.iter_mut().for_each(|goal| goal.take(scenario, &run, self.taken));
+            for goal in &mut self.goals {
+                goal.take_replication(self.header, runs, self.taken)?;
             }
             (self.taken, self.ended) = (self.taken + 1, 0);
             for goal in
                 self.goals.iter_mut().filter(|it| self.taken - it.outdated >= plan.replications)
             {
-                if goal.newest > 0 && goal.counts.is_none() {
+                if goal.metric.is_none()
+                    && self.header.run_ids(self.taken).any(|id| runs.shape(id).is_some())
+                {
                     return Err(unknown_metric(goal.goal, self.header, self.taken, runs));
                 }
                 goal.judge(plan.confidence, self.taken == plan.most_replications());
@@ -105,30 +97,54 @@ impl<'a> StoppingRule<'a> {
     }
 }
 
-impl Progress<'_> {
+impl<'a> GoalProgress<'a> {
+    fn new(goal: &'a Goal, header: &Header, metric: Option<Arc<Column>>) -> Self {
+        let samples = vec![Moments::default(); header.scenarios.len()];
+        Self { goal, metric, samples, newest: 0, outdated: 0, shortfall: None }
+    }
+
+    /// Takes in the replication that has `taken` others before it.
+    fn take_replication(&mut self, header: &Header, runs: &Runs, taken: u64) -> Result<()> {
+        let ids = |taken| {
+            let replication = header.first_replication() + taken;
+            (0..header.scenarios.len()).map(move |scenario| RunId { scenario, replication })
+        };
+        let mut first = taken;
+        for (columns, _) in ids(taken).filter_map(|id| runs.shape(id)) {
+            if let Some(metric) =
+                Column::claimant(columns, &self.goal.metric, self.metric.as_deref())
+            {
+                check_width(self.goal, metric)?;
+                // The earlier runs lack it, or have it under another name.
+                (*self, first) = (Self::new(self.goal, header, Some(Arc::clone(metric))), 0);
+            }
+        }
+        for taken in first..=taken {
+            for id in ids(taken) {
+                runs.read(id, Extent::LEAST).inspect(|run| self.take(id.scenario, run, taken));
+            }
+        }
+        Ok(())
+    }
+
     fn take(&mut self, scenario: usize, run: &Measured, taken: u64) {
-        let name = &self.goal.metric;
-        if self.newest > 0 && !is_comparable(name, self.newest, run.meanings) {
-            self.samples.fill(Sample::default());
+        let Some(metric) = &self.metric else { return };
+        if self.newest > 0 && !is_comparable(metric, self.newest, run.meanings) {
+            self.samples.fill(Moments::default());
             (self.outdated, self.shortfall) = (taken, None);
         }
         self.newest = self.newest.max(run.meanings);
-        if !is_comparable(name, run.meanings, self.newest) {
-            return;
+        let value = run.metrics().find(|(column, _)| column.is_same(metric)).and_then(|it| it.1);
+        if let Some(value) = value.or(metric.is_sum().then_some(0.0))
+            && is_comparable(metric, run.meanings, self.newest)
+        {
+            self.samples[scenario].add(value);
         }
-        let metric = run.metrics().find(|(column, _)| column.name == *name);
-        if let Some((column, _)) = metric {
-            *self.counts.get_or_insert(true) &= counts(column);
-        }
-        let (value, sample) = (metric.and_then(|(_, value)| value), &mut self.samples[scenario]);
-        value.into_iter().for_each(|value| sample.present.add(value));
-        sample.zero_if_absent.add(value.unwrap_or(0.0));
     }
 
     /// A narrow interval from few values is often luck, the more so if they are skewed.
     fn judge(&mut self, confidence: f64, is_last: bool) {
-        let shortfall = |sample: &Sample| {
-            let moments = if self.counts? { sample.zero_if_absent } else { sample.present };
+        let shortfall = |moments: &Moments| {
             let Estimate { mean, half_width, n } = moments.estimate(confidence)?;
             let wanted = self.goal.half_width * if self.goal.relative { mean.abs() } else { 1.0 };
             let excess = half_width.map(|width| if width == 0.0 { 0.0 } else { width / wanted })?;
@@ -138,6 +154,18 @@ impl Progress<'_> {
         self.shortfall =
             self.samples.iter().try_fold(0.0, |worst, it| Some(shortfall(it)?.max(worst)));
     }
+}
+
+/// Tables show these shares as percentages, which invites a precision in points.
+fn check_width(goal: &Goal, metric: &Column) -> Result<()> {
+    let is_percentage = matches!(metric.statistic, Statistic::Within | Statistic::AtLeast(_));
+    if is_percentage && !goal.relative && goal.half_width >= 0.5 {
+        return Err(Error::input(format!(
+            "{} is a share from 0 to 1. For 2 points of a percentage, give a precision of 0.02",
+            goal.metric
+        )));
+    }
+    Ok(())
 }
 
 fn unknown_metric(goal: &Goal, header: &Header, taken: u64, runs: &Runs) -> Error {

@@ -1,10 +1,11 @@
 //! What a study found.
 
-use super::roles::{chooses, suggest_metrics};
+use super::choosing::{chooses, suggest_metrics};
 use crate::base::{Error, ErrorKind, List, Result, abridged, counted, distinct, printable};
 use crate::model::{Headline, Scenario};
 use crate::stats::Estimate;
 use crate::study::results::{Header, RunId, Shard, describe_runs};
+use meanwhile::monitor::{MetricInfo, Statistic};
 use serde_json::{Map, Value};
 use std::collections::HashSet;
 use std::ops::Range;
@@ -50,6 +51,9 @@ pub struct Metric {
     pub name: String,
     /// Whether it is in the model's unit of time.
     pub is_time: bool,
+    /// What it is: its monitor, its statistic and whose it is. If it is only in runs that an earlier release
+    /// stored, this is inferred from its name.
+    pub info: MetricInfo,
     /// Its value in each of [the scenario's replications](ScenarioResult::replications). A counter,
     /// a level, or a tally's count or total, that a run never used is 0; anything else that it lacks is `None`. So is the figure of a
     /// stored run whose meaning has since been corrected, where the study has newer runs too.
@@ -66,8 +70,6 @@ pub struct Metric {
     pub periods: Vec<Option<Estimate>>,
     /// A period that ends after this lacks its longest waits or stays, which outlasted the run.
     pub(crate) whole_until: Option<f64>,
-    /// Whether it is the model's own, as against a resource's.
-    pub(crate) is_own: bool,
     /// Whether a short account shows it: a mean, or a counter or ratio that is not always zero.
     pub(crate) is_headline: bool,
 }
@@ -151,16 +153,17 @@ impl Study {
 
     /// An error for the first of the scenario's measures that brought nothing.
     pub(crate) fn check_measures(&self, scenario: &Scenario) -> Result<()> {
-        let is_lacking = |(metric, _): &&(String, String)| {
-            self.check_metrics(std::slice::from_ref(metric)).is_err()
-        };
-        let Some((metric, why)) = scenario.measures.expected.iter().find(is_lacking) else {
-            return Ok(());
-        };
+        let metrics = || self.scenarios[0].metrics.iter().map(|metric| &metric.info);
+        let lacking = scenario.measures.expected.iter().find(|expected| {
+            !metrics().any(|it| {
+                it.statistic == expected.statistic && chooses(&expected.pattern, &it.name)
+            })
+        });
+        let Some(lacking) = lacking.filter(|_| metrics().len() > 0) else { return Ok(()) };
         let monitors =
-            self.scenarios[0].metrics.iter().filter_map(|it| it.name.strip_suffix(".mean"));
-        let name = metric.split(".at_least").next().unwrap_or_default().trim_end_matches(".within");
-        Err(Error::input(format!("{why}. {}", suggest_metrics(name, monitors.list()))))
+            metrics().filter(|it| it.statistic == Statistic::Mean).map(|it| &*it.monitor);
+        let others = suggest_metrics(&lacking.monitor, monitors.list());
+        Err(Error::input(format!("{}. {others}", lacking.complaint)))
     }
 
     /// What to say of any of the model's headlines that no run has.
@@ -275,6 +278,11 @@ impl ScenarioResult {
 }
 
 impl Metric {
+    /// Whether it is too good when many are still inside.
+    pub(crate) fn can_flatter(&self) -> bool {
+        self.is_time || self.info.statistic == Statistic::Within
+    }
+
     pub(crate) fn is_cut_short(&self, period: &Range<f64>) -> bool {
         self.whole_until.is_some_and(|time| period.end > time)
     }

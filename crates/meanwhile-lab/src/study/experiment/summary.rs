@@ -3,13 +3,13 @@
 
 use super::cautions::Cautions;
 use super::passes::Source;
-use super::roles::Statistic;
 use super::sheet::Sheet;
 use super::stopping::StoppingRule;
 use super::{Failure, Metric, ScenarioResult, Study};
 use crate::base::{List, Result, counted, percent, printable};
-use crate::stats::Moments;
-use crate::study::results::{Header, Record, RunId, Runs, meanings_warnings};
+use crate::study::results::{Extent, Header, Record, RunId, Runs, meanings_warnings};
+use meanwhile::monitor::{MonitorKind, Part, Pooling, Statistic};
+use std::ops::Range;
 
 impl Study {
     /// Unless it `keeps_values`, it has no run's own figures. It is the same for any `threads`.
@@ -24,61 +24,47 @@ impl Study {
         let (replications, unmet) = (rule.replications(), rule.unmet());
 
         let mut samples = vec![Vec::new(); header.scenarios.len()];
-        let (mut failures, mut missing, mut editions) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut failures, mut missing) = (Vec::new(), Vec::new());
         for id @ RunId { scenario, replication } in header.run_ids(replications) {
-            if let Some((_, meanings)) = runs.shape(id) {
-                samples[scenario].push(replication);
-                editions.push(meanings);
+            if runs.shape(id).is_some() {
+                samples[scenario].push(id);
             } else if let Some(Record::Failed { error, command }) = runs.get(id) {
                 failures.push(Failure { scenario, replication, error, command });
             } else {
                 missing.push(id);
             }
         }
-        let ids = |(scenario, sample): (usize, &Vec<u64>)| {
-            sample.iter().map(|&replication| RunId { scenario, replication }).list()
-        };
-        let sheet = Sheet::new(runs, &mut samples.iter().enumerate().flat_map(ids));
-        let source = Source { header: &header, runs, sheet: &sheet, samples: &samples };
-        let mut reading = Reading {
-            source,
+        let ids = samples.concat();
+        let (sheet, periods) = (Sheet::new(runs, &ids), periods_reached(&header, runs, &ids));
+        let source = Source {
+            header: &header,
+            runs,
+            sheet: &sheet,
+            samples: &samples,
+            periods: &periods,
             keeps_values,
-            cautions: Cautions::default(),
-            is_telling: vec![false; sheet.columns.len()],
-            periods: (usize::MAX, 0),
-            unweighted: 0,
         };
-        let mut scenarios = Vec::new();
-        let pooled = source.pool_beside(threads, &mut || {
-            scenarios = (0..samples.len()).map(|place| reading.scenario(place)).list();
-        });
-        let Reading { cautions, is_telling, periods: (first, end), unweighted, .. } = reading;
-        for (scenario, pooled) in scenarios.iter_mut().zip(pooled) {
-            for (place, (metric, pooled)) in scenario.metrics.iter_mut().zip(pooled).enumerate() {
-                pooled.complete(metric);
-                metric.is_headline = (is_telling[place] && !sheet.roles[place].is_lesser)
-                    || header.plan.goals().any(|goal| goal.metric == metric.name);
-                metric.periods.resize(end, None);
-                metric.periods.drain(..first.min(end));
-            }
-        }
-        let length = header.settings.get("period").and_then(|it| it.as_f64()).unwrap_or(0.0);
+        let (mut flatter, mut warnings) = (Vec::new(), Vec::new());
+        let metrics =
+            source.metrics_beside(threads, &mut || (flatter, warnings) = source.doubts(&ids));
+        let scenario = |(place, metrics): (usize, Vec<Metric>)| ScenarioResult {
+            label: header.scenarios[place].label.clone(),
+            params: header.scenarios[place].params.clone(),
+            replications: samples[place].iter().map(|id| id.replication).list(),
+            flatters: flatter[place],
+            metrics,
+        };
+        let mut scenarios = metrics.into_iter().enumerate().map(scenario).list();
+        choose_headlines(&header, &mut scenarios);
+        scenarios.iter_mut().for_each(|it| source.mark_cut_periods(&mut it.metrics));
+        let length = header.exact_period.or(header.setting("period")).unwrap_or(0.0);
         let edge = |index: usize| (index as f64 * length * 1e9).round() / 1e9;
-        let names = sheet.columns.iter().map(|column| &*column.name).list();
-        let mut warnings = [cautions.sentences(), meanings_warnings(&names, &editions)].concat();
-        if unweighted > 0 {
-            warnings.push(format!(
-                "pooled levels, utilisations and quantiles leave out the {} from an earlier release, which \
-                 lack what it takes to pool them",
-                counted(unweighted, "run")
-            ));
-        }
 
         // Only a results file needs these, and a study is the same with one as without.
         (header.files, header.plan.build) = Default::default();
         let mut study = Self {
             is_precise: header.plan.precision.as_ref().map(|_| is_met),
-            periods: (first..end).map(|index| edge(index)..edge(index + 1)).list(),
+            periods: periods.map(|index| edge(index)..edge(index + 1)).list(),
             headlines: Vec::new(),
             is_narrowed: false,
             warnings,
@@ -124,85 +110,81 @@ impl Study {
     }
 }
 
-/// What is carried from one scenario to the next.
-struct Reading<'a> {
-    source: Source<'a>,
-    keeps_values: bool,
-    cautions: Cautions,
-    /// Whether each column has had a mean, or anything but zero.
-    is_telling: Vec<bool>,
-    /// The first period that any run has, and the end of the last.
-    periods: (usize, usize),
-    /// How many runs lack the weights that pooling needs.
-    unweighted: usize,
+/// From the first period that any run has to the last.
+fn periods_reached(header: &Header, runs: &Runs, ids: &[RunId]) -> Range<usize> {
+    let all = ids.iter().take_while(|_| header.settings.contains_key("period"));
+    let all = all.filter_map(|id| runs.periods(*id)).filter(|periods| !periods.is_empty());
+    all.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..0)
 }
 
-impl Reading<'_> {
-    /// All but what is pooled.
-    fn scenario(&mut self, scenario: usize) -> ScenarioResult {
-        let Source { header, runs, sheet, samples } = self.source;
-        let (own, confidence, count) =
-            (&header.scenarios[scenario], header.plan.confidence, sheet.columns.len());
-        let (replications, has_periods) =
-            (samples[scenario].clone(), header.settings.contains_key("period"));
+/// A short account has the means, and the shares and counts that are not always zero.
+fn choose_headlines(header: &Header, scenarios: &mut [ScenarioResult]) {
+    for place in 0..scenarios[0].metrics.len() {
+        let info = &scenarios[0].metrics[place].info;
+        let is_telling = scenarios.iter().map(|it| &it.metrics[place]).any(|metric| {
+            metric.is_headline || (info.statistic == Statistic::Mean && metric.estimate.is_some())
+        });
+        let has_spread = matches!(info.kind, MonitorKind::Tally | MonitorKind::Level);
+        let is_lesser = (has_spread && info.pooling() != Pooling::Weighted)
+            || info.part == Some(Part::StillWaiting);
+        let is_headline =
+            (is_telling && !is_lesser) || header.plan.goals().any(|goal| goal.metric == info.name);
+        scenarios.iter_mut().for_each(|it| it.metrics[place].is_headline = is_headline);
+    }
+}
+
+impl Source<'_> {
+    /// Whether each scenario flatters, and the warnings that come from the runs `ids`, which are all.
+    fn doubts(self, ids: &[RunId]) -> (Vec<bool>, Vec<String>) {
+        let Self { header, runs, sheet, samples, .. } = self;
+        let (mut cautions, mut flatter, mut unweighted) = (Cautions::default(), Vec::new(), 0);
         let needs_weights = sheet.roles.iter().any(|it| {
             matches!(
-                (it.statistic, it.count),
-                (Statistic::Ratio, None) | (Statistic::Quantile(_), _)
+                (it.pooling, it.count),
+                (Pooling::Weighted, None) | (Pooling::Percentile(_), _)
             )
         });
-        let kept = if self.keeps_values { replications.len() } else { 0 };
-        let mut values = (0..count).map(|_| Vec::with_capacity(kept)).list();
-        let mut moments = vec![[Moments::default(); 2]; count];
-        for &replication in &replications {
-            let Some(run) = runs.measured(RunId { scenario, replication }) else { continue };
-            let laid = sheet.lay(&run, Some(&run.whole));
-            let base =
-                (scenario > 0).then(|| runs.measured(RunId { scenario: 0, replication })).flatten();
-            let base = base.as_ref().map(|base| sheet.lay(base, Some(&base.whole)).values);
-            for (place, value) in laid.values.iter().enumerate() {
-                values[place].extend(self.keeps_values.then_some(*value));
-                let Some(value) = *value else { continue };
-                self.is_telling[place] |= value != 0.0;
-                moments[place][0].add(value);
-                base.as_ref()
-                    .and_then(|base| base[place])
-                    .inspect(|base| moments[place][1].add(value - base));
+        for (scenario, sample) in header.scenarios.iter().zip(samples) {
+            for &id in sample {
+                let Some(run) = runs.read(id, Extent { warnings: true, ..Extent::LEAST }) else {
+                    continue;
+                };
+                cautions.take(&scenario.label, id.replication, &run);
+                let lacks_weights =
+                    run.whole.weights.is_empty() && run.columns.iter().any(|it| it.has_weight());
+                unweighted += usize::from(needs_weights && lacks_weights);
             }
-            let first = run.periods.iter().position(|period| !period.values.is_empty());
-            let end = if has_periods { run.periods.len() } else { 0 };
-            self.periods =
-                (self.periods.0.min(first.unwrap_or(usize::MAX)), self.periods.1.max(end));
-            self.unweighted += usize::from(
-                needs_weights
-                    && run.whole.weights.is_empty()
-                    && run.columns.iter().any(|it| it.is_weighted()),
-            );
-            self.cautions.take(&own.label, replication, &run);
+            flatter.push(cautions.end_scenario(&scenario.label, sample.len()));
         }
-        for (place, column) in sheet.columns.iter().enumerate() {
-            self.is_telling[place] |=
-                moments[place][0].count() > 0 && column.name.ends_with(".mean");
+        let mut warnings = cautions.sentences();
+        warnings.extend(meanings_warnings(&sheet.columns, (runs, ids), &header.settings));
+        if unweighted > 0 {
+            warnings.push(format!(
+                "pooled levels, utilisations and quantiles leave out the {} from an earlier release, which \
+                 lack what it takes to pool them",
+                counted(unweighted, "run")
+            ));
         }
-        let metrics =
-            sheet.columns.iter().zip(values).enumerate().map(|(place, (column, values))| Metric {
-                name: column.name.clone(),
-                is_time: column.is_time,
-                values,
-                estimate: moments[place][0].estimate(confidence),
-                difference: moments[place][1].estimate(confidence),
-                pooled: None,
-                periods: Vec::new(),
-                whole_until: None,
-                is_headline: false,
-                is_own: sheet.roles[place].is_own,
-            });
-        ScenarioResult {
-            label: own.label.clone(),
-            params: own.params.clone(),
-            metrics: metrics.list(),
-            flatters: self.cautions.end_scenario(&own.label, replications.len()),
-            replications,
+        (flatter, warnings)
+    }
+
+    /// What began in a period and outlasts the run is not seen.
+    fn mark_cut_periods(self, metrics: &mut [Metric]) {
+        let [length, until, cycle] = ["period", "until", "cycle"].map(|it| self.header.setting(it));
+        let (Some(length), Some(until), None) = (length, until, cycle) else { return };
+        // Twice the standard deviation above the mean, under each monitor's mean.
+        let mut longest = vec![0.0; metrics.len()];
+        for (metric, role) in metrics.iter().zip(&self.sheet.roles) {
+            let figure = metric.pooled.map_or(0.0, |it| it.mean);
+            match metric.info.statistic {
+                Statistic::Mean => longest[role.mean] += figure,
+                Statistic::StdDev => longest[role.mean] += 2.0 * figure,
+                _ => {}
+            }
+        }
+        for (metric, role) in metrics.iter_mut().zip(&self.sheet.roles) {
+            let is_length = metric.info.is_time && metric.info.kind == MonitorKind::Tally;
+            metric.whole_until = is_length.then_some(until - (longest[role.mean] - 0.1 * length));
         }
     }
 }

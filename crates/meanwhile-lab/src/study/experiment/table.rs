@@ -1,6 +1,5 @@
 //! A study as a table for a terminal.
 
-use super::roles::is_share;
 use super::{ScenarioResult, Shown, Study};
 use crate::base::{List, aligned, counted, percent, printable};
 use crate::stats::{interval_cells, signed_cells};
@@ -147,8 +146,7 @@ fn row(
     is_base_in_doubt: bool,
 ) -> Vec<String> {
     let metric = &scenario.metrics[shown.place];
-    let is_timing =
-        metric.is_time || (is_share(&metric.name) && !metric.name.contains(".at_least."));
+    let is_timing = metric.can_flatter();
     let mark = match metric.difference {
         _ if is_timing && scenario.flatters => "!",
         Some(difference) if difference.excludes_zero() && !(is_timing && is_base_in_doubt) => "*",

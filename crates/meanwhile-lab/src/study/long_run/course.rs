@@ -3,11 +3,11 @@
 use crate::base::List;
 use crate::stats::Amount;
 use meanwhile::Time;
-use meanwhile::monitor::{MonitorKind, Summary};
+use meanwhile::monitor::{MonitorKind, Part, Summary};
 
 /// One metric's course through the run.
 pub(super) struct Course {
-    pub(super) name: String,
+    /// As it was last read.
     pub(super) monitor: Summary,
     pub(super) slices: Vec<Amount>,
     so_far: Amount,
@@ -19,8 +19,7 @@ pub(super) struct Course {
 pub(super) fn metric_name(monitor: &Summary) -> Option<String> {
     let name = &monitor.name;
     match monitor.kind {
-        MonitorKind::Tally if monitor.owner.is_some() && name.ends_with(".still_waiting") => None,
-        MonitorKind::Counter if monitor.owner.is_some() && name.ends_with(".in_progress") => None,
+        _ if matches!(monitor.part, Some(Part::StillWaiting | Part::InProgress)) => None,
         MonitorKind::Counter | MonitorKind::Total => Some(format!("{name}.rate")),
         MonitorKind::Ratio => Some(name.clone()),
         _ => Some(format!("{name}.mean")),
@@ -29,7 +28,7 @@ pub(super) fn metric_name(monitor: &Summary) -> Option<String> {
 
 impl Course {
     /// A monitor is made at its first use, and until then it took in nothing.
-    pub(super) fn new(name: &str, monitor: &Summary, edges_so_far: &[Time]) -> Self {
+    pub(super) fn new(monitor: &Summary, edges_so_far: &[Time]) -> Self {
         let is_timed = monitor.kind != MonitorKind::Tally;
         let idle = |edges: &[Time]| Amount {
             sum: 0.0,
@@ -37,7 +36,7 @@ impl Course {
         };
         let slices = edges_so_far.windows(2).map(idle).list();
         let so_far = Amount::total(&slices);
-        Self { name: name.to_owned(), monitor: monitor.clone(), slices, so_far, was_reset: false }
+        Self { monitor: monitor.clone(), slices, so_far, was_reset: false }
     }
 
     /// Adds the slice that ends with this reading, `elapsed` after the warm-up.

@@ -1,13 +1,16 @@
 //! One long run, read at many moments.
 
 use super::SteadyState;
-use super::course::{Course, metric_name};
+use super::course::Course;
 use crate::base::{Error, ErrorKind, List, Result};
 use crate::model::{Run, Scenario, deadlock_error};
 use crate::stats::check_confidence;
+use crate::study::results::Column;
+use meanwhile::monitor::Statistic;
 use meanwhile::{Outcome, Report, Time};
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 /// About how many slices the run is read in. Batches are made of them, and MSER-5 sees them all.
 const SLICES: usize = 1_000;
@@ -83,10 +86,13 @@ impl LongRun {
         let mut warnings = Vec::new();
         for (index, end) in edges[1..].iter().enumerate() {
             let report = self.report_at(&mut run, *end, &mut watch)?;
-            for monitor in &report.monitors {
-                let Some(name) = metric_name(monitor) else { continue };
-                let place = *places.entry(name).or_insert_with_key(|name| {
-                    courses.push(Course::new(name, monitor, &edges[..=index]));
+            // A monitor's name can change in the course of the run, when the model takes it.
+            let monitors = report.monitors.iter().map(|it| it.describe(Statistic::Value)).list();
+            for (monitor, column) in
+                report.monitors.iter().zip(Column::list(monitors, false).iter())
+            {
+                let place = *places.entry(Arc::clone(&column.monitor_id)).or_insert_with(|| {
+                    courses.push(Course::new(monitor, &edges[..=index]));
                     courses.len() - 1
                 });
                 courses[place].extend(monitor, (*end - edges[0]).as_f64());

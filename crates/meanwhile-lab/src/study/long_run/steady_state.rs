@@ -1,6 +1,6 @@
 //! What one long run says of the steady state.
 
-use super::course::Course;
+use super::course::{Course, metric_name};
 use crate::base::{List, aligned, percent, printable};
 use crate::model::Scenario;
 use crate::stats::{Amount, BatchMeans, Estimate, Truncation, interval_cells, mser5};
@@ -20,6 +20,7 @@ pub struct SteadyState {
     batches: usize,
     confidence: f64,
     metrics: Vec<SteadyMetric>,
+    is_settled: bool,
     warnings: Vec<String>,
 }
 
@@ -41,6 +42,8 @@ pub struct SteadyMetric {
     /// When the warm-up should end by MSER-5, which looks from the present warm-up on. `None` if
     /// the metric has not settled, has too little data, or is no tally's or level's mean.
     pub warm_up: Option<Time>,
+    /// Whether it is a count or a total for each unit of time.
+    is_rate: bool,
 }
 
 impl SteadyState {
@@ -53,7 +56,8 @@ impl SteadyState {
         mut warnings: Vec<String>,
     ) -> Self {
         let (mut metrics, mut unsettled, mut reset) = (Vec::new(), Vec::new(), Vec::new());
-        for Course { name, monitor, slices, was_reset, .. } in courses {
+        for Course { monitor, slices, was_reset, .. } in courses {
+            let Some(name) = metric_name(&monitor) else { continue };
             if was_reset {
                 reset.push(name);
                 continue;
@@ -93,9 +97,11 @@ impl SteadyState {
                 correlation,
                 is_correlated,
                 warm_up,
+                is_rate: matches!(monitor.kind, MonitorKind::Counter | MonitorKind::Total),
             });
         }
         let correlated = metrics.iter().filter(|m| m.is_correlated).map(|m| m.name.clone());
+        let is_settled = unsettled.is_empty();
         let doubts = [
             (correlated.list(), CORRELATED),
             (unsettled, UNSETTLED),
@@ -112,7 +118,7 @@ impl SteadyState {
                  number of batches that make each a whole number of days, or of weeks"
             ));
         }
-        Self { scenario: scenario.clone(), batches, confidence, metrics, warnings }
+        Self { scenario: scenario.clone(), batches, confidence, metrics, is_settled, warnings }
     }
 
     /// Those that had data, in order of first use.
@@ -175,17 +181,14 @@ impl fmt::Display for SteadyState {
             let warm_up = metric.warm_up.map(|time| time.to_string()).unwrap_or_default();
             vec![format!("{}{unit}", metric.name), mean, half_width, correlation, mark, warm_up]
         };
-        let happened = |m: &&SteadyMetric| m.estimate.mean != 0.0 || !m.name.ends_with(".rate");
+        let happened = |m: &&SteadyMetric| m.estimate.mean != 0.0 || !m.is_rate;
         let headings = ["", "mean", "", "correlation", "", "warm-up"].map(str::to_owned).to_vec();
         let rows = [headings].into_iter().chain(self.metrics.iter().filter(happened).map(row));
         match self.metrics.is_empty() {
             true => writeln!(f, "Nothing was measured.")?,
             false => writeln!(f, "{}", aligned("<>+>+>", &rows.list()))?,
         }
-        match self.suggested_warm_up() {
-            _ if self.warnings.iter().any(|it| it.ends_with(UNSETTLED)) => {
-                write!(f, "\nMSER-5 can suggest no warm-up from this run.")?
-            }
+        match self.suggested_warm_up().filter(|_| self.is_settled) {
             Some(time) if time > start => {
                 write!(f, "\nMSER-5 suggests {}={time}", program.flag("warm-up"))?
             }

@@ -12,9 +12,10 @@ use crate::base::{Error, List, Result, pasteable};
 use crate::model::Scenario;
 use crate::stats::check_confidence;
 use crate::study::experiment::{Experiment, Listener};
-use crate::study::results::{self, Header, Plan};
+use crate::study::results::{self, Column, Header, Plan};
 use std::fmt::Display;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 const BUDGET: u64 = 500_000;
 const FIRST_STAGE: u64 = 20;
@@ -189,6 +190,7 @@ impl Optimisation {
             model: base.program.name.clone(),
             unit: base.program.unit.symbol().to_owned(),
             settings: base.settings_json(),
+            exact_period: base.measures.exact_period(),
             scenarios: Vec::new(),
             files: results::file_fingerprints(if has_file { scenarios } else { &[] })?,
             plan: Plan {
@@ -205,6 +207,11 @@ impl Optimisation {
     }
 
     pub(crate) fn run_watched(&self, watch: &mut Listener) -> Result<Decision> {
+        self.run_knowing(Vec::new(), watch)
+    }
+
+    /// `known` are metrics that only some runs have, and whose names others give to a built-in metric.
+    fn run_knowing(&self, mut known: Vec<Arc<Column>>, watch: &mut Listener) -> Result<Decision> {
         let (experiment, budget) = (&self.experiment, self.budget.unwrap_or(BUDGET) as usize);
         if experiment.sweeps.is_empty() && experiment.table.is_none() {
             let [vary, table] = ["vary", "scenarios"].map(|name| experiment.flag(name));
@@ -221,8 +228,8 @@ impl Optimisation {
         let header = self.header(&problem.space.each_value(&points[0])?)?;
         points.truncate(if is_all { usize::MAX } else { 1 });
 
-        let mut watch = |runs_done| watch(runs_done);
-        let mut trials = Trials::new(&problem, experiment, (&header, budget), &mut watch)?;
+        let mut listener = |runs_done| watch(runs_done);
+        let mut trials = Trials::new(&problem, experiment, (&header, budget), &mut listener)?;
         for point in points {
             trials.enter(point)?;
         }
@@ -232,7 +239,7 @@ impl Optimisation {
         // Some of the budget is kept back for the fresh replications.
         let reserve = (budget / 10).clamp(2, (MOST_RIVALS + 2) * FRESH_RUNS).min(budget - 1);
         let mut choose = || {
-            trials.begin(&header)?;
+            trials.begin(&header, &known)?;
             trials.budget -= reserve;
             let mut finalists = (0..trials.designs.len()).list();
             if !is_all {
@@ -261,6 +268,11 @@ impl Optimisation {
             Ok(None) => (Verdict::NoneMeets, None),
             Err(Halt::Budget) => (Verdict::OutOfBudget, None),
             Err(Halt::Interrupted) => (Verdict::Interrupted, None),
+            Err(Halt::Misread(metric)) => {
+                drop(trials);
+                known.push(metric);
+                return self.run_knowing(known, watch);
+            }
             Err(Halt::Error(error)) => return Err(error),
         };
         trials.budget = budget;

@@ -1,13 +1,14 @@
 //! From a selection to figures that can be trusted: the choice and its rivals, on fresh replications.
 
 use super::decision::{Choice, Goal, Standing, Verdict};
-use super::evidence::{Evidence, less};
+use super::evidence::{Evidence, Fault, less};
 use super::selection::{LONGEST_STAGE, PILOT_RUNS, Selection, standings};
 use super::trials::{Halt, Trials};
 use crate::base::{List, Result, abridged, counted, printable, sort_by};
 use crate::stats::{Estimate, Moments, critical_value};
 use crate::study::experiment::Study;
 use crate::study::results::{Header, RunId, Runs, ScenarioHeader};
+use meanwhile::monitor::Pooling;
 use serde_json::{Map, Value, json};
 
 pub(super) const MOST_RIVALS: usize = 8;
@@ -238,21 +239,18 @@ pub(super) fn cautions(
         .map(|it| ((value(&it.1) - leader).abs(), it))
         .list();
     sort_by(&mut faulty, |a, b| a.0.total_cmp(&b.0));
-    let mut kinds = Vec::<(String, &str, Vec<String>)>::new();
+    let mut kinds = Vec::<(&Fault, Vec<String>)>::new();
     for (_, (design, evidence)) in faulty {
-        let (fault, label) = (
-            evidence.fault.as_deref().unwrap_or_default(),
-            printable(&trials.designs[*design].label),
-        );
-        let kind = String::from_iter(fault.chars().filter(char::is_ascii_alphabetic).take(10));
-        match kinds.iter_mut().find(|it| it.0 == kind) {
-            Some(known) => known.2.push(label),
-            None => kinds.push((kind, fault, vec![label])),
+        let Some(fault) = &evidence.fault else { continue };
+        let label = printable(&trials.designs[*design].label);
+        match kinds.iter_mut().find(|(known, _)| known.kind == fault.kind) {
+            Some((_, labels)) => labels.push(label),
+            None => kinds.push((fault, vec![label])),
         }
     }
     let mut warnings = kinds
         .iter()
-        .map(|(_, fault, labels)| {
+        .map(|(Fault { text: fault, .. }, labels)| {
             let all = if labels.len() > 1 {
                 format!(": {}", abridged(labels.iter().cloned(), "; "))
             } else {
@@ -290,11 +288,8 @@ pub(super) fn cautions(
             selection.pilot_runs
         ));
     }
-    let is_own = |name: &str| {
-        ["p50", "p90", "p95", "p99", "min", "max", "std_dev"]
-            .contains(&name.rsplit('.').next().unwrap_or_default())
-    };
-    for metric in trials.problem.metrics.iter().filter(|it| is_own(&it.name)) {
+    let is_averaged = |pooling| matches!(pooling, Pooling::PerRun | Pooling::Weighted);
+    for metric in trials.metrics.iter().filter(|it| !is_averaged(it.pooling())) {
         warnings.push(format!(
             "{} is taken as the mean of each run's own, which is milder than that of all their data. For a share of \
              everyone, set a target and use its `.within`",

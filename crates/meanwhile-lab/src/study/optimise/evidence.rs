@@ -5,71 +5,57 @@
 
 use super::problem::{Criterion, Problem};
 use crate::base::{List, printable};
-use crate::study::experiment::is_zero_if_absent;
+use crate::study::experiment::OFTEN;
 use crate::study::results::{Column, Measured, Record};
-use meanwhile::Report;
+use meanwhile::monitor::{Bias, MonitorKind, Part, Pooling, Statistic};
+use std::sync::Arc;
 
-/// Of a design's runs, as for a study's warning.
-const OFTEN: f64 = 0.15;
 /// The share of a resource's requests that may give up or balk, unless a criterion speaks of them.
 const MOST_LOST: f64 = 0.1;
 
-/// How to find a metric in a run.
-#[derive(Clone, Default)]
-pub(super) struct Reading {
-    name: String,
-    /// The metric that has its weight, if it is a ratio.
-    weighted_as: Option<String>,
-    is_zero_if_absent: bool,
-    /// Whether it is of those who have been served, and so flatters a design that serves few.
-    pub(super) is_of_served: bool,
-    pub(super) is_no_share: bool,
+/// Why a design cannot be chosen.
+#[derive(Clone)]
+pub(super) struct Fault {
+    pub(super) kind: FaultKind,
+    pub(super) text: String,
 }
 
-impl Reading {
-    pub(super) fn find(name: &str, columns: &[Column]) -> Option<Self> {
-        let place = columns.iter().position(|column| column.name == name)?;
-        let monitor =
-            name.split_once(".at_least.").or(name.rsplit_once('.')).map_or(name, |it| it.0);
-        let has =
-            |ending: &str| columns.iter().any(|it| it.name.strip_prefix(monitor) == Some(ending));
-        let is_ratio = has(".mean") && (name.ends_with(".within") || name.contains(".at_least."));
-        let weighted_as = match columns[place].is_weighted() && !columns[place].is_counter {
-            true => Some(name.to_owned()),
-            false => is_ratio.then(|| format!("{monitor}.mean")),
-        };
-        let is_of_served =
-            has(".count") && !name.ends_with(".count") && !monitor.ends_with(".still_waiting");
-        Some(Self {
-            name: name.to_owned(),
-            weighted_as,
-            is_zero_if_absent: is_zero_if_absent(columns, place),
-            is_of_served,
-            is_no_share: columns[place].is_counter || columns[place].is_time,
-        })
-    }
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum FaultKind {
+    FailedRun,
+    Unserved,
+    Flattering,
+    Losses,
+    NoData,
+}
 
-    /// Its value, and its weight.
-    fn read(&self, run: &Measured) -> (f64, f64) {
-        let found = run.metrics().find(|(column, _)| column.name == self.name);
-        let Some(value) = found.map_or(self.is_zero_if_absent.then_some(0.0), |(_, value)| value)
-        else {
-            return (0.0, 0.0);
-        };
-        let weights = || run.columns.iter().filter(|it| it.is_weighted()).zip(&run.whole.weights);
-        let weight = self.weighted_as.as_ref().map(|name| {
-            // A level that was never set covers as long as any other.
-            let longest = || {
-                weights()
-                    .filter(|(it, _)| !it.is_time)
-                    .fold(1.0, |most, (_, weight)| weight.max(most))
-            };
-            weights()
-                .find(|(column, _)| column.name == *name)
-                .map_or_else(longest, |(_, weight)| *weight)
-        });
-        (value, weight.unwrap_or(1.0))
+/// Whether it is of those who have been served, and so flatters a design that serves few.
+fn is_of_served(metric: &Column) -> bool {
+    metric.kind == MonitorKind::Tally
+        && metric.statistic != Statistic::Count
+        && metric.part != Some(Part::StillWaiting)
+}
+
+/// A metric's value in a run, and its weight.
+fn sample(metric: &Column, run: &Measured) -> (f64, f64) {
+    let found = run.metrics().find(|(column, _)| column.is_same(metric));
+    // A run lists a level's values only as far as it went.
+    let is_zero = metric.is_zero_if_absent() || matches!(metric.statistic, Statistic::AtLeast(_));
+    let Some(value) = found.map_or(is_zero.then_some(0.0), |(_, value)| value) else {
+        return (0.0, 0.0);
+    };
+    if metric.pooling() != Pooling::Weighted {
+        return (value, 1.0);
     }
+    let weights = || run.columns.iter().filter(|it| it.has_weight()).zip(&run.whole.weights);
+    // A level that was never set covers as long as any other.
+    let longest = || {
+        let levels = weights().filter(|(it, _)| it.kind == MonitorKind::Level);
+        levels.fold(1.0, |most, (_, weight)| weight.max(most))
+    };
+    let monitor = &found.map_or(metric, |(column, _)| column).monitor_id;
+    let own = weights().find(|(column, _)| column.monitor_id == *monitor);
+    (value, own.map_or_else(longest, |(_, weight)| *weight))
 }
 
 #[derive(Clone, Default)]
@@ -80,10 +66,9 @@ pub(super) struct Evidence {
     samples: Vec<Vec<(f64, f64)>>,
     pub(super) runs: usize,
     flattering: usize,
-    /// By resource: its requests, and those that gave up or balked.
-    losses: Vec<(String, f64, f64)>,
-    /// Why it cannot be chosen.
-    pub(super) fault: Option<String>,
+    /// For each line: its metric of requests, their number, and how many gave up or balked.
+    losses: Vec<(Arc<Column>, f64, f64)>,
+    pub(super) fault: Option<Fault>,
 }
 
 impl Evidence {
@@ -92,72 +77,74 @@ impl Evidence {
         Self { known, samples: vec![Vec::new(); problem.metrics.len()], ..Self::default() }
     }
 
-    pub(super) fn take(&mut self, record: &Record, readings: &[Reading]) {
+    fn blame(&mut self, kind: FaultKind, text: &str) {
+        self.fault.get_or_insert_with(|| Fault { kind, text: printable(text) });
+    }
+
+    pub(super) fn take(&mut self, record: &Record, metrics: &[Arc<Column>]) {
         self.runs += 1;
         let run = match record {
             Record::Measured(run) => run,
             Record::Failed { error, command } => {
-                self.fault.get_or_insert_with(|| {
-                    printable(&format!("a run failed: {error}. Replay it with: {command}"))
-                });
+                let text = format!("a run failed: {error}. Replay it with: {command}");
+                self.blame(FaultKind::FailedRun, &text);
                 return self.samples.iter_mut().for_each(|it| it.push((0.0, 0.0)));
             }
         };
-        self.samples
-            .iter_mut()
-            .zip(readings)
-            .for_each(|(all, reading)| all.push(reading.read(run)));
-        if let Some(warning) = run.warnings.iter().find(|it| it.starts_with(Report::UNSERVED)) {
-            self.fault.get_or_insert_with(|| printable(warning));
+        self.samples.iter_mut().zip(metrics).for_each(|(all, it)| all.push(sample(it, run)));
+        let warning = |bias| run.warnings.iter().find(|it| it.cause.bias() == Some(bias));
+        if let Some(warning) = warning(Bias::Certain) {
+            self.blame(FaultKind::Unserved, &warning.text);
         }
-        self.flattering +=
-            usize::from(run.warnings.iter().any(|it| it.starts_with(Report::FLATTERING)));
-        for (column, count) in
-            run.metrics().filter(|it| it.0.is_counter && readings.iter().any(|it| it.is_of_served))
+        self.flattering += usize::from(warning(Bias::Likely).is_some());
+        if metrics.iter().any(|it| is_of_served(it)) {
+            self.take_losses(run);
+        }
+    }
+
+    /// Those who wait to get from a store are mostly idle servers, and no loss.
+    fn take_losses(&mut self, run: &Measured) {
+        let is_line =
+            |it: &Column| it.part == Some(Part::Arrived) && it.line.as_deref() != Some("get");
+        for (line, arrived) in run.columns.iter().zip(&run.whole.values).filter(|it| is_line(it.0))
         {
-            let Some((owner, what @ ("arrived" | "gave_up" | "balked"))) =
-                column.name.rsplit_once('.')
-            else {
-                continue;
-            };
             let place =
-                self.losses.iter().position(|it| it.0 == owner).unwrap_or(self.losses.len());
-            self.losses.extend((place == self.losses.len()).then(|| (owner.to_owned(), 0.0, 0.0)));
-            let (_, arrived, lost) = &mut self.losses[place];
-            *(if what == "arrived" { arrived } else { lost }) += count.unwrap_or(0.0);
+                self.losses.iter().position(|it| it.0.is_same(line)).unwrap_or(self.losses.len());
+            self.losses.extend((place == self.losses.len()).then(|| (Arc::clone(line), 0.0, 0.0)));
+            let (_, all, lost) = &mut self.losses[place];
+            *all += arrived.unwrap_or(0.0);
+            *lost += run.count_beside(line, Part::GaveUp) + run.count_beside(line, Part::Balked);
         }
     }
 
     /// Looks for what only several runs can show.
-    pub(super) fn judge(&mut self, readings: &[Reading]) {
-        let is_of_served = readings.iter().any(|it| it.is_of_served);
-        let minds = |owner: &str| {
-            readings.iter().any(|it| {
-                [".gave_up", ".balked"].iter().any(|end| it.name.strip_prefix(owner) == Some(end))
-            })
+    pub(super) fn judge(&mut self, metrics: &[Arc<Column>]) {
+        let minds = |line: &Column| {
+            metrics
+                .iter()
+                .any(|it| it.is_beside(line, Part::GaveUp) || it.is_beside(line, Part::Balked))
         };
-        let lost = self.losses.iter().find(|(owner, arrived, lost)| {
-            *lost > MOST_LOST * arrived && !minds(owner) && !owner.ends_with(".get")
-        });
+        let lost = self
+            .losses
+            .iter()
+            .find(|(line, arrived, lost)| *lost > MOST_LOST * arrived && !minds(line));
         let unseen =
-            readings.iter().zip(&self.samples).find(|(_, all)| all.iter().all(|it| it.1 == 0.0));
-        let fault = match (unseen, lost) {
-            _ if is_of_served
-                && self.flattering > 1
-                && self.flattering as f64 >= 2.0 * OFTEN * self.runs as f64 =>
-            {
-                "its figures flatter, since its runs end with many still waiting or inside"
-                    .to_owned()
-            }
-            (_, Some((owner, arrived, lost))) => format!(
-                "{:.0}% give up or balk at {owner}, whom its figures leave out. To allow that, put {owner}.gave_up or \
-                 {owner}.balked in the objective or a constraint",
-                100.0 * lost / arrived
-            ),
-            (Some((reading, _)), _) => format!("it has no data for {}", reading.name),
-            _ => return,
-        };
-        self.fault.get_or_insert(printable(&fault));
+            metrics.iter().zip(&self.samples).find(|(_, all)| all.iter().all(|it| it.1 == 0.0));
+        let is_often =
+            self.flattering > 1 && self.flattering as f64 >= 2.0 * OFTEN * self.runs as f64;
+        if is_often && metrics.iter().any(|it| is_of_served(it)) {
+            let text = "its figures flatter, since its runs end with many still waiting or inside";
+            self.blame(FaultKind::Flattering, text);
+        } else if let Some((line, arrived, lost)) = lost {
+            let (line, percent) = (line.line_name(), 100.0 * lost / arrived);
+            let text = format!(
+                "{percent:.0}% give up or balk at {line}, whom its figures leave out. To allow that, put \
+                 {line}.gave_up or {line}.balked in the objective or a constraint"
+            );
+            self.blame(FaultKind::Losses, &text);
+        } else if let Some((metric, _)) = unseen {
+            self.blame(FaultKind::NoData, &format!("it has no data for {}", metric.name));
+        }
     }
 
     /// The pooled figure of the first `count` runs, and their mean weight.

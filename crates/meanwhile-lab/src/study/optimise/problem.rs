@@ -1,6 +1,6 @@
 //! What is sought, as criteria that are all the better for being low.
 
-use super::expression::{Linear, Name, Parser, Relation, marked};
+use super::expression::{Linear, Name, Parser, Relation};
 use super::space::{Known, Space};
 use crate::base::{Error, Result};
 use std::ops::Range;
@@ -17,6 +17,8 @@ pub(super) struct Criterion {
     /// Zero for the objective.
     pub(super) bound: f64,
     pub(super) tolerance: Option<f64>,
+    /// Whether it holds one metric to a bound above 1, which makes no sense for a share.
+    pub(super) is_above_one: bool,
 }
 
 pub(super) struct Metric {
@@ -51,15 +53,7 @@ impl Problem {
             let it = Parser::new(text, &problem.space.base).comparison()?;
             let sign =
                 if matches!(it.relation, Relation::AtLeast | Relation::Above) { -1.0 } else { 1.0 };
-            let is_share = matches!(&it.left.terms[..], [(Name::Metric(name), 1.0, _)] if name.ends_with(".within") || name.ends_with(".utilisation"));
             match it.left.has_metrics() {
-                true if is_share && it.bound - it.left.constant > 1.0 => {
-                    return Err(marked(
-                        text,
-                        0..text.len(),
-                        "a share goes from 0 to 1. Write 85% as 0.85, or with its %",
-                    ));
-                }
                 true => problem.add(&it.left, (text, &it.title), (sign, it.bound), it.tolerance)?,
                 false => problem.space.limit(&it, text)?,
             }
@@ -87,7 +81,18 @@ impl Problem {
         }
         let (known, text, title) =
             (self.space.known(linear, text)?, text.to_owned(), title.to_owned());
-        self.criteria.push(Criterion { text, title, known, terms, sign, bound, tolerance });
+        let is_above_one =
+            matches!(linear.terms[..], [(_, 1.0, _)]) && bound - linear.constant > 1.0;
+        self.criteria.push(Criterion {
+            text,
+            title,
+            known,
+            terms,
+            sign,
+            bound,
+            tolerance,
+            is_above_one,
+        });
         Ok(())
     }
 }

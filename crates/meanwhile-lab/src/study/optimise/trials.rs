@@ -1,6 +1,6 @@
 //! Making the runs that are asked for, within the budget, unless a file has them.
 
-use super::evidence::{Evidence, Reading};
+use super::evidence::Evidence;
 use super::expression::marked;
 use super::problem::Problem;
 use super::space::Point;
@@ -10,10 +10,12 @@ use crate::study::experiment::{
     Experiment, Listener, RunsDone, Workers, check_replay, looks_mistyped, replicate,
     suggest_metrics,
 };
-use crate::study::results::{self, Header, Journal, Record, RunId, Runs, ScenarioHeader};
+use crate::study::results::{self, Column, Header, Journal, Record, RunId, Runs, ScenarioHeader};
+use meanwhile::monitor::Quantity;
 use serde_json::Value;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// How many runs may go by without a metric before its name is taken for wrong.
 const PATIENCE: usize = 100;
@@ -22,6 +24,8 @@ const PATIENCE: usize = 100;
 pub(super) enum Halt {
     Budget,
     Interrupted,
+    /// A run has shown that a name is the model's own metric, and the earlier runs were read wrongly.
+    Misread(Arc<Column>),
     Error(Error),
 }
 
@@ -57,7 +61,8 @@ pub(super) struct Trials<'a> {
     /// Those that have counted against the budget, wherever they came from.
     used: HashSet<RunId>,
     pub(super) budget: usize,
-    pub(super) readings: Vec<Reading>,
+    /// What each of the problem's metrics is.
+    pub(super) metrics: Vec<Arc<Column>>,
     /// That of the journal, if there is one, comes first.
     stores: Vec<Store>,
     has_study: bool,
@@ -108,7 +113,7 @@ impl<'a> Trials<'a> {
             stores.insert(0, Store::new(path, opened.stored(), runs, header));
             journal = Some(opened);
         }
-        let (designs, scenarios, runs, used, readings) = Default::default();
+        let (designs, scenarios, runs, used, metrics) = Default::default();
         let workers = Workers::new(experiment.threads, budget as u64)?;
         Ok(Self {
             problem,
@@ -117,7 +122,7 @@ impl<'a> Trials<'a> {
             runs,
             used,
             budget,
-            readings,
+            metrics,
             stores,
             has_study: experiment.reuse.is_some(),
             journal,
@@ -157,11 +162,13 @@ impl<'a> Trials<'a> {
         Evidence::new(self.problem, &self.designs[design].point)
     }
 
-    /// Finds every metric, or refuses its name, before anything is written.
-    pub(super) fn begin(&mut self, header: &Header) -> Result<(), Halt> {
+    /// Finds every metric that is not `known`, or refuses its name, before anything is written.
+    pub(super) fn begin(&mut self, header: &Header, known: &[Arc<Column>]) -> Result<(), Halt> {
         let (journal, problem, first) =
             (self.journal.take(), self.problem, header.first_replication());
-        let (count, mut found) = (self.designs.len(), vec![None; problem.metrics.len()]);
+        let known =
+            problem.metrics.iter().map(|metric| known.iter().rfind(|it| it.name == metric.name));
+        let (count, mut found) = (self.designs.len(), known.map(Option::<&_>::cloned).list());
         let mut ids = Vec::new();
         for tried in 0..PATIENCE.min(self.budget) {
             // From all over the grid, since a metric may come with only some designs.
@@ -175,7 +182,7 @@ impl<'a> Trials<'a> {
             for (found, metric) in
                 found.iter_mut().zip(&problem.metrics).filter(|(it, _)| it.is_none())
             {
-                *found = Reading::find(&metric.name, columns);
+                *found = Column::claimant(columns, &metric.name, None).cloned();
             }
             let known = self.names();
             if problem.metrics.iter().zip(&found).all(|(it, found)| {
@@ -211,14 +218,8 @@ impl<'a> Trials<'a> {
             )
             .into());
         }
-        (self.readings, self.journal) = (found.into_iter().flatten().list(), journal);
-        for it in problem.criteria.iter().skip(1).filter(|it| it.text.contains('%')) {
-            if matches!(it.terms[..], [(metric, 1.0)] if self.readings[metric].is_no_share && it.title == problem.metrics[metric].name)
-            {
-                let why = "this is a count or a time, and no share. For a share of something, write 5% * that";
-                return Err(marked(&it.text, 0..it.text.len(), why).into());
-            }
-        }
+        (self.metrics, self.journal) = (found.into_iter().flatten().list(), journal);
+        self.check_shares()?;
         self.journal.as_mut().map(|journal| journal.begin(header)).transpose()?;
         self.introduce(&ids)?;
         ids.retain(|id| (0..self.stores.len()).all(|store| self.stored(store, *id).is_none()));
@@ -229,6 +230,26 @@ impl<'a> Trials<'a> {
                     &record,
                 )?;
             }
+        }
+        Ok(())
+    }
+
+    /// Refuses a percentage of what is no share, and a share's bound that lacks its `%`.
+    fn check_shares(&self) -> Result<()> {
+        for it in &self.problem.criteria[1..] {
+            let [(metric, 1.0)] = it.terms[..] else { continue };
+            let has_percent =
+                it.text.contains('%') && it.title == self.problem.metrics[metric].name;
+            let why = match self.metrics[metric].quantity() {
+                Quantity::Share if it.is_above_one => {
+                    "a share goes from 0 to 1. Write 85% as 0.85, or with its %"
+                }
+                Quantity::Count | Quantity::Time if has_percent => {
+                    "this is a count or a time, and no share. For a share of something, write 5% * that"
+                }
+                _ => continue,
+            };
+            return Err(marked(&it.text, 0..it.text.len(), why));
         }
         Ok(())
     }
@@ -309,7 +330,7 @@ impl<'a> Trials<'a> {
                 let design = &designs[id.scenario];
                 if let Some((store, run)) = checks.remove(&id) {
                     check_replay(
-                        &stores[store].path,
+                        (&stores[store].path, &scenarios[id.scenario].settings_json()),
                         (&design.label, id.replication),
                         &record,
                         Some(run),
@@ -341,12 +362,19 @@ impl<'a> Trials<'a> {
             let scenario = *scenario;
             (evidence.runs..count).map(move |it| RunId { scenario, replication: first + it as u64 })
         };
-        self.make(&places.iter().flat_map(|it| lacking(&all[*it])).list())?;
+        let ids = places.iter().flat_map(|it| lacking(&all[*it])).list();
+        self.make(&ids)?;
+        for (columns, _) in ids.iter().filter_map(|id| self.runs.shape(*id)) {
+            let claimant = |it: &Arc<Column>| Column::claimant(columns, &it.name, Some(it));
+            if let Some(metric) = self.metrics.iter().find_map(claimant) {
+                return Err(Halt::Misread(Arc::clone(metric)));
+            }
+        }
         for place in places {
             for record in lacking(&all[*place]).filter_map(|id| self.runs.get(id)) {
-                all[*place].1.take(&record, &self.readings);
+                all[*place].1.take(&record, &self.metrics);
             }
-            all[*place].1.judge(&self.readings);
+            all[*place].1.judge(&self.metrics);
         }
         Ok(())
     }

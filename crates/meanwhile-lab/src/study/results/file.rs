@@ -1,5 +1,6 @@
 //! Results files on disk. Lines are only ever added, so a kill can harm none but the last.
 
+use super::descriptions::Descriptions;
 use super::lines::{self, Contents};
 use super::{Header, Record, RunId, Runs, ScenarioHeader};
 use crate::base::{Error, ErrorKind, Result, is_windows_device, printable};
@@ -19,6 +20,7 @@ pub(crate) struct Journal {
     /// The bytes in its whole lines.
     length: u64,
     stored: Option<Header>,
+    descriptions: Descriptions,
     synced: Instant,
 }
 
@@ -29,14 +31,29 @@ impl Journal {
         let file = File::options().read(true).write(true).create(true).truncate(false).open(path);
         let mut file = file.map_err(|error| Error::file("write", path, &error))?;
         check_lock(file.try_lock(), path)?;
-        let (stored, runs, length) = match load(&mut file, path)? {
+        let (stored, runs, descriptions, length) = match load(&mut file, path)? {
             Some(contents) => {
                 contents.header.check_against(wanted, path)?;
-                (Some(contents.header), contents.runs, contents.length as u64)
+                (
+                    Some(contents.header),
+                    contents.runs,
+                    contents.descriptions,
+                    contents.length as u64,
+                )
             }
-            None => (None, Runs::default(), 0),
+            None => Default::default(),
         };
-        Ok((Self { file, path: path.to_owned(), length, stored, synced: Instant::now() }, runs))
+        Ok((
+            Self {
+                file,
+                path: path.to_owned(),
+                length,
+                stored,
+                descriptions,
+                synced: Instant::now(),
+            },
+            runs,
+        ))
     }
 
     /// The header as the file has it, unless it is new.
@@ -55,7 +72,8 @@ impl Journal {
     }
 
     pub(crate) fn record(&mut self, id: RunId, record: &Record) -> Result<()> {
-        self.append(&lines::run_line(id, record))?;
+        let line = lines::run_line(id, record, &mut self.descriptions);
+        self.append(&line)?;
         if self.synced.elapsed() >= SYNC_EVERY { self.sync() } else { Ok(()) }
     }
 

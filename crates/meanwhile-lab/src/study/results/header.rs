@@ -15,6 +15,9 @@ pub(crate) struct Header {
     pub(crate) model: String,
     pub(crate) unit: String,
     pub(crate) settings: Map<String, Value>,
+    /// The length of a period, if the settings have it rounded.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) exact_period: Option<f64>,
     pub(crate) scenarios: Vec<ScenarioHeader>,
     /// The digest of each file that a parameter names.
     pub(crate) files: Map<String, Value>,
@@ -58,6 +61,10 @@ pub(crate) struct Goal {
 impl Header {
     pub(crate) fn first_replication(&self) -> u64 {
         self.settings.get("replication").and_then(Value::as_u64).unwrap_or(0)
+    }
+
+    pub(crate) fn setting(&self, name: &str) -> Option<f64> {
+        self.settings.get(name).and_then(Value::as_f64)
     }
 
     /// Whether the numbers make sense, and are within the limits.

@@ -1,14 +1,18 @@
 //! The bytes of a results file. Nothing here touches a disk.
 
-use super::{
-    Column, Figures, Header, MEANINGS, Measured, Plan, Record, RunId, Runs, ScenarioHeader,
-};
+use super::descriptions::Descriptions;
+use super::meanings::differs_from_first_edition;
+use super::{Column, Figures, Header, Measured, Plan, Record, RunId, Runs, ScenarioHeader, legacy};
 use crate::base::List;
+use meanwhile::monitor::{Cause, Warning};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
-use std::collections::HashSet;
 
 const VERSION: u64 = 1;
+/// The greatest value of the field `meanings`, above which the second release refuses a file.
+const STATED_MEANINGS: u32 = 2;
+/// The edition of the meanings in a line that has `inside`.
+const DESCRIBED_MEANINGS: u32 = 3;
 const UPGRADE: &str = "Build the program with a newer meanwhile-lab";
 
 /// How every results file starts.
@@ -24,13 +28,14 @@ pub(crate) struct Contents {
     pub(crate) doubled: Vec<RunId>,
     /// How many bytes they take. Any more are a line that was cut off.
     pub(super) length: usize,
+    pub(super) descriptions: Descriptions,
     lines: u64,
 }
 
 /// Any line after the first.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
-struct Line {
+struct StoredLine {
     #[serde(skip_serializing_if = "Option::is_none")]
     plan: Option<Plan>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -55,6 +60,12 @@ struct Line {
     periods: Vec<Figures>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     warnings: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    warning_details: Vec<StoredWarning>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    inside: Option<u64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    monitors: Vec<Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     meanings: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -63,12 +74,40 @@ struct Line {
     command: Option<String>,
 }
 
+/// All of a warning but its text.
+#[derive(Serialize, Deserialize)]
+struct StoredWarning {
+    /// A later release may have more causes.
+    cause: Value,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    subject: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    affected: Option<u64>,
+}
+
+impl StoredWarning {
+    fn of(warning: &Warning) -> Self {
+        Self {
+            cause: json!(warning.cause),
+            subject: warning.subject.clone(),
+            affected: warning.affected,
+        }
+    }
+
+    fn with_text(self, text: String) -> Warning {
+        let mut warning =
+            Warning::new(Cause::deserialize(self.cause).unwrap_or(Cause::Other), text);
+        (warning.subject, warning.affected) = (self.subject, self.affected);
+        warning
+    }
+}
+
 pub(super) fn header_line(header: &Header) -> Vec<u8> {
     [MAGIC, format!(r#""version":{VERSION},"#).as_bytes(), &to_line(header)[1..]].concat()
 }
 
 pub(super) fn plan_line(plan: &Plan) -> Vec<u8> {
-    to_line(&Line { plan: Some(plan.clone()), ..Line::default() })
+    to_line(&StoredLine { plan: Some(plan.clone()), ..StoredLine::default() })
 }
 
 pub(super) fn scenarios_line(
@@ -76,29 +115,37 @@ pub(super) fn scenarios_line(
     scenarios: Vec<ScenarioHeader>,
     files: Map<String, Value>,
 ) -> Vec<u8> {
-    to_line(&Line { scenario: Some(first), scenarios, files, ..Line::default() })
+    to_line(&StoredLine { scenario: Some(first), scenarios, files, ..StoredLine::default() })
 }
 
-pub(super) fn run_line(id: RunId, record: &Record) -> Vec<u8> {
-    let mut line =
-        Line { scenario: Some(id.scenario), replication: Some(id.replication), ..Line::default() };
+pub(super) fn run_line(id: RunId, record: &Record, descriptions: &mut Descriptions) -> Vec<u8> {
+    let mut line = StoredLine {
+        scenario: Some(id.scenario),
+        replication: Some(id.replication),
+        ..StoredLine::default()
+    };
     match record {
         Record::Failed { error, command } => {
             (line.error, line.command) = (Some(error.clone()), Some(command.clone()));
         }
         Record::Measured(run) => {
-            let names = |has: fn(&&Column) -> bool| {
-                run.columns.iter().filter(has).map(|column| column.name.clone()).list()
+            let names = |has: fn(&Column) -> bool| {
+                run.columns.iter().filter(|it| has(it)).map(|column| column.name.clone()).list()
             };
             let metrics = run.metrics().map(|(column, value)| (column.name.clone(), json!(value)));
             line.metrics = Some(metrics.collect());
-            line.counters = names(|column| column.is_counter);
-            line.times = names(|column| column.is_time);
+            line.counters = names(Column::is_counter);
+            line.times = names(Column::is_in_time_units);
             line.weights.clone_from(&run.whole.weights);
             line.distributions.clone_from(&run.whole.distributions);
             line.periods.clone_from(&run.periods);
-            line.warnings.clone_from(&run.warnings);
-            line.meanings = Some(run.meanings).filter(|it| *it > 1 && run.has_changed_since(1));
+            line.warnings = run.warnings.iter().map(|it| it.text.clone()).list();
+            line.meanings = Some(run.meanings.min(STATED_MEANINGS))
+                .filter(|it| *it > 1 && differs_from_first_edition(run));
+            if run.meanings >= DESCRIBED_MEANINGS {
+                line.warning_details = run.warnings.iter().map(StoredWarning::of).list();
+                (line.inside, line.monitors) = (Some(run.inside), descriptions.news(&run.columns));
+            }
         }
     }
     to_line(&line)
@@ -160,9 +207,9 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Option<Contents>, String> {
         };
     };
     let header = parse_header(first)?;
-    let (runs, doubled, rest) =
-        (Runs::default(), Vec::new(), lines.clone().map(<[u8]>::len).sum::<usize>());
-    let mut contents = Contents { header, runs, doubled, length: length - rest, lines: 1 };
+    let (runs, doubled, descriptions) = Default::default();
+    let length = length - lines.clone().map(<[u8]>::len).sum::<usize>();
+    let mut contents = Contents { header, runs, doubled, length, descriptions, lines: 1 };
     lines.try_for_each(|line| contents.take_line(line))?;
     Ok(Some(contents))
 }
@@ -202,13 +249,13 @@ impl Contents {
         };
         // The runs that fell in a hole are missing, and one may start where it ends.
         let after_hole = line.rsplit(|byte| *byte == 0).next().unwrap_or_default();
-        let line: Line = match from_line(after_hole) {
+        let line: StoredLine = match from_line(after_hole) {
             Err(_) if after_hole.len() < line.len() || line.trim_ascii().is_empty() => {
                 return Ok(());
             }
             parsed => parsed.map_err(damaged)?,
         };
-        if line.meanings > Some(MEANINGS) {
+        if line.meanings > Some(STATED_MEANINGS) {
             return Err(format!(
                 "has a run from a later release at line {number}, whose metrics mean other \
                  things. {UPGRADE}"
@@ -217,7 +264,7 @@ impl Contents {
         self.add(line).map_err(damaged)
     }
 
-    fn add(&mut self, mut line: Line) -> Result<(), String> {
+    fn add(&mut self, mut line: StoredLine) -> Result<(), String> {
         if let Some(plan) = line.plan.take() {
             self.header.plan = plan;
             return self.header.check();
@@ -238,9 +285,10 @@ impl Contents {
         if scenario >= self.header.scenarios.len() {
             return Err(format!("the header has no scenario {scenario}"));
         }
-        let (id, record) = (RunId { scenario, replication }, line.into_record()?);
+        let (id, record) =
+            (RunId { scenario, replication }, line.into_record(&mut self.descriptions)?);
         match self.runs.measured(id).zip(record.measured()) {
-            Some((old, new)) if !old.agrees_with(new) => {
+            Some((old, new)) if !old.agrees_with(new, &self.header.settings) => {
                 return Err("an earlier line has other figures for its run".to_owned());
             }
             Some((old, new)) if old.meanings == new.meanings => self.doubled.push(id),
@@ -250,8 +298,8 @@ impl Contents {
     }
 }
 
-impl Line {
-    fn into_record(self) -> Result<Record, String> {
+impl StoredLine {
+    fn into_record(self, descriptions: &mut Descriptions) -> Result<Record, String> {
         let metrics = match (self.metrics, self.error) {
             (Some(metrics), None) => metrics,
             (None, Some(error)) => {
@@ -264,19 +312,27 @@ impl Line {
             _ => Err(format!("the metric {name:?} is not a number")),
         };
         let values = metrics.iter().map(value).collect::<Result<_, _>>()?;
-        let [counters, times] = [self.counters, self.times].map(HashSet::<String>::from_iter);
-        let columns = metrics.into_iter().map(|(name, _)| Column {
-            is_counter: counters.contains(&name),
-            is_time: times.contains(&name),
-            name,
-        });
-        let columns = columns.collect();
-        let whole = Figures { values, weights: self.weights, distributions: self.distributions };
-        let meanings = self.meanings.unwrap_or(1);
-        let mut run =
-            Measured { columns, whole, periods: self.periods, warnings: self.warnings, meanings };
-        if !run.has_changed_since(meanings) {
-            run.meanings = MEANINGS;
+        let metrics = metrics.into_iter().map(|(name, _)| name).list();
+        let names = legacy::Names { metrics, counters: self.counters, times: self.times };
+        descriptions.learn(&self.monitors);
+        let mut details = self.warning_details.into_iter();
+        let warning = |text| match details.next() {
+            Some(details) => details.with_text(text),
+            None => legacy::warning(text),
+        };
+        let mut run = Measured {
+            columns: descriptions.columns(names, self.inside.is_some()),
+            whole: Figures { values, weights: self.weights, distributions: self.distributions },
+            periods: self.periods,
+            warnings: self.warnings.into_iter().map(warning).list(),
+            inside: self.inside.unwrap_or(0),
+            meanings: DESCRIBED_MEANINGS,
+        };
+        if self.inside.is_none() {
+            legacy::drop_stray_figures(&mut run);
+            let unstated = || if differs_from_first_edition(&run) { 1 } else { STATED_MEANINGS };
+            (run.inside, run.meanings) =
+                (legacy::inside(&run), self.meanings.unwrap_or_else(unstated));
         }
         Ok(Record::Measured(run))
     }

@@ -1,27 +1,23 @@
-//! The figures of one run, and whether two sets of them are of the same run.
+//! The figures of one run.
 
-use super::meanings::{Change, MEANINGS, changed_since, monitor_of, visited};
+use super::{Column, Columns, MEANINGS};
 use crate::base::List;
+use crate::model::Scenario;
 use meanwhile::Report;
-use meanwhile::monitor::{MonitorKind, Summary};
+use meanwhile::monitor::{MonitorKind, Part, Statistic, Summary, Warning};
 use serde::{Deserialize, Serialize};
 use std::cell::Cell;
-use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-/// How far rounding may move a figure, as a share of the values that its monitor saw. A standard
-/// deviation of almost nothing is the worst, with half a float's digits.
-const ROUNDING: f64 = 1e-7;
-/// How far a time may move, in the model's unit: a draw's last bit can be worth a tick.
-const TICKS: f64 = 1e-8;
-
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Measured {
-    pub(crate) columns: Arc<[Column]>,
+    pub(crate) columns: Columns,
     pub(crate) whole: Figures,
     /// From time zero. Those before a reset are empty.
     pub(crate) periods: Vec<Figures>,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) warnings: Vec<Warning>,
+    /// How many customers were inside at the end.
+    pub(crate) inside: u64,
     /// The latest edition of the metrics' meanings that these figures are true to.
     pub(crate) meanings: u32,
 }
@@ -32,66 +28,46 @@ pub(crate) struct Measured {
 pub(crate) struct Figures {
     /// One for each column; finite, or `None` for no data.
     pub(crate) values: Vec<Option<f64>>,
-    /// What each column that [is weighted](Column::is_weighted) is over. The first release has none.
+    /// One for each column that [has a weight](Column::has_weight). The first release has none.
     pub(crate) weights: Vec<f64>,
     /// The data behind each median: a value, its share, the next value and so on.
     pub(crate) distributions: Vec<Vec<f64>>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Column {
-    pub(crate) name: String,
-    pub(crate) is_counter: bool,
-    pub(crate) is_time: bool,
-}
-
-/// All that decides which metrics a monitor has.
-type Shape = (MonitorKind, [bool; 3], usize);
+/// With its name, all that decides which metrics a monitor has and what they are.
+type Shape = (MonitorKind, Option<Part>, [bool; 5], usize);
 
 fn shape(it: &Summary) -> Shape {
-    (it.kind, [it.is_time, it.detail.is_some(), it.target.is_some()], it.at_least.len())
-}
-
-impl Column {
-    pub(crate) fn is_weighted(&self) -> bool {
-        self.name.ends_with(".mean") || self.name.ends_with(".utilisation")
-    }
-
-    pub(crate) fn is_median(&self) -> bool {
-        self.name.ends_with(".p50")
-    }
+    let (has_detail, has_target) = (it.detail.is_some(), it.target.is_some());
+    let flags = [it.is_time, has_detail, has_target, it.line.is_some(), it.class.is_some()];
+    (it.kind, it.part, flags, it.at_least.len())
 }
 
 /// How a report's monitors become columns.
 struct Layout {
     monitors: Vec<(String, Shape)>,
-    columns: Arc<[Column]>,
-    /// The monitor of each column that is weighted, and of each median.
+    columns: Columns,
+    /// The monitor and the statistic of each column.
+    sources: Vec<(usize, Statistic)>,
+    /// The monitor of each weight, and of each distribution.
     weighted: Vec<usize>,
-    medians: Vec<usize>,
+    detailed: Vec<usize>,
 }
 
 impl Layout {
     fn new(report: &Report) -> Self {
-        let (mut columns, mut names) = (Vec::new(), HashSet::new());
-        let (mut weighted, mut medians) = (Vec::new(), Vec::new());
+        let mut sources = Vec::new();
         for (place, monitor) in report.monitors.iter().enumerate() {
-            for (ending, _) in monitor.figures() {
-                let is_time = monitor.is_time && !matches!(&*ending, ".count" | ".within");
-                let mut name = monitor.name.clone() + &ending;
-                // A counter called `wait.count` and a tally called `wait` would share a name.
-                while !names.insert(name.clone()) {
-                    name += "#2";
-                }
-                let column =
-                    Column { name, is_counter: monitor.kind == MonitorKind::Counter, is_time };
-                weighted.extend(column.is_weighted().then_some(place));
-                medians.extend(column.is_median().then_some(place));
-                columns.push(column);
-            }
+            sources.extend(monitor.values().map(|(statistic, _)| (place, statistic)));
         }
+        let describe =
+            |&(place, statistic): &(usize, _)| report.monitors[place].describe(statistic);
+        let columns = Column::list(sources.iter().map(describe).list(), false);
+        let [weighted, detailed] = [Column::has_weight, Column::has_distribution].map(|has| {
+            columns.iter().zip(&sources).filter(|(it, _)| has(it)).map(|(_, it)| it.0).list()
+        });
         let monitors = report.monitors.iter().map(|it| (it.name.clone(), shape(it))).list();
-        Self { monitors, columns: columns.into(), weighted, medians }
+        Self { monitors, columns, sources, weighted, detailed }
     }
 
     fn fits(&self, report: &Report) -> bool {
@@ -108,13 +84,10 @@ impl Figures {
     pub(crate) const NONE: Self =
         Self { values: Vec::new(), weights: Vec::new(), distributions: Vec::new() };
 
-    fn of<'a>(layout: &Layout, monitor: &dyn Fn(usize) -> &'a Summary) -> Self {
-        let mut values = Vec::with_capacity(layout.columns.len());
-        for place in 0..layout.monitors.len() {
-            monitor(place)
-                .figures()
-                .for_each(|(_, it)| values.push(it.filter(|it| it.is_finite())));
-        }
+    fn of<'a>(layout: &Layout, monitor: impl Fn(usize) -> &'a Summary) -> Self {
+        let value = |&(place, statistic): &(usize, Statistic)| {
+            monitor(place).value(statistic).filter(|it| it.is_finite())
+        };
         let steps = |place: &usize| {
             let steps = monitor(*place)
                 .detail
@@ -122,107 +95,50 @@ impl Figures {
                 .map(|it| it.distribution().map(<[f64; 2]>::from).collect());
             Vec::into_flattened(steps.unwrap_or_default())
         };
-        let weights = layout.weighted.iter().map(|place| monitor(*place).weight).collect();
-        Self { values, weights, distributions: layout.medians.iter().map(steps).list() }
+        Self {
+            values: layout.sources.iter().map(value).collect(),
+            weights: layout.weighted.iter().map(|place| monitor(*place).weight).collect(),
+            distributions: layout.detailed.iter().map(steps).list(),
+        }
     }
 }
 
 impl Measured {
-    pub(crate) fn of(report: &Report) -> Self {
+    pub(crate) fn of(report: &Report, scenario: &Scenario) -> Self {
         thread_local! {
-            /// Most runs have the monitors of the one before, whose metrics then need not be named again.
+            /// Most runs have the monitors of the one before, whose metrics then need not be described again.
             static LAST: Cell<Option<Layout>> = const { Cell::new(None) };
         }
         let layout =
             LAST.take().filter(|it| it.fits(report)).unwrap_or_else(|| Layout::new(report));
-        let whole = Figures::of(&layout, &|place| &report.monitors[place]);
-        let before =
-            report.periods.first().map_or(0, |it| it.start.ticks() / (it.end - it.start).ticks());
-        let mut periods = vec![Figures::default(); before as usize];
+        let whole = Figures::of(&layout, |place| &report.monitors[place]);
+        let first = report.periods.first().zip(scenario.measures.period);
+        let before = first.map_or(0.0, |(first, length)| first.start.as_f64() / length.exact);
+        let mut periods = vec![Figures::default(); before.round() as usize];
         for index in 0..report.periods.len() {
-            periods.push(Figures::of(&layout, &|place| &report.monitors[place].periods[index]));
+            periods.push(Figures::of(&layout, |place| &report.monitors[place].periods[index]));
         }
-        let columns = Arc::clone(&layout.columns);
+        let (columns, warnings) = (Arc::clone(&layout.columns), report.warning_details.clone());
         LAST.set(Some(layout));
-        Self { columns, whole, periods, warnings: report.warnings.clone(), meanings: MEANINGS }
+        Self { columns, whole, periods, warnings, inside: report.inside, meanings: MEANINGS }
     }
 
     pub(crate) fn metrics(&self) -> impl Iterator<Item = (&Column, Option<f64>)> {
-        self.columns.iter().zip(self.whole.values.iter().copied())
+        self.columns.iter().map(|column| &**column).zip(self.whole.values.iter().copied())
     }
 
-    pub(super) fn has_changed_since(&self, meanings: u32) -> bool {
-        self.columns.iter().any(|column| changed_since(meanings, &column.name).is_some())
+    /// The value of the first metric that `is_wanted`, or zero.
+    pub(crate) fn amount(&self, is_wanted: impl Fn(&Column) -> bool) -> f64 {
+        self.metrics().find(|(column, _)| is_wanted(column)).and_then(|it| it.1).unwrap_or(0.0)
     }
 
-    /// Whether these are one run, whichever was made first.
-    pub(super) fn agrees_with(&self, other: &Self) -> bool {
-        self == other
-            || self.departure_from(other).is_none()
-            || other.departure_from(self).is_none()
+    /// A statistic of the monitor that `column` is from, or zero.
+    pub(crate) fn statistic(&self, column: &Column, statistic: Statistic) -> f64 {
+        self.amount(|it| it.statistic == statistic && it.monitor == column.monitor)
     }
 
-    /// A metric which shows that this is not the run that was `stored`. A later release or another
-    /// machine may round differently, say more about each monitor, and correct a meaning.
-    pub(crate) fn departure_from<'a>(&'a self, stored: &'a Self) -> Option<&'a str> {
-        let [now, then] = [self, stored].map(Named::of);
-        let is_excused = |name: &str| match changed_since(stored.meanings, name) {
-            _ if self.meanings <= stored.meanings => false,
-            Some(Change::Recounted) => now.may_recount(&then, name),
-            change => change.is_some(),
-        };
-        let changed = stored.metrics().find(|(column, value)| {
-            let is_same = match (now.0.get(&*column.name), value) {
-                (Some(Some(now)), Some(value)) => (now - value).abs() <= then.slack(column),
-                (now, value) => now == Some(value),
-            };
-            !is_same && !is_excused(&column.name)
-        });
-        let known: HashSet<&str> = then.0.keys().map(|name| monitor_of(name)).collect();
-        let is_new = |name: &str| !known.contains(monitor_of(name)) && !is_excused(name);
-        let new = || self.columns.iter().find(|column| is_new(&column.name));
-        changed.map(|(column, _)| column).or_else(new).map(|column| &*column.name)
-    }
-}
-
-/// A run's metrics by name.
-struct Named<'a>(HashMap<&'a str, Option<f64>>);
-
-impl<'a> Named<'a> {
-    fn of(run: &'a Measured) -> Self {
-        Self(run.metrics().map(|(column, value)| (&*column.name, value)).collect())
-    }
-
-    fn size(&self, name: &str) -> f64 {
-        self.0.get(name).copied().flatten().map_or(0.0, f64::abs)
-    }
-
-    /// How far this metric can move by rounding alone.
-    fn slack(&self, Column { name, is_counter, is_time }: &Column) -> f64 {
-        if *is_counter || name.ends_with(".count") {
-            return 0.0;
-        }
-        // A level's present value has the monitor's own name.
-        let is_level = self.0.contains_key(&*format!("{name}.mean"));
-        let monitor = if is_level { name } else { monitor_of(name) };
-        let of_monitor = |statistic| self.size(&format!("{monitor}.{statistic}"));
-        let size = self.size(name).max(of_monitor("min")).max(of_monitor("max"));
-        let terms = if name.ends_with(".total") { of_monitor("count") } else { 1.0 };
-        ROUNDING * size + if *is_time { TICKS * terms } else { 0.0 }
-    }
-
-    /// Whether the run shows signs of the requests that `earlier` counted differently in a metric.
-    /// Without them, another figure means another model.
-    fn may_recount(&self, earlier: &Self, metric: &str) -> bool {
-        let Some(owner) = visited(metric) else { return false };
-        let counts = |name| [self, earlier].map(|run| run.size(&format!("{owner}.{name}")));
-        let ([arrived, arrived_earlier], [waits, waits_earlier]) =
-            (counts("arrived"), counts("wait.count"));
-        let mishaps = ["gave_up", "evicted", "served_elsewhere", "get.gave_up", "put.gave_up"];
-        // A stop or a reset can come between a grant and its agent's seeing it.
-        let was_cut = waits != waits_earlier && monitor_of(metric).ends_with(".wait");
-        was_cut
-            || arrived < arrived_earlier
-            || mishaps.into_iter().flat_map(counts).any(|count| count > 0.0)
+    /// One of the counts of the line that `column` measures, or zero.
+    pub(crate) fn count_beside(&self, column: &Column, part: Part) -> f64 {
+        self.amount(|it| it.is_beside(column, part))
     }
 }

@@ -105,7 +105,7 @@ pub(crate) fn overlap(
     let (mut same, mut other) = (Vec::new(), Vec::new());
     for (id, record) in theirs.iter() {
         match ours.measured(id).zip(record.measured()) {
-            Some((ours, theirs)) if ours.agrees_with(theirs) => same.push(id),
+            Some((ours, theirs)) if ours.agrees_with(theirs, &header.settings) => same.push(id),
             Some(_) => other.push(id),
             None => {}
         }

@@ -1,8 +1,12 @@
 //! Results files: a header, then a line for each run. `docs/results-format.md` describes them.
 
+mod agreement;
+mod column;
+mod descriptions;
 mod file;
 mod fingerprint;
 mod header;
+mod legacy;
 mod lines;
 mod meanings;
 mod measured;
@@ -11,6 +15,7 @@ mod runs;
 mod shard;
 mod spool;
 
+pub(crate) use column::{Column, Columns};
 pub(crate) use file::{Journal, read, read_unlocked};
 pub(crate) use fingerprint::{build_fingerprint, file_fingerprints, text_fingerprint};
 pub(crate) use header::{Goal, Header, MAX_RUNS, MAX_SCENARIOS, Plan, ScenarioHeader};
@@ -18,7 +23,8 @@ pub(crate) use lines::Contents;
 #[cfg(fuzzing)]
 pub(crate) use lines::parse;
 pub(crate) use meanings::{MEANINGS, is_comparable, meanings_warnings};
-pub(crate) use measured::{Column, Figures, Measured};
+pub(crate) use measured::{Figures, Measured};
 pub(crate) use merge::{Merged, deal_in_use, files_in, merge, overlap};
 pub(crate) use runs::{Record, RunId, Runs, describe_runs};
 pub(crate) use shard::Shard;
+pub(crate) use spool::Extent;

@@ -1,9 +1,9 @@
 //! What runs gave, kept in an order that does not depend on which ended first.
 
 use super::spool::Spool;
-use super::{Column, Header, Measured, Shard};
+use super::{Column, Columns, Extent, Header, Measured, Shard};
 use crate::base::{abridged, distinct, printable};
-use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -30,7 +30,7 @@ impl Record {
 
 #[derive(Debug)]
 enum Kept {
-    Measured { shape: u32, meanings: u32, place: Range<u64> },
+    Measured { shape: u32, meanings: u32, periods: Range<u32>, place: Range<u64> },
     Failed(Box<Record>),
 }
 
@@ -39,10 +39,12 @@ pub(crate) struct Runs {
     kept: BTreeMap<RunId, Kept>,
     spool: Spool,
     /// Most runs have the same metrics, and so share one list of them.
-    shapes: Vec<Arc<[Column]>>,
-    shape_numbers: HashMap<Arc<[Column]>, u32>,
+    shapes: Vec<Columns>,
+    shape_numbers: HashMap<Columns, u32>,
+    /// Lists that differ still share most of their columns.
+    columns: HashSet<Arc<Column>>,
     /// The lists that came last, which are known again without reading them.
-    recent: VecDeque<(Arc<[Column]>, u32)>,
+    recent: VecDeque<(Columns, u32)>,
 }
 
 impl Runs {
@@ -52,7 +54,7 @@ impl Runs {
     }
 
     /// The run's metrics and the edition of their meanings, if it gave figures.
-    pub(crate) fn shape(&self, id: RunId) -> Option<(&Arc<[Column]>, u32)> {
+    pub(crate) fn shape(&self, id: RunId) -> Option<(&Columns, u32)> {
         match self.kept.get(&id)? {
             Kept::Measured { shape, meanings, .. } => {
                 Some((&self.shapes[*shape as usize], *meanings))
@@ -61,7 +63,13 @@ impl Runs {
         }
     }
 
-    /// Every metric of any run, some more than once.
+    /// Which periods a run has figures for, counted from time zero.
+    pub(crate) fn periods(&self, id: RunId) -> Option<Range<usize>> {
+        let Kept::Measured { periods, .. } = self.kept.get(&id)? else { return None };
+        Some(periods.start as usize..periods.end as usize)
+    }
+
+    /// The name of every metric of any run, some more than once.
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
         self.shapes.iter().flat_map(|shape| shape.iter()).map(|column| &*column.name)
     }
@@ -74,11 +82,17 @@ impl Runs {
     }
 
     pub(crate) fn measured(&self, id: RunId) -> Option<Measured> {
-        let Kept::Measured { shape, meanings, place } = self.kept.get(&id)? else { return None };
-        let (columns, (whole, periods, warnings)) =
-            (Arc::clone(&self.shapes[*shape as usize]), Default::default());
-        let mut run = Measured { columns, whole, periods, warnings, meanings: *meanings };
-        self.spool.get(place, &mut run);
+        self.read(id, Extent::ALL)
+    }
+
+    pub(crate) fn read(&self, id: RunId, extent: Extent<'_>) -> Option<Measured> {
+        let Kept::Measured { shape, meanings, place, .. } = self.kept.get(&id)? else {
+            return None;
+        };
+        let columns = Arc::clone(&self.shapes[*shape as usize]);
+        let (whole, periods, warnings, inside) = Default::default();
+        let mut run = Measured { columns, whole, periods, warnings, inside, meanings: *meanings };
+        self.spool.get(place, extent, &mut run);
         Some(run)
     }
 
@@ -98,7 +112,9 @@ impl Runs {
             let kept = match record {
                 Record::Measured(run) => {
                     let (shape, place) = (self.number(&run.columns), self.spool.put(run));
-                    Kept::Measured { shape, meanings: run.meanings, place }
+                    let empty = run.periods.iter().take_while(|it| it.values.is_empty()).count();
+                    let periods = empty as u32..run.periods.len() as u32;
+                    Kept::Measured { shape, meanings: run.meanings, periods, place }
                 }
                 Record::Failed { .. } => Kept::Failed(Box::new(record.clone())),
             };
@@ -106,13 +122,20 @@ impl Runs {
         }
     }
 
-    fn number(&mut self, columns: &Arc<[Column]>) -> u32 {
+    fn number(&mut self, columns: &Columns) -> u32 {
         if let Some((_, number)) = self.recent.iter().find(|(it, _)| Arc::ptr_eq(it, columns)) {
             return *number;
         }
-        let number = *self.shape_numbers.entry(Arc::clone(columns)).or_insert_with(|| {
-            self.shapes.push(Arc::clone(columns));
-            self.shapes.len() as u32 - 1
+        let number = self.shape_numbers.get(columns).copied().unwrap_or_else(|| {
+            let shared = |column: &Arc<Column>| {
+                self.columns.insert(Arc::clone(column));
+                Arc::clone(self.columns.get(column).unwrap_or(column))
+            };
+            let (shape, number): (Columns, _) =
+                (columns.iter().map(shared).collect(), self.shapes.len() as u32);
+            self.shapes.push(Arc::clone(&shape));
+            self.shape_numbers.insert(shape, number);
+            number
         });
         self.recent.truncate(63);
         self.recent.push_front((Arc::clone(columns), number));

@@ -11,6 +11,21 @@ const IN_MEMORY: usize = if cfg!(test) { 100 } else { 4 << 20 };
 /// How much is written at a time: little enough to stay in the cache.
 const BLOCK: usize = if cfg!(test) { 100 } else { 128 << 10 };
 
+/// How much of a run to read back. Its whole figures always are, but for their distributions.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent<'a> {
+    pub(crate) warnings: bool,
+    pub(crate) periods: bool,
+    /// By its place among the run's. The others are left empty.
+    pub(crate) distribution: &'a dyn Fn(usize) -> bool,
+}
+
+impl Extent<'_> {
+    pub(crate) const ALL: Self = Self { warnings: true, periods: true, distribution: &|_| true };
+    pub(crate) const LEAST: Self =
+        Self { warnings: false, periods: false, distribution: &|_| false };
+}
+
 /// Its bytes are those in `first`, in the file and in `rest`, in that order.
 #[derive(Debug, Default)]
 pub(super) struct Spool {
@@ -25,6 +40,13 @@ impl Spool {
     /// Keeps all of `run` but its columns and meanings, and returns where.
     pub(super) fn put(&mut self, run: &Measured) -> Range<u64> {
         let start = self.len();
+        self.rest.extend(run.inside.to_le_bytes());
+        self.put_count(run.warnings.len());
+        for warning in &run.warnings {
+            let json = serde_json::to_vec(warning).expect("it has no map");
+            self.put_count(json.len());
+            self.rest.extend(json);
+        }
         self.put_count(run.periods.len());
         for Figures { values, weights, distributions } in
             [&run.whole].into_iter().chain(&run.periods)
@@ -36,10 +58,6 @@ impl Spool {
                 self.put_count(numbers.len());
                 self.rest.extend(numbers.iter().flat_map(|number| number.to_le_bytes()));
             }
-        }
-        for warning in &run.warnings {
-            self.put_count(warning.len());
-            self.rest.extend(warning.as_bytes());
         }
         let end = self.len();
         if self.first.is_empty() {
@@ -73,7 +91,7 @@ impl Spool {
     }
 
     /// Fills in `run` with what was put at `place`.
-    pub(super) fn get(&self, place: &Range<u64>, run: &mut Measured) {
+    pub(super) fn get(&self, place: &Range<u64>, extent: Extent<'_>, run: &mut Measured) {
         let (length, mut buffer) = ((place.end - place.start) as usize, Vec::new());
         let mut bytes =
             Bytes(match (place.start.checked_sub(self.first.len() as u64), &self.file) {
@@ -86,12 +104,17 @@ impl Spool {
                 }
                 (Some(start), _) => &self.rest[(start - self.in_file) as usize..][..length],
             });
-        let periods = bytes.count();
-        run.whole = bytes.figures();
-        run.periods = (0..periods).map(|_| bytes.figures()).list();
-        while !bytes.0.is_empty() {
+        run.inside = bytes.word();
+        for _ in 0..bytes.count() {
             let length = bytes.count();
-            run.warnings.push(String::from_utf8_lossy(bytes.take(length)).into_owned());
+            let json = bytes.take(length);
+            let warning = || serde_json::from_slice(json).expect("it was put as JSON");
+            run.warnings.extend(extent.warnings.then(warning));
+        }
+        let periods = bytes.count();
+        run.whole = bytes.figures(extent);
+        if extent.periods {
+            run.periods = (0..periods).map(|_| bytes.figures(extent)).list();
         }
     }
 }
@@ -116,8 +139,12 @@ impl<'a> Bytes<'a> {
         self.0.split_off(..length).expect("it was put whole")
     }
 
+    fn word(&mut self) -> u64 {
+        u64::from_le_bytes(self.take(8).as_chunks().0[0])
+    }
+
     fn count(&mut self) -> usize {
-        u64::from_le_bytes(self.take(8).as_chunks().0[0]) as usize
+        self.word() as usize
     }
 
     fn numbers(&mut self) -> impl Iterator<Item = f64> + use<'a> {
@@ -125,10 +152,14 @@ impl<'a> Bytes<'a> {
         self.take(count * 8).as_chunks().0.iter().map(|bytes| f64::from_le_bytes(*bytes))
     }
 
-    fn figures(&mut self) -> Figures {
+    fn figures(&mut self, extent: Extent<'_>) -> Figures {
         let values = self.numbers().map(|value| Some(value).filter(|it| !it.is_nan())).collect();
         let (count, weights) = (self.count(), self.numbers().collect());
-        let distributions = (0..count).map(|_| self.numbers().collect()).list();
+        let distribution = |place| {
+            let numbers = self.numbers();
+            if (extent.distribution)(place) { numbers.collect() } else { Vec::new() }
+        };
+        let distributions = (0..count).map(distribution).list();
         Figures { values, weights, distributions }
     }
 }
@@ -136,6 +167,7 @@ impl<'a> Bytes<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use meanwhile::monitor::{Cause, Warning};
 
     #[test]
     fn what_is_put_comes_back_from_memory_and_from_the_file() {
@@ -148,7 +180,8 @@ mod tests {
             columns: Default::default(),
             whole: figures(n),
             periods: (0..n % 4).map(figures).collect(),
-            warnings: vec!["é".repeat(n); n % 3],
+            warnings: vec![Warning::new(Cause::Other, "é".repeat(n)); n % 3],
+            inside: n as u64,
             meanings: 2,
         };
         let mut spool = Spool::default();
@@ -156,7 +189,7 @@ mod tests {
         assert!(!spool.first.is_empty() && spool.in_file > 0 && !spool.rest.is_empty());
         for (n, place) in places {
             let mut found = run(0);
-            spool.get(&place, &mut found);
+            spool.get(&place, Extent::ALL, &mut found);
             assert_eq!(found, run(n));
         }
     }
