@@ -1,13 +1,10 @@
 //! The metrics that a release has corrected or added, so that a study never mixes an old meaning
 //! with a new one in silence.
 
-use super::{Column, Measured, RunId, Runs};
+use super::{Column, MEANINGS, Measured, RunId, Runs};
 use crate::base::{List, counted, printable};
 use meanwhile::monitor::{MonitorKind, Part, Statistic};
 use serde_json::{Map, Value};
-
-/// The edition of the meanings that runs have today. The first release's is 1.
-pub(crate) const MEANINGS: u32 = 3;
 
 type Settings = Map<String, Value>;
 

@@ -1,6 +1,6 @@
 //! The figures of one run.
 
-use super::{Column, Columns, MEANINGS};
+use super::{Column, Columns};
 use crate::base::List;
 use crate::model::Scenario;
 use meanwhile::Report;
@@ -9,7 +9,10 @@ use serde::{Deserialize, Serialize};
 use std::cell::Cell;
 use std::sync::Arc;
 
-#[derive(Clone, Debug, Default, PartialEq)]
+/// The edition of the metrics' meanings that runs have today. The first release's is 1.
+pub(crate) const MEANINGS: u32 = 3;
+
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Measured {
     pub(crate) columns: Columns,
     pub(crate) whole: Figures,

@@ -22,8 +22,8 @@ pub(crate) use header::{Goal, Header, MAX_RUNS, MAX_SCENARIOS, Plan, ScenarioHea
 pub(crate) use lines::Contents;
 #[cfg(fuzzing)]
 pub(crate) use lines::parse;
-pub(crate) use meanings::{MEANINGS, is_comparable, meanings_warnings};
-pub(crate) use measured::{Figures, Measured};
+pub(crate) use meanings::{is_comparable, meanings_warnings};
+pub(crate) use measured::{Figures, MEANINGS, Measured};
 pub(crate) use merge::{Merged, deal_in_use, files_in, merge, overlap};
 pub(crate) use runs::{Record, RunId, Runs, describe_runs};
 pub(crate) use shard::Shard;
