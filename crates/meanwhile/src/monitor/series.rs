@@ -47,11 +47,13 @@ pub(super) struct Series {
     scale: u32,
     /// Those that have data.
     stretches: Vec<Stretch>,
+    /// Any earlier time is in the last of them.
+    last_ends: Time,
 }
 
 impl Series {
     pub(super) fn new(start: Time) -> Self {
-        Self { start: start.ticks(), scale: 0, stretches: Vec::new() }
+        Self { start: start.ticks(), scale: 0, stretches: Vec::new(), last_ends: start }
     }
 
     fn index(&self, time: Time) -> u64 {
@@ -74,10 +76,9 @@ impl Series {
 
     #[inline]
     pub(super) fn add(&mut self, value: f64, time: Time, weight: f64) {
-        let index = self.index(time);
-        let added = Stretch { index, min: value, max: value, sum: value * weight, weight };
+        let added = Stretch { index: 0, min: value, max: value, sum: value * weight, weight };
         match self.stretches.last_mut() {
-            Some(last) if last.index >= index => last.take_in(&added),
+            Some(last) if time < self.last_ends => last.take_in(&added),
             _ => self.open(added, time),
         }
     }
@@ -86,6 +87,7 @@ impl Series {
     fn open(&mut self, mut stretch: Stretch, time: Time) {
         self.make_room_for(time);
         stretch.index = self.index(time);
+        self.last_ends = self.edge(stretch.index + 1);
         match self.stretches.last_mut() {
             Some(last) if last.index == stretch.index => last.take_in(&stretch),
             _ => self.stretches.push(stretch),
@@ -95,8 +97,8 @@ impl Series {
     /// `value` held from `start` to a later `end`.
     #[inline]
     pub(super) fn hold(&mut self, value: f64, start: Time, end: Time) {
-        if self.index(start) == self.index(end) {
-            self.add(value, start, ticks_between(start, end));
+        if end < self.last_ends {
+            self.add(value, end, ticks_between(start, end));
         } else {
             self.hold_across(value, start, end);
         }

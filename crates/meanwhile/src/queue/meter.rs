@@ -113,6 +113,9 @@ impl LineMeter {
     /// The agent, or the host, has used up a grant.
     #[inline]
     pub(super) fn note_served(&self, agent: AgentId) {
+        if self.has_regulars.get() {
+            return;
+        }
         let number = agent.number.wrapping_add(1);
         if number > self.newest_served.get() {
             self.newest_served.set(number);
