@@ -65,7 +65,6 @@ primitives!(f32, f64);
 impl<N: Number> sealed::Observation for N {}
 impl sealed::Observation for bool {}
 impl sealed::ToF64 for bool {
-    #[inline]
     fn to_f64(self) -> f64 {
         self.into()
     }

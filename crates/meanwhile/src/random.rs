@@ -79,7 +79,6 @@ impl Stream {
     ///
     /// The other methods give the same bits on every system. Those of `rand_distr`'s own distributions
     /// can vary in the last place, with the system and with the other crates in the build.
-    #[inline(always)]
     #[track_caller]
     pub fn sample<T>(&self, distribution: impl Distribution<T>) -> T {
         self.draw(|generator| current::visit(&self.kernel, || distribution.sample(generator)))
@@ -300,12 +299,10 @@ fn is_positive(value: f64) -> bool {
 impl TryRng for Stream {
     type Error = Infallible;
 
-    #[inline]
     fn try_next_u32(&mut self) -> Result<u32, Infallible> {
         self.draw(TryRng::try_next_u32)
     }
 
-    #[inline]
     fn try_next_u64(&mut self) -> Result<u64, Infallible> {
         self.draw(TryRng::try_next_u64)
     }

@@ -2,7 +2,6 @@
 #![allow(unsafe_code)]
 
 /// Starts loading the first two cache lines of `value`.
-#[inline]
 pub(super) fn prefetch<T: ?Sized>(value: &T) {
     #[cfg(target_arch = "x86_64")]
     for offset in [0, 63] {

@@ -167,7 +167,6 @@ impl Wait {
     }
 
     /// Gives the wait a value in place of any other, which is returned.
-    #[inline]
     pub(crate) fn deliver(&self, value: Option<&Value>) -> Option<Value> {
         let is_needed = value.is_some() || (!self.is_plain.get() && self.has_extra());
         is_needed.then(|| self.with_extra(|it| std::mem::replace(&mut it.value, value.cloned())))?

@@ -147,7 +147,6 @@ impl Summary {
     }
 
     /// One of its figures. `None` if there is no data for it.
-    #[inline]
     pub fn value(&self, statistic: Statistic) -> Option<f64> {
         match statistic {
             Statistic::Value if self.kind == MonitorKind::Ratio => self.mean,

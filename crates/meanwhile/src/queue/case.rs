@@ -130,7 +130,6 @@ impl<P: Policy> Case<'_, P> {
     }
 
     /// A holder's claim is dropped.
-    #[inline(always)]
     pub(super) fn release(&mut self) {
         self.count(Step::Exit(Fate::Done));
         self.take_back(EventKind::Release);

@@ -23,13 +23,11 @@ pub struct Claim<P: Policy> {
 }
 
 impl<P: Policy> Claim<P> {
-    #[inline]
     pub(super) fn new(queue: Queue<P>, id: u32) -> Self {
         Self { queue, entry: id as usize }
     }
 
     /// The number of its entry.
-    #[inline]
     pub(crate) fn id(&self) -> u32 {
         self.entry as u32
     }
@@ -112,7 +110,6 @@ impl<P: Policy> Claim<P> {
     }
 
     /// The news of an eviction, if there is any.
-    #[inline]
     pub(super) fn notice(&self) -> Option<Evicted> {
         self.queue.read().book.entries[self.id()].notice.as_ref().map(|it| it.eviction.clone())
     }

@@ -102,12 +102,10 @@ impl<P: Policy> Entry<P> {
         Key { rank: !rank(self.terms.priority), serial: !self.turn }
     }
 
-    #[inline]
     pub(super) fn request(&self) -> &P::Request {
         self.request.as_ref().expect("a claim's entry lasts as long as the claim")
     }
 
-    #[inline]
     pub(super) fn line(&self) -> usize {
         if P::LINES.len() == 1 { 0 } else { P::line(self.request()) }
     }
@@ -125,7 +123,6 @@ impl<P: Policy> Entries<P> {
         Self { all: Vec::new(), vacant: 0 }
     }
 
-    #[inline]
     pub(super) fn next_id(&self) -> u32 {
         self.vacant
     }
@@ -201,14 +198,12 @@ impl<P: Policy> Entries<P> {
 impl<P: Policy> Index<u32> for Entries<P> {
     type Output = Entry<P>;
 
-    #[inline]
     fn index(&self, id: u32) -> &Entry<P> {
         &self.all[id as usize]
     }
 }
 
 impl<P: Policy> IndexMut<u32> for Entries<P> {
-    #[inline]
     fn index_mut(&mut self, id: u32) -> &mut Entry<P> {
         &mut self.all[id as usize]
     }

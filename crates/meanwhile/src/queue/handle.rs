@@ -59,7 +59,6 @@ impl<P: Policy> Queue<P> {
     }
 
     /// Asks for something, from the moment that this is awaited.
-    #[inline]
     #[track_caller]
     pub fn request(&self, request: P::Request) -> Request<P> {
         Request::new(self, request, Location::caller())
@@ -81,7 +80,6 @@ impl<P: Policy> Queue<P> {
     }
 
     /// Reads the state, and who waits and holds.
-    #[inline]
     #[track_caller]
     pub fn with<R>(&self, read: impl FnOnce(&P, &View<'_, P>) -> R) -> R {
         self.look(|state| read(&state.policy, &View::of(&state.book, self.kernel().now())))
@@ -165,7 +163,6 @@ impl<P: Policy> Queue<P> {
     }
 
     /// Reads the state, inside its simulation.
-    #[inline]
     #[track_caller]
     pub(super) fn look<R>(&self, read: impl FnOnce(&State<P>) -> R) -> R {
         let state = self.read();
@@ -232,14 +229,12 @@ impl<P: Policy> Queue<P> {
     }
 
     /// Reads the policy, for code of our own that calls none of the user's.
-    #[inline]
     #[track_caller]
     pub(crate) fn policy(&self) -> Ref<'_, P> {
         Ref::map(self.read(), |state| &state.policy)
     }
 
     /// Whether its state is borrowed.
-    #[inline]
     pub(crate) fn is_busy(&self) -> bool {
         self.0.state.try_borrow_mut().is_err()
     }
@@ -306,7 +301,6 @@ impl<P: Policy> Queue<P> {
 
     /// Meets `request` and uses up its grant, if that needs no waiting. What `finish` does must not
     /// help anyone in the same line.
-    #[inline]
     #[track_caller]
     pub(crate) fn try_consume<R>(
         &self,
@@ -343,7 +337,6 @@ impl<P: Policy> Queue<P> {
         kernel.things_of_type().map(Self)
     }
 
-    #[inline]
     pub(crate) fn kernel(&self) -> &Rc<Kernel> {
         &self.0.setting.kernel
     }
@@ -367,14 +360,12 @@ impl<P: Policy> Queue<P> {
         self.0.setting.outages.get_or_init(|| Box::new(ask));
     }
 
-    #[inline]
     pub(crate) fn check_use(&self, site: Site) {
         self.0.setting.check_use(site);
     }
 }
 
 impl<P: Policy> Clone for Queue<P> {
-    #[inline]
     fn clone(&self) -> Self {
         Self(Rc::clone(&self.0))
     }

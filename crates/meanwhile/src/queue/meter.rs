@@ -46,7 +46,6 @@ pub(super) struct LineMeter {
     unaware: Cell<u64>,
 }
 
-#[inline]
 fn add_one(count: &Cell<u64>) {
     count.set(count.get() + 1);
 }

@@ -92,7 +92,6 @@ pub struct View<'a, P: Policy> {
 
 impl<'a, P: Policy> View<'a, P> {
     /// A copy, for a seldom used call that should not keep the original in memory.
-    #[inline]
     pub(crate) fn copy(&self) -> Self {
         Self { ..*self }
     }
@@ -102,13 +101,11 @@ impl<'a, P: Policy> View<'a, P> {
     }
 
     /// The simulated time.
-    #[inline]
     pub fn now(&self) -> Time {
         self.now
     }
 
     /// The priority of the request being decided; zero if there is none.
-    #[inline]
     pub fn priority(&self) -> f64 {
         self.priority
     }

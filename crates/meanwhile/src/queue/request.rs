@@ -42,13 +42,11 @@ impl fmt::Display for Balked {
 impl std::error::Error for Balked {}
 
 impl<P: Policy> Request<P> {
-    #[inline]
     pub(super) fn new(queue: &Queue<P>, request: P::Request, site: Site) -> Self {
         Self { turn: Turn::new(queue, site), request: Some(request), share: None }
     }
 
     /// Lower is more urgent. The default is 0. A request that is already waiting moves.
-    #[inline]
     #[track_caller]
     pub fn priority(mut self, priority: impl Number) -> Self {
         self.turn.set_priority(priority);
@@ -71,7 +69,6 @@ impl<P: Policy> Request<P> {
 
     /// Waits for the grant, holds it for `span` and gives it back. After each eviction the request
     /// is at once back in its original place, and then does what was left.
-    #[inline]
     #[track_caller]
     pub fn work(self, span: impl IntoSpan) -> impl Future<Output = Worked> {
         Work::new(self, span, false, Location::caller())
@@ -96,7 +93,6 @@ impl<P: Policy> Request<P> {
         }
     }
 
-    #[inline]
     fn take_claim(&mut self) -> Claim<P> {
         self.turn.claim.take().expect(POLLED_AGAIN)
     }
@@ -105,7 +101,6 @@ impl<P: Policy> Request<P> {
 impl<P: Policy> Asker for Request<P> {
     type Policy = P;
 
-    #[inline]
     fn queue(&self) -> &Queue<P> {
         self.turn.queue()
     }
@@ -115,12 +110,10 @@ impl<P: Policy> Asker for Request<P> {
         self.poll_or_balk(work, waker).map(|it| it.unwrap_or_else(|Balked| self.turn.cannot_balk()))
     }
 
-    #[inline]
     fn holdings(&mut self) -> (&[Claim<P>], &mut Ticket) {
         (self.turn.claim.as_slice(), &mut self.turn.ticket)
     }
 
-    #[inline]
     fn let_go(&mut self) {
         drop(self.turn.claim.take());
     }

@@ -8,14 +8,12 @@ use super::{Decision, HolderId, Key, Policy, View};
 
 impl<P: Policy> State<P> {
     /// A request may have evicted holders and still not been met.
-    #[inline]
     pub(super) fn settle_after_evictions(&mut self, at: &Setting) {
         if self.book.has_evicted {
             self.settle(at);
         }
     }
 
-    #[inline]
     pub(super) fn settle(&mut self, at: &Setting) {
         self.settle_except(at, usize::MAX);
     }

@@ -72,7 +72,6 @@ impl Setting {
         });
     }
 
-    #[inline]
     pub(super) fn check_use(&self, site: Site) {
         self.kernel.check_use(site, || format!("\"{}\"", self.name));
     }

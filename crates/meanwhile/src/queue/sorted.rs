@@ -15,26 +15,22 @@ impl Key {
     /// Behind every other.
     pub(super) const LAST: Self = Self { rank: u64::MAX, serial: u64::MAX };
 
-    #[inline]
     fn packed(self) -> u128 {
         u128::from(self.rank) << 64 | u128::from(self.serial)
     }
 }
 
 impl Ord for Key {
-    #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         self.packed().cmp(&other.packed())
     }
 }
 
 impl PartialOrd for Key {
-    #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 
-    #[inline]
     fn lt(&self, other: &Self) -> bool {
         self.packed() < other.packed()
     }
@@ -68,17 +64,14 @@ fn place<V>(run: &Run<V>, key: Key) -> usize {
 }
 
 impl<V> Sorted<V> {
-    #[inline]
     pub(crate) fn len(&self) -> usize {
         self.first.len() + self.rest_len
     }
 
-    #[inline]
     pub(crate) fn is_empty(&self) -> bool {
         self.first.is_empty()
     }
 
-    #[inline]
     pub(crate) fn first(&self) -> Option<(Key, &V)> {
         self.first.front().map(|(key, value)| (*key, value))
     }
@@ -121,7 +114,6 @@ impl<V> Sorted<V> {
         }
     }
 
-    #[inline]
     pub(crate) fn remove(&mut self, key: Key) -> Option<V> {
         if self.first()?.0 == key {
             return Some(self.pop_first()?.1);
@@ -156,7 +148,6 @@ impl<V> Sorted<V> {
         self.from(key).next().filter(|(found, _)| *found == key).map(|(_, value)| value)
     }
 
-    #[inline]
     pub(crate) fn iter(&self) -> impl Iterator<Item = (Key, &V)> {
         self.first.iter().chain(self.rest.values().flatten()).map(|(key, value)| (*key, value))
     }
@@ -169,13 +160,11 @@ impl<V> Sorted<V> {
     }
 
     /// The run where `key` is or belongs, with its key in `rest` unless it is the first.
-    #[inline]
     fn run_for(&mut self, key: Key) -> (Option<Key>, &mut Run<V>) {
         let later = if self.rest_len == 0 { None } else { self.rest.range_mut(..=key).next_back() };
         later.map_or((None, &mut self.first), |(start, run)| (Some(*start), run))
     }
 
-    #[inline]
     fn short_run_for(&mut self, key: Key) -> (Option<Key>, &mut Run<V>) {
         if self.run_for(key).1.len() > LONGEST_RUN {
             self.cut(key);

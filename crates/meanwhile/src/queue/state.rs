@@ -139,7 +139,6 @@ impl<P: Policy> State<P> {
     }
 
     /// Strikes a request from the book, and hands its grant to `finish` for good.
-    #[inline]
     pub(super) fn consume<R>(
         &mut self,
         at: &Setting,

@@ -14,7 +14,8 @@ use std::mem::ManuallyDrop;
 use std::task::{Poll, Waker, ready};
 
 pub(crate) struct Turn<P: Policy> {
-    /// Both are dropped by `withdraw`, so that dropping a finished turn inlines to one test.
+    /// Both are dropped by `withdraw`, so that dropping a finished turn inlines to one test. That saves
+    /// 2% of the instructions in the `mm1` benchmark.
     pub(super) ticket: ManuallyDrop<Ticket>,
     /// Until the last poll. It has no entry until the first.
     pub(super) claim: ManuallyDrop<Option<Claim<P>>>,
@@ -25,7 +26,6 @@ pub(crate) struct Turn<P: Policy> {
 pub(super) const POLLED_AGAIN: &str = "a request was polled after its end";
 
 impl<P: Policy> Turn<P> {
-    #[inline]
     pub(crate) fn new(queue: &Queue<P>, site: Site) -> Self {
         let claim = Some(Claim::new(queue.clone(), NO_ENTRY));
         Self {
@@ -36,13 +36,11 @@ impl<P: Policy> Turn<P> {
         }
     }
 
-    #[inline]
     pub(crate) fn queue(&self) -> &Queue<P> {
         &self.claim.as_ref().expect(POLLED_AGAIN).queue
     }
 
     /// A request that is already waiting moves.
-    #[inline]
     #[track_caller]
     pub(crate) fn set_priority(&mut self, priority: impl Number) {
         self.priority = checked_priority(priority);

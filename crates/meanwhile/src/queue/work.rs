@@ -46,7 +46,6 @@ pub(crate) struct Work<A> {
 }
 
 impl<A: Asker> Work<A> {
-    #[inline]
     pub(crate) fn new(asker: A, span: impl IntoSpan, restarts: bool, site: Site) -> Self {
         let timer = WorkTimer::new(asker.queue().kernel().clock.delay(span, site), site);
         let worked = Worked { started: Time::NEVER, evictions: Vec::new() };

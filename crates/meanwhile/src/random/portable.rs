@@ -18,7 +18,6 @@ pub(super) struct Portable(pub(super) f64);
 macro_rules! draws {
     ($($distribution:ty => $ours:expr),*) => {$(
         impl Distribution<Portable> for $distribution {
-            #[inline]
             fn sample<R: Rng + ?Sized>(&self, generator: &mut R) -> Portable {
                 Portable(generator.sample($ours))
             }
@@ -32,7 +31,6 @@ draws!(StandardUniform => StandardUniform, Open01 => Open01, OpenClosed01 => Ope
 /// Methods that unwrap their arguments, call a function on `f64`s and wrap its result.
 macro_rules! functions {
     ($($name:ident($($other:ident),*) = $function:path),* $(,)?) => {$(
-        #[inline]
         fn $name(self $(, $other: Self)*) -> Self {
             Self($function(self.0 $(, $other.0)*))
         }
@@ -41,7 +39,6 @@ macro_rules! functions {
 
 macro_rules! constants {
     ($source:ident: $($name:ident)*) => {$(
-        #[inline]
         fn $name() -> Self {
             Self($source::$name())
         }
@@ -50,7 +47,6 @@ macro_rules! constants {
 
 macro_rules! questions {
     ($source:ident: $($name:ident)* -> $answer:ty) => {$(
-        #[inline]
         fn $name(self) -> $answer {
             $source::$name(self.0)
         }
@@ -97,18 +93,15 @@ impl Float for Portable {
         atan2(other) = libm::atan2, mul_add(factor, term) = libm::fma,
     }
 
-    #[inline]
     fn powi(self, power: i32) -> Self {
         // Plain multiplications, whatever the features.
         Self(FloatCore::powi(self.0, power))
     }
 
-    #[inline]
     fn log(self, base: Self) -> Self {
         self.ln() / base.ln()
     }
 
-    #[inline]
     fn sin_cos(self) -> (Self, Self) {
         (self.sin(), self.cos())
     }
@@ -122,7 +115,6 @@ impl FloatConst for Portable {
 impl Zero for Portable {
     constants!(Zero: zero);
 
-    #[inline]
     fn is_zero(&self) -> bool {
         self.0 == 0.0
     }
@@ -135,7 +127,6 @@ impl One for Portable {
 impl Num for Portable {
     type FromStrRadixErr = <f64 as Num>::FromStrRadixErr;
 
-    #[inline]
     fn from_str_radix(text: &str, radix: u32) -> Result<Self, Self::FromStrRadixErr> {
         Num::from_str_radix(text, radix).map(Self)
     }
@@ -148,17 +139,14 @@ impl NumCast for Portable {
 }
 
 impl ToPrimitive for Portable {
-    #[inline]
     fn to_i64(&self) -> Option<i64> {
         self.0.to_i64()
     }
 
-    #[inline]
     fn to_u64(&self) -> Option<u64> {
         self.0.to_u64()
     }
 
-    #[inline]
     fn to_f64(&self) -> Option<f64> {
         Some(self.0)
     }

@@ -14,14 +14,12 @@ pub(super) struct Exponential;
 pub(super) struct Normal;
 
 impl Distribution<f64> for Exponential {
-    #[inline(always)]
     fn sample<R: Rng + ?Sized>(&self, generator: &mut R) -> f64 {
         climb::<Self, R>(generator)
     }
 }
 
 impl Distribution<f64> for Normal {
-    #[inline(always)]
     fn sample<R: Rng + ?Sized>(&self, generator: &mut R) -> f64 {
         climb::<Self, R>(generator)
     }
@@ -83,7 +81,6 @@ impl Ziggurat for Exponential {
         uniform - 1.0_f64.next_down()
     }
 
-    #[inline(always)]
     fn distance(x: f64) -> f64 {
         x
     }

@@ -32,13 +32,11 @@ use std::task::{Context, Poll};
 pub struct Acquire(Request<Units>);
 
 impl Acquire {
-    #[inline]
     pub(super) fn new(request: Request<Units>) -> Self {
         Self(request)
     }
 
     /// Lower is more urgent. The default is 0. A request that is already waiting moves.
-    #[inline]
     #[track_caller]
     pub fn priority(self, priority: impl Number) -> Self {
         Self(self.0.priority(priority))
@@ -85,7 +83,6 @@ impl Acquire {
 
     /// Waits for the units, holds them for `span` and gives them back. After each eviction the
     /// request is at once back in its original place, and then does what was left.
-    #[inline]
     #[track_caller]
     pub fn work(self, span: impl IntoSpan) -> impl Future<Output = Worked> {
         self.0.work(span)

@@ -205,7 +205,6 @@ impl<T: 'static> Policy for Shelf<T> {
         }
     }
 
-    #[inline]
     fn units(want: &Want<T>) -> f64 {
         if let Want::Batch(count) = want { *count as f64 } else { 1.0 }
     }

@@ -151,7 +151,6 @@ impl<T: 'static> Store<T> {
     ///
     /// # Errors
     /// With the item, if the store is full.
-    #[inline]
     #[track_caller]
     pub fn try_put(&self, item: T) -> Result<(), T> {
         let mut item = Some(item);
@@ -160,7 +159,6 @@ impl<T: 'static> Store<T> {
     }
 
     /// The first item, if that needs no waiting.
-    #[inline]
     #[track_caller]
     pub fn try_get(&self) -> Option<T> {
         self.0.try_consume(&Want::Item, Shelf::hand_over)

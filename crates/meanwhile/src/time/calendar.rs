@@ -222,7 +222,6 @@ fn insert_sorted<T: Copy>(run: &mut Vec<CalendarEntry<T>>, entry: CalendarEntry<
 }
 
 impl<T: Copy> Buckets<T> {
-    #[inline]
     fn insert(&mut self, entry: CalendarEntry<T>) {
         debug_assert!(entry.time >= self.base);
         let level = ((entry.time ^ self.base) | 1).ilog2() / DIGIT_BITS;
@@ -241,14 +240,12 @@ impl<T: Copy> Buckets<T> {
         self.buckets.resize_with(LEVELS * DIGITS, Vec::new);
     }
 
-    #[inline]
     fn first_occupied(&self) -> Option<usize> {
         let level = self.occupied_levels.trailing_zeros() as usize;
         Some(level * DIGITS + self.occupied_digits.get(level)?.trailing_zeros() as usize)
     }
 
     /// The first and last times that belong in a bucket.
-    #[inline]
     fn range(&self, index: usize) -> (u64, u64) {
         let shift = (index / DIGITS) as u32 * DIGIT_BITS;
         let prefix = self.base >> shift & !(DIGITS as u64 - 1);
@@ -256,7 +253,6 @@ impl<T: Copy> Buckets<T> {
         (start, start | ((1 << shift) - 1))
     }
 
-    #[inline]
     fn mark_empty(&mut self, index: usize) {
         let level = index / DIGITS;
         self.occupied_digits[level] &= !(1 << (index % DIGITS));

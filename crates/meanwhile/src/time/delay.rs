@@ -61,7 +61,6 @@ impl Delay {
     }
 
     /// An invalid delay comes first of all, so that it is never hidden.
-    #[inline]
     pub(crate) fn or_sooner(self, other: Self) -> Self {
         match (self, other) {
             (Self::Ticks(a), Self::Ticks(b)) => Self::Ticks(a.min(b)),
@@ -183,7 +182,6 @@ pub(crate) fn ticks_in(length: Duration, unit: TimeUnit) -> u128 {
 
 impl IntoSpan for f64 {}
 impl ToDelay for f64 {
-    #[inline]
     fn delay(self, _: impl FnOnce() -> TimeUnit) -> Delay {
         // One unsigned comparison rules out large, negative and NaN values.
         if self.to_bits() < EXACT_BELOW.to_bits() {
@@ -242,12 +240,10 @@ impl IntoSpan for f32 {}
 impl ToDelay for f32 {
     const PRECISION: f64 = Self::EPSILON as f64;
 
-    #[inline]
     fn delay(self, unit: impl FnOnce() -> TimeUnit) -> Delay {
         f64::from(self).delay(unit)
     }
 
-    #[inline]
     fn ordinary_ticks(self) -> Option<u64> {
         f64::from(self).ordinary_ticks()
     }
@@ -265,7 +261,6 @@ macro_rules! whole_units {
     ($($integer:ty),*) => {$(
         impl IntoSpan for $integer {}
         impl ToDelay for $integer {
-            #[inline]
             fn delay(self, _: impl FnOnce() -> TimeUnit) -> Delay {
                 match u128::try_from(self) {
                     Ok(units) => bounded(units * u128::from(TICKS_PER_UNIT), || self as f64),
@@ -278,7 +273,6 @@ macro_rules! whole_units {
 
 whole_units!(i8, i16, i32, i64, isize, u8, u16, u32, u64, usize);
 
-#[inline]
 fn bounded(ticks: u128, value: impl FnOnce() -> f64) -> Delay {
     if ticks < u64::MAX.into() {
         Delay::Ticks(ticks as u64)

@@ -71,7 +71,6 @@ impl Span {
     /// # Panics
     /// If `span` is negative, NaN, or finite and longer than the clock. In an agent, the run ends
     /// with an error.
-    #[inline]
     #[track_caller]
     pub fn new(span: impl IntoSpan) -> Self {
         Self(match span.ordinary_ticks() {

@@ -8,7 +8,6 @@ use crate::misuse::Site;
 use crate::time::{Delay, IntoTime, SimClock};
 use std::any::Any;
 use std::fmt;
-use std::mem::ManuallyDrop;
 use std::panic::Location;
 use std::pin::Pin;
 use std::rc::Rc;
@@ -38,7 +37,7 @@ use std::task::{Context, Poll, Waker, ready};
 #[inline]
 #[track_caller]
 pub fn pause<P: PauseOn>(on: P) -> Pause<P> {
-    Pause { on, site: Location::caller(), ticket: ManuallyDrop::default() }
+    Pause { on, site: Location::caller(), ticket: Ticket::default() }
 }
 
 /// [`pause`] until a time. One in the past ends the run with an error.
@@ -57,7 +56,7 @@ pub fn pause_until(time: impl IntoTime) -> impl Future<Output = Resumed> {
             let delay = kernel.clock.until(time, site);
             delay.map_err(|misuse| kernel.record_misuse(misuse)).unwrap_or(Delay::Never)
         });
-        Pause { on: Computed(delay), site, ticket: ManuallyDrop::default() }.await
+        Pause { on: Computed(delay), site, ticket: Ticket::default() }.await
     }
 }
 
@@ -87,7 +86,6 @@ pub enum Reason {
 
 impl Resumed {
     /// What ended the pause.
-    #[inline]
     pub fn reason(&self) -> Reason {
         match self.0.end {
             End::Elapsed => Reason::Elapsed,
@@ -98,7 +96,6 @@ impl Resumed {
     }
 
     /// Whether the pause ran its full span.
-    #[inline]
     pub fn elapsed(&self) -> bool {
         self.0.end == End::Elapsed
     }
@@ -120,8 +117,7 @@ impl fmt::Debug for Resumed {
 pub struct Pause<P: PauseOn> {
     on: P,
     site: Site,
-    /// Closed by `drop`, which is then small enough to inline.
-    ticket: ManuallyDrop<Ticket>,
+    ticket: Ticket,
 }
 
 opaque_debug!(Pause<P: PauseOn>);
@@ -196,7 +192,6 @@ impl<P: PauseOn> Future for Pause<P> {
 }
 
 impl<P: PauseOn> Drop for Pause<P> {
-    #[inline]
     fn drop(&mut self) {
         if self.ticket.is_open() {
             self.withdraw();

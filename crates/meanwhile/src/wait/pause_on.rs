@@ -91,14 +91,12 @@ macro_rules! tuples {
     ($(($($part:ident $index:tt),*))*) => {$(
         impl<$($part: PauseOn),*> PauseOn for ($($part,)*) {}
         impl<$($part: PauseOn),*> Parts for ($($part,)*) {
-            #[inline]
             fn delay(&self, clock: &SimClock, site: Site) -> Delay {
                 let delay = Delay::Never;
                 $(let delay = delay.or_sooner(self.$index.delay(clock, site));)*
                 delay
             }
 
-            #[inline]
             fn signals(&self, visit: &mut impl FnMut(&Signal)) {
                 $(self.$index.signals(visit);)*
             }

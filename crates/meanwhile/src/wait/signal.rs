@@ -86,7 +86,6 @@ impl Signal {
 
     /// Makes the first waiter ready, and returns whether there was one. If that waiter's pause is
     /// dropped or woken before it sees the event, the next waiter gets it.
-    #[inline]
     #[track_caller]
     pub fn event_one(&self) -> bool {
         self.send(End::EventForOne, None) > 0
