@@ -1,7 +1,8 @@
 //! Holds one log against another, instant by instant.
 
-use crate::corrections::{PARTINGS, RECOUNTS, REVISIONS, REWORDINGS, Recount, figure_agrees};
-use crate::log::{Entry, Figure, Figures, Log};
+use crate::corrections::{AMENDMENTS, PARTINGS, RECOUNTS, REVISIONS, REWORDINGS};
+use crate::corrections::{Fork, Recount, Reports, figure_agrees};
+use crate::log::{Entry, Figure, Log};
 use crate::model::Model;
 use std::collections::{BTreeSet, HashMap};
 use std::fmt::Debug;
@@ -36,6 +37,7 @@ pub fn released_with_today(model: &Model, released: &Log, today: &Log) -> Result
     while let Some(time) =
         old.first().into_iter().chain(new.first()).map(|it| it.time).reduce(f64::min)
     {
+        let before = &released.entries[..released.entries.len() - old.len()];
         let [was, is] = [&mut old, &mut new].map(|rest| {
             rest.split_off(..rest.iter().take_while(|it| it.time == time).count()).unwrap()
         });
@@ -46,6 +48,7 @@ pub fn released_with_today(model: &Model, released: &Log, today: &Log) -> Result
         if was == is {
             continue;
         }
+        let fork = Fork::new(model, before, was, is);
         let met_now = &met[earlier..];
         let is_firm = |entry: &&Entry| !met_now.iter().any(|met| met.covers_event(entry));
         let [was_firm, is_firm] =
@@ -53,7 +56,7 @@ pub fn released_with_today(model: &Model, released: &Log, today: &Log) -> Result
         if was_firm == is_firm {
             let covering = met_now.iter().filter(|met| was.iter().any(|it| met.covers_event(it)));
             used.extend(covering.map(|met| met.recount.name));
-        } else if let Some(parting) = PARTINGS.iter().find(|it| (it.applies)(model, was, is)) {
+        } else if let Some(parting) = PARTINGS.iter().find(|it| (it.applies)(&fork)) {
             used.insert(parting.name);
             parted_at = time;
             break;
@@ -61,24 +64,21 @@ pub fn released_with_today(model: &Model, released: &Log, today: &Log) -> Result
             return Err(contrast([("released", &was_firm), ("today", &is_firm)]));
         }
     }
-    for (place, was) in released.reports.iter().enumerate().filter(|(_, it)| it.time < parted_at) {
+    let ends = (0..).zip(&released.entries).filter(|(_, it)| it.verb == "reported");
+    let reports = released.reports.iter().zip(ends).enumerate();
+    for (place, (was, (end, _))) in reports.filter(|(_, (it, _))| it.time < parted_at) {
         let is = today.reports.get(place).ok_or("today takes fewer reports")?;
-        compare_figures(model, released, was, is, &met, &mut used)
-            .and_then(|()| compare_warnings(&was.warnings, &is.warnings, &mut used))
+        let reports = Reports { model, entries: &released.entries[..end], was, is };
+        compare_figures(&reports, &met, &mut used)
+            .and_then(|()| compare_warnings(&reports, &mut used))
             .map_err(|complaint| format!("in the report at {}:\n{complaint}", was.time))?;
     }
     Ok(used)
 }
 
 /// Figures that only today's report has are not compared.
-fn compare_figures(
-    model: &Model,
-    released: &Log,
-    was: &Figures,
-    is: &Figures,
-    met: &[Met],
-    used: &mut Used,
-) -> Result<(), String> {
+fn compare_figures(reports: &Reports, met: &[Met], used: &mut Used) -> Result<(), String> {
+    let Reports { was, is, .. } = reports;
     if was.figures == is.figures {
         return Ok(());
     }
@@ -92,7 +92,7 @@ fn compare_figures(
         }
         let recount = met.iter().find(|met| met.time <= was.time && met.covers_figure(figure));
         let revision =
-            || REVISIONS.iter().find(|it| (it.applies)(model, released, figure, today.flatten()));
+            || REVISIONS.iter().find(|it| (it.applies)(reports, figure, today.flatten()));
         let excuse = recount.map(|met| met.recount.name).or_else(|| Some(revision()?.name));
         used.insert(excuse.ok_or_else(|| {
             let period = period.map(|place| format!(" in period {place}")).unwrap_or_default();
@@ -103,8 +103,8 @@ fn compare_figures(
     Ok(())
 }
 
-fn compare_warnings(was: &[String], is: &[String], used: &mut Used) -> Result<(), String> {
-    let mut sides = [was, is].map(<[String]>::to_vec);
+fn compare_warnings(reports: &Reports, used: &mut Used) -> Result<(), String> {
+    let mut sides = [reports.was, reports.is].map(|report| report.warnings.clone());
     for rewording in REWORDINGS {
         let reworded: [Vec<String>; 2] = sides
             .each_ref()
@@ -114,7 +114,14 @@ fn compare_warnings(was: &[String], is: &[String], used: &mut Used) -> Result<()
         }
         sides = reworded;
     }
-    same([("released", &sides[0]), ("today", &sides[1])])
+    let [mut was, mut is] = sides.clone();
+    for amendment in AMENDMENTS {
+        let count = was.len() + is.len();
+        was.retain(|it| sides[1].contains(it) || !(amendment.may_go)(reports, it));
+        is.retain(|it| sides[0].contains(it) || !(amendment.may_come)(reports, it));
+        used.extend((was.len() + is.len() < count).then_some(amendment.name));
+    }
+    same([("released", &was), ("today", &is)])
 }
 
 fn same<T: Debug + PartialEq>([(one, a), (other, b)]: [(&str, &[T]); 2]) -> Result<(), String> {
