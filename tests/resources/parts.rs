@@ -183,3 +183,13 @@ fn a_class_has_the_detail_that_its_monitor_has_or_that_is_asked_of_it() {
     let detail = sim.report().monitor("cost[major]").unwrap().detail.clone().unwrap();
     assert_eq!((detail.histogram()[0].from, detail.series()[0].mean), (4.0, 4.0));
 }
+
+#[test]
+fn a_run_that_ends_at_a_change_of_shift_has_no_empty_period() {
+    let mut sim = Sim::builder().period(4).build();
+    let desk = sim.enter(|| Resource::builder("desk", 1).shifts([(4, 1), (4, 2)]).build());
+    sim.spawn("idler", pause(4));
+    sim.run().unwrap();
+    assert_eq!(desk.capacity(), 2);
+    assert_eq!(sim.report().by_period("desk.capacity.mean"), [Some(1.0)]);
+}

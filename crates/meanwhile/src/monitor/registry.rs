@@ -231,9 +231,10 @@ fn add_counts_by_period(summaries: &mut [Summary], ledgers: &[Ledger], indices: 
     }
 }
 
-/// Whether anything has happened to the monitor in its last period.
+/// Whether anything has happened to the monitor in its last period. A change of shift is no news.
 fn has_news(summary: &Summary) -> bool {
-    let last = summary.periods.last().filter(|_| summary.part != Some(Part::InProgress));
+    let is_state = matches!(summary.part, Some(Part::InProgress | Part::Capacity));
+    let last = summary.periods.last().filter(|_| !is_state);
     last.is_some_and(|period| period.count > 0 || period.min.is_some())
 }
 

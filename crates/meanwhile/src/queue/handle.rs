@@ -125,7 +125,7 @@ impl<P: Policy> Queue<P> {
     /// The detail of a joint request's wait.
     pub(crate) const JOINT: u32 = u32::MAX;
 
-    /// The entries of an agent's requests that are waiting.
+    /// The entries of an agent's requests that are waiting, the newest first.
     #[track_caller]
     fn requests_of(&self, kernel: &Rc<Kernel>, agent: AgentId) -> Vec<u32> {
         if !Rc::ptr_eq(kernel, self.kernel()) {
@@ -151,6 +151,8 @@ impl<P: Policy> Queue<P> {
         });
         requests.sort_unstable();
         requests.dedup();
+        requests
+            .sort_by_key(|id| waits.iter().position(|it| it.0 == state.book.entries[*id].token));
         requests
     }
 
