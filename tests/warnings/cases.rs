@@ -218,3 +218,98 @@ fn a_store_that_nothing_leaves_is_no_queue() {
     sim.run_until(1_000).unwrap();
     assert_eq!(warnings(&sim), "");
 }
+
+#[test]
+fn servers_who_start_late_and_get_no_work_are_not_customers() {
+    let mut sim = Sim::new();
+    let rework = sim.enter(|| Store::<()>::new("rework"));
+    for start in [5.0, 5.0, 5.0, 480.0] {
+        start_at(&sim, start, rework.get());
+    }
+    sim.run().unwrap();
+    assert_eq!((sim.report().inside, warnings(&sim)), (0, String::new()));
+}
+
+#[test]
+fn customers_who_come_back_to_a_fleet_are_still_customers() {
+    let mut sim = Sim::new();
+    let porters = sim.enter(|| Store::new("porters"));
+    porters.try_put(()).unwrap();
+    sim.spawn("door", async move {
+        // It is quiet at first, so that one patient makes two trips in a row.
+        for gap in [10, 10].into_iter().chain([1; 1_000]) {
+            let porters = porters.clone();
+            spawn("patient", async move {
+                for _ in 0..2 {
+                    porters.get().await;
+                    pause(1).await;
+                    porters.put(()).await;
+                }
+            });
+            pause(gap).await;
+        }
+    });
+    sim.run_until(500.5).unwrap();
+    assert_eq!(sim.report().inside as usize, sim.agents().len() - 1);
+    assert_eq!(details(&sim)[0].0, Cause::GrowingBacklog);
+}
+
+#[test]
+fn a_store_whose_getter_never_gets_enough_is_a_queue() {
+    let mut sim = Sim::new();
+    let bay = sim.enter(|| Store::new("bay"));
+    feed(&sim, bay.clone(), 1);
+    sim.spawn("lorry", bay.get_many(5_000));
+    sim.run_until(1_000.5).unwrap();
+    assert_eq!(details(&sim), [(Cause::GrowingBacklog, "bay".into(), 1_000)]);
+}
+
+#[test]
+fn a_shelf_that_has_filled_up_does_not_grow() {
+    let mut sim = Sim::new();
+    let shelf = sim.enter(|| Store::builder("shelf").capacity(300).build());
+    feed(&sim, shelf.clone(), 1);
+    sim.spawn("shopper", async move {
+        loop {
+            shelf.get().await;
+            pause(2).await;
+        }
+    });
+    sim.run_until(1_000).unwrap();
+    assert_eq!(warnings(&sim), "");
+}
+
+#[test]
+fn a_desk_that_has_yet_to_open_has_no_growing_queue() {
+    let mut sim = Sim::builder().unit(TimeUnit::Minute).build();
+    let desk = sim.enter(|| rostered("desk", "08:00-17:00 5"));
+    (1..400).for_each(|at| _ = start_at(&sim, at.into(), desk.acquire().work(1)));
+    sim.run_until(420).unwrap();
+    assert_eq!(warnings(&sim), "");
+}
+
+#[test]
+fn a_joint_request_blames_what_it_lacks() {
+    for names in [["nurse", "room"], ["room", "nurse"]] {
+        let mut sim = Sim::new();
+        let make = |name| Resource::new(name, if name == "nurse" { 1 } else { 5 });
+        let both = sim.enter(|| names.map(make));
+        (0..1_000).for_each(|at| _ = start_at(&sim, at.into(), acquire_all(&both).work(2)));
+        sim.run_until(999.5).unwrap();
+        assert_eq!(details(&sim), [(Cause::GrowingBacklog, "nurse".into(), 500)]);
+        assert!(!warnings(&sim).contains("room"));
+    }
+}
+
+#[test]
+fn one_stay_that_has_ended_does_not_speak_for_a_thousand() {
+    let mut sim = Sim::new();
+    for stay in (0..1_000).map(|number| if number == 0 { 50 } else { 500 }) {
+        sim.spawn("guest", async move {
+            pause(stay).await;
+            tally("stay").record(now() - Time::ZERO);
+        });
+    }
+    sim.run_until(100).unwrap();
+    assert_eq!(details(&sim), [(Cause::StillInside, "stay".into(), 999)]);
+}

@@ -175,7 +175,8 @@ impl Measures {
         } else if self.cycle.is_some_and(|it| {
             count == 0 || (count * period.ticks()).abs_diff(it.rounded.ticks()) > count
         }) {
-            Err(("cycle", format!("it must be a whole number of periods of {period}")))
+            let mend = "Make it a multiple of the period, which is an hour unless you give one";
+            Err(("cycle", format!("it must be a whole number of periods of {period}. {mend}")))
         } else {
             Ok(())
         }

@@ -1,5 +1,6 @@
 //! An agent's life, from its spawn to the reuse of its record.
 
+use super::cells::put_back;
 use super::record::{Life, Record, Role};
 use super::task::{self, BoxedTask};
 use super::wait::Status;
@@ -74,7 +75,7 @@ impl Kernel {
         if record.handles.get() == 0 {
             task.as_mut().clear();
         }
-        record.task.set(Some(task));
+        put_back(&record.task, Some(task));
         record.life.set(life);
         if record.role.get() != Role::Noted {
             self.note_kind(record, life == Life::Returned);
@@ -144,7 +145,7 @@ impl Kernel {
     pub(super) fn discard_result(&self, record: &Record) {
         if let Some(mut task) = record.task.take() {
             current::visit(&self.handle(), || task.as_mut().clear());
-            record.task.set(Some(task));
+            put_back(&record.task, Some(task));
         }
     }
 
@@ -157,7 +158,7 @@ impl Kernel {
         let (cell, mut result) = (&self.records[agent.slot].task, None);
         let mut task = cell.take()?;
         task.as_mut().take_result(&mut result);
-        cell.set(Some(task));
+        put_back(cell, Some(task));
         result
     }
 }

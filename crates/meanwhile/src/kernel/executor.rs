@@ -1,5 +1,6 @@
 //! The loop that polls agents, and what it attends to between them.
 
+use super::cells::put_back;
 use super::record::{Life, Record};
 use super::{Kernel, Reach, waker};
 use crate::error::Error;
@@ -126,7 +127,7 @@ impl Kernel {
         let mut task = agent.task.take().expect("a live agent that is not running has a task");
         prepare();
         if task.as_mut().poll(context).is_pending() && agent.life.get() == Life::Alive {
-            agent.task.set(Some(task));
+            put_back(&agent.task, Some(task));
         } else {
             self.end_agent(slot, agent, task);
         }

@@ -1,5 +1,6 @@
 //! An agent's future and its result, behind one pointer and in a box that can be used again.
 
+use super::cells::put_back;
 use pin_project_lite::pin_project;
 use std::any::Any;
 use std::cell::Cell;
@@ -48,7 +49,7 @@ pub(super) fn refill<F: Future + 'static>(
     assert!(matches!(**task, TaskOf::Empty));
     task.set(TaskOf::Running { future: ManuallyDrop::into_inner(future) });
     let task: Pin<Box<TaskOf<F>>> = ManuallyDrop::into_inner(task);
-    place.set(Some(task));
+    put_back(place, Some(task));
 }
 
 #[cold]

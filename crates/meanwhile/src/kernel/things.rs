@@ -67,6 +67,8 @@ pub(crate) struct Presence {
     pub(crate) party: Option<usize>,
     /// When its wait began.
     pub(crate) since: Time,
+    /// Not so for a part of a joint request that lacks only its other parts.
+    pub(crate) is_held_up: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -8,6 +8,8 @@ pub(crate) struct Backlog {
     /// The resource, store or container.
     pub(crate) owner: String,
     pub(crate) contents: Contents,
+    /// Not so for a store that nobody draws on, nor for a line whose requests all lack something else.
+    pub(crate) is_queue: bool,
     pub(crate) size: f64,
     pub(crate) noise: Noise,
     pub(crate) history: History,

@@ -26,9 +26,17 @@ pub(crate) struct Census {
 struct Queuers {
     /// How long each request has waited so far.
     ages: Spans,
-    /// How many of those are customers'.
-    customers: u64,
-    unaware: u64,
+    counts: Headcounts,
+}
+
+/// How many of those at one line are of each sort.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Headcounts {
+    pub(crate) customers: u64,
+    /// All but the parts of joint requests that could be met, if only their other parts could.
+    pub(crate) held_up: u64,
+    /// Evicted holders who have not noticed.
+    pub(crate) unaware: u64,
 }
 
 /// What one agent's requests say of it.
@@ -44,7 +52,7 @@ impl Census {
     pub(super) fn take(kernel: &Kernel, periods: Option<Periods>, last_reset: Time) -> Self {
         let mut census = Self { periods, last_reset, ..Self::default() };
         let (mut signs, mut parties) = (FxHashMap::<_, Signs>::default(), FxHashSet::default());
-        let mut note = |Presence { agent, line, party, need, since }| {
+        let mut note = |Presence { agent, line, party, need, since, is_held_up }| {
             let signs = signs.entry(agent).or_default();
             match need {
                 Need::Holds => signs.holds = true,
@@ -57,12 +65,15 @@ impl Census {
             let empty = || Queuers { ages: ages(periods, last_reset), ..Queuers::default() };
             let queuers = census.lines.entry(line).or_insert_with(empty);
             if need == Need::News {
-                queuers.unaware += 1;
-            } else if party.is_none_or(|party| parties.insert(party)) {
+                queuers.counts.unaware += 1;
+                return;
+            }
+            queuers.counts.held_up += u64::from(is_held_up);
+            if party.is_none_or(|party| parties.insert(party)) {
                 queuers.ages.record(kernel.now().0 - since.0, kernel.now());
                 let is_customer = need == Need::Service
                     || (need == Need::Something && kernel.comes_and_goes(agent));
-                queuers.customers += u64::from(is_customer);
+                queuers.counts.customers += u64::from(is_customer);
             }
         };
         kernel.things().iter().for_each(|thing| thing.each_presence(&mut note));
@@ -77,12 +88,11 @@ impl Census {
         census
     }
 
-    /// The waits that go on at a line, how many of them are customers', and how many of its evicted
-    /// holders have not noticed.
-    pub(crate) fn at_line(&self, line: usize, query: &Query) -> (Summary, u64, u64) {
+    /// The waits that go on at a line, and whose they are.
+    pub(crate) fn at_line(&self, line: usize, query: &Query) -> (Summary, Headcounts) {
         match self.lines.get(&line) {
-            Some(it) => (it.ages.summary(query), it.customers, it.unaware),
-            None => (ages(self.periods, self.last_reset).summary(query), 0, 0),
+            Some(it) => (it.ages.summary(query), it.counts),
+            None => (ages(self.periods, self.last_reset).summary(query), Headcounts::default()),
         }
     }
 }

@@ -48,6 +48,7 @@ impl Gauge {
 
     /// [`Self::set`], for a model's own level. The value that this ends counts towards the extremes
     /// even if it held for no time, unless it is the zero that the level began with.
+    #[inline]
     pub(super) fn show(&mut self, value: f64, now: Time) {
         if now == self.since && (self.changes > 0 || self.value != 0.0) {
             self.touch_present();
@@ -55,6 +56,7 @@ impl Gauge {
         self.set(value, now);
     }
 
+    #[inline]
     pub(super) fn touch_present(&mut self) {
         let is_open = self.since < self.closing;
         if is_open {

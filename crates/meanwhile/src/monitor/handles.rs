@@ -18,6 +18,7 @@ use std::rc::Rc;
 ///
 /// # Panics
 /// Outside a simulation.
+#[inline(always)]
 #[track_caller]
 pub fn counter(name: impl AsRef<str>) -> Counter {
     Counter(Handle::find("counter", name.as_ref()))
@@ -54,6 +55,7 @@ pub fn tally(name: impl AsRef<str>) -> Tally {
 ///
 /// # Panics
 /// Outside a simulation.
+#[inline(always)]
 #[track_caller]
 pub fn level(name: impl AsRef<str>) -> Level {
     Level(Handle::find("level", name.as_ref()))
@@ -73,12 +75,14 @@ pub struct Level(Handle<Gauge>);
 
 impl Counter {
     /// Counts one.
+    #[inline]
     #[track_caller]
     pub fn increment(&self) {
         self.add(1);
     }
 
     /// Counts several, given as any kind of integer. A negative one ends the run with an error.
+    #[inline]
     #[track_caller]
     pub fn add(&self, count: impl Whole) {
         let Ok(count) = count.try_into() else {
@@ -170,6 +174,7 @@ fn began<N: Observation>(value: f64, now: Time) -> Time {
 impl Level {
     /// Sets the value: a [`Number`], or a `bool` as 0 or 1. One that is NaN or infinite ends the run
     /// with an error.
+    #[inline]
     #[track_caller]
     pub fn set(&self, value: impl Observation) {
         let value = self.0.finite(value.to_f64());
@@ -177,12 +182,14 @@ impl Level {
     }
 
     /// Changes the value by this much, up or down.
+    #[inline]
     #[track_caller]
     pub fn add(&self, change: impl Number) {
         self.set(self.get() + change.to_f64());
     }
 
     /// The present value.
+    #[inline]
     pub fn get(&self) -> f64 {
         self.0.monitor.data.borrow().value
     }

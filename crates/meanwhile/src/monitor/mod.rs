@@ -46,6 +46,7 @@ pub use shape::MAX_AT_LEAST;
 pub use summary::Summary;
 
 pub(crate) use backlog::{Backlog, Contents, Lulls, Waiting};
+pub(crate) use census::Headcounts;
 pub(crate) use gauge::Gauge;
 pub(crate) use headcount::Headcount;
 pub(crate) use meter::{Count, Meter};

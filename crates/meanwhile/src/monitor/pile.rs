@@ -57,6 +57,6 @@ impl Pile {
             history.arrive(0.0, size, self.cleared_at.get());
         }
         let noise = Noise { arrivals, size: 1.0 };
-        Backlog { owner: owner.to_owned(), contents, size, noise, history }
+        Backlog { owner: owner.to_owned(), contents, is_queue: true, size, noise, history }
     }
 }

@@ -1,6 +1,6 @@
 //! What meters write their statistics into.
 
-use super::backlog::{Backlog, Lulls};
+use super::backlog::{Backlog, Contents, Lulls};
 use super::census::Census;
 use super::periods::reach;
 use super::{Part, Query, Summary, Warning};
@@ -40,6 +40,14 @@ impl Readings {
             lulls,
             most_requests: 0,
         }
+    }
+
+    /// Those of the store or container being read, whose own meter comes before that of its lines.
+    pub(crate) fn contents(&mut self) -> Option<&mut Backlog> {
+        let is_own = |it: &&mut Backlog| {
+            !matches!(it.contents, Contents::Requests(_)) && it.owner == self.name
+        };
+        self.backlogs.iter_mut().rev().find(is_own)
     }
 
     /// Those read so far, from `first` on.

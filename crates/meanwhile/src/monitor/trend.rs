@@ -147,7 +147,9 @@ impl History {
         let fall = larger(self.fall, self.peak.1 - size);
         let explained = larger(1.5 * fall, larger(rise, self.largest_rise));
 
-        if has_new_peak && is_uncleared && is_rising {
+        if fall == 0.0 && is_rest(self.start) {
+            Trend::Settled
+        } else if has_new_peak && is_uncleared && is_rising {
             Trend::Growing
         } else if has_new_peak && noise.is_exceeded_by(size - floor(0.2) - explained) {
             Trend::Surging

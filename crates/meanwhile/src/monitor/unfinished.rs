@@ -30,8 +30,12 @@ pub(super) fn warning(
     let mut evidence = Evidence { report, readings, backlogs: Vec::new() };
     let is_rest = |start: Time| evidence.lull_since(start) > (report.time - start).as_f64() / 2.0;
     let trend = |it: &Backlog| it.history.trend((report.time, it.size), it.noise, &is_rest);
-    evidence.backlogs = readings.backlogs.iter().map(|it| (it, trend(it))).collect();
-    evidence.backlogs.sort_by(|(a, _), (b, _)| b.count().total_cmp(&a.count()));
+    // Each part of a joint request can be free while others, which came first, wait for more.
+    let has_culprit = readings.backlogs.iter().any(|it| it.is_queue && it.has_customers());
+    let counts = |it: &&Backlog| it.is_queue || (it.waiting().is_some() && !has_culprit);
+    evidence.backlogs = readings.backlogs.iter().filter(counts).map(|it| (it, trend(it))).collect();
+    let larger = |a: &Backlog, b: &Backlog| b.count().total_cmp(&a.count());
+    evidence.backlogs.sort_by(|(a, _), (b, _)| larger(a, b).then(a.owner.cmp(&b.owner)));
     let is_idle = LazyCell::new(is_idle);
     let is_going_on = || report.inside > 0 && !*is_idle;
     (evidence.never_served(|| *is_idle))
@@ -74,8 +78,9 @@ impl Evidence<'_> {
         let count =
             if self.report.inside > 0 { in_lines.min(self.report.inside) } else { in_lines };
         (count > 0 && is_idle()).then(|| {
+            let were = if count == 1 { "was" } else { "were" };
             let what = format!(
-                "nothing more can happen, and the waits leave out {count} who were never served"
+                "nothing more can happen, and the waits leave out {count} who {were} never served"
             );
             let mend = "See that there is someone or something to serve them";
             self.sentence(Cause::NeverServed, &what, &lines, mend).affecting(count)
@@ -107,7 +112,9 @@ impl Evidence<'_> {
             _ => "a long queue has not been cleared for most of the run",
         };
         let what = format!("{what}, so the waits are too low and depend on the length of the run");
+        let has_closed = self.report.closed.is_some_and(|time| time < self.report.time);
         let mend = match largest.contents {
+            _ if has_closed => "Run it to its end, and see that someone serves it after closing",
             Contents::Requests(_) => "Add capacity or, for a day's work, give a closing time",
             _ => {
                 "Add capacity after it. If it is a stock that is meant to grow, build it with \
@@ -140,7 +147,7 @@ impl Evidence<'_> {
         let is_too_low = |times: &&Summary| {
             let is_long = times.mean > Some(INSIDE * self.report.time.as_f64());
             let count = times.count as f64;
-            are_many || (is_long && count >= FEWEST && inside as f64 > FEWEST.max(INSIDE * count))
+            are_many || (is_long && inside as f64 > FEWEST.max(INSIDE * count))
         };
         let is_own_time =
             |it: &&Summary| it.owner.is_none() && it.kind == MonitorKind::Tally && it.is_time;

@@ -10,6 +10,8 @@ use super::setting::Outages;
 use crate::event::AgentId;
 use crate::kernel::{Need, Presence, Thing, Token, WaitableKind};
 use crate::sort::sorted;
+use rustc_hash::FxHashSet;
+use std::cell::LazyCell;
 use std::rc::Rc;
 
 impl<P: Policy> Inner<P> {
@@ -65,12 +67,16 @@ impl<P: Policy> Thing for Inner<P> {
 
     fn each_presence(&self, each: &mut dyn FnMut(Presence)) {
         self.with_book(|book| {
+            let is_trickle = LazyCell::new(|| {
+                let times: FxHashSet<_> = book.waiting().map(|(_, it)| it.queued_at).collect();
+                times.len() > 2
+            });
             for (_, entry) in book.entries.in_use() {
                 let (meter, since) = (book.lines[entry.line()].meter.as_ref(), entry.queued_at);
                 let news = entry.outlived_eviction(self.setting.kernel.now());
                 let need = match entry.stage {
                     Stage::Waiting if P::LENDS => Need::Service,
-                    Stage::Waiting => meter.map_or(Need::Something, |meter| meter.need(since)),
+                    Stage::Waiting => meter.map_or(Need::Something, |it| it.need(|| *is_trickle)),
                     Stage::Granted | Stage::Holding if P::LENDS => Need::Holds,
                     _ if news.is_some_and(|notice| !notice.is_read) => Need::News,
                     _ => continue,
@@ -78,7 +84,9 @@ impl<P: Policy> Thing for Inner<P> {
                 let party = entry.part.as_ref().filter(|part| part.has_party);
                 let party = party.map(|it| std::ptr::from_ref(it.whole.party(it.index)).addr());
                 let line = meter.map(|meter| Rc::as_ptr(meter).addr());
-                each(Presence { agent: entry.agent, need, line, party, since });
+                let part = entry.part.as_ref().filter(|_| need == Need::Service);
+                let is_held_up = part.and_then(|it| it.whole.lacks(it.index)) != Some(false);
+                each(Presence { agent: entry.agent, need, line, party, since, is_held_up });
             }
         });
     }

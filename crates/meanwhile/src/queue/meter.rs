@@ -3,7 +3,7 @@
 
 use crate::event::AgentId;
 use crate::kernel::Need;
-use crate::monitor::{Contents, Count, Meter, Monitor, Part, Pile};
+use crate::monitor::{Backlog, Contents, Count, Headcounts, Meter, Monitor, Part, Pile};
 use crate::monitor::{Place, Readings, Spans, Summary, Waiting};
 use crate::time::Time;
 use crate::warning::{Cause, Warning};
@@ -24,6 +24,8 @@ pub(super) enum Fate {
 
 /// With fewer requests than this, and hardly a queue, one long wait can be chance.
 const ENOUGH_TO_COMPARE: u64 = 10;
+/// A customer may come back to a line, but not this often.
+const MOST_VISITS: u64 = 10;
 
 pub(super) struct LineMeter {
     name: &'static str,
@@ -35,6 +37,8 @@ pub(super) struct LineMeter {
     /// and whether such an agent has come back, as a server does for work.
     newest_served: Cell<u64>,
     has_regulars: Cell<bool>,
+    /// How many new agents it has served since then.
+    newcomers: Cell<u64>,
     /// Requests that arrived before the last reset.
     arrived_before: Cell<u64>,
     // The rest count from that reset.
@@ -67,7 +71,7 @@ pub(super) enum Step {
 impl LineMeter {
     fn new(name: &'static str, now: Time) -> Self {
         let (waits, in_progress, newest_served, has_regulars, arrived_before) = Default::default();
-        let (fates, carried_over, evictions, unaware) = Default::default();
+        let (newcomers, fates, carried_over, evictions, unaware) = Default::default();
         Self {
             name,
             length: Pile::new(now),
@@ -75,6 +79,7 @@ impl LineMeter {
             in_progress,
             newest_served,
             has_regulars,
+            newcomers,
             arrived_before,
             fates,
             carried_over,
@@ -112,23 +117,24 @@ impl LineMeter {
     /// The agent, or the host, has used up a grant.
     #[inline]
     pub(super) fn note_served(&self, agent: AgentId) {
-        if self.has_regulars.get() {
-            return;
-        }
         let number = agent.number.wrapping_add(1);
         if number > self.newest_served.get() {
             self.newest_served.set(number);
+            self.newcomers.update(|count| count + u64::from(self.has_regulars.get()));
         } else if number == self.newest_served.get() && number != 0 {
             self.has_regulars.set(true);
         }
     }
 
-    /// What it says of an agent that it has been waiting here `since` then, if grants are used up.
-    pub(super) fn need(&self, since: Time) -> Need {
+    /// What it says of an agent that it waits here, if grants are used up. `is_trickle` says whether
+    /// the waiters came at many different times, where servers take their places together.
+    pub(super) fn need(&self, is_trickle: impl FnOnce() -> bool) -> Need {
+        let ended = self.arrived_before.get() + self.arrived() - self.in_progress.get();
+        let newcomers = self.newcomers.get();
+        let has_turnover = newcomers >= ENOUGH_TO_COMPARE && ended <= MOST_VISITS * newcomers;
         match self.newest_served.get() {
-            _ if self.has_regulars.get() => Need::Work,
-            // Servers take their places at the start.
-            0 if since > Time::ZERO => Need::Service,
+            _ if self.has_regulars.get() && !has_turnover => Need::Work,
+            0 if is_trickle() => Need::Service,
             _ => Need::Something,
         }
     }
@@ -162,7 +168,7 @@ impl LineMeter {
     fn read(&self, lends: bool, readings: &mut Readings) {
         let query = &readings.query;
         let (length, waits) = (self.length.size.summary(query), self.waits.summary(query));
-        let (ages, customers, unaware) =
+        let (ages, Headcounts { customers, held_up, unaware }) =
             readings.census.at_line(std::ptr::from_ref(self).addr(), query);
         let arrivals = self.arrived_before.get() + self.arrived();
         if lends {
@@ -174,7 +180,14 @@ impl LineMeter {
             let waiting = Waiting { line: self.name, customers, oldest, longest_ended };
             let backlog =
                 self.length.backlog(&readings.name, Contents::Requests(waiting), arrivals);
-            readings.backlogs.push(backlog);
+            readings.backlogs.push(Backlog { is_queue: held_up > 0, ..backlog });
+        }
+        let has_refused = self.length.arrivals() + self.fates[Fate::Balked as usize].get() > 0;
+        match (self.name, readings.contents()) {
+            // Contents that have reached their limit can grow no more.
+            ("put", Some(contents)) if has_refused => contents.size = 0.0,
+            ("get", Some(contents)) => contents.is_queue |= ages.count > 0,
+            _ => {}
         }
         self.warn_of_the_lost(&waits, readings);
         warn_of_the_unaware(self.unaware.get() + unaware, readings);

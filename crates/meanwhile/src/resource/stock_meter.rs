@@ -38,10 +38,10 @@ impl Meter for StoreMeter {
 
     fn read(&self, readings: &mut Readings) {
         self.each_monitor(&mut |place, it| readings.add(place, it.summary(&readings.query)));
-        // A store that nothing has ever left is where things end up, and no queue.
-        let arrivals = self.items.arrivals();
-        if (1..arrivals).contains(&self.items.size.len()) {
-            readings.backlogs.push(self.items.backlog(&readings.name, Contents::Items, arrivals));
+        let (size, arrivals) = (self.items.size.len(), self.items.arrivals());
+        if size > 0 {
+            let backlog = self.items.backlog(&readings.name, Contents::Items, arrivals);
+            readings.backlogs.push(Backlog { is_queue: size < arrivals, ..backlog });
         }
     }
 }
@@ -95,11 +95,12 @@ impl Meter for ContainerMeter {
     fn read(&self, readings: &mut Readings) {
         readings.add(Some(("", Part::Level)), self.level.summary(&readings.query));
         let transfers = self.puts.get() + self.gets.get();
-        if self.gets.get() > 0 && self.squares.get() > 0.0 {
+        if self.squares.get() > 0.0 {
             let size = (self.squares.get() / transfers as f64).sqrt();
             readings.backlogs.push(Backlog {
                 owner: readings.name.clone(),
                 contents: Contents::Amount,
+                is_queue: self.gets.get() > 0,
                 size: as_f64(self.total.get()),
                 noise: Noise { arrivals: transfers.div_ceil(2), size },
                 history: self.history.borrow().clone(),

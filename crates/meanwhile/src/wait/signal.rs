@@ -146,6 +146,7 @@ impl Thing for Inner {
     fn each_presence(&self, each: &mut dyn FnMut(Presence)) {
         for agent in self.waiters.borrow().tokens().filter_map(|token| self.kernel.waiter(token)) {
             each(Presence {
+                is_held_up: true,
                 agent,
                 need: Need::Something,
                 line: None,

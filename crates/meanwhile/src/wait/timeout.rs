@@ -29,6 +29,7 @@ use std::task::{Context, Poll, ready};
 /// sim.run()?;
 /// # Ok::<(), meanwhile::Error>(())
 /// ```
+#[inline]
 #[track_caller]
 pub fn timeout<S: IntoSpan, F: IntoFuture>(span: S, future: F) -> Timeout<S, F::IntoFuture> {
     let future = Some(future.into_future());

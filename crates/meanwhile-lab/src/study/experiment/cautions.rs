@@ -108,11 +108,13 @@ impl Cautions {
         let is_often = count >= runs.clamp(1, 2) && count as f64 >= OFTEN * runs as f64;
         let flatters = std::mem::take(&mut self.is_certain) || is_often;
         if flatters {
+            let inside = match (inside / count as f64).round() {
+                0.0 => String::new(),
+                mean => format!(", with {mean} still inside on average"),
+            };
             let sentence = format!(
-                "the waits and times of {label} flatter it: {count} of {} show signs of it, with {:.0} \
-                 still inside on average. {first}",
+                "the waits and times of {label} flatter it: {count} of {} show signs of it{inside}. {first}",
                 counted(runs, "run"),
-                inside / count as f64
             );
             self.scenarios.push((printable(&sentence), printable(label)));
         }
