@@ -59,7 +59,7 @@ impl Shape {
         self.wishes = wishes;
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn weigh(&mut self, value: f64, weight: u64) {
         if let Some((sketch, histogram)) = self.spread.as_deref_mut() {
             sketch.add(value, weight);

@@ -26,6 +26,8 @@ pub(super) enum Fate {
 const ENOUGH_TO_COMPARE: u64 = 10;
 /// A customer may come back to a line, but not this often.
 const MOST_VISITS: u64 = 10;
+/// An agent that is served this often, while nobody newer is, is surely a server.
+const PATIENCE: u32 = 1_000;
 
 pub(super) struct LineMeter {
     name: &'static str,
@@ -37,7 +39,9 @@ pub(super) struct LineMeter {
     /// and whether such an agent has come back, as a server does for work.
     newest_served: Cell<u64>,
     has_regulars: Cell<bool>,
-    /// How many new agents it has served since then.
+    /// How many more times that agent may come back before nobody else is looked for.
+    patience: Cell<u32>,
+    /// How many new agents it has served since one first came back.
     newcomers: Cell<u64>,
     /// Requests that arrived before the last reset.
     arrived_before: Cell<u64>,
@@ -79,6 +83,7 @@ impl LineMeter {
             in_progress,
             newest_served,
             has_regulars,
+            patience: PATIENCE.into(),
             newcomers,
             arrived_before,
             fates,
@@ -117,12 +122,17 @@ impl LineMeter {
     /// The agent, or the host, has used up a grant.
     #[inline]
     pub(super) fn note_served(&self, agent: AgentId) {
+        if self.patience.get() == 0 {
+            return;
+        }
         let number = agent.number.wrapping_add(1);
         if number > self.newest_served.get() {
             self.newest_served.set(number);
+            self.patience.set(PATIENCE);
             self.newcomers.update(|count| count + u64::from(self.has_regulars.get()));
         } else if number == self.newest_served.get() && number != 0 {
             self.has_regulars.set(true);
+            self.patience.update(|left| left - 1);
         }
     }
 

@@ -169,8 +169,8 @@ impl<'a> Pools<'a> {
             let pull = match role.pooling {
                 Pooling::StdDev if pooled == 0.0 => 0.0,
                 Pooling::StdDev => {
-                    let usual = pooled * pooled * freedom(role, pool.weight) / pool.weight;
-                    (run.squares(role, sample, pool.origin) - weight * usual) / (2.0 * pooled)
+                    (run.squares(role, sample, pool.origin) - weight * pooled * pooled)
+                        / (2.0 * pooled)
                 }
                 Pooling::Percentile(percent) => {
                     let share = share_of(percent);
