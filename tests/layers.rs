@@ -21,7 +21,7 @@ const CORE: Rules = Rules {
         "event",
         "error",
         "kernel",
-        "agent scope trace",
+        "agent param scope trace",
         "wait",
         "random",
         "inspect",
@@ -35,9 +35,24 @@ const CORE: Rules = Rules {
     may_meet_in_folder: true,
 };
 
+const STUDY: Rules = Rules {
+    name: "meanwhile-study",
+    layers: &[
+        "base",
+        "data",
+        "stats",
+        "model",
+        "results",
+        "experiment",
+        "check long_run optimise",
+        "serialise internal",
+    ],
+    may_meet_in_folder: false,
+};
+
 const LAB: Rules = Rules {
     name: "meanwhile-lab",
-    layers: &["base", "data", "stats", "model", "record", "study", "page", "cli"],
+    layers: &["model", "record", "page slurm", "cli"],
     may_meet_in_folder: false,
 };
 
@@ -114,7 +129,7 @@ impl Crate {
             let free = tokens.windows(2).filter(|pair| pair[0] != ".").map(|pair| &pair[1]);
             let is_barred = |word: &&String| OF_THE_TERMINAL.split(' ').any(|it| it == *word);
             let barred =
-                free.filter(is_barred).filter(|_| rules.name == LAB.name && module[0] != "cli");
+                free.filter(is_barred).filter(|_| rules.name != CORE.name && module[0] != "cli");
             faults.extend(barred.map(|word| format!("{name} uses {word}, which is for cli")));
         }
         let mut cleared = BTreeSet::new();
@@ -224,7 +239,8 @@ fn faults_with(rules: &Rules, additions: &[(&str, &str)]) -> Vec<String> {
 }
 
 #[test]
-fn the_lab_keeps_to_its_layers() {
+fn the_study_and_the_lab_keep_to_their_layers() {
+    assert_eq!(faults_with(&STUDY, &[]), [""; 0]);
     assert_eq!(faults_with(&LAB, &[]), [""; 0]);
 }
 
@@ -245,7 +261,7 @@ fn an_upward_import_is_found_however_it_is_written() {
         "fn f(_: super::super::model::Scenario) {}",
     ];
     for line in lines {
-        let faults = faults_with(&LAB, &[("stats/mser.rs", line)]);
+        let faults = faults_with(&STUDY, &[("stats/mser.rs", line)]);
         assert_eq!(faults, ["stats::mser uses model::scenario, which is above it"], "{line}");
     }
     assert_eq!(faults_with(&LAB, &[("stray.rs", "")]), ["stray is in no layer"]);
@@ -258,7 +274,7 @@ fn a_circle_is_found_through_a_re_export() {
         ("stats/a.rs", "use super::b::B;"),
         ("stats/b.rs", "use super::A;"),
     ];
-    assert_eq!(faults_with(&LAB, &files), ["a circle: stats::a > stats::b > stats::a"]);
+    assert_eq!(faults_with(&STUDY, &files), ["a circle: stats::a > stats::b > stats::a"]);
 }
 
 #[test]

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Checks both crates for Windows and macOS, and runs a model as WebAssembly.
+# Checks the crates for Windows and macOS, and runs a model as WebAssembly.
 set -euo pipefail
 source .ci/cross.sh
 command -v node >/dev/null || install nodejs
@@ -7,7 +7,7 @@ command -v x86_64-w64-mingw32-dlltool >/dev/null || install binutils-mingw-w64-x
 
 for system in x86_64-pc-windows-gnu aarch64-apple-darwin; do
   echo "-- $system"
-  cross $system check --quiet -p meanwhile -p meanwhile-lab --all-features --config 'build.warnings="deny"' -Zwarnings
+  cross $system check --quiet -p meanwhile -p meanwhile-study -p meanwhile-lab --all-features --config 'build.warnings="deny"' -Zwarnings
 done
 
 echo "-- WebAssembly"

@@ -35,6 +35,7 @@
 //! | model a real day | [`day`], [`Resource::break_down`], [`Resource::take_break`] |
 //! | measure | [`counter`], [`tally`], [`level`], [`Report`] |
 //! | draw by chance | [`stream`] |
+//! | take values from the host | [`param()`], [`param_as`], [`Param`] |
 //!
 //! # Bad input
 //! In an agent, a value that makes no sense (a negative delay, a NaN observation, a request that
@@ -64,6 +65,7 @@ mod warning;
 pub mod day;
 pub mod inspect;
 pub mod monitor;
+pub mod param;
 pub mod queue;
 pub mod resource;
 pub mod trace;
@@ -81,6 +83,8 @@ pub use monitor::{counter, level, report, reset_statistics, tally};
 pub use number::Number;
 pub use pace::{Clock, Pacer, SystemClock};
 #[doc(no_inline)]
+pub use param::{Param, param, param_as};
+#[doc(no_inline)]
 pub use queue::{Balked, Discipline, Evicted, Worked};
 pub use random::{Stream, stream};
 #[doc(no_inline)]
@@ -90,6 +94,8 @@ pub use resource::{acquire_all, acquire_any};
 pub use scope::scope;
 pub use sim::Sim;
 pub use sim_builder::SimBuilder;
+#[doc(hidden)]
+pub use time::reading;
 pub use time::{IntoSpan, IntoTime, Span, Time, TimeUnit};
 #[doc(no_inline)]
 pub use wait::{Interrupted, Reason, Resumed, Signal, TimedOut, Trigger, Winner};
@@ -107,6 +113,7 @@ pub mod prelude {
     pub use crate::{Agent, Outcome, Sim, Span, Ties, Time, TimeUnit, me, now, scope, spawn, stop};
     pub use crate::{Container, Discipline, Guard, Resource, Shrink, Store, Watched};
     pub use crate::{Counter, Level, Measure, Tally, counter, level, reset_statistics, tally};
+    pub use crate::{Param, param, param_as};
     pub use crate::{Reason, Signal, Winner, interruptible, pause, pause_until, race, timeout};
     pub use crate::{Stream, acquire_all, acquire_any, stream};
     pub use crate::{schedule, schedule_at, scoped, trigger, yield_now};

@@ -15,7 +15,7 @@ pub enum ErrorKind {
     InvalidTime,
     /// The next thing to happen lies past the end of the clock.
     ClockOverflow,
-    /// An amount, an observation, a parameter or a request that makes no sense.
+    /// An amount, an observation, a distribution or a request that makes no sense.
     InvalidInput,
     /// A handle was used in another simulation, or a wait was awaited outside any agent.
     WrongContext,
@@ -26,6 +26,8 @@ pub enum ErrorKind {
     Livelock,
     /// Nothing more can happen, and some agents hold what the others wait for.
     Deadlock,
+    /// A [parameter](crate::param())'s value does not parse, or it is asked for in two different ways.
+    InvalidParameter,
 }
 
 /// What a model did wrong, before anyone has said when, or in which agent.

@@ -5,6 +5,7 @@ use crate::inspect::{Snapshot, deadlocks};
 use crate::kernel::{Kernel, Reach, Until, current};
 use crate::misuse::Misuse;
 use crate::monitor::{self, Report};
+use crate::param::{ParamInfo, ParamList};
 use crate::time::{Delay, invalid_delay, past_the_end};
 use crate::trace::Event;
 use crate::{Agent, Error, ErrorKind, IntoSpan, IntoTime, Outcome, Resource, Signal};
@@ -30,6 +31,8 @@ pub struct Sim {
     pub(crate) kernel: Rc<Kernel>,
     /// Whether the host has had word of any deadlock since agents last ran.
     has_looked: Cell<bool>,
+    /// Its parameters, if the host has set any.
+    params: Option<Rc<ParamList>>,
 }
 
 impl Default for Sim {
@@ -45,8 +48,8 @@ impl Sim {
         Self::builder().build()
     }
 
-    pub(crate) fn of(kernel: Rc<Kernel>) -> Self {
-        Self { kernel, has_looked: Cell::new(true) }
+    pub(crate) fn of(kernel: Rc<Kernel>, params: Option<Rc<ParamList>>) -> Self {
+        Self { kernel, has_looked: Cell::new(true), params }
     }
 
     /// Starts from the default settings.
@@ -307,6 +310,11 @@ impl Sim {
         self.enter(monitor::reset_statistics);
     }
 
+    /// The parameters that the model has asked for so far, in that order.
+    pub fn params(&self) -> Vec<ParamInfo> {
+        ParamList::of(&self.kernel).asked()
+    }
+
     /// Handles on the agents that have not ended, oldest first.
     pub fn agents(&self) -> Vec<Agent> {
         self.kernel.live_agents().into_iter().map(|id| Agent::share(&self.kernel, id)).collect()
@@ -335,6 +343,10 @@ impl Drop for Sim {
             && let Some(message) = self.deadlock_message()
         {
             let _ = writeln!(std::io::stderr(), "warning: at time {}: {message}", self.now());
+        }
+        let params = self.params.iter().filter(|_| !std::thread::panicking());
+        for warning in params.flat_map(|params| params.untold_warnings()) {
+            let _ = writeln!(std::io::stderr(), "warning: {warning}");
         }
         self.kernel.tear_down();
     }

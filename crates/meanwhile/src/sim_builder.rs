@@ -3,8 +3,10 @@
 use crate::day::{ClockTime, schedule_closing};
 use crate::kernel::{Kernel, Settings};
 use crate::monitor::{Periods, Requests, plan_statistics};
+use crate::param::{ParamCache, ParamList};
 use crate::time::ExactSpan;
 use crate::{IntoSpan, IntoTime, Number, Sim, Span, Ties, Time, TimeUnit};
+use std::fmt::Display;
 
 /// The settings of a [`Sim`].
 #[derive(Clone, Debug)]
@@ -14,6 +16,8 @@ pub struct SimBuilder {
     requests: Requests,
     period: Option<ExactSpan>,
     cycle: Option<ExactSpan>,
+    params: Vec<(String, String)>,
+    param_cache: Option<ParamCache>,
 }
 
 impl Default for SimBuilder {
@@ -28,7 +32,8 @@ impl Default for SimBuilder {
             start: None,
             closing: None,
         };
-        Self { settings, requests: Requests::default(), period: None, cycle: None }
+        let (requests, period, cycle, params, param_cache) = Default::default();
+        Self { settings, requests, period, cycle, params, param_cache }
     }
 }
 
@@ -43,6 +48,21 @@ impl SimBuilder {
     pub fn replication(mut self, replication: u64) -> Self {
         self.settings.replication = replication;
         self
+    }
+
+    /// Sets the [parameter](crate::param()) of this full name, such as `bays` or `east/beds`. The value is
+    /// printed, and parsed as the type that the model asks for.
+    ///
+    /// If the model never asks for it, the report warns of that. With no report, the warning goes to
+    /// standard error when the simulation is dropped.
+    pub fn param(mut self, name: impl Into<String>, value: impl Display) -> Self {
+        self.params.push((name.into(), value.to_string()));
+        self
+    }
+
+    /// Shares parameters' parsed values with other simulations.
+    pub fn param_cache(self, cache: &ParamCache) -> Self {
+        Self { param_cache: Some(cache.clone()), ..self }
     }
 
     /// What one unit of time stands for. The default is a second.
@@ -179,6 +199,11 @@ impl SimBuilder {
         let kernel = Kernel::new(self.settings);
         plan_statistics(&kernel, self.requests, periods);
         self.settings.closing.inspect(|time| schedule_closing(&kernel, *time));
-        Sim::of(kernel)
+        let has_params = !self.params.is_empty() || self.param_cache.is_some();
+        let params = has_params.then(|| ParamList::of(&kernel));
+        if let Some(params) = &params {
+            params.prepare(self.params, self.param_cache);
+        }
+        Sim::of(kernel, params)
     }
 }

@@ -73,6 +73,11 @@ pub enum Cause {
     EscapedScope,
     /// Rounding to the clock's step changed delays by over 1%.
     Rounding,
+    /// The subject, a parameter, was set and the model has not asked for it.
+    UnusedParameter,
+    /// The model asked for the subject, a parameter, too late or too rarely for a study to list it. It has
+    /// its default.
+    UnlistedParameter,
     /// Anything else, such as a host's own warning.
     Other,
 }

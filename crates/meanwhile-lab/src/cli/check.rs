@@ -1,11 +1,11 @@
 //! `check`: whether a run repeats, and whether the order of ties moves its results.
 
-use super::terminal::{Diversion, Progress, hush_panics, print, take_interrupt};
+use super::terminal::{Diversion, ProgressBar, hush_panics, print, take_interrupt};
 use super::verb::Verb;
-use crate::base::{Error, ErrorKind, Result};
-use crate::model::{Flag, Scenario};
-use crate::study::check::{Finding, Watch, repeat, shuffle_ties};
+use crate::model::{Flag, Program};
 use clap::ArgMatches;
+use meanwhile_study::internal::{Finding, Result, Watch, repeat, shuffle_ties};
+use meanwhile_study::{Error, ErrorKind, Scenario};
 
 pub(super) const VERB: Verb = Verb {
     name: "check",
@@ -25,7 +25,7 @@ const REPLICATIONS: Flag<u64> = Flag::new(
 )
 .or("20");
 
-fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
+fn run(_: &Program, scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     // Each run would print the same panic, which the check reports once as an error.
     let own = std::thread::current().id();
     hush_panics(move || std::thread::current().id() != own);
@@ -42,7 +42,7 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
 
 fn examine(look: impl FnOnce(&mut Watch) -> Result<Finding>, verdict: &str) -> Result<()> {
     let finding = {
-        let (_muted, mut progress) = (Diversion::to_nowhere()?, Progress::new());
+        let (_muted, mut progress) = (Diversion::to_nowhere()?, ProgressBar::new());
         look(&mut |share, doing| {
             progress.show(share, || doing.to_owned());
             match take_interrupt() {

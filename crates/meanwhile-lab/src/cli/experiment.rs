@@ -2,20 +2,16 @@
 
 use super::once::AGENTS;
 use super::study_output::{self, StudyOutput};
-use super::terminal::{Diversion, Progress, hush_panics, print, report_error, take_interrupt};
-use super::terminal::{remark, warn};
+use super::terminal::{print, remark, report_error, warn};
 use super::verb::Verb;
-use super::watch::EndlessHint;
-use crate::base::{Error, ErrorKind, List, Result};
-use crate::data::{Format, parse_amount};
-use crate::model::{Flag, Scenario, parsed, whole};
-use crate::record::{AgentTable, OutputFile};
-use crate::study::experiment::{
-    Experiment, Precision, RunsDone, Sweep, is_worker_thread, parse_sweep,
-};
-use crate::study::results::Shard;
-use crate::study::slurm::{Request, Submission, parse_sbatch_option, submit};
+use super::watch::{StudyWatcher, interrupted_late};
+use crate::model::{Flag, Program, parsed, whole};
+use crate::record::{AgentLog, AgentTable, OutputFile};
+use crate::slurm::{Request, Submission, parse_sbatch_option, submit};
 use clap::ArgMatches;
+use meanwhile_study::data::Format;
+use meanwhile_study::internal::{Result, Shard, Sweep, parse_amount, parse_sweep};
+use meanwhile_study::{Error, ErrorKind, Experiment, Precision, Progress, Scenario};
 use std::num::NonZeroU64;
 
 /// The results file of a study on Slurm that names none.
@@ -103,41 +99,27 @@ const SBATCH: Flag<String> = Flag::new(
 .repeated()
 .with(|arg| arg.requires("lab.slurm").allow_hyphen_values(true));
 
-fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
+fn run(program: &Program, scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let (slurm, output) = (SLURM.get(matches), StudyOutput::read(matches));
-    let experiment = Experiment {
-        base: scenario.clone(),
-        sweeps: VARY.all(matches),
-        table: TABLE.path(matches),
-        table_format: FORMAT.get(matches).unwrap_or_default(),
-        replications: REPLICATIONS.get(matches),
-        precision: PRECISION
-            .all(matches)
-            .iter()
-            .map(|it| parse_precision(it, scenario))
-            .collect::<Result<_>>()?,
-        max_replications: CAP.get(matches),
-        confidence: CONFIDENCE.value(matches),
-        threads: THREADS.get(matches),
-        out: OUT.path(matches).or_else(|| slurm.map(|_| SLURM_OUT.into())),
-        reuse: REUSE.path(matches),
-        shard: SHARD.get(matches),
-        keeps_values: output.has_page(),
-        expected: (
-            output
-                .metrics
-                .iter()
-                .chain(scenario.measures.expected.iter().map(|it| &it.pattern))
-                .cloned()
-                .list(),
-            |it| warn(it),
-        ),
-    };
-    let others = [&experiment.out, &experiment.reuse, &experiment.table];
-    let page = output.open_page(scenario, others.into_iter().flatten())?;
+    let out = OUT.path(matches).or_else(|| slurm.map(|_| SLURM_OUT.into()));
+    let mut expected = output.metrics.clone();
+    expected.extend(scenario.measures.expected.iter().map(|it| it.pattern.clone()));
+    let mut experiment = shared_settings(scenario, matches)
+        .keep_values(output.has_page())
+        .expect(expected, |it| warn(it));
+    experiment = out.iter().fold(experiment, Experiment::out);
+    experiment = CAP.get(matches).into_iter().fold(experiment, Experiment::max_replications);
+    experiment =
+        SHARD.get(matches).iter().fold(experiment, |all, it| all.shard(it.index, it.count));
+    for text in PRECISION.all(matches) {
+        let (metric, precision) = parse_precision(&text, scenario)?;
+        experiment = experiment.precision(metric, precision);
+    }
+    let others = [&out, &REUSE.path(matches), &TABLE.path(matches)];
+    let page = output.open_page((program, scenario), others.into_iter().flatten())?;
     let agents = AGENTS.path(matches).map(|path| {
         if slurm.is_some() {
-            let [agents, shard] = ["agents", "shard"].map(|name| experiment.flag(name));
+            let [agents, shard] = ["agents", "shard"].map(|name| program.flag(name));
             return Err(Error::input(format!(
                 "{agents} is not for Slurm. Give it to each {shard} yourself, or run the study here"
             )));
@@ -148,39 +130,39 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
             others.into_iter().chain([&output.html]).flatten(),
         )?)
     });
-    let (agents, mut hint) = (agents.transpose()?, EndlessHint::new(scenario));
-    // The summary reports each panic, with the command that shows it in full.
-    hush_panics(is_worker_thread);
+    let agents = agents.transpose()?;
+    if slurm.is_some() && PRECISION.is_given(matches) {
+        let [replications, precision] =
+            ["replications", "precision"].map(|name| program.flag(name));
+        return Err(Error::input(format!(
+            "a task cannot tell when the whole study is precise enough. Give {replications} instead of \
+             {precision}, and raise it later if need be"
+        )));
+    }
 
-    let mut is_interrupted = false;
-    let (muted, mut progress) = (Diversion::to_nowhere()?, Progress::new());
-    let watch = &mut |RunsDone { done, total }| {
-        progress.show(Some(done as f64 / total as f64), || format!("{done} of {total} runs"));
-        if done == 0 {
-            hint.give_if_due(Some(&mut progress));
-        }
-        // A second interrupt means that a run will not stop, and all that has ended is recorded.
-        if take_interrupt() && std::mem::replace(&mut is_interrupted, true) {
-            std::process::exit(130);
-        }
-        !is_interrupted
+    let mut watcher = StudyWatcher::new(scenario)?;
+    let watch = &mut |it: Progress| {
+        watcher.hear(it, Some(it.done as f64 / it.total as f64), || {
+            format!("{} of {} runs", it.done, it.total)
+        })
     };
-    let outcome = match slurm.zip(experiment.out.as_deref()) {
+    let outcome = match slurm.zip(out.as_deref()) {
         Some((tasks, out)) => {
-            let output_flags = output.flags();
-            let request =
-                Request { tasks: tasks.get(), options: SBATCH.all(matches), output_flags };
+            let (options, threads, output_flags) =
+                (SBATCH.all(matches), THREADS.get(matches), output.flags());
+            let request = Request { scenario, tasks: tasks.get(), threads, options, output_flags };
             submit(&experiment, out, &request, watch)?
         }
-        None => Submission::Done(Box::new(experiment.run_watched(watch)?)),
+        None => Submission::Done(Box::new(experiment.run_with(&mut *watch)?)),
     };
     let listed = match (&outcome, agents) {
-        (Submission::Done(study), Some(table)) if study.missing_runs() == 0 => {
-            experiment.list_agents(study, table, watch)
+        (Submission::Done(study), Some(mut table)) if study.missing_runs() == 0 => {
+            let add = |label: &str, replication, rows| table.add(label, replication, rows);
+            experiment.record_again::<AgentLog>(study, add, watch).and_then(|()| table.finish())
         }
         _ => Ok(()),
     };
-    drop((muted, progress));
+    let is_interrupted = watcher.finish();
     let mut study = match outcome {
         Submission::Submitted(receipt) => {
             receipt.remarks().for_each(remark);
@@ -190,16 +172,31 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     };
     let expected = study.check_measures(scenario);
     let shown = output.show(&mut study, page).and(expected).and(listed);
-    if !is_interrupted || study.missing_runs() == 0 {
+    if !is_interrupted {
         return study.check_complete().and(shown);
+    } else if study.missing_runs() == 0 {
+        study.check_complete().and(shown)?;
+        return Err(interrupted_late());
     }
     study.failures_text().into_iter().for_each(report_error);
-    let next = match &experiment.out {
+    let next = match &out {
         Some(out) => format!("The same command goes on from {}", out.display()),
-        None => format!("With {} FILE, a study can go on later", experiment.flag("out")),
+        None => format!("With {} FILE, a study can go on later", program.flag("out")),
     };
     let message = format!("interrupted; the figures are from the runs that had ended. {next}");
     Err(Error::new(ErrorKind::Interrupted, message))
+}
+
+/// A study with the settings that `optimise` has too.
+pub(super) fn shared_settings(scenario: &Scenario, matches: &ArgMatches) -> Experiment {
+    let mut all = Experiment::new(scenario.clone()).confidence(CONFIDENCE.value(matches));
+    all = VARY.all(matches).into_iter().fold(all, Experiment::sweep);
+    all = TABLE.path(matches).into_iter().fold(all, Experiment::scenarios);
+    all = FORMAT.get(matches).into_iter().fold(all, Experiment::scenarios_format);
+    all = REPLICATIONS.get(matches).into_iter().fold(all, Experiment::replications);
+    all = THREADS.get(matches).into_iter().fold(all, Experiment::threads);
+    all = OUT.path(matches).into_iter().fold(all, Experiment::out);
+    REUSE.path(matches).into_iter().fold(all, Experiment::reuse)
 }
 
 fn parse_precision(text: &str, scenario: &Scenario) -> Result<(String, Precision)> {
@@ -211,7 +208,7 @@ fn parse_precision(text: &str, scenario: &Scenario) -> Result<(String, Precision
                     .trim()
                     .parse()
                     .ok()
-                    .or_else(|| parse_amount(width, scenario.program.unit).ok())?,
+                    .or_else(|| parse_amount(width, scenario.model.unit).ok())?,
             ),
         };
         Some((metric.trim().to_owned(), precision))
@@ -219,7 +216,7 @@ fn parse_precision(text: &str, scenario: &Scenario) -> Result<(String, Precision
     goal.ok_or_else(|| {
         Error::input(format!(
             "{} {text}: write a metric and a half-width, like wait.mean=0.1 or wait.mean=2%",
-            scenario.program.flag("precision")
+            scenario.model.flag("precision")
         ))
     })
 }

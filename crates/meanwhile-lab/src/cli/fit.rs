@@ -3,13 +3,13 @@
 use super::study_output::{HTML, JSON};
 use super::terminal::{print, remark, warn};
 use super::verb::Verb;
-use crate::base::{Error, List, Result, counted, pasteable};
-use crate::data::{Format, SampleColumn, file_and_sheet};
-use crate::model::{Flag, Scenario, parsed};
+use crate::model::{Flag, Program, parsed};
 use crate::page::{fit_page, rates_page};
 use crate::record::OutputFile;
-use crate::stats::{Fit, RateFit};
 use clap::ArgMatches;
+use meanwhile_study::data::Format;
+use meanwhile_study::internal::{Result, SampleColumn, counted, file_and_sheet, pasteable};
+use meanwhile_study::{Error, Fit, RateFit, Scenario};
 
 pub(super) const VERB: Verb = Verb {
     name: "fit",
@@ -45,9 +45,9 @@ const FORMAT: Flag<Format> = Flag::new(
 );
 const OUT: Flag = Flag::file("out", "Write the table of rates, for a model to read");
 
-fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
+fn run(program: &Program, scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let advise = |error: Error| {
-        let flag = |name| scenario.program.flag(name);
+        let flag = |name| scenario.model.flag(name);
         let text =
             error.to_string().replace("set the format to", &format!("set {} to", flag("format")));
         let text = text.replace(
@@ -56,11 +56,11 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         );
         Error::new(error.kind(), text)
     };
-    fit(scenario, matches).map_err(advise)
+    fit(program, scenario, matches).map_err(advise)
 }
 
-fn fit(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
-    let (program, unit) = (&*scenario.program, scenario.program.unit.duration());
+fn fit(program: &Program, scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
+    let unit = program.model.unit.duration();
     let mut source = SampleColumn {
         file: FILE.path(matches).unwrap_or_default(),
         column: COLUMN.get(matches),
@@ -75,8 +75,12 @@ fn fit(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let (table, blanks) = source.table()?;
     source.skips_blanks = blanks > 0;
     let skipped = (blanks > 0).then(|| format!("{} with no value {} left out. If those are visits that had not ended, the longest are missing", counted(blanks, "row"), if blanks == 1 { "is" } else { "are" }));
-    let columns =
-        [&source.column, &source.end].into_iter().flatten().map(String::as_str).list().join(" to ");
+    let columns = [&source.column, &source.end]
+        .into_iter()
+        .flatten()
+        .map(String::as_str)
+        .collect::<Vec<_>>()
+        .join(" to ");
     let title =
         format!("{}{}{columns}", source.file.display(), if columns.is_empty() { "" } else { ", " });
     let is_json = JSON.is_given(matches);
@@ -107,7 +111,8 @@ fn fit(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
             "{out} writes a table of rates, and {title} was read as durations. Drop it, or add {kind} arrivals"
         )));
     }
-    let values = source.amounts(&table)?.into_iter().map(|it| it.in_units(unit)).list();
+    let values =
+        source.amounts(&table)?.into_iter().map(|it| it.in_units(unit)).collect::<Vec<_>>();
     let mut fit = Fit::in_unit(&values, unit.as_secs_f64())
         .map_err(|why| Error::input(format!("{title}: {why}")))?;
     fit.samples = Some(source.text());
@@ -116,7 +121,7 @@ fn fit(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     print(if is_json {
         fit.to_json()
     } else {
-        format!("{title} ({}): {fit}", program.unit.symbol())
+        format!("{title} ({}): {fit}", program.model.unit.symbol())
     })?;
     fit.warnings().iter().filter(|_| is_json).for_each(warn);
     Ok(())

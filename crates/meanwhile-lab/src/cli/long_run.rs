@@ -2,13 +2,13 @@
 
 use super::experiment::CONFIDENCE;
 use super::study_output::JSON;
-use super::terminal::{Diversion, Progress, print, remark, take_interrupt};
+use super::terminal::{Diversion, ProgressBar, print, remark, take_interrupt};
 use super::verb::Verb;
 use super::watch::show_progress;
-use crate::base::{Error, ErrorKind, Result};
-use crate::model::{Flag, Heartbeat, Run, Scenario, whole};
-use crate::study::long_run::LongRun;
+use crate::model::{Flag, Program, whole};
 use clap::ArgMatches;
+use meanwhile_study::internal::{Heartbeat, Result, Run};
+use meanwhile_study::{Error, ErrorKind, LongRun, Scenario};
 
 pub(super) const VERB: Verb = Verb {
     name: "long-run",
@@ -21,7 +21,7 @@ const BATCHES: Flag<usize> =
     Flag::new("batches", "N", whole, "How many batches to cut the run into, after its warm-up")
         .or("20");
 
-fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
+fn run(_: &Program, scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let (batches, confidence) = (BATCHES.value(matches), CONFIDENCE.value(matches));
     let long_run = LongRun::new(scenario.clone()).batches(batches).confidence(confidence);
     if scenario.measures.period.is_some() || !scenario.measures.expected.is_empty() {
@@ -30,7 +30,7 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         );
     }
     let steady = {
-        let (_muted, mut progress) = (Diversion::to_nowhere()?, Progress::new());
+        let (_muted, mut progress) = (Diversion::to_nowhere()?, ProgressBar::new());
         let watch = |run: &Run| {
             let now = run.sim.now();
             show_progress(&mut progress, run);

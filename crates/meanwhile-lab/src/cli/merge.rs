@@ -2,11 +2,10 @@
 
 use super::study_output::{self, StudyOutput};
 use super::verb::Verb;
-use crate::base::{Error, Result};
-use crate::model::{CONFIG, Flag, Scenario};
-use crate::study::experiment::merge_files;
-use crate::study::results::Header;
+use crate::model::{CONFIG, Flag, Program};
 use clap::ArgMatches;
+use meanwhile_study::internal::Result;
+use meanwhile_study::{Error, Scenario, Study};
 
 pub(super) const VERB: Verb = Verb {
     name: "merge",
@@ -21,7 +20,7 @@ const FILES: Flag = Flag::file("files", "Results files, or folders of them")
 const OUT: Flag =
     Flag::file("out", "Also gather the runs in this results file, which keeps any that it has");
 
-fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
+fn run(program: &Program, scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let (files, out, output) =
         (FILES.paths(matches), OUT.path(matches), StudyOutput::read(matches));
     if let Some(given) = scenario
@@ -32,16 +31,9 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         let message = format!("merge takes parameters and settings from the files. Drop {given}");
         return Err(Error::input(message));
     }
-    let check = |header: &Header| match &scenario.program.name {
-        name if *name == header.model => Ok(()),
-        name => Err(Error::input(format!(
-            "{} is from the model {:?}, not {name:?}. Merge it with that model's program",
-            files[0].display(),
-            header.model
-        ))),
-    };
-    let page = output.open_page(scenario, files.iter().chain(&out))?;
-    let mut study = merge_files(&files, out.as_deref(), output.has_page(), check)?;
+    let page = output.open_page((program, scenario), files.iter().chain(&out))?;
+    let mut study =
+        Study::merge_into(&files, out.as_deref(), Some(&program.model.name), output.has_page())?;
     let shown = output.show(&mut study, page);
     study.check_complete().and(shown)
 }

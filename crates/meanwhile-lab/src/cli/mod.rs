@@ -17,15 +17,19 @@ mod watch;
 #[cfg(fuzzing)]
 pub(crate) use console::parse_line;
 
-use crate::base::{ErrorKind, List, Result, Stream};
-use crate::model::{Model, Program, Scenario, configured, plain_number_error};
+use crate::model::{Model, Program, configured, plain_number_error};
 use clap::error::ContextKind;
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, Command};
+use meanwhile_study::ErrorKind;
+use meanwhile_study::internal::{Discovery, Result, Stream};
 use std::ffi::OsString;
 use std::process::ExitCode;
-use std::sync::Arc;
-use terminal::{as_routed, catch_interrupts, hush_printing_panics, remark, report_error};
+use std::sync::atomic::{AtomicBool, Ordering};
+use terminal::{
+    Diversion, as_routed, catch_interrupts, hush_panics, hush_printing_panics, remark,
+    report_error, take_interrupt,
+};
 use verb::Verb;
 
 const VERBS: &[Verb] = &[
@@ -42,14 +46,42 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
     /// Does what the command line says, and returns the code for `main` to return.
     #[must_use = "return this from `main`, so that a failure shows in the exit code"]
     pub fn main(self) -> ExitCode {
-        let args = std::env::args_os().list();
-        let word = args.first().map(|word| word.to_string_lossy().into_owned());
-        main(&self.program(word), args)
+        let args = std::env::args_os().collect::<Vec<_>>();
+        let word =
+            args.first().map_or(self.name().into(), |word| word.to_string_lossy()).into_owned();
+        let ending = quietly(self.has_function(), || self.program(word, &args))
+            .and_then(|it| main(&it, args));
+        ending.unwrap_or_else(|error| {
+            let error = as_routed(error, Stream::Output);
+            if error.kind() != ErrorKind::OutputClosed {
+                report_error(&error);
+            }
+            ExitCode::from(match error.kind() {
+                ErrorKind::OutputClosed => 0,
+                ErrorKind::Input => 2,
+                ErrorKind::Interrupted => 130,
+                _ => 1,
+            })
+        })
     }
 }
 
-fn main(program: &Arc<Program>, mut args: Vec<OsString>) -> ExitCode {
+/// Listing a model's parameters `builds` it, and is no run whose output or panic the user should see.
+fn quietly(builds: bool, list: impl FnOnce() -> Result<Program>) -> Result<Program> {
+    static IS_LISTING: AtomicBool = AtomicBool::new(true);
+    if !builds {
+        return list();
+    }
+    hush_panics(|| IS_LISTING.load(Ordering::Relaxed));
+    let _muted = (Diversion::to_nowhere()?, Diversion::of_stderr_to_nowhere()?);
+    let program = list();
+    IS_LISTING.store(false, Ordering::Relaxed);
+    program
+}
+
+fn main(program: &Program, mut args: Vec<OsString>) -> Result<ExitCode> {
     let mut command = command(program);
+    program.tidy(&mut args);
     args.get_mut(1)
         .into_iter()
         .filter(|word| **word == "optimize")
@@ -57,38 +89,35 @@ fn main(program: &Arc<Program>, mut args: Vec<OsString>) -> ExitCode {
     move_verb_to_front(&command, &mut args);
     let place =
         1 + usize::from(VERBS.iter().any(|verb| args.get(1).is_some_and(|word| word == verb.name)));
-    match configured(program, &command, &args) {
-        Ok(more) => drop(args.splice(place.min(args.len())..place.min(args.len()), more)),
-        Err(error) => {
-            report_error(&error);
-            return ExitCode::from(error.exit_code());
-        }
-    }
+    let (more, place) = (configured(program, &command, &args)?, place.min(args.len()));
+    args.splice(place..place, more);
     let matches = match command.try_get_matches_from_mut(args) {
         Ok(matches) => matches,
         Err(error) => {
             match plain_number_error(&error).or_else(|| other_verbs_flag(&command, &error)) {
                 Some(text) => report_error(text.trim_start_matches("error: ").trim_end()),
-                None => drop(error.print()),
+                None => {
+                    let _ = error.print();
+                    let is_help = !error.use_stderr();
+                    let fault =
+                        program.discovery.as_ref().filter(|it| is_help && it.fault.is_some());
+                    let hint = program.hint_for(&error).or(fault.map(Discovery::hint));
+                    hint.inspect(|hint| remark(format_args!("\nNote on parameters: {hint}")));
+                }
             }
-            return ExitCode::from(if error.use_stderr() { 2 } else { 0 });
+            return Ok(ExitCode::from(if error.use_stderr() { 2 } else { 0 }));
         }
     };
     hush_printing_panics();
     catch_interrupts();
-    let Err(error) = obey(program, &matches) else { return ExitCode::SUCCESS };
-    let error = as_routed(error, Stream::Output);
-    if error.kind() != ErrorKind::OutputClosed {
-        report_error(&error);
-    }
-    ExitCode::from(error.exit_code())
-}
-
-fn obey(program: &Arc<Program>, matches: &ArgMatches) -> Result<()> {
     let verb = VERBS.iter().find_map(|verb| Some((verb, matches.subcommand_matches(verb.name)?)));
     verb.inspect(|(verb, matches)| note_taken_flags(program, verb, matches));
-    let (run, matches) = verb.map_or((once::run as _, matches), |(verb, own)| (verb.run, own));
-    run(&Scenario::from_matches(program, matches)?, matches)
+    let (run, matches) = verb.map_or((once::run as _, &matches), |(verb, own)| (verb.run, own));
+    run(program, &program.scenario(matches)?, matches)?;
+    match take_interrupt() {
+        true => Err(watch::interrupted_late()),
+        false => Ok(ExitCode::SUCCESS),
+    }
 }
 
 /// A flag that both the model and the verb have goes to the model, which the user may not expect.
@@ -138,7 +167,7 @@ fn command(program: &Program) -> Command {
     let footer = format!(
         "With no command, the model runs once and prints its report. Plain times are in {}s.\n\
          Exit codes: 0 done, 1 the model or the system failed, 2 bad input, 130 interrupted.",
-        format!("{:?}", program.unit).to_lowercase()
+        format!("{:?}", program.model.unit).to_lowercase()
     );
     let command = program.command(once::FLAGS).subcommands(verbs);
     command.subcommand_negates_reqs(true).after_help(footer)
@@ -179,14 +208,14 @@ mod tests {
 
     #[test]
     fn a_models_parameter_keeps_its_name_against_any_flag_of_the_lab() {
-        let scenario =
-            Model::new("farm", |_: &Rival| ()).scenario(["--seed=rye", "--lab-seed=4"]).unwrap();
+        let model = Model::new("farm", |_: &Rival| ());
+        let scenario = model.scenario(["--seed=rye", "--lab-seed=4"]).unwrap();
         assert_eq!(
             (scenario.settings.seed, &*scenario.command_line()),
             (4, "farm --seed=rye --lab-seed=4")
         );
 
-        let command = super::command(&scenario.program);
+        let command = super::command(&model.program("farm".into(), &[]).unwrap());
         for command in command.get_subcommands().chain([&command]) {
             let ids = command.get_arguments().map(|arg| arg.get_id().as_str());
             assert_eq!(Vec::from_iter(ids.filter(|id| !id.starts_with("lab."))), ["seed"]);

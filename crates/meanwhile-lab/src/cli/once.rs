@@ -3,17 +3,16 @@
 use super::realtime;
 use super::terminal::as_routed;
 use super::terminal::show_log_lines;
-use super::terminal::{Diversion, Progress, print, remark, report_error, warn};
+use super::terminal::{Diversion, ProgressBar, print, remark, report_error, warn};
 use super::watch::{EndlessHint, check_for_interrupt, show_progress};
-use crate::base::{Error, ErrorKind, Result, Stream};
-use crate::data::Clock;
-use crate::model::{Flag, Heartbeat, Run, Scenario, Section, deadlock_error, parsed};
+use crate::model::{Flag, Program, Section, parsed};
 use crate::page::run_page;
 use crate::record::{AgentLog, AgentTable, OutputFile, Recording};
-use crate::study::experiment::Study;
 use clap::ArgMatches;
 use meanwhile::monitor::{Quantity, Summary};
 use meanwhile::{Outcome, Report, Sim, Time};
+use meanwhile_study::internal::{Clock, Heartbeat, Recorder, Result, Run, Stream, deadlock_error};
+use meanwhile_study::{Error, ErrorKind, Scenario, Study};
 use serde_json::{Map, Value, json};
 use std::ops::Range;
 use std::path::PathBuf;
@@ -59,7 +58,7 @@ pub(super) const FLAGS: &[Section] = &[(
     &[&TRACE, &REALTIME, &JSON, &CSV, &METRIC, &HTML, &REPLAY, &TIMELINE, &EVENTS, &AGENTS],
 )];
 
-pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
+pub(super) fn run(program: &Program, scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     let (traces, is_json) = (TRACE.is_given(matches), JSON.is_given(matches));
     let pacer = REALTIME.get(matches).map(|speed| realtime::pacer(scenario, speed)).transpose()?;
     let window = replay_window(scenario, REPLAY.get(matches))?;
@@ -94,7 +93,7 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         || !(report.periods.is_empty()
             && metrics.is_empty()
             && expected.is_empty()
-            && scenario.program.defaults.headlines.is_empty());
+            && scenario.model.headlines.is_empty());
     let mut study = is_study.then(|| Study::of_run(scenario, &report)).transpose()?;
     study.iter().flat_map(Study::lost_headlines).for_each(warn);
     let unknown = study
@@ -102,7 +101,7 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         .and_then(|it| it.check_measures(scenario).and(it.choose_metrics(&metrics)).err());
     let page = page.map(|file| {
         file.write_whole(&run_page(
-            scenario,
+            (program, scenario),
             &run,
             (study.as_ref(), &excerpts, replay.as_ref()),
             failure,
@@ -118,7 +117,7 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         .filter_map(Result::err)
         .chain(unwritten)
         .chain(unknown);
-    let warning = run.warm_up_warning();
+    let warnings = run.warnings();
     drop(run);
     drop(diversion);
 
@@ -126,10 +125,10 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         || ending.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::Interrupted);
     let mut printed = Ok(());
     if is_worth_reading {
-        warning.iter().for_each(warn);
+        warnings.iter().for_each(warn);
         printed = match &study {
             _ if is_json => {
-                report.warnings.extend(warning.map(|it| it.text));
+                report.warnings.extend(warnings.into_iter().map(|it| it.text));
                 print(format_args!(
                     "{:#}",
                     report_json(scenario, (&report, study.as_ref()), ending.is_ok())
@@ -159,9 +158,9 @@ pub(super) fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
 fn replay_window(scenario: &Scenario, text: Option<String>) -> Result<Range<Time>> {
     let (settings, never) = (scenario.settings, crate::record::Replay::NEVER);
     let Some(text) = text else { return Ok(settings.warm_up..never) };
-    let refuse = |why: String| Error::input(format!("{}: {why}", scenario.program.flag("replay")));
+    let refuse = |why: String| Error::input(format!("{}: {why}", scenario.model.flag("replay")));
     let (from, to) = text.split_once("..").unwrap_or((&text, ""));
-    let mut clock = Clock::new(scenario.program.unit, settings.start);
+    let mut clock = Clock::new(scenario.model.unit, settings.start);
     clock.now = if from.is_empty() { Time::ZERO } else { clock.moment(from).map_err(refuse)? };
     let end = if to.is_empty() { never } else { clock.moment(to).map_err(refuse)? };
     match clock.now < end.min(settings.until.unwrap_or(never)) {
@@ -192,7 +191,7 @@ fn first_of(errors: impl Iterator<Item = Error>) -> Result<()> {
 
 fn run_at_full_speed(scenario: &Scenario, run: &mut Run, shows_progress: bool) -> Result<()> {
     let _heartbeat = Heartbeat::start(run.sim.suspender());
-    let mut progress = shows_progress.then(Progress::new);
+    let mut progress = shows_progress.then(ProgressBar::new);
     let mut hint = EndlessHint::new(scenario);
     while run.advance(None)? == Outcome::Suspended {
         check_for_interrupt(run)?;

@@ -1,18 +1,16 @@
 //! `optimise`: the best design, and how sure that is.
 
-use super::experiment::{CONFIDENCE, FORMAT, OUT, TABLE, THREADS, VARY};
+use super::experiment::{CONFIDENCE, FORMAT, OUT, TABLE, THREADS, VARY, shared_settings};
 use super::study_output::{HTML, JSON};
-use super::terminal::{Diversion, Progress, hush_panics, print, take_interrupt, warn};
+use super::terminal::{print, warn};
 use super::verb::Verb;
-use super::watch::EndlessHint;
-use crate::base::{Error, ErrorKind, Result};
-use crate::data::parse_amount;
-use crate::model::{Flag, Scenario, parsed, whole};
+use super::watch::{StudyWatcher, interrupted_late};
+use crate::model::{Flag, Program, parsed, whole};
 use crate::page::decision_page;
 use crate::record::OutputFile;
-use crate::study::experiment::{Experiment, RunsDone, is_worker_thread};
-use crate::study::optimise::{Optimisation, Verdict};
 use clap::ArgMatches;
+use meanwhile_study::internal::{Result, parse_amount};
+use meanwhile_study::{Error, ErrorKind, Optimisation, Scenario, Verdict};
 
 pub(super) const VERB: Verb = Verb {
     name: "optimise",
@@ -61,11 +59,11 @@ const REUSE: Flag = Flag::file(
     "Take runs from an experiment's results file, or from the folder of its shards",
 );
 
-fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
-    let flag = |name| scenario.program.flag(name);
+fn run(program: &Program, scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
+    let (flag, experiment) = (|name| program.flag(name), shared_settings(scenario, matches));
     let mut optimisation = match (MINIMISE.get(matches), MAXIMISE.get(matches)) {
-        (Some(objective), _) => Optimisation::minimise(scenario.clone(), objective),
-        (_, Some(objective)) => Optimisation::maximise(scenario.clone(), objective),
+        (Some(objective), _) => experiment.minimise(objective),
+        (_, Some(objective)) => experiment.maximise(objective),
         _ => {
             return Err(Error::input(format!(
                 "say what is best, with {} or {}",
@@ -75,51 +73,33 @@ fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
         }
     };
     let tolerance =
-        TOLERANCE.get(matches).map(|text| parse_amount(&text, scenario.program.unit)).transpose();
-    optimisation.tolerance = tolerance.map_err(|why| {
+        TOLERANCE.get(matches).map(|text| parse_amount(&text, scenario.model.unit)).transpose();
+    let tolerance = tolerance.map_err(|why| {
         Error::input(format!("{}: {why}. Give an amount of the objective", flag("tolerance")))
     })?;
-    (optimisation.constraints, optimisation.budget) =
-        (SUBJECT_TO.all(matches), BUDGET.get(matches));
-    optimisation.experiment = Experiment {
-        sweeps: VARY.all(matches),
-        table: TABLE.path(matches),
-        table_format: FORMAT.get(matches).unwrap_or_default(),
-        replications: FIRST_STAGE.get(matches),
-        confidence: CONFIDENCE.value(matches),
-        threads: THREADS.get(matches),
-        out: OUT.path(matches),
-        reuse: REUSE.path(matches),
-        ..optimisation.experiment
-    };
-    let Experiment { out, reuse, table, .. } = &optimisation.experiment;
+    optimisation = tolerance.into_iter().fold(optimisation, Optimisation::tolerance);
+    optimisation = BUDGET.get(matches).into_iter().fold(optimisation, Optimisation::budget);
+    optimisation = SUBJECT_TO.all(matches).into_iter().fold(optimisation, Optimisation::subject_to);
+    let [out, reuse, table] = &[OUT, REUSE, TABLE].map(|flag| flag.path(matches));
     let page = HTML
         .path(matches)
         .map(|path| OutputFile::create(&path, scenario, [out, reuse, table].into_iter().flatten()))
         .transpose()?;
-    hush_panics(is_worker_thread);
 
-    let decision = {
-        let (_muted, mut progress) = (Diversion::to_nowhere()?, Progress::new());
-        let (mut hint, mut is_interrupted) = (EndlessHint::new(scenario), false);
-        optimisation.run_watched(&mut |RunsDone { done, total }| {
-            progress.show(None, || format!("{done} runs, and {} more in this round", total - done));
-            if done == 0 {
-                hint.give_if_due(Some(&mut progress));
-            }
-            // A second interrupt means that a run will not stop, and all that has ended is recorded.
-            if take_interrupt() && std::mem::replace(&mut is_interrupted, true) {
-                std::process::exit(130);
-            }
-            !is_interrupted
-        })?
-    };
-    let written = page.map_or(Ok(()), |file| file.write_whole(&decision_page(&decision)));
+    let mut watcher = StudyWatcher::new(scenario)?;
+    let decision = optimisation.run_with(|it| {
+        watcher.hear(it, None, || {
+            format!("{} runs, and {} more in this round", it.done, it.total - it.done)
+        })
+    });
+    let is_interrupted = watcher.finish();
+    let decision = decision?;
+    let written = page.map_or(Ok(()), |file| file.write_whole(&decision_page(program, &decision)));
     let is_json = JSON.is_given(matches);
     print(if is_json { decision.to_json() } else { decision.to_string() })?;
     decision.warnings().iter().filter(|_| is_json).for_each(warn);
     if decision.verdict() != Verdict::Interrupted {
-        return written;
+        return if is_interrupted { written.and(Err(interrupted_late())) } else { written };
     }
     let next = out.as_ref().map_or_else(
         || format!("With {} FILE, it can go on later", flag("out")),

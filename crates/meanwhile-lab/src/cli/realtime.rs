@@ -2,9 +2,10 @@
 
 use super::terminal::Keyboard;
 use super::watch::check_for_interrupt;
-use crate::base::{Error, Result};
-use crate::model::{Heartbeat, Run, Scenario, keys};
+use crate::model::keys;
 use meanwhile::{Outcome, Pacer, Time};
+use meanwhile_study::internal::{Heartbeat, Result, Run};
+use meanwhile_study::{Error, Scenario};
 use std::time::Duration;
 
 /// How soon an interrupt, or a wake from another thread, is noticed.
@@ -12,7 +13,7 @@ const LONGEST_SLEEP: Duration = Duration::from_millis(20);
 
 pub(super) fn pacer(scenario: &Scenario, speed: f64) -> Result<Pacer> {
     Pacer::new(speed)
-        .map_err(|error| Error::input(format!("{}: {error}", scenario.program.flag("realtime"))))
+        .map_err(|error| Error::input(format!("{}: {error}", scenario.model.flag("realtime"))))
 }
 
 pub(super) fn run(run: &mut Run, mut pacer: Pacer) -> Result<()> {

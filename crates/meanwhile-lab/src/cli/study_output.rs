@@ -1,12 +1,12 @@
 //! How `experiment` and `merge` show a study.
 
 use super::terminal::{print, warn};
-use crate::base::{List, Result};
-use crate::model::{Flag, Scenario, Section, parsed};
+use crate::model::{Flag, Program, Section, parsed};
 use crate::page::study_page;
 use crate::record::OutputFile;
-use crate::study::experiment::Study;
 use clap::ArgMatches;
+use meanwhile_study::internal::Result;
+use meanwhile_study::{Scenario, Study};
 use std::path::PathBuf;
 
 const METRIC: Flag<String> = Flag::new(
@@ -33,7 +33,7 @@ pub(super) struct StudyOutput {
 }
 
 /// The file for `--html`, if that was given.
-pub(super) struct Page<'a>(Option<OutputFile>, &'a Scenario);
+pub(super) struct Page<'a>(Option<OutputFile>, &'a Program);
 
 impl StudyOutput {
     pub(super) fn read(matches: &ArgMatches) -> Self {
@@ -54,20 +54,19 @@ impl StudyOutput {
     /// Fails now if the page could not be written later, or would replace one of `others`.
     pub(super) fn open_page<'a, 'b>(
         &self,
-        scenario: &'a Scenario,
+        (program, scenario): (&'a Program, &Scenario),
         others: impl IntoIterator<Item = &'b PathBuf>,
     ) -> Result<Page<'a>> {
         let file = self.html.as_deref().map(|path| OutputFile::create(path, scenario, others));
-        Ok(Page(file.transpose()?, scenario))
+        Ok(Page(file.transpose()?, program))
     }
 
     /// A mistyped metric is an error, but only after the study has been shown without the choice.
-    pub(super) fn show(&self, study: &mut Study, Page(file, scenario): Page) -> Result<()> {
-        study.headlines.clone_from(&scenario.program.defaults.headlines);
+    pub(super) fn show(&self, study: &mut Study, Page(file, program): Page) -> Result<()> {
+        study.headlines.clone_from(&program.model.headlines);
         study.lost_headlines().for_each(warn);
         let choice = study.choose_metrics(&self.metrics);
-        let written =
-            file.map_or(Ok(()), |file| file.write_whole(&study_page(&scenario.program, study)));
+        let written = file.map_or(Ok(()), |file| file.write_whole(&study_page(program, study)));
         if self.json {
             print(study.to_json())?;
         } else if self.csv {
@@ -95,6 +94,6 @@ impl StudyOutput {
             .map(|name| ("metric", Some(name.clone())))
             .chain(switches)
             .chain(page)
-            .list()
+            .collect()
     }
 }

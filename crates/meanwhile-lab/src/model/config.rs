@@ -1,11 +1,14 @@
 //! `--config`: a file's values, as arguments that the command line's own win over.
 
-use super::params::{ParamKind, args_for, plain_name};
-use super::{CONFIG, Program};
-use crate::base::{Error, List, Result, distinct, printable};
-use crate::data::{Distribution, Setting, read_config, unit_named};
+use super::Program;
+use super::flags::{CONFIG, argument_error};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, Command};
+use meanwhile_study::Error;
+use meanwhile_study::data::Distribution;
+use meanwhile_study::internal::{
+    ParamKind, Result, Setting, distinct, plain_name, printable, read_config, unit_named,
+};
 use std::ffi::OsString;
 use std::path::Path;
 
@@ -25,8 +28,8 @@ pub(crate) fn configured(
     let matches = matches.subcommand().map_or(&matches, |(_, own)| own);
     let Some(path) = CONFIG.path(matches) else { return Ok(Vec::new()) };
     let base = program.command(&[]);
-    let known = base.get_arguments().filter(|arg| arg.get_id() != "lab.config").list();
-    let names = known.iter().map(|arg| arg.get_long().unwrap_or_default()).list();
+    let known = base.get_arguments().filter(|arg| arg.get_id() != "lab.config").collect::<Vec<_>>();
+    let names = known.iter().map(|arg| arg.get_long().unwrap_or_default()).collect::<Vec<_>>();
     let (mut added, mut seen) = (Vec::new(), Vec::new());
     for setting in read_config(&path, &names)? {
         let (name, row) = (printable(&setting.name), setting.row);
@@ -34,7 +37,7 @@ pub(crate) fn configured(
         let Some(place) = names.iter().position(|known| plain_name(known) == plain_name(&name))
         else {
             let own = program.declared.get_arguments().filter_map(Arg::get_long);
-            let own = distinct(own.list()).join(", ");
+            let own = distinct(own).join(", ");
             let is_verbs = |verb: &Command| {
                 verb.get_arguments().any(|it| it.get_long() == Some(&*plain_name(&name)))
             };
@@ -42,7 +45,13 @@ pub(crate) fn configured(
                 true => format!(
                     "\"{name}\" belongs to one command, and the file is for all. Give it as a flag"
                 ),
-                false => format!("the model has no parameter \"{name}\". It has: {own}"),
+                false => {
+                    let hint = program.discovery.as_ref().map(|it| format!(". {}", it.hint()));
+                    format!(
+                        "the model has no parameter \"{name}\". It has: {own}{}",
+                        hint.unwrap_or_default()
+                    )
+                }
             }));
         };
         if seen.contains(&place) {
@@ -55,11 +64,11 @@ pub(crate) fn configured(
             id.starts_with("lab.") && matches!(known[place].get_action(), ArgAction::Append);
         if adds_up || matches.value_source(id) != Some(ValueSource::CommandLine) {
             let own = with_unit(setting, known[place], program)
-                .and_then(|it| arguments(known[place], it, &path))
+                .and_then(|it| arguments(known[place], program.kind_of(known[place]), it, &path))
                 .map_err(|error| refuse(error.to_string()))?;
             let alone = Command::new("").no_binary_name(true).arg(bare(known[place]));
             if let Err(error) = alone.args_override_self(true).try_get_matches_from(&own) {
-                return Err(refuse(super::argument_error(&error).to_string()));
+                return Err(refuse(argument_error(&error).to_string()));
             }
             added.extend(own.into_iter().map(OsString::from));
         }
@@ -69,7 +78,7 @@ pub(crate) fn configured(
 
 /// The lab's own times can take a sheet's unit. A model's number is in whatever unit the model says.
 fn with_unit(mut setting: Setting, arg: &Arg, program: &Program) -> Result<Setting> {
-    let (unit, own) = (std::mem::take(&mut setting.unit), program.unit);
+    let (unit, own) = (std::mem::take(&mut setting.unit), program.model.unit);
     let is_other = unit_named(&unit).is_some_and(|it| it != own);
     if is_other
         && arg.get_id().as_str().starts_with("lab.")
@@ -97,10 +106,11 @@ fn bare(arg: &Arg) -> Arg {
 
 fn arguments(
     arg: &Arg,
+    kind: ParamKind,
     Setting { values, number, .. }: Setting,
     file: &Path,
 ) -> Result<Vec<String>> {
-    let (name, kind) = (arg.get_long().unwrap_or_default(), ParamKind::of(arg));
+    let name = arg.get_long().unwrap_or_default();
     let values = match (kind, number) {
         (ParamKind::Number, Some(number)) => vec![number?],
         (ParamKind::Distribution, number) => {
@@ -108,12 +118,12 @@ fn arguments(
             values
                 .iter()
                 .map(|text| Distribution::text_within(text, &file.with_file_name("")))
-                .list()
+                .collect()
         }
         (ParamKind::Path, _) => values
             .iter()
             .map(|path| file.with_file_name("").join(path).display().to_string())
-            .list(),
+            .collect(),
         _ => values,
     };
     if values.len() > 1 && !matches!(arg.get_action(), ArgAction::Append) {
@@ -126,7 +136,7 @@ fn arguments(
     }
     let mut all = Vec::new();
     for value in values {
-        all.extend(args_for(name, kind, &value)?);
+        all.extend(kind.args(name, &value)?);
     }
     Ok(all)
 }

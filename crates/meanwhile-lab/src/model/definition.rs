@@ -1,34 +1,30 @@
 //! What a user hands to the lab.
 
-use super::{Build, Defaults, Headline, Program, Scenario};
-use crate::base::{Error, Result};
-use crate::data::{Clock, parse_amount};
+use super::fields::{self, Blank, BuildFn};
+use super::flags::argument_error;
+use super::program::{Look, Program};
+use super::{configured, named};
 use clap::{Args, Command};
 use meanwhile::{IntoTime, Sim, Ties, Time, TimeUnit};
+use meanwhile_study::internal::{Build, Clock, Headline, ModelInfo, Params, Result, Wishes};
+use meanwhile_study::internal::{flag_name, into_result, parse_amount};
+use meanwhile_study::{Built, Error, Scenario};
+use std::collections::HashMap;
+use std::ffi::OsString;
 use std::fmt;
 use std::sync::Arc;
 
-type BuildFn<P> = dyn Fn(&P) -> Result<(), String> + Send + Sync;
-
-/// A model: a struct of parameters, and a function that builds a simulation from them.
+/// A model: a function that builds a simulation, and its parameters.
 ///
-/// [`main`](Self::main) makes it a program, with a console, experiments and reports. The struct's doc
-/// comment and its fields' become `--help`, and each field is a `--flag`.
+/// [`main`](Self::main) makes it a program, with a console, experiments and reports. Each parameter is a
+/// `--flag`.
 ///
 /// ```no_run
 /// use meanwhile::prelude::*;
-/// use meanwhile_lab::{Model, clap};
+/// use meanwhile_lab::Model;
 ///
-/// /// A bank with one queue for all its tellers.
-/// #[derive(clap::Args)]
-/// struct Bank {
-///     /// How many tellers there are
-///     #[arg(long, default_value_t = 2)]
-///     tellers: usize,
-/// }
-///
-/// fn build(bank: &Bank) {
-///     let tellers = Resource::new("tellers", bank.tellers);
+/// fn build() {
+///     let tellers = Resource::new("tellers", param("tellers", 2));
 ///     spawn("door", async move {
 ///         loop {
 ///             pause(stream("arrivals").exponential(3)).await;
@@ -38,43 +34,74 @@ type BuildFn<P> = dyn Fn(&P) -> Result<(), String> + Send + Sync;
 /// }
 ///
 /// fn main() -> std::process::ExitCode {
-///     Model::new("bank", build).unit(TimeUnit::Minute).until(480).main()
+///     Model::from_fn("bank", build).unit(TimeUnit::Minute).until(480).main()
 /// }
 /// ```
 #[must_use = "a model does nothing until `main` or `scenario` is called"]
 pub struct Model<P> {
-    name: String,
-    unit: TimeUnit,
-    defaults: Defaults,
+    info: ModelInfo,
+    about: Option<String>,
+    looks: HashMap<String, Look>,
     build: Arc<BuildFn<P>>,
     ties: fn(&P) -> Ties,
+    /// If it has no struct: what builds it, with a given order of ties.
+    function: Option<AsFunction<P>>,
 }
 
-/// What a model's build function returns: `()`, or a `Result<(), E>` whose error is shown to the user
-/// as a mistake in the parameters.
-pub trait Built: sealed::IntoResult {}
+type AsFunction<P> = fn(&Model<P>) -> Arc<dyn Build>;
 
-mod sealed {
-    pub trait IntoResult {
-        fn into_result(self) -> Result<(), String>;
+impl Model<()> {
+    /// A model that asks for its parameters by name, with [`param`](meanwhile::param()).
+    ///
+    /// `build` is called inside a new simulation for each run, perhaps on several threads at once. It is
+    /// also called a few times beforehand, to list the parameters. `name` goes into help, reports and stored
+    /// results.
+    pub fn from_fn<B: Built>(
+        name: impl Into<String>,
+        build: impl Fn() -> B + Send + Sync + 'static,
+    ) -> Self {
+        let function: AsFunction<()> =
+            |model| Arc::new(Function(Arc::clone(&model.build), model.ties));
+        Self { function: Some(function), ..Self::new(name, move |(): &()| build()) }
     }
 }
 
-impl Built for () {}
-impl sealed::IntoResult for () {
-    fn into_result(self) -> Result<(), String> {
-        Ok(())
-    }
-}
+struct Function(Arc<BuildFn<()>>, fn(&()) -> Ties);
 
-impl<E: fmt::Display> Built for Result<(), E> {}
-impl<E: fmt::Display> sealed::IntoResult for Result<(), E> {
-    fn into_result(self) -> Result<(), String> {
-        self.map_err(|error| error.to_string())
+impl Build for Function {
+    fn build(&self) -> Result<(), String> {
+        self.0(&())
+    }
+
+    fn ties(&self) -> Ties {
+        self.1(&())
     }
 }
 
 impl<P: Args + Send + Sync + 'static> Model<P> {
+    /// A model whose parameters are the fields of a `clap` struct. The struct's doc comment and its fields'
+    /// become `--help`.
+    ///
+    /// ```
+    /// use meanwhile::prelude::*;
+    /// use meanwhile_lab::{Model, clap};
+    ///
+    /// /// A baker's oven.
+    /// #[derive(clap::Args)]
+    /// struct Oven {
+    ///     /// How long a loaf takes
+    ///     #[arg(long, default_value_t = 40)]
+    ///     minutes: u32,
+    /// }
+    ///
+    /// let model = Model::new("oven", |oven: &Oven| {
+    ///     spawn("loaf", Resource::new("oven", 1).acquire().work(oven.minutes));
+    /// });
+    /// let report = model.unit(TimeUnit::Minute).scenario(["--minutes=30", "--until=2h"])?.run()?;
+    /// assert_eq!(report.metric("oven.utilisation"), Some(0.25));
+    /// # Ok::<(), meanwhile_lab::Error>(())
+    /// ```
+    ///
     /// `build` is called inside a new simulation for each run, perhaps on several threads at once.
     /// `name` goes into help, reports and stored results.
     pub fn new<B: Built>(
@@ -82,18 +109,25 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
         build: impl Fn(&P) -> B + Send + Sync + 'static,
     ) -> Self {
         Self {
-            name: name.into(),
-            unit: TimeUnit::Second,
-            defaults: Defaults::default(),
-            build: Arc::new(move |params| build(params).into_result()),
+            info: ModelInfo { name: name.into(), ..ModelInfo::default() },
+            about: None,
+            looks: HashMap::new(),
+            build: Arc::new(move |params| into_result(build(params))),
             ties: |_| Ties::Scheduled,
+            function: None,
         }
+    }
+
+    /// A line that says what the model is, for `--help` and for pages.
+    pub fn about(self, about: impl Into<String>) -> Self {
+        Self { about: Some(about.into()), ..self }
     }
 
     /// What one unit of time stands for. The default is a second. Set it before giving any time as a
     /// `Duration`.
-    pub fn unit(self, unit: TimeUnit) -> Self {
-        Self { unit, ..self }
+    pub fn unit(mut self, unit: TimeUnit) -> Self {
+        self.info.unit = unit;
+        self
     }
 
     /// The default for `--start`: what the clock on the wall shows at time zero, such as `06:00`,
@@ -104,7 +138,7 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
     #[track_caller]
     pub fn start(mut self, start: impl ToString) -> Self {
         match start.to_string().parse() {
-            Ok(start) => self.defaults.start = Some(start),
+            Ok(start) => self.info.defaults.start = Some(start),
             Err(why) => panic!("the model's start: {why}"),
         }
         self
@@ -118,10 +152,10 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
     #[track_caller]
     pub fn close(mut self, time: impl ToString) -> Self {
         let time = time.to_string();
-        if let Err(why) = Clock::new(self.unit, self.defaults.start).moment(&time) {
+        if let Err(why) = Clock::new(self.info.unit, self.info.defaults.start).moment(&time) {
             panic!("the model's closing time: {why}");
         }
-        self.defaults.close = Some(time);
+        self.info.defaults.close = Some(time);
         self
     }
 
@@ -131,7 +165,7 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
     /// If `time` is negative, NaN or finite and past the clock's end.
     #[track_caller]
     pub fn until(mut self, time: impl IntoTime) -> Self {
-        self.defaults.until = Some(self.time(time)).filter(|time| time.as_f64().is_finite());
+        self.info.defaults.until = Some(self.time(time)).filter(|time| time.as_f64().is_finite());
         self
     }
 
@@ -141,7 +175,7 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
     /// As [`until`](Self::until).
     #[track_caller]
     pub fn warm_up(mut self, time: impl IntoTime) -> Self {
-        self.defaults.warm_up = self.time(time);
+        self.info.defaults.warm_up = self.time(time);
         self
     }
 
@@ -152,8 +186,8 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
     /// If it is neither.
     #[track_caller]
     pub fn target(mut self, name: impl Into<String>, target: impl ToString) -> Self {
-        match parse_amount(&target.to_string(), self.unit) {
-            Ok(target) => self.defaults.targets.push((name.into(), target)),
+        match parse_amount(&target.to_string(), self.info.unit) {
+            Ok(target) => self.info.defaults.targets.push((name.into(), target)),
             Err(why) => panic!("the model's target: {why}"),
         }
         self
@@ -171,7 +205,7 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
         unit: impl Into<String>,
     ) -> Self {
         let (metric, label, unit) = (metric.into(), label.into(), unit.into());
-        self.defaults.headlines.push(Headline { metric, label, unit });
+        self.info.headlines.push(Headline { metric, label, unit });
         self
     }
 
@@ -192,19 +226,19 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
             x.abs() <= 100.0 && y.abs() <= 100.0,
             "a position is from -100 to 100, not ({x}, {y})"
         );
-        self.defaults.looks.entry(name.into()).or_default().position = Some((x, y));
+        self.looks.entry(name.into()).or_default().position = Some((x, y));
         self
     }
 
     /// What the map calls it.
     pub fn label(mut self, name: impl Into<String>, label: impl Into<String>) -> Self {
-        self.defaults.looks.entry(name.into()).or_default().label = Some(label.into());
+        self.looks.entry(name.into()).or_default().label = Some(label.into());
         self
     }
 
     /// A letter or an emoji for the map to show with it.
     pub fn icon(mut self, name: impl Into<String>, icon: impl Into<String>) -> Self {
-        self.defaults.looks.entry(name.into()).or_default().icon = Some(icon.into());
+        self.looks.entry(name.into()).or_default().icon = Some(icon.into());
         self
     }
 
@@ -221,61 +255,70 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
         &self,
         args: impl IntoIterator<Item = impl Into<String>>,
     ) -> Result<Scenario, Error> {
-        Scenario::parse(&self.program(None), args.into_iter().map(Into::into))
+        let mut args: Vec<OsString> = args.into_iter().map(|arg| arg.into().into()).collect();
+        let program = self.program(self.info.name.clone(), &args)?;
+        program.tidy(&mut args);
+        let command = program.command(&[]).no_binary_name(true);
+        let args = [configured(&program, &command, &args)?, args].concat();
+        program.scenario(&command.try_get_matches_from(args).map_err(|error| {
+            let hint = program.hint_for(&error).map(|hint| format!(". {hint}")).unwrap_or_default();
+            Error::input(format!("{}{hint}", argument_error(&error)))
+        })?)
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.info.name
+    }
+
+    pub(crate) fn has_function(&self) -> bool {
+        self.function.is_some()
     }
 
     fn time(&self, time: impl IntoTime) -> Time {
-        Sim::builder().unit(self.unit).build().enter(|| Time::new(time))
+        Sim::builder().unit(self.info.unit).build().enter(|| Time::new(time))
     }
 
-    /// `word` is how the program was called, if it was from a shell.
-    pub(crate) fn program(&self, word: Option<String>) -> Arc<Program> {
-        let declared = P::augment_args(Command::new(self.name.clone())).mut_args(|arg| {
-            let long = arg
-                .get_long()
-                .map_or_else(|| arg.get_id().as_str().replace('_', "-"), str::to_owned);
-            let heading = arg.get_help_heading().unwrap_or("Parameters").to_owned();
-            let takes_value = arg.get_action().takes_values();
-            arg.long(long).help_heading(heading).allow_negative_numbers(takes_value)
-        });
-        let (build, ties) = (Arc::clone(&self.build), self.ties);
-        let parse = move |matches: &clap::ArgMatches| -> Result<Arc<dyn Build>, _> {
-            Ok(Arc::new(Parsed {
-                params: P::from_arg_matches(matches)?,
-                build: build.clone(),
+    /// `word` is how the program was called. Its `args` may decide which parameters it has.
+    pub(crate) fn program(&self, word: String, args: &[OsString]) -> Result<Program> {
+        let mut model =
+            ModelInfo { word: Some(word), cache: Default::default(), ..self.info.clone() };
+        let declared = self.about.iter().fold(fields::declare::<P>(&model.name), Command::about);
+        let looks = self.looks.clone();
+        let Some(build) = self.function.map(|function| function(self)) else {
+            model.taken =
+                declared.get_arguments().filter_map(|it| Some(it.get_long()?.to_owned())).collect();
+            let (model, build, ties) = (Arc::new(model), Arc::clone(&self.build), self.ties);
+            let blank = Arc::new(Blank {
+                model: Arc::clone(&model),
+                declared: declared.clone(),
+                build,
                 ties,
-            }))
+            });
+            let parse = Box::new(move |matches: &_| {
+                let (fields, build) = blank.fill(matches)?;
+                Ok((Params { list: fields.into(), hint: None }, build))
+            });
+            return Ok(Program { model, looks, declared, discovery: None, parse });
         };
-        let (unit, defaults) = (self.unit, self.defaults.clone());
-        Arc::new(Program {
-            name: self.name.clone(),
-            word: word.unwrap_or_else(|| self.name.clone()),
-            unit,
-            defaults,
-            declared,
-            parse: Box::new(parse),
+        // The model's own end and warm-up may not go together until the flags have had their say.
+        let wishes = Wishes { warm_up: Some("0".to_owned()), ..Wishes::default() };
+        let bare =
+            Scenario::new(Arc::new(model.clone()), Arc::clone(&build), Params::default(), wishes)?;
+        let discovery = named::discover(&bare, args);
+        let params = discovery.list(&bare)?;
+        model.taken = discovery.params.iter().map(|it| flag_name(&it.name)).collect();
+        Ok(Program {
+            model: Arc::new(model),
+            looks,
+            declared: named::declare(declared, &discovery.params),
+            discovery: Some(discovery),
+            parse: Box::new(move |_| Ok((params.clone(), Arc::clone(&build)))),
         })
-    }
-}
-
-struct Parsed<P> {
-    params: P,
-    build: Arc<BuildFn<P>>,
-    ties: fn(&P) -> Ties,
-}
-
-impl<P: Send + Sync> Build for Parsed<P> {
-    fn build(&self) -> Result<(), String> {
-        (self.build)(&self.params)
-    }
-
-    fn ties(&self) -> Ties {
-        (self.ties)(&self.params)
     }
 }
 
 impl<P> fmt::Debug for Model<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Model").field("name", &self.name).finish_non_exhaustive()
+        f.debug_struct("Model").field("name", &self.info.name).finish_non_exhaustive()
     }
 }

@@ -1,9 +1,10 @@
-//! The lab's own flags, as constants. `clap`'s derive would compile to a tenth of this crate.
+//! The lab's own flags, as constants that several commands can share.
 
-use crate::base::List;
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use meanwhile_study::Error;
 use std::fmt::Display;
+use std::num::{ParseFloatError, ParseIntError};
 use std::path::PathBuf;
 use std::str::FromStr;
 
@@ -50,7 +51,7 @@ impl Spec {
     }
 
     fn texts(&self, matches: &ArgMatches) -> Vec<String> {
-        matches.get_many(&self.id()).into_iter().flatten().cloned().list()
+        matches.get_many(&self.id()).into_iter().flatten().cloned().collect()
     }
 }
 
@@ -68,7 +69,7 @@ impl Flag {
     }
 
     pub(crate) fn paths(&self, matches: &ArgMatches) -> Vec<PathBuf> {
-        matches.get_many(&self.spec.id()).into_iter().flatten().cloned().list()
+        matches.get_many(&self.spec.id()).into_iter().flatten().cloned().collect()
     }
 
     pub(crate) fn path(&self, matches: &ArgMatches) -> Option<PathBuf> {
@@ -157,4 +158,29 @@ pub(crate) fn parsed<T: FromStr<Err: Display>>(text: &str) -> Result<T, String> 
 /// Reads a count.
 pub(crate) fn whole<T: FromStr>(text: &str) -> Result<T, String> {
     text.parse().map_err(|_| "give a whole number, zero or more".to_owned())
+}
+
+pub(crate) const CONFIG: Flag = Flag::file(
+    "config",
+    "Take parameters and these settings from TOML, or from a sheet of names and values. Flags win",
+);
+
+/// The error with what is wanted, in place of Rust's own words for a number that does not parse.
+pub(crate) fn plain_number_error(error: &clap::Error) -> Option<String> {
+    let cause = std::error::Error::source(error)?;
+    let value = error.get(clap::error::ContextKind::InvalidValue)?.to_string();
+    let wanted = match (cause.is::<ParseIntError>(), value.parse::<i128>()) {
+        (true, Ok(..0)) => "give a whole number, zero or more",
+        (true, Ok(_)) => return None,
+        (true, Err(_)) => "give a whole number, such as 3",
+        _ => cause.is::<ParseFloatError>().then_some("give a number, such as 2.5")?,
+    };
+    Some(error.to_string().replace(&cause.to_string(), wanted))
+}
+
+/// A mistake in arguments that did not come straight from the command line.
+pub(super) fn argument_error(error: &clap::Error) -> Error {
+    let text = plain_number_error(error).unwrap_or_else(|| error.to_string());
+    let paragraph = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+    Error::input(paragraph.split_whitespace().collect::<Vec<_>>().join(" "))
 }

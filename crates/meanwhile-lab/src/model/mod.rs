@@ -1,28 +1,17 @@
-//! A model, its parameters and settings, and one run of it.
+//! A model as a program: its parameters and settings as flags.
 
 mod config;
 mod definition;
+mod fields;
 mod flags;
-mod heartbeat;
 pub(crate) mod keys;
-mod measures;
-mod params;
+mod named;
 mod program;
-mod run;
-mod scenario;
 mod settings;
-mod timing;
 
 pub(crate) use config::configured;
-pub use definition::{Built, Model};
-pub(crate) use flags::{Flag, Section, parsed, whole};
-pub(crate) use heartbeat::{BEAT, Heartbeat};
+pub use definition::Model;
+pub use fields::positive;
+pub(crate) use flags::{CONFIG, Flag, Section, parsed, plain_number_error, whole};
 pub use keys::{Key, key};
-pub use params::positive;
-pub(crate) use params::{ParamKind, Params, truth};
-pub(crate) use program::{Build, CONFIG, Program, argument_error, plain_number_error};
-pub(crate) use run::{Run, STACK_BYTES};
-pub use scenario::Scenario;
-pub(crate) use scenario::deadlock_error;
-pub(crate) use settings::{Defaults, Headline, Settings};
-pub(crate) use timing::Timing;
+pub(crate) use program::Program;

@@ -1,54 +1,47 @@
 //! A model with its parameter type erased, which is all that the rest of the lab deals with.
 
-use super::flags::declare;
-use super::{Defaults, Flag, Section, measures, settings};
-use crate::base::{Error, List, Result};
-use clap::{ArgMatches, Command};
-use meanwhile::{Ties, TimeUnit};
-use std::num::{ParseFloatError, ParseIntError};
+use super::flags::{Section, declare};
+use super::{fields, named, settings};
+use clap::{Arg, ArgMatches, Command};
+use meanwhile_study::Scenario;
+use meanwhile_study::internal::{
+    Build, Discovery, ModelInfo, ParamKind, Params, Result, flag_name,
+};
+use std::collections::HashMap;
+use std::ffi::OsString;
 use std::sync::Arc;
 
-/// A model whose parameters have been parsed.
-pub(crate) trait Build: Send + Sync {
-    /// Called inside a new simulation.
-    fn build(&self) -> Result<(), String>;
-
-    fn ties(&self) -> Ties;
-}
-
-pub(crate) type Parse = dyn Fn(&ArgMatches) -> Result<Arc<dyn Build>, clap::Error> + Send + Sync;
+/// The model's parameters with the values that a struct's fields are given, and what builds it.
+pub(super) type Parse = dyn Fn(&ArgMatches) -> Result<(Params, Arc<dyn Build>)>;
 
 pub(crate) struct Program {
-    pub(crate) name: String,
-    /// The first word of any command that it shows.
-    pub(crate) word: String,
-    pub(crate) unit: TimeUnit,
-    pub(crate) defaults: Defaults,
+    pub(crate) model: Arc<ModelInfo>,
+    pub(crate) looks: HashMap<String, Look>,
     /// The model's own arguments and description, and nothing else.
     pub(crate) declared: Command,
-    pub(crate) parse: Box<Parse>,
+    /// If it asks for its parameters by name.
+    pub(crate) discovery: Option<Discovery>,
+    pub(super) parse: Box<Parse>,
 }
 
-pub(crate) const CONFIG: Flag = Flag::file(
-    "config",
-    "Take parameters and these settings from TOML, or from a sheet of names and values. Flags win",
-);
+/// How the map draws a resource, a store or a kind of agent.
+#[derive(Clone, Default)]
+pub(crate) struct Look {
+    pub(crate) position: Option<(f64, f64)>,
+    pub(crate) label: Option<String>,
+    pub(crate) icon: Option<String>,
+}
 
 impl Program {
-    /// How a flag of the lab is typed for this model. Where the model has a parameter of that name,
-    /// the parameter keeps it, so that no new flag can ever break a model.
+    /// How a flag of the lab is typed for this model.
     pub(crate) fn flag(&self, name: &str) -> String {
-        let is_taken = self.declared.get_arguments().any(|arg| arg.get_long() == Some(name));
-        format!("--{}{name}", if is_taken { "lab-" } else { "" })
+        self.model.flag(name)
     }
 
     /// A command with the model's parameters, the settings of a run, and more `flags`.
     pub(crate) fn command(&self, flags: &[Section]) -> Command {
-        let command = self.defaults.show_in(declare(
-            self.declared.clone(),
-            &[settings::FLAGS, ("Run", &[&CONFIG]), measures::FLAGS],
-        ));
-        let command = declare(command, flags);
+        let command = declare(self.declared.clone(), settings::FLAGS);
+        let command = declare(settings::show_defaults(&self.model.defaults, command), flags);
         command.args_override_self(true).mut_args(|arg| {
             match arg.get_long().filter(|_| arg.get_id().as_str().starts_with("lab.")) {
                 Some(name) => {
@@ -60,31 +53,41 @@ impl Program {
                         .flatten()
                         .filter(is_free)
                         .map(str::to_owned)
-                        .list();
+                        .collect::<Vec<_>>();
                     arg.long(flag[2..].to_owned()).alias(None).aliases(aliases)
                 }
                 None => arg,
             }
         })
     }
-}
 
-/// The error with what is wanted, in place of Rust's own words for a number that does not parse.
-pub(crate) fn plain_number_error(error: &clap::Error) -> Option<String> {
-    let cause = std::error::Error::source(error)?;
-    let value = error.get(clap::error::ContextKind::InvalidValue)?.to_string();
-    let wanted = match (cause.is::<ParseIntError>(), value.parse::<i128>()) {
-        (true, Ok(..0)) => "give a whole number, zero or more",
-        (true, Ok(_)) => return None,
-        (true, Err(_)) => "give a whole number, such as 3",
-        _ => cause.is::<ParseFloatError>().then_some("give a number, such as 2.5")?,
-    };
-    Some(error.to_string().replace(&cause.to_string(), wanted))
-}
+    pub(crate) fn scenario(&self, matches: &ArgMatches) -> Result<Scenario> {
+        let (params, build) = (self.parse)(matches)?;
+        let scenario =
+            Scenario::new(Arc::clone(&self.model), build, params, settings::wishes(matches))?;
+        match &self.discovery {
+            Some(discovery) => scenario.with(&named::given(&discovery.params, matches)),
+            None => Ok(scenario),
+        }
+    }
 
-/// A mistake in arguments that did not come straight from the command line.
-pub(crate) fn argument_error(error: &clap::Error) -> Error {
-    let text = plain_number_error(error).unwrap_or_else(|| error.to_string());
-    let paragraph = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
-    Error::input(paragraph.split_whitespace().list().join(" "))
+    /// What to add to the news that a flag is unknown.
+    pub(crate) fn hint_for(&self, error: &clap::Error) -> Option<String> {
+        let is_unknown = error.kind() == clap::error::ErrorKind::UnknownArgument;
+        let has_a_guess = error.get(clap::error::ContextKind::SuggestedArg).is_some();
+        let discovery =
+            self.discovery.as_ref().filter(|it| is_unknown && (it.fault.is_some() || !has_a_guess));
+        discovery.map(Discovery::hint)
+    }
+
+    /// Puts the arguments in the form that [`Self::command`] takes.
+    pub(crate) fn tidy(&self, args: &mut Vec<OsString>) {
+        self.discovery.iter().for_each(|it| named::join_truths(&it.params, args));
+    }
+
+    pub(super) fn kind_of(&self, arg: &Arg) -> ParamKind {
+        let mut named = self.discovery.iter().flat_map(|it| &it.params);
+        let info = named.find(|it| arg.get_long() == Some(&flag_name(&it.name)));
+        info.map_or_else(|| fields::kind_of(arg), named::kind_of)
+    }
 }

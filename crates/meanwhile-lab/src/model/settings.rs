@@ -1,57 +1,10 @@
-//! What every run has besides its model's parameters.
+//! The flags that every run has besides its model's parameters.
 
-use super::flags::{Flag, Section, parsed, whole};
-use crate::base::{Error, List, Result};
-use crate::data::Clock;
+use super::flags::{CONFIG, Flag, Section, parsed, whole};
 use clap::{ArgMatches, Command};
+use meanwhile::Ties;
 use meanwhile::day::ClockTime;
-use meanwhile::rand::{Rng, SeedableRng};
-use meanwhile::{Ties, Time, TimeUnit};
-use serde_json::{Value, json};
-use std::collections::HashMap;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Settings {
-    pub(crate) seed: u64,
-    pub(crate) replication: u64,
-    pub(crate) start: Option<ClockTime>,
-    pub(crate) close: Option<Time>,
-    /// `None` runs until nothing more can happen.
-    pub(crate) until: Option<Time>,
-    /// When statistics are reset; zero for never.
-    pub(crate) warm_up: Time,
-    /// `None` leaves it to the model.
-    pub(crate) ties: Option<Ties>,
-}
-
-/// What a model says, where the command line does not.
-#[derive(Clone, Default)]
-pub(crate) struct Defaults {
-    pub(crate) start: Option<ClockTime>,
-    /// As it would be typed, since a clock time depends on the start.
-    pub(crate) close: Option<String>,
-    pub(crate) until: Option<Time>,
-    pub(crate) warm_up: Time,
-    pub(crate) targets: Vec<(String, f64)>,
-    pub(crate) headlines: Vec<Headline>,
-    pub(crate) looks: HashMap<String, Look>,
-}
-
-/// How the map draws a resource, a store or a kind of agent.
-#[derive(Clone, Default)]
-pub(crate) struct Look {
-    pub(crate) position: Option<(f64, f64)>,
-    pub(crate) label: Option<String>,
-    pub(crate) icon: Option<String>,
-}
-
-/// A metric that a model puts first, and how it is to be shown.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Headline {
-    pub(crate) metric: String,
-    pub(crate) label: String,
-    pub(crate) unit: String,
-}
+use meanwhile_study::internal::{Defaults, Wishes};
 
 const fn time(name: &'static str, help: &'static str) -> Flag<String> {
     Flag::new(name, "T", parsed, help).with(|arg| arg.allow_hyphen_values(true))
@@ -88,71 +41,74 @@ const TIES: Flag<Ties> = Flag::new(
      shuffled:N",
 );
 
-pub(super) const FLAGS: Section =
-    ("Run", &[&SEED, &REPLICATION, &START, &CLOSE, &UNTIL, &WARM_UP, &TIES]);
+const PERIOD: Flag<String> = Flag::new(
+    "period",
+    "SPAN",
+    parsed,
+    "Also give every metric for each period of this length, such as 1h",
+);
+const CYCLE: Flag<String> = Flag::new(
+    "cycle",
+    "SPAN",
+    parsed,
+    "Fold the periods, or else the hours, over a day or a week: 1d, 1w",
+);
+const TARGET: Flag<String> = Flag::new(
+    "target",
+    "NAME=T",
+    parsed,
+    "Add NAME.within, the share of a tally or a wait that is at most T: stay=4h. May be repeated",
+)
+.repeated();
+const DETAIL: Flag<String> = Flag::new(
+    "detail",
+    "NAME",
+    parsed,
+    "Add the quantiles of this monitor or resource. May be repeated",
+)
+.repeated();
+const AT_LEAST: Flag<String> = Flag::new(
+    "at-least",
+    "NAME",
+    parsed,
+    "Add the chance that this level is at or above each value: beds.in_use. May be repeated",
+)
+.repeated();
+const BY_AGENT: Flag = Flag::switch("by-agent", "Split each resource's waits by the agents' names");
 
-impl Defaults {
-    pub(super) fn show_in(&self, command: Command) -> Command {
-        let defaults = [
-            ("lab.start", self.start.map(|start| start.to_string())),
-            ("lab.close", self.close.clone()),
-            ("lab.until", Some(time_text(self.until, "end"))),
-            ("lab.warm-up", Some(self.warm_up.to_string())),
-        ];
-        command.mut_args(|arg| match defaults.iter().find(|(id, _)| arg.get_id() == id) {
-            Some((_, Some(default))) => arg.default_value(default),
-            _ => arg,
-        })
-    }
+pub(super) const FLAGS: &[Section] = &[
+    ("Run", &[&SEED, &REPLICATION, &START, &CLOSE, &UNTIL, &WARM_UP, &TIES, &CONFIG]),
+    ("Measures", &[&PERIOD, &CYCLE, &TARGET, &DETAIL, &AT_LEAST, &BY_AGENT]),
+];
 
-    fn close(&self, clock: Clock) -> Option<Time> {
-        clock.moment(self.close.as_ref()?).ok()
-    }
-
-    /// A closing time of the user's own is not cut off by the model's end.
-    fn until(&self, close: Option<Time>, clock: Clock) -> Option<Time> {
-        self.until.filter(|until| close == self.close(clock) || close < Some(*until))
-    }
+pub(super) fn show_defaults(defaults: &Defaults, command: Command) -> Command {
+    let defaults = [
+        ("lab.start", defaults.start.map(|start| start.to_string())),
+        ("lab.close", defaults.close.clone()),
+        ("lab.until", Some(defaults.until.map_or("end".to_owned(), |it| it.to_string()))),
+        ("lab.warm-up", Some(defaults.warm_up.to_string())),
+    ];
+    command.mut_args(|arg| match defaults.iter().find(|(id, _)| arg.get_id() == id) {
+        Some((_, Some(default))) => arg.default_value(default),
+        _ => arg,
+    })
 }
 
-impl Settings {
-    /// `flag` says how each of the lab's flags is typed for this model.
-    pub(super) fn read(
-        matches: &ArgMatches,
-        (unit, defaults): (TimeUnit, &Defaults),
-        flag: &dyn Fn(&str) -> String,
-    ) -> Result<Self> {
-        let start = START.get(matches);
-        let clock = Clock::new(unit, start);
-        let time = |name, text: Option<String>, none: &str| {
-            let time = text.filter(|text| text != none).map(|text| clock.moment(&text));
-            time.transpose().map_err(|why| Error::input(format!("{}: {why}", flag(name))))
-        };
-        let close = time("close", CLOSE.get(matches), "never")?;
-        let until = match UNTIL.is_given(matches) {
-            true => time("until", UNTIL.get(matches), "end")?,
-            false => defaults.until(close, clock),
-        };
-        let warm_up = time("warm-up", WARM_UP.get(matches), "0")?.unwrap_or_default();
-        if close == Some(Time::ZERO) {
-            let mend = "Give a time after the start, or `never`";
-            return Err(Error::input(format!(
-                "{}: the doors would never open. {mend}",
-                flag("close")
-            )));
-        }
-        for (name, words, end) in [("until", "until", until), ("close", "that closes at", close)] {
-            if let Some(end) = end.filter(|end| warm_up >= *end && warm_up > Time::ZERO) {
-                return Err(Error::input(format!(
-                    "a warm-up of {warm_up} leaves nothing to measure in a run {words} {end}. Lower \
-                     {} or raise {}",
-                    flag("warm-up"),
-                    flag(name)
-                )));
-            }
-        }
-        let (seed, replication) = (SEED.value(matches), REPLICATION.value(matches));
-        Ok(Self { seed, replication, start, close, until, warm_up, ties: TIES.get(matches) })
+pub(super) fn wishes(matches: &ArgMatches) -> Wishes {
+    Wishes {
+        seed: SEED.value(matches),
+        replication: REPLICATION.value(matches),
+        start: START.get(matches),
+        close: CLOSE.get(matches),
+        until: UNTIL.get(matches).filter(|_| UNTIL.is_given(matches)),
+        warm_up: WARM_UP.get(matches),
+        ties: TIES.get(matches),
+        period: PERIOD.get(matches),
+        cycle: CYCLE.get(matches),
+        targets: TARGET.all(matches),
+        detail: DETAIL.all(matches),
+        at_least: AT_LEAST.all(matches),
+        by_agent: BY_AGENT.is_given(matches),
     }
 }
 
@@ -165,67 +121,4 @@ fn parse_ties(text: &str) -> Result<Ties, String> {
         (_, Some(seed)) => Ok(Ties::Shuffled(seed)),
         _ => Err("use scheduled, name, shuffled, or shuffled:N for another shuffle".to_owned()),
     }
-}
-
-pub(crate) fn ties_text(ties: Ties) -> String {
-    match ties {
-        Ties::ByName => "name".to_owned(),
-        Ties::Shuffled(seed) => format!("shuffled:{seed}"),
-        _ => "scheduled".to_owned(),
-    }
-}
-
-impl Settings {
-    /// The rule for this run. Each seed and replication gets a shuffle of its own.
-    pub(crate) fn ties_for_run(&self, models_choice: Ties) -> Ties {
-        let mix =
-            |hash: u64, word: u64| rand_xoshiro::SplitMix64::seed_from_u64(hash ^ word).next_u64();
-        match self.ties.unwrap_or(models_choice) {
-            Ties::Shuffled(seed) => {
-                Ties::Shuffled([seed, self.seed, self.replication].into_iter().fold(0, mix))
-            }
-            ties => ties,
-        }
-    }
-
-    /// The arguments that give these settings, leaving out what the model's defaults give.
-    pub(crate) fn args(
-        &self,
-        (unit, defaults): (TimeUnit, &Defaults),
-        flag: &dyn Fn(&str) -> String,
-    ) -> Vec<String> {
-        let clock = Clock::new(unit, self.start);
-        let (close, until) = (defaults.close(clock), defaults.until(self.close, clock));
-        let start = self.start.filter(|_| self.start != defaults.start);
-        let values = [
-            ("seed", (self.seed != 0).then(|| self.seed.to_string())),
-            ("replication", (self.replication != 0).then(|| self.replication.to_string())),
-            ("start", start.map(|start| start.to_string())),
-            ("close", (self.close != close).then(|| time_text(self.close, "never"))),
-            ("until", (self.until != until).then(|| time_text(self.until, "end"))),
-            ("warm-up", (self.warm_up != defaults.warm_up).then(|| self.warm_up.to_string())),
-            ("ties", self.ties.map(ties_text)),
-        ];
-        values
-            .into_iter()
-            .filter_map(|(name, value)| Some(format!("{}={}", flag(name), value?)))
-            .list()
-    }
-
-    pub(crate) fn json(&self, models_choice: Ties) -> Value {
-        let mut json = json!({
-            "seed": self.seed,
-            "replication": self.replication,
-            "until": self.until.map(Time::as_f64),
-            "warm_up": self.warm_up.as_f64(),
-            "ties": ties_text(self.ties.unwrap_or(models_choice)),
-        });
-        self.start.inspect(|start| json["start"] = json!(start.to_string()));
-        self.close.inspect(|close| json["close"] = json!(close.as_f64()));
-        json
-    }
-}
-
-fn time_text(time: Option<Time>, none: &str) -> String {
-    time.map_or_else(|| none.to_owned(), |time| time.to_string())
 }

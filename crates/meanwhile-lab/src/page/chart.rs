@@ -1,9 +1,9 @@
 //! A chart as a list of marks, drawn by `plotters` as SVG.
 
+use super::clock::OnPage;
 use super::text::{brief, clipped};
-use crate::base::List;
-use crate::model::Timing;
 use maud::{Markup, PreEscaped, html};
+use meanwhile_study::internal::Timing;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -183,7 +183,7 @@ impl Chart {
         let area = chart.plotting_area();
         // `plotters` overflows on a point that lies far outside.
         let inside = |(across, up): Point| (across.clamp(x.start, x.end), up.clamp(y.start, y.end));
-        let path = |points: &[Point]| points.iter().copied().map(inside).list();
+        let path = |points: &[Point]| points.iter().copied().map(inside).collect::<Vec<_>>();
         let label = |at: Point, text: &str, side, offset| {
             let style = font.clone().pos(Pos::new(side, VPos::Center));
             area.draw(&(EmptyElement::at(at) + Text::new(text.to_owned(), offset, style)))
@@ -210,7 +210,7 @@ impl Chart {
                     let top = points.iter().map(|(x, _, high)| (*x, *high));
                     let bottom = points.iter().rev().map(|(x, low, _)| (*x, *low));
                     area.draw(&Polygon::new(
-                        top.chain(bottom).map(inside).list(),
+                        top.chain(bottom).map(inside).collect::<Vec<_>>(),
                         colour.mix(0.2),
                     ))?;
                 }

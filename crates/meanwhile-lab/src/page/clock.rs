@@ -1,9 +1,8 @@
 //! Times as a page shows them: by the clock, where the run has a start.
 
 use super::text::brief;
-use crate::base::List;
-use crate::model::Timing;
 use meanwhile::day::ClockTime;
+use meanwhile_study::internal::Timing;
 use serde_json::{Value, json};
 use std::ops::Range;
 use std::time::Duration;
@@ -13,17 +12,26 @@ const DAY: u64 = 86_400;
 const STEPS: [u64; 17] =
     [1, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, DAY, 2 * DAY];
 
-impl Timing {
+pub(super) trait OnPage {
     /// Such as `60 to 120 min`, or `07:00 to 08:00`.
-    pub(super) fn range(self, from: f64, to: f64) -> String {
+    fn range(self, from: f64, to: f64) -> String;
+
+    /// At most six round clock times in `range`, with their labels. None if there is no start.
+    fn ticks(self, range: &Range<f64>) -> Vec<(f64, String)>;
+
+    /// For the page's script.
+    fn json(self) -> Option<Value>;
+}
+
+impl OnPage for Timing {
+    fn range(self, from: f64, to: f64) -> String {
         match self.clock(from, to - from).zip(self.clock(to, to - from)) {
             Some((from, to)) => format!("{from} to {to}"),
             None => format!("{} to {} {}", brief(from, 5), brief(to, 5), self.unit.symbol()),
         }
     }
 
-    /// At most six round clock times in `range`, with their labels. None if there is no start.
-    pub(super) fn ticks(self, range: &Range<f64>) -> Vec<(f64, String)> {
+    fn ticks(self, range: &Range<f64>) -> Vec<(f64, String)> {
         let [from, to] = [range.start, range.end].map(|time| time * self.unit_seconds());
         let Some(start) = self.start.filter(|_| to - from >= 2.0) else { return Vec::new() };
         let least = ((to - from) / 5.5).ceil() as u64;
@@ -43,11 +51,14 @@ impl Timing {
             };
             (time / self.unit_seconds(), label.to_owned())
         };
-        (0..).map(|count| first + count * step).take_while(|it| *it as f64 <= to).map(tick).list()
+        (0..)
+            .map(|count| first + count * step)
+            .take_while(|it| *it as f64 <= to)
+            .map(tick)
+            .collect()
     }
 
-    /// For the page's script.
-    pub(super) fn json(self) -> Option<Value> {
+    fn json(self) -> Option<Value> {
         let clock = |start: ClockTime| json!({ "start": start.to_string(), "unit": self.unit_seconds(), "steps": STEPS });
         self.start.map(clock)
     }

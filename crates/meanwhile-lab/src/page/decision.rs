@@ -3,9 +3,9 @@
 use super::chart::{Axis, BLUE, Chart, GREY, Mark, ORANGE};
 use super::frame::{figures, notice, page, settings};
 use super::text::{brief, clipped};
-use crate::base::{List, sort_by};
-use crate::study::optimise::Decision;
+use crate::model::Program;
 use maud::{Markup, html};
+use meanwhile_study::Decision;
 
 /// Of more designs, a chart has those with the best objective.
 const MOST_DOTS: usize = 1_000;
@@ -14,10 +14,9 @@ const MOST_RANKED: usize = 100;
 /// A label, and a figure for each goal.
 type Tried = (String, Vec<f64>);
 
-pub(crate) fn decision_page(decision: &Decision) -> String {
-    let program = &*decision.base.program;
+pub(crate) fn decision_page(program: &Program, decision: &Decision) -> String {
     let params = decision.nearest().map_or(&decision.base, |it| &it.scenario).params.json();
-    let parameters = params.iter().map(|(name, value)| (&**name, vec![value])).list();
+    let parameters = params.iter().map(|(name, value)| (&**name, vec![value])).collect::<Vec<_>>();
     let body = html! {
         p.verdict #verdict { (decision.sentence()) }
         @for warning in decision.warnings() { (notice("warning", "Warning:", warning)) }
@@ -44,9 +43,11 @@ pub(crate) fn decision_page(decision: &Decision) -> String {
 
 /// The best objective first.
 fn ranked(decision: &Decision) -> Vec<&Tried> {
-    let (mut designs, sign) =
-        ((&decision.tried).list(), if decision.goals[0].wants_more { -1.0 } else { 1.0 });
-    sort_by(&mut designs, |a, b| (sign * a.1[0]).total_cmp(&(sign * b.1[0])));
+    let (mut designs, sign) = (
+        decision.tried.iter().collect::<Vec<_>>(),
+        if decision.goals[0].wants_more { -1.0 } else { 1.0 },
+    );
+    designs.sort_by(|a, b| (sign * a.1[0]).total_cmp(&(sign * b.1[0])));
     designs
 }
 
@@ -100,7 +101,7 @@ fn frontier(decision: &Decision, place: usize) -> Markup {
         .enumerate()
         .filter(is_drawn)
         .map(|(_, it)| ((it.1[place], it.1[0]), *it))
-        .list();
+        .collect::<Vec<_>>();
     let all = || points.iter().map(|it| it.0).chain(edge.iter().copied());
     let x = Axis::around(
         all().map(|it| it.0).chain([goal.bound]),
@@ -120,7 +121,7 @@ fn ranking(decision: &Decision) -> Markup {
         .take(MOST_RANKED)
         .zip(1..)
         .map(|(it, rank)| ((f64::from(rank), it.1[0]), it))
-        .list();
+        .collect::<Vec<_>>();
     let x = Axis {
         is_whole: true,
         ..Axis::around(points.iter().map(|it| it.0.0), (0.03, 0.03), "Rank")

@@ -2,11 +2,10 @@
 
 use super::chart::{Axis, BLUE, COLOURS, Chart, Mark, ORANGE, key};
 use super::text::{clipped, metric_title};
-use crate::base::{List, first_few, sort_by};
-use crate::stats::{Estimate, Moments, interval_cells, signed_cells};
-use crate::study::experiment::{Metric, Shown, Study};
 use maud::{Markup, html};
 use meanwhile::monitor::{Part, Statistic};
+use meanwhile_study::internal::{Moments, Shown, first_few, interval_cells, signed_cells};
+use meanwhile_study::{Estimate, Metric, Study};
 
 /// How many scenarios a chart of intervals shows, and one of lines.
 pub(super) const MOST_ROWS: usize = 24;
@@ -54,10 +53,11 @@ impl Estimates<'_> {
 
     /// The scenarios that have a figure, from the lowest.
     fn ranked(&self) -> Vec<usize> {
-        let mut places =
-            (0..self.study.scenarios().len()).filter(|it| self.figure(*it).is_some()).list();
+        let mut places = (0..self.study.scenarios().len())
+            .filter(|it| self.figure(*it).is_some())
+            .collect::<Vec<_>>();
         let mean = |place: usize| self.figure(place).map_or(0.0, |it| it.mean);
-        sort_by(&mut places, |a, b| mean(*a).total_cmp(&mean(*b)));
+        places.sort_by(|a, b| mean(*a).total_cmp(&mean(*b)));
         places
     }
 
@@ -72,7 +72,7 @@ impl Estimates<'_> {
             let theirs = place.and_then(|it| *other.metrics()[self.shown.place].values.get(it)?);
             value.zip(theirs).inspect(|(a, b)| moments.add(a - b));
         }
-        !moments.estimate(self.study.header.plan.confidence).is_some_and(|it| it.excludes_zero())
+        !moments.estimate(self.study.confidence()).is_some_and(|it| it.excludes_zero())
     }
 
     /// Which scenarios are lowest and highest, and which cannot be told from those.
@@ -110,11 +110,11 @@ impl Estimates<'_> {
     }
 
     pub(super) fn title(&self) -> String {
-        let (info, header) = (&self.first().info, &self.study.header);
+        let info = &self.first().info;
         let targets =
-            header.settings.get("targets").filter(|_| info.statistic == Statistic::Within);
+            self.study.settings().get("targets").filter(|_| info.statistic == Statistic::Within);
         let target = targets.and_then(|targets| targets.get(&info.monitor)?.as_f64());
-        let unit = if info.is_time { format!(" {}", header.unit) } else { String::new() };
+        let unit = if info.is_time { format!(" {}", self.study.unit()) } else { String::new() };
         let (title, joint) = match &self.shown.label {
             Some(label) => (label.clone(), ", where the target is"),
             None => (metric_title(info), ""),
@@ -178,7 +178,7 @@ impl Estimates<'_> {
         } else {
             "From the lowest"
         };
-        intervals(drawn.iter().zip(letters).map(row).list(), self.with_unit("Value"), false)
+        intervals(drawn.iter().zip(letters).map(row).collect(), self.with_unit("Value"), false)
             .figure(&self.title(), caption)
     }
 
@@ -204,12 +204,12 @@ impl Estimates<'_> {
         };
         let caption =
             html! { "Difference from " (clipped(scenarios[0].label(), 2 * LONGEST_LABEL)) };
-        intervals(self.drawn().into_iter().map(row).list(), self.with_unit("Difference"), true)
+        intervals(self.drawn().into_iter().map(row).collect(), self.with_unit("Difference"), true)
             .figure(&self.title(), caption)
     }
 
     pub(super) fn settling(&self) -> Markup {
-        let confidence = self.study.header.plan.confidence;
+        let confidence = self.study.confidence();
         let count =
             self.each().take(MOST_LINES).map(|(_, metric)| metric.values.len()).max().unwrap_or(0);
         let stride = count.div_ceil(MOST_POINTS).max(1);
@@ -223,9 +223,9 @@ impl Estimates<'_> {
                     is_shown.then(|| self.shown.scaled(moments.estimate(confidence)))??,
                 ))
             });
-            estimates.list()
+            estimates.collect::<Vec<_>>()
         };
-        let courses = self.each().take(MOST_LINES).map(course).list();
+        let courses = self.each().take(MOST_LINES).map(course).collect::<Vec<_>>();
         // The first intervals are so wide that they would flatten the rest.
         let extent = courses.iter().flatten().flat_map(|(runs, estimate)| {
             if *runs >= (count / 4).max(4).min(count) as f64 {
@@ -241,14 +241,17 @@ impl Estimates<'_> {
         );
         let bands = courses.iter().zip(COLOURS).map(|(course, colour)| {
             Mark::Band(
-                course.iter().map(|(runs, e)| (*runs, ends(e)[0], ends(e)[1])).list(),
+                course.iter().map(|(runs, e)| (*runs, ends(e)[0], ends(e)[1])).collect(),
                 colour,
             )
         });
         let lines = courses.iter().zip(COLOURS).map(|(course, colour)| {
-            Mark::Line(course.iter().map(|(runs, estimate)| (*runs, estimate.mean)).list(), colour)
+            Mark::Line(
+                course.iter().map(|(runs, estimate)| (*runs, estimate.mean)).collect::<Vec<_>>(),
+                colour,
+            )
         });
-        let marks = bands.chain(lines).list();
+        let marks = bands.chain(lines).collect::<Vec<_>>();
         let x = Axis::around([2.0, count as f64], (0.0, 0.0), "Replications");
         let mut chart = Chart::new(Axis { is_whole: true, ..x }, y);
         chart.marks = marks;
@@ -267,7 +270,7 @@ impl Estimates<'_> {
                 format!("After {runs} replications{}", String::from_iter(lines)),
             );
         }
-        chart.figure(&self.title(), key(&self.each().map(|(label, _)| label).list()))
+        chart.figure(&self.title(), key(&self.each().map(|(label, _)| label).collect::<Vec<_>>()))
     }
 }
 

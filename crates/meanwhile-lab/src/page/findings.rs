@@ -2,11 +2,11 @@
 
 use super::parts::{Parts, is_part};
 use super::text::{brief, clipped, number, span};
-use crate::base::{List, sort_by};
-use crate::model::{Program, Timing};
+use crate::model::Program;
 use maud::{Markup, html};
 use meanwhile::Report;
 use meanwhile::monitor::{Part, Summary};
+use meanwhile_study::internal::Timing;
 
 /// The most resources that a sentence about lost agents names.
 const MOST_NAMED: usize = 3;
@@ -58,13 +58,13 @@ pub(super) fn findings(report: &Report, program: &Program) -> Markup {
     if bottleneck(report) != worst {
         sentences[..3].rotate_right(1);
     }
-    let sentences = sentences.into_iter().flatten().list();
+    let sentences = sentences.into_iter().flatten().collect::<Vec<_>>();
     html! { @if !sentences.is_empty() { ul.findings #findings { @for sentence in sentences { li { (sentence) "." } } } } }
 }
 
 impl Writer<'_> {
     fn label(&self, name: &str) -> String {
-        let look = self.program.defaults.looks.get(name);
+        let look = self.program.looks.get(name);
         clipped(look.and_then(|it| it.label.as_deref()).unwrap_or(name), 60)
     }
 
@@ -129,14 +129,14 @@ impl Writer<'_> {
     }
 
     fn lost(&self, fate: Part, words: &str) -> Option<String> {
-        let mut all = parts(self.report, fate).filter(|(_, it)| it.count > 0).list();
-        sort_by(&mut all, |a, b| b.1.count.cmp(&a.1.count));
+        let mut all = parts(self.report, fate).filter(|(_, it)| it.count > 0).collect::<Vec<_>>();
+        all.sort_by_key(|it| std::cmp::Reverse(it.1.count));
         let clause = |(owner, lost): &(&str, &Summary)| {
             let arrived =
                 number(Parts::of(self.report, owner).current(Part::Arrived).unwrap_or(0.0));
             format!("{} of {arrived} {words} {}", number(lost.count as f64), self.label(owner))
         };
-        let mut clauses = all.iter().take(MOST_NAMED).map(clause).list();
+        let mut clauses = all.iter().take(MOST_NAMED).map(clause).collect::<Vec<_>>();
         clauses.extend((all.len() > MOST_NAMED).then(|| "and fewer elsewhere".to_owned()));
         (!all.is_empty()).then(|| clauses.join("; "))
     }

@@ -2,17 +2,17 @@
 
 use super::chart::{Axis, BLUE, COLOURS, Chart, GREY, Mark, key};
 use super::frame::{figures, notice, page};
-use crate::base::List;
-use crate::model::{Program, Timing};
-use crate::stats::{Candidate, Fit, RateFit, number_text};
+use crate::model::Program;
 use maud::{Markup, html};
 use meanwhile::TimeUnit;
+use meanwhile_study::internal::{Timing, number_text};
+use meanwhile_study::{Candidate, Fit, RateFit};
 
 const CURVES: usize = 3;
 const MOST_DOTS: usize = 80;
 
 pub(crate) fn fit_page(program: &Program, source: &str, fit: &Fit) -> String {
-    let ((sentence, pasteable), unit) = (fit.verdict(), program.unit.symbol());
+    let ((sentence, pasteable), unit) = (fit.verdict(), program.model.unit.symbol());
     let body = html! {
         @for warning in fit.warnings() { (notice("warning", "Warning:", warning)) }
         section #verdict { div.card { p { (sentence) "." } @if let Some(text) = pasteable { pre { (text) } } } }
@@ -43,10 +43,11 @@ pub(crate) fn rates_page(program: &Program, source: &str, fit: &RateFit) -> Stri
             [span(slot).start, span(slot).end].map(|x| (x, fit.rate(slot), fit.margin(slot)))
         })
     };
-    chart
-        .marks
-        .push(Mark::Band(corners().map(|(x, y, margin)| (x, y - margin, y + margin)).list(), BLUE));
-    chart.marks.push(Mark::Line(corners().map(|(x, y, _)| (x, y)).list(), BLUE));
+    chart.marks.push(Mark::Band(
+        corners().map(|(x, y, margin)| (x, y - margin, y + margin)).collect(),
+        BLUE,
+    ));
+    chart.marks.push(Mark::Line(corners().map(|(x, y, _)| (x, y)).collect(), BLUE));
     fit.shown().for_each(|slot| {
         chart.column_tip(span(slot), format!("{}\n{:.2} an hour", fit.label(slot), fit.rate(slot)))
     });
@@ -73,7 +74,7 @@ fn histogram(fit: &Fit, unit: &str) -> Markup {
     let upto = |bar: usize| {
         if bar == 0 { 0 } else { sorted.partition_point(|x| *x <= edge(bar as f64 + 1e-6)) }
     };
-    let heights = (0..bars).map(|bar| (upto(bar + 1) - upto(bar)) as f64).list();
+    let heights = (0..bars).map(|bar| (upto(bar + 1) - upto(bar)) as f64).collect::<Vec<_>>();
     let tallest = heights.iter().copied().fold(0.0, f64::max);
     let x = Axis::around([low, edge(bars as f64)], (0.02, 0.02), format!("Value ({unit})"));
     let mut chart = Chart::new(x, Axis::around([0.0, tallest], (0.0, 0.25), "Values"));
@@ -85,7 +86,7 @@ fn histogram(fit: &Fit, unit: &str) -> Markup {
         );
         chart.marks.push(Mark::Bar(span, height, GREY));
     }
-    let mut drawn = fit.best().list();
+    let mut drawn = fit.best().into_iter().collect::<Vec<_>>();
     drawn.extend(fit.candidates().iter().filter(|it| Some(*it) != fit.best()));
     drawn.truncate(CURVES);
     for (candidate, colour) in drawn.iter().zip(COLOURS) {
@@ -94,13 +95,13 @@ fn histogram(fit: &Fit, unit: &str) -> Markup {
             let [from, to] = [step, step + 1].map(|it| f64::from(it) / steps);
             (edge(from.midpoint(to)), (cdf(to) - cdf(from)) * steps * count as f64)
         };
-        chart.marks.push(Mark::Line((0..240).map(point).list(), colour));
+        chart.marks.push(Mark::Line((0..240).map(point).collect::<Vec<_>>(), colour));
     }
     let beyond = count - upto(bars);
     chart.figure(
         "Histogram",
         html! {
-            (key(&drawn.iter().map(|it| it.name).list()))
+            (key(&drawn.iter().map(|it| it.name).collect::<Vec<_>>()))
             @if beyond > 0 { "The greatest " (beyond) " lie beyond it." }
         },
     )
@@ -118,7 +119,7 @@ fn quantiles(fit: &Fit, candidate: &Candidate, unit: &str) -> Markup {
     let point = |rank: usize| {
         (candidate.family.quantile((rank as f64 + 0.5) / count as f64), fit.sorted[rank])
     };
-    let points = (0..dots).map(rank).map(point).list();
+    let points = (0..dots).map(rank).map(point).collect::<Vec<_>>();
     let axis = |title: &str| {
         Axis::around(
             points.iter().flat_map(|(x, y)| [*x, *y]),

@@ -1,7 +1,6 @@
 //! What every page has: its frame, its data and its account of how to repeat it.
 
 use super::text::clipped;
-use crate::base::List;
 use crate::model::Program;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use serde_json::{Map, Value};
@@ -20,14 +19,14 @@ pub(super) fn page(program: &Program, kind: &str, summary: &str, body: Markup) -
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 meta http-equiv="Content-Security-Policy" content=(POLICY);
-                title { (program.name) " · " (kind) }
+                title { (program.model.name) " · " (kind) }
                 link rel="icon" href="data:,";
                 style { (PreEscaped(include_str!("assets/page.css"))) }
             }
             body {
                 header {
                     p.kind { (kind) }
-                    h1 { (program.name) }
+                    h1 { (program.model.name) }
                     @if let Some(about) = program.declared.get_about() { p.about { (about) } }
                     p.summary { (summary) }
                 }
@@ -83,11 +82,11 @@ pub(super) fn settings(
         let mut seen = std::collections::HashSet::new();
         let values =
             values.iter().map(|value| plain(value)).filter(|text| seen.insert(text.clone()));
-        (*name, values.list().join(" / "), help(name).unwrap_or_default())
+        (*name, values.collect::<Vec<_>>().join(" / "), help(name).unwrap_or_default())
     });
     let setting = |name: &str| plain(settings.get(name).unwrap_or(&Value::Null));
     let time = |name: &str| {
-        settings.get(name)?.as_f64().map(|time| format!("{time} {}", program.unit.symbol()))
+        settings.get(name)?.as_f64().map(|time| format!("{time} {}", program.model.unit.symbol()))
     };
     let rest = [
         ("until", time("until").unwrap_or_else(|| "the end".to_owned()), "When a run stops"),
@@ -127,8 +126,10 @@ fn plain(value: &Value) -> String {
         Value::Null => "none".to_owned(),
         Value::String(text) => text.clone(),
         Value::Array(values) if values.is_empty() => "none".to_owned(),
-        Value::Array(values) => values.iter().map(plain).list().join(", "),
-        Value::Object(map) => map.iter().map(|(name, it)| format!("{name} {it}")).list().join(", "),
+        Value::Array(values) => values.iter().map(plain).collect::<Vec<_>>().join(", "),
+        Value::Object(map) => {
+            map.iter().map(|(name, it)| format!("{name} {it}")).collect::<Vec<_>>().join(", ")
+        }
         value => value.to_string(),
     }
 }

@@ -1,9 +1,9 @@
 //! Lays an excerpt of the timeline out in lanes, for the page's script to draw.
 
 use super::text::{clipped, number};
-use crate::base::{List, kind_of, sort_by};
 use crate::record::{Activity, Ending, Excerpt, Part, Stretch};
 use meanwhile::Time;
+use meanwhile_study::internal::kind_of;
 use serde_json::{Value, json};
 use std::collections::{HashMap, HashSet};
 
@@ -60,7 +60,9 @@ impl Lanes {
     }
 
     fn json(&self) -> Value {
-        let rows = |lane: &Lane| lane.rows.iter().map(|(_, stretches)| json!(stretches)).list();
+        let rows = |lane: &Lane| {
+            lane.rows.iter().map(|(_, stretches)| json!(stretches)).collect::<Vec<_>>()
+        };
         let used = self.lanes.iter().filter(|lane| !lane.rows.is_empty());
         used.map(|lane| json!({ "name": lane.name, "rows": rows(lane) })).collect()
     }
@@ -68,10 +70,10 @@ impl Lanes {
 
 fn agent_lanes(excerpt: &Excerpt) -> (Lanes, bool) {
     let stretches = &excerpt.stretches;
-    let mut by_agent = (0..stretches.len()).list();
-    sort_by(&mut by_agent, |a, b| stretches[*a].agent.id.cmp(&stretches[*b].agent.id));
+    let mut by_agent = (0..stretches.len()).collect::<Vec<_>>();
+    by_agent.sort_by_key(|it| stretches[*it].agent.id);
     let agents = by_agent.chunk_by(|a, b| stretches[*a].agent.id == stretches[*b].agent.id);
-    let mut agents = agents.list();
+    let mut agents = agents.collect::<Vec<_>>();
     // One that only ever listens, as for a key, would be the boldest bar on the page.
     agents.retain(|own| {
         let Stretch { activity, start, ending, .. } = stretches[own[0]];
@@ -106,9 +108,10 @@ fn resource_lanes(excerpt: &Excerpt) -> Lanes {
     let is_at_resource = |(_, stretch): &(usize, &Stretch)| {
         stretch.activity.is_guarded() || stretch.activity == Activity::Queue
     };
-    let mut visits = excerpt.stretches.iter().enumerate().filter(is_at_resource).list();
+    let mut visits =
+        excerpt.stretches.iter().enumerate().filter(is_at_resource).collect::<Vec<_>>();
     let key = |it: &Stretch| (it.subject.clone(), !it.activity.is_guarded(), it.start);
-    sort_by(&mut visits, |a, b| key(a.1).cmp(&key(b.1)));
+    visits.sort_by_key(|it| key(it.1));
     let mut lanes = Lanes::default();
     for (index, stretch) in visits {
         let subject = stretch.subject.as_deref().unwrap_or_default();
@@ -144,7 +147,7 @@ pub(super) fn json(excerpt: &Excerpt) -> Value {
             amount
         ])
     });
-    let stretches = stretches.list();
+    let stretches = stretches.collect::<Vec<_>>();
     let ((agents, is_shared), resources) = (agent_lanes(excerpt), resource_lanes(excerpt));
     let left_out = agents.left_out.len() + resources.left_out.len();
     let notes = [
@@ -169,7 +172,7 @@ pub(super) fn json(excerpt: &Excerpt) -> Value {
         "from": excerpt.from.as_f64(),
         "to": excerpt.to.as_f64(),
         "focus": focus.as_f64(),
-        "note": notes.into_iter().flatten().list().join(" "),
+        "note": notes.into_iter().flatten().collect::<Vec<_>>().join(" "),
         "names": names,
         "stretches": stretches,
         "agents": agents.json(),

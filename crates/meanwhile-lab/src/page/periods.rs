@@ -2,10 +2,9 @@
 
 use super::chart::{Axis, COLOURS, Chart, Mark, key};
 use super::text::{clipped, metric_title};
-use crate::base::List;
-use crate::stats::{Estimate, interval_cells};
-use crate::study::experiment::{Shown, Study};
 use maud::{Markup, html};
+use meanwhile_study::internal::{Shown, interval_cells};
+use meanwhile_study::{Estimate, Study};
 
 const MOST_CHARTS: usize = 12;
 /// With more periods than this, only some have a tip.
@@ -54,27 +53,27 @@ fn chart(study: &Study, shown: &Shown) -> Markup {
                     half_width.unwrap_or(0.0),
                 ))
             })
-            .list();
+            .collect::<Vec<_>>();
         // A period with no data breaks the curve.
         for stretch in points.split(Option::is_none) {
-            let stretch = stretch.iter().flatten().copied().list();
+            let stretch = stretch.iter().flatten().copied().collect::<Vec<_>>();
             extent.extend(
                 stretch.iter().flat_map(|(_, mean, width)| [*mean, mean + width.min(mean.abs())]),
             );
             bands.push(Mark::Band(
-                stretch.iter().map(|(x, y, width)| (*x, y - width, y + width)).list(),
+                stretch.iter().map(|(x, y, width)| (*x, y - width, y + width)).collect(),
                 colour,
             ));
             lines.push(match stretch[..] {
                 [(x, y, _)] => Mark::Dot((x, y), colour, true),
-                _ => Mark::Line(stretch.iter().map(|(x, y, _)| (*x, *y)).list(), colour),
+                _ => Mark::Line(stretch.iter().map(|(x, y, _)| (*x, *y)).collect(), colour),
             });
         }
     }
     let x = Axis::of_time(study.timing(), periods[0].start, periods[last].end);
     let unit = if shown.unit.is_empty() { "Value" } else { &shown.unit };
     let mut chart = Chart::new(x, Axis::around(extent, (0.0, 0.06), unit));
-    chart.has_playhead = !study.header.settings.contains_key("cycle");
+    chart.has_playhead = !study.settings().contains_key("cycle");
     let is_cut = |period: &&std::ops::Range<f64>| {
         scenarios.iter().any(|it| it.metrics()[shown.place].is_cut_short(period))
     };
@@ -82,7 +81,7 @@ fn chart(study: &Study, shown: &Shown) -> Markup {
         .iter()
         .find(is_cut)
         .map(|it| Mark::Shade(it.start..periods[last].end, "cut short"));
-    chart.marks = cut.into_iter().chain(bands).chain(lines).list();
+    chart.marks = cut.into_iter().chain(bands).chain(lines).collect::<Vec<_>>();
     for (index, period) in periods[..=last].iter().enumerate().step_by(last / MOST_TIPS + 1) {
         let mut tip = study.period_label(period);
         for (scenario, own) in scenarios.iter().enumerate() {
@@ -96,5 +95,5 @@ fn chart(study: &Study, shown: &Shown) -> Markup {
         .label
         .clone()
         .unwrap_or_else(|| metric_title(&scenarios[0].metrics()[shown.place].info));
-    chart.figure(&title, key(&scenarios.iter().map(|it| it.label()).list()))
+    chart.figure(&title, key(&scenarios.iter().map(|it| it.label()).collect::<Vec<_>>()))
 }

@@ -1,13 +1,13 @@
 //! A run's charts: monitors over time, and histograms.
 
 use super::chart::{AMBER, Axis, BLUE, Chart, GREEN, Mark};
+use super::clock::OnPage;
 use super::parts::Parts;
 use super::text::{axis_title, brief, number, percent, rounded, title};
-use crate::base::List;
-use crate::model::Timing;
 use maud::{Markup, html};
 use meanwhile::Report;
 use meanwhile::monitor::{Bin, MonitorKind, Part, Point, Summary};
+use meanwhile_study::internal::Timing;
 use plotters::style::RGBColor;
 
 /// How many charts a section has at most.
@@ -42,7 +42,7 @@ impl Step {
 
 fn merge_where(steps: &[Step], belong: impl Fn(&Step, &Step) -> bool) -> Vec<Step> {
     let groups = steps.chunk_by(belong);
-    groups.filter_map(|group| group.iter().copied().reduce(Step::merged)).list()
+    groups.filter_map(|group| group.iter().copied().reduce(Step::merged)).collect()
 }
 
 /// No extreme is lost, and no step straddles the end of the warm-up.
@@ -75,7 +75,7 @@ impl Pictures<'_> {
         let monitors = self.report.monitors.iter().filter(is_worth_a_chart);
         let note = "Time is cut into short steps. The line is the mean in each. A pale band \
                     round it runs from the least value to the greatest, so no peak is lost.";
-        section("over-time", "Over time", note, monitors.list(), |monitor| self.course(monitor))
+        section("over-time", "Over time", note, monitors.collect(), |monitor| self.course(monitor))
     }
 
     pub(super) fn distributions(&self) -> Markup {
@@ -84,7 +84,7 @@ impl Pictures<'_> {
             |it: &&Summary| it.kind == MonitorKind::Tally && it.class.is_none() && it.min < it.max;
         let monitors = self.report.monitors.iter().filter(varies);
         let note = "How often each value came up. The dashed line is the mean.";
-        section("distributions", "Distributions", note, monitors.list(), |monitor| {
+        section("distributions", "Distributions", note, monitors.collect(), |monitor| {
             self.histogram(monitor)
         })
     }
@@ -104,7 +104,7 @@ impl Pictures<'_> {
             mean: point.mean * scale,
             max: point.max * scale,
         };
-        let steps = details.flat_map(|detail| detail.series()).map(step).list();
+        let steps = details.flat_map(|detail| detail.series()).map(step).collect::<Vec<_>>();
         thinned(steps, self.report.since.as_f64(), self.report.time.as_f64())
     }
 
@@ -139,9 +139,9 @@ impl Pictures<'_> {
         let caption = match fixed {
             Some(size) => format!("{share} of a capacity of {}", number(size)),
             None => {
-                chart
-                    .marks
-                    .push(Mark::Dashes(corners(&capacity).map(|(x, step)| (x, step.mean)).list()));
+                chart.marks.push(Mark::Dashes(
+                    corners(&capacity).map(|(x, step)| (x, step.mean)).collect(),
+                ));
                 format!("{share} of the capacity, which is dashed")
             }
         };
@@ -165,13 +165,15 @@ impl Pictures<'_> {
         let is_small = capacity.is_some_and(|size| size < 10.0);
         let band = corners(steps)
             .map(|(x, step)| if is_small { (x, 0.0, step.mean) } else { (x, step.min, step.max) });
-        chart.marks.push(Mark::Band(band.list(), colour));
+        chart.marks.push(Mark::Band(band.collect(), colour));
         chart.marks.extend((since > 0.0).then_some(Mark::Shade(0.0..since, "warm-up")));
         let closed = self.report.closed.map(|time| time.as_f64()).filter(|time| *time < end);
         chart.marks.extend(closed.map(|time| {
             Mark::Shade(time..end, if end - time > end * 0.1 { "closed" } else { "" })
         }));
-        chart.marks.push(Mark::Line(corners(steps).map(|(x, step)| (x, step.mean)).list(), colour));
+        chart
+            .marks
+            .push(Mark::Line(corners(steps).map(|(x, step)| (x, step.mean)).collect(), colour));
         for step in steps {
             let when = timing.range(step.start, step.end);
             let [min, mean, max] =
@@ -198,7 +200,7 @@ impl Pictures<'_> {
                     bins.iter().map(|bin| bin.share).sum::<f64>(),
                 )
             })
-            .list();
+            .collect::<Vec<_>>();
         let unit =
             if monitor.is_time { format!(" {}", self.report.unit.symbol()) } else { String::new() };
         let name = axis_title(monitor, 40);

@@ -1,25 +1,25 @@
 //! The page for one run.
 
+use super::clock::OnPage;
 use super::findings::findings;
 use super::frame::{data_block, notice, page, settings};
 use super::pictures::Pictures;
 use super::text::{brief, clipped};
 use super::{lanes, statistics, stuck};
-use crate::base::{Error, ErrorKind, List};
-use crate::model::Timing;
-use crate::model::{Run, Scenario};
+use crate::model::Program;
 use crate::record::{Activity, Excerpt, Part, Replay};
-use crate::study::experiment::Study;
 use maud::{Markup, html};
 use meanwhile::monitor::Cause;
 use meanwhile::{Report, Time};
+use meanwhile_study::internal::{Run, Timing};
+use meanwhile_study::{Error, ErrorKind, Scenario, Study};
 use serde_json::json;
 
 const MOST_WARNINGS: usize = 20;
 const LONGEST_NOTICE: usize = 600;
 
 pub(crate) fn run_page(
-    scenario: &Scenario,
+    (program, scenario): (&Program, &Scenario),
     run: &Run,
     (study, excerpts, replay): (Option<&Study>, &[Excerpt], Option<&Replay>),
     failure: Option<&Error>,
@@ -45,10 +45,10 @@ pub(crate) fn run_page(
     let warnings = report.warning_details.iter().filter(|it| it.cause != Cause::Deadlock);
     let warnings = warnings.cloned().chain(run.warm_up_warning()).map(|it| it.text);
     let params = scenario.params.json();
-    let parameters = params.iter().map(|(name, value)| (&**name, vec![value])).list();
+    let parameters = params.iter().map(|(name, value)| (&**name, vec![value])).collect::<Vec<_>>();
     let run_settings = scenario.settings_json();
     #[cfg(feature = "map")]
-    let map = replay.map(|replay| super::map::section(replay, &report, &scenario.program));
+    let map = replay.map(|replay| super::map::section(replay, &report, program));
     #[cfg(not(feature = "map"))]
     let map = None::<Markup>;
     let body = html! {
@@ -61,7 +61,7 @@ pub(crate) fn run_page(
             (notice("warning", "Warning:", "the waits and times below leave out all who are stuck, and what they hold counts as busy"))
         }
         (statistics::tiles(&report, study))
-        (findings(&report, &scenario.program))
+        (findings(&report, program))
         (stuck::section(&run.sim, failure.is_some()))
         (map.unwrap_or_default())
         @if let Some(study) = study { (super::periods::section(study)) }
@@ -69,9 +69,9 @@ pub(crate) fn run_page(
         (pictures.over_time())
         (pictures.distributions())
         (statistics::table(&report))
-        (settings(&scenario.program, &parameters, &run_settings, &scenario.command_line()))
+        (settings(program, &parameters, &run_settings, &scenario.command_line()))
     };
-    page(&scenario.program, "Simulation report", &summary, body)
+    page(program, "Simulation report", &summary, body)
 }
 
 fn moment(time: Time, report: &Report) -> String {
@@ -82,16 +82,16 @@ fn timeline(excerpts: &[Excerpt], report: &Report) -> Markup {
     let excerpts = excerpts
         .iter()
         .filter(|excerpt| excerpt.from < excerpt.to && !excerpt.stretches.is_empty())
-        .list();
+        .collect::<Vec<_>>();
     let Some(first) = excerpts.first() else { return html! {} };
     let mut data = json!({
         "unit": report.unit.symbol(),
         "warm_up": report.since.as_f64(),
-        "excerpts": excerpts.iter().map(|excerpt| lanes::json(excerpt)).list(),
+        "excerpts": excerpts.iter().map(|excerpt| lanes::json(excerpt)).collect::<Vec<_>>(),
     });
     Timing::of(report).json().into_iter().for_each(|clock| data["clock"] = clock);
     let range = |it: &&Excerpt| Timing::of(report).range(it.from.as_f64(), it.to.as_f64());
-    let mut spans = excerpts.iter().map(range).list();
+    let mut spans = excerpts.iter().map(range).collect::<Vec<_>>();
     spans.dedup();
     let has_outages =
         excerpts.iter().flat_map(|it| &it.stretches).any(|it| it.activity == Activity::Outage);

@@ -2,11 +2,11 @@
 
 use super::findings::bottleneck;
 use super::text::{brief, number, part_in_words, percent, rounded, title};
-use crate::base::{List, sort_by};
-use crate::study::experiment::{Shown, Study};
 use maud::{Markup, html};
 use meanwhile::Report;
 use meanwhile::monitor::{MonitorKind, Part, Statistic, Summary};
+use meanwhile_study::Study;
+use meanwhile_study::internal::Shown;
 
 const TILES: usize = 8;
 const MOST_MONITORS: usize = 600;
@@ -70,8 +70,8 @@ fn usual_tiles(report: &Report) -> Vec<Tile> {
         (None, _) => (monitor.min < monitor.max).then_some(5),
         _ => None,
     };
-    let mut monitors = report.monitors.iter().filter(|it| rank(it).is_some()).list();
-    sort_by(&mut monitors, |a, b| rank(a).cmp(&rank(b)));
+    let mut monitors = report.monitors.iter().filter(|it| rank(it).is_some()).collect::<Vec<_>>();
+    monitors.sort_by_key(|it| rank(it));
     if monitors.iter().any(|it| rank(it) < Some(5)) {
         monitors.retain(|it| rank(it) < Some(5));
     }
@@ -100,7 +100,7 @@ fn usual_tiles(report: &Report) -> Vec<Tile> {
         .filter_map(within)
         .chain(monitors.into_iter().filter_map(tile))
         .take(TILES)
-        .list()
+        .collect()
 }
 
 fn headline_tiles(study: &Study, report: &Report) -> Vec<Tile> {
@@ -113,7 +113,7 @@ fn headline_tiles(study: &Study, report: &Report) -> Vec<Tile> {
             .filter(|_| metric.info.statistic == Statistic::Within);
         Some((shown.label?, value, shown.unit, monitor.and_then(|it| target_of(it, report))))
     };
-    study.shown().into_iter().filter_map(tile).list()
+    study.shown().into_iter().filter_map(tile).collect()
 }
 
 pub(super) fn table(report: &Report) -> Markup {

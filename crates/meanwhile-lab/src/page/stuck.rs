@@ -1,7 +1,6 @@
 //! Who waits for whom, when some will wait for ever.
 
 use super::text::number;
-use crate::base::List;
 use maud::{Markup, html};
 use meanwhile::Sim;
 use meanwhile::inspect::{Awaited, Snapshot, Waiter};
@@ -19,12 +18,12 @@ pub(super) fn section(sim: &Sim, has_failed: bool) -> Markup {
         let wants = link.wants.clone().unwrap_or_else(|| format!("the end of {}", link.holder));
         [link.waiter.to_string(), wants, link.holder.to_string()]
     });
-    let cycles = cycles.list();
+    let cycles = cycles.collect::<Vec<_>>();
     let in_cycles = std::collections::HashSet::<_>::from_iter(links.map(|link| link.waiter.id));
     let is_over = sim.is_idle() && !(has_failed && cycles.is_empty());
     let others =
         snapshot.waiting.iter().filter(|waiter| is_over && !in_cycles.contains(&waiter.agent.id));
-    let others = others.map(|waiter| row(&snapshot, waiter)).list();
+    let others = others.map(|waiter| row(&snapshot, waiter)).collect::<Vec<_>>();
     html! {
         @if !cycles.is_empty() || !others.is_empty() {
             section #stuck {

@@ -4,12 +4,11 @@ use super::estimates::{Estimates, MOST_LINES, MOST_ROWS};
 use super::frame::{Setting, notice, page, settings};
 use super::sweep::Sweep;
 use super::text::{clipped, number};
-use crate::base::{List, percent};
 use crate::model::Program;
-use crate::stats::{Estimate, interval_cells, signed_cells};
-use crate::study::experiment::{Metric, Shown, Study};
 use maud::{Markup, html};
 use meanwhile::monitor::{Part, Statistic};
+use meanwhile_study::internal::{Shown, interval_cells, percent, signed_cells};
+use meanwhile_study::{Estimate, Metric, Study};
 
 const MOST_CHARTED: usize = 12;
 const MOST_FINDINGS: usize = 3;
@@ -19,8 +18,8 @@ const MOST_TABLE_ROWS: usize = 3_000;
 const LONGEST_NOTICE: usize = 2_000;
 
 pub(crate) fn study_page(program: &Program, study: &Study) -> String {
-    let (header, scenarios) = (&study.header, study.scenarios());
-    let level = percent(header.plan.confidence);
+    let scenarios = study.scenarios();
+    let level = percent(study.confidence());
     let runs = format!(
         "{} replication{}",
         number(study.replications() as f64),
@@ -34,7 +33,8 @@ pub(crate) fn study_page(program: &Program, study: &Study) -> String {
         1 => format!("{runs}, {intervals}."),
         count => format!("{runs} of each of {count} scenarios, {intervals}."),
     };
-    let headlines = study.shown().into_iter().map(|shown| Estimates { study, shown }).list();
+    let headlines =
+        study.shown().into_iter().map(|shown| Estimates { study, shown }).collect::<Vec<_>>();
     let body = html! {
         @if let Err(error) = study.check_complete() {
             (notice("error", "The study is incomplete:", clipped(&error.to_string(), LONGEST_NOTICE)))
@@ -43,19 +43,20 @@ pub(crate) fn study_page(program: &Program, study: &Study) -> String {
         (charts(study, &headlines))
         (super::periods::section(study))
         (table(study, &headlines))
-        (settings(program, &parameters(study), &header.settings, study.command()))
+        (settings(program, &parameters(study), study.settings(), study.command()))
     };
     page(program, "Simulation study", &summary, body)
 }
 
 fn parameters(study: &Study) -> Vec<Setting<'_>> {
     let scenarios = study.scenarios();
-    let values = |name: &str| scenarios.iter().filter_map(|s| s.params.get(name)).list();
-    scenarios[0].params.keys().map(|name| (&**name, values(name))).list()
+    let values =
+        |name: &str| scenarios.iter().filter_map(|s| s.params.get(name)).collect::<Vec<_>>();
+    scenarios[0].params.keys().map(|name| (&**name, values(name))).collect()
 }
 
 fn charts(study: &Study, headlines: &[Estimates]) -> Markup {
-    let mut varying = headlines.iter().filter(|estimates| estimates.varies()).list();
+    let mut varying = headlines.iter().filter(|estimates| estimates.varies()).collect::<Vec<_>>();
     // Of what a resource measures, these mostly repeat the rest.
     let is_lesser = |metric: &Metric| match metric.info.part {
         Some(Part::InUse | Part::Capacity | Part::Queue) => {

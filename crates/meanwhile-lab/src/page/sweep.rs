@@ -3,10 +3,9 @@
 use super::chart::{Axis, COLOURS, Chart, Mark, key};
 use super::estimates::Estimates;
 use super::text::clipped;
-use crate::base::{List, sort_by};
-use crate::stats::{Estimate, interval_cells};
-use crate::study::experiment::Study;
 use maud::{Markup, html};
+use meanwhile_study::internal::interval_cells;
+use meanwhile_study::{Estimate, Study};
 use serde_json::Value;
 
 /// Beyond this many points, a curve has no dots.
@@ -37,9 +36,9 @@ impl<'a> Sweep<'a> {
             .keys()
             .map(|name| (&**name, values(name)))
             .filter(|it| it.1.len() > 1)
-            .list();
+            .collect::<Vec<_>>();
         let rank = |values: &[&Value]| (values.iter().all(|it| number(it).is_some()), values.len());
-        sort_by(&mut varied, |a, b| rank(&b.1).cmp(&rank(&a.1)));
+        varied.sort_by_key(|it| std::cmp::Reverse(rank(&it.1)));
         let (parameter, family) = match &varied[..] {
             [(parameter, _)] => (*parameter, None),
             [(parameter, _), family] if family.1.len() <= COLOURS.len() => {
@@ -64,7 +63,7 @@ impl<'a> Sweep<'a> {
                 .unwrap_or_default();
             curves[own].1.push((x, place));
         }
-        curves.iter_mut().for_each(|(_, points)| sort_by(points, |a, b| a.0.total_cmp(&b.0)));
+        curves.iter_mut().for_each(|(_, points)| points.sort_by(|a, b| a.0.total_cmp(&b.0)));
         Some(Self { parameter, curves })
     }
 
@@ -74,10 +73,13 @@ impl<'a> Sweep<'a> {
             let Estimate { mean, half_width, .. } = estimates.figure(place)?;
             Some((x, mean, half_width.unwrap_or(0.0), place))
         };
-        let curves =
-            self.curves.iter().map(|(_, points)| points.iter().filter_map(point).list()).list();
-        let mut xs = curves.iter().flatten().map(|it| it.0).list();
-        sort_by(&mut xs, f64::total_cmp);
+        let curves = self
+            .curves
+            .iter()
+            .map(|(_, points)| points.iter().filter_map(point).collect::<Vec<_>>())
+            .collect::<Vec<_>>();
+        let mut xs = curves.iter().flatten().map(|it| it.0).collect::<Vec<_>>();
+        xs.sort_by(f64::total_cmp);
         xs.dedup();
         let x = Axis::around(xs.iter().copied(), (0.04, 0.04), clipped(self.parameter, 40));
         let x = Axis { is_whole: xs.iter().all(|it| it.fract() == 0.0), ..x };
@@ -92,11 +94,13 @@ impl<'a> Sweep<'a> {
             chart.marks.insert(
                 0,
                 Mark::Band(
-                    curve.iter().map(|(x, y, width, _)| (*x, y - width, y + width)).list(),
+                    curve.iter().map(|(x, y, width, _)| (*x, y - width, y + width)).collect(),
                     colour,
                 ),
             );
-            chart.marks.push(Mark::Line(curve.iter().map(|it| (it.0, it.1)).list(), colour));
+            chart
+                .marks
+                .push(Mark::Line(curve.iter().map(|it| (it.0, it.1)).collect::<Vec<_>>(), colour));
             let dots =
                 curve.iter().filter(|it| curve.len() <= MOST_DOTS || estimates.is_in_doubt(it.3));
             chart.marks.extend(
@@ -113,7 +117,8 @@ impl<'a> Sweep<'a> {
                     interval_cells(estimates.figure(it.3)).join(" ")
                 )
             };
-            let lines = curves.iter().flatten().filter(|it| it.0 == *x).map(line).list();
+            let lines =
+                curves.iter().flatten().filter(|it| it.0 == *x).map(line).collect::<Vec<_>>();
             chart.column_tip(
                 left..xs.get(at + 1).map_or(across.end, |it| it.midpoint(*x)),
                 lines.join("\n"),
@@ -123,7 +128,7 @@ impl<'a> Sweep<'a> {
         chart.figure(
             &estimates.title(),
             html! {
-                (key(&self.curves.iter().map(|it| &*it.0).list()))
+                (key(&self.curves.iter().map(|it| &*it.0).collect::<Vec<_>>()))
                 @if has_doubt { "A hollow dot flatters: it leaves out many who were still inside." }
             },
         )

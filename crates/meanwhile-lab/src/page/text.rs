@@ -1,6 +1,5 @@
 //! Numbers and names as a page shows them.
 
-use crate::base::List;
 use meanwhile::TimeUnit;
 use meanwhile::monitor::{MetricInfo, Part, Statistic, Summary};
 
@@ -88,7 +87,8 @@ pub(super) fn axis_title(monitor: &Summary, characters: usize) -> String {
 
 /// Such as `desk: mean wait` or `stay: median`.
 pub(super) fn metric_title(metric: &MetricInfo) -> String {
-    let line = metric.owner.iter().chain(&metric.line).map(String::as_str).list().join(".");
+    let line =
+        metric.owner.iter().chain(&metric.line).map(String::as_str).collect::<Vec<_>>().join(".");
     let of_monitor = |words: &str| format!("{}: {words}", metric.monitor);
     let title = match (metric.part.filter(|_| metric.class.is_none()), metric.statistic) {
         (Some(part), Statistic::Value) => format!("{line}: {}", part.name()),

@@ -2,10 +2,9 @@
 
 use super::OutputFile;
 use super::stretches::{Activity, Edge, Stretch, Tracker};
-use crate::base::{List, Result, sort_by};
-use crate::data::defuse_formula;
 use meanwhile::trace::{Event, EventKind};
 use meanwhile::{Sim, Span, Time};
+use meanwhile_study::internal::{Recorder, Result, defuse_formula};
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 use std::fs::File;
@@ -102,14 +101,16 @@ impl Rows {
 #[derive(Default)]
 pub(crate) struct AgentLog(Rc<RefCell<Rows>>);
 
-impl AgentLog {
-    pub(crate) fn listen_to(&self, sim: &Sim) {
+impl Recorder for AgentLog {
+    type Record = Vec<AgentRow>;
+
+    fn listen_to(&self, sim: &Sim) {
         let rows = Rc::clone(&self.0);
         sim.observe_with_capacities(move |event| rows.borrow_mut().hear(event));
     }
 
     /// Oldest first. What still goes on is counted up to `now`.
-    pub(crate) fn finish(self, now: Time) -> Vec<AgentRow> {
+    fn finish(self, now: Time) -> Vec<AgentRow> {
         let Rows { tracker, mut rows, rosters } = self.0.take();
         tracker.open(now).for_each(|stretch| time_stretch(&mut rows, Edge::End, &stretch));
         rows.retain(|row| !(rosters.contains(&row.name) && row.visits.is_empty()));
@@ -178,8 +179,8 @@ impl AgentTable {
 
     pub(crate) fn finish(self) -> Result<()> {
         let Self { mut file, scratch, columns } = self;
-        let mut columns = columns.list();
-        sort_by(&mut columns, |a, b| a.1.cmp(&b.1));
+        let mut columns = columns.into_iter().collect::<Vec<_>>();
+        columns.sort_by_key(|it| it.1);
         let copy = |file: &mut OutputFile| -> io::Result<()> {
             let mut scratch = scratch.into_inner().map_err(|error| error.into_error())?;
             scratch.rewind()?;

@@ -2,9 +2,8 @@
 
 use super::OutputFile;
 use super::units::UnitNumbers;
-use crate::base::{List, Result};
-use crate::data::defuse_formula;
 use meanwhile::trace::Event;
+use meanwhile_study::internal::{Result, defuse_formula};
 use std::fmt::{Display, Write};
 
 /// Version 1 of the format. A later one may only add columns on the right.
@@ -37,7 +36,7 @@ impl EventLog {
             &defuse_formula(event.subject.as_deref().unwrap_or_default()),
             event.amount.as_ref().map_or(&"", |amount| amount as &dyn Display),
             event.priority.as_ref().map_or(&"", |priority| priority as &dyn Display),
-            &units.iter().map(u64::to_string).list().join(" "),
+            &units.iter().map(u64::to_string).collect::<Vec<_>>().join(" "),
             &defuse_formula(event.text.as_deref().unwrap_or_default()),
         ];
         for value in row {

@@ -2,7 +2,6 @@
 //! longest wait, and its end.
 
 use super::stretches::{Activity, Edge, Stretch, Tracker};
-use crate::base::List;
 use meanwhile::Time;
 use std::collections::VecDeque;
 
@@ -100,7 +99,7 @@ impl Excerpts {
         // If they all ended at this instant, the excerpt would have no length.
         let starts = self.latest.iter().map(|stretch| stretch.start);
         let from = if from < now { from } else { starts.max().unwrap_or(from) };
-        Excerpt::new(part, from, self.latest.iter().cloned().list(), tracker, now)
+        Excerpt::new(part, from, self.latest.iter().cloned().collect(), tracker, now)
     }
 
     pub(super) fn finish(mut self, tracker: &Tracker, now: Time) -> Vec<Excerpt> {
@@ -111,6 +110,6 @@ impl Excerpts {
             self.peak = Some(self.recent(Part::LongestWait(self.record.1), tracker, now));
         }
         let end = self.recent(Part::End, tracker, now);
-        [Some(start), self.peak, Some(end)].into_iter().flatten().list()
+        [Some(start), self.peak, Some(end)].into_iter().flatten().collect()
     }
 }

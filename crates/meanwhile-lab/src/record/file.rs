@@ -1,7 +1,7 @@
 //! A file that takes its name only once it is whole.
 
-use crate::base::{Error, Result, is_same_name, is_windows_device};
-use crate::model::Scenario;
+use meanwhile_study::internal::{Result, is_same_name, is_windows_device};
+use meanwhile_study::{Error, Scenario};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -26,7 +26,7 @@ impl OutputFile {
         others: impl IntoIterator<Item = &'a PathBuf>,
     ) -> Result<Self> {
         let file = Self::open(path).map_err(|error| Error::file("write", path, &error))?;
-        let inputs = scenario.params.0.iter().flat_map(|param| &param.files).map(PathBuf::from);
+        let inputs = scenario.params.list.iter().flat_map(|param| &param.files).map(PathBuf::from);
         let is_target = |other: PathBuf| {
             file.draft.as_ref().is_some_and(|(_, target)| {
                 full_path(&other).is_ok_and(|other| is_same_name(&other, target))

@@ -3,9 +3,9 @@
 //! An agent's route is the resources that serve it, or that it gives up on, in order. Stores and
 //! containers are no part of it: what moves through those is items.
 
-use crate::base::kind_of;
 use meanwhile::Time;
 use meanwhile::trace::{Event, EventKind};
+use meanwhile_study::internal::kind_of;
 use std::collections::{BTreeMap, HashMap};
 
 /// Any more share the last place.

@@ -13,7 +13,7 @@ mod trace_clock;
 mod trace_file;
 mod units;
 
-pub(crate) use agents::{AgentLog, AgentRow, AgentTable};
+pub(crate) use agents::{AgentLog, AgentTable};
 pub(crate) use excerpts::{Excerpt, Part};
 pub(crate) use file::OutputFile;
 pub(crate) use flow::{Fate, Link, Place};

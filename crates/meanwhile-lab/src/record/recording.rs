@@ -6,10 +6,10 @@ use super::excerpts::{Excerpt, Excerpts};
 use super::replay::Replay;
 use super::stretches::Tracker;
 use super::timeline::Timeline;
-use crate::base::{Error, List, Result};
-use crate::model::Scenario;
 use meanwhile::trace::Event;
 use meanwhile::{Report, Sim, Time};
+use meanwhile_study::internal::Result;
+use meanwhile_study::{Error, Scenario};
 use std::cell::RefCell;
 use std::ops::Range;
 use std::rc::Rc;
@@ -101,7 +101,7 @@ impl Recording {
         let excerpts = excerpts.map(|excerpts| excerpts.finish(&tracker, now));
         (
             (excerpts.unwrap_or_default(), replay.map(|it| it.finish(&mut tracker.open(now), now))),
-            written.filter_map(Result::err).list(),
+            written.filter_map(Result::err).collect(),
         )
     }
 }

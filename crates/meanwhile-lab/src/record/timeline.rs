@@ -6,10 +6,10 @@
 use super::OutputFile;
 use super::stretches::{Activity, Edge, Ending, Stretch, Tracker};
 use super::trace_file::{TraceFile, When};
-use crate::base::{Error, Result};
-use crate::model::Scenario;
 use meanwhile::Time;
 use meanwhile::trace::{Event, EventKind};
+use meanwhile_study::internal::Result;
+use meanwhile_study::{Error, Scenario};
 use serde_json::{Number, Value, json};
 use std::collections::HashMap;
 use std::fmt::Arguments;
@@ -42,7 +42,7 @@ struct Thread {
 
 impl Timeline {
     pub(super) fn new(file: OutputFile, scenario: &Scenario) -> Self {
-        let file = TraceFile::new(file, scenario.program.unit, scenario.settings.until);
+        let file = TraceFile::new(file, scenario.model.unit, scenario.settings.until);
         let about = scenario.document("meanwhile-timeline", VERSION);
         let (threads, counters) = Default::default();
         let mut timeline = Self { file, about, async_pairs: 0, threads, ended: None, counters };

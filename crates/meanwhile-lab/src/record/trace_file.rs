@@ -2,8 +2,8 @@
 
 use super::OutputFile;
 use super::trace_clock::TraceClock;
-use crate::base::Result;
 use meanwhile::{Time, TimeUnit};
+use meanwhile_study::internal::Result;
 use serde_json::{Value, json};
 use std::fmt::Arguments;
 use std::fs::File;

@@ -1,6 +1,5 @@
 //! Numbers for a resource's like units, so that a log can say which was held.
 
-use crate::base::List;
 use meanwhile::trace::{Event, EventKind};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
@@ -38,7 +37,7 @@ impl UnitNumbers {
                 pool.issued += u64::from(pool.free.is_empty());
                 pool.free.pop().map_or(pool.issued, |Reverse(number)| number)
             };
-            let numbers = (0..count).map(|_| next()).list();
+            let numbers = (0..count).map(|_| next()).collect::<Vec<_>>();
             pool.held.entry(key).or_default().push(numbers.clone());
             return Some(numbers);
         }

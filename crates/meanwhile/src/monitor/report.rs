@@ -5,6 +5,7 @@ use super::registry::Registry;
 use super::{Cause, MetricInfo, Part, Statistic, Summary, Warning, unfinished};
 use crate::inspect::{Deadlock, deadlocks};
 use crate::kernel::{Kernel, current};
+use crate::param::ParamList;
 use crate::time::{ClockTime, Time, TimeUnit};
 use std::ops::Range;
 
@@ -71,6 +72,7 @@ impl Report {
             warnings.push(Warning::new(Cause::ClosingIgnored, UNHEEDED));
         }
         warnings.extend(kernel.warnings());
+        warnings.extend(ParamList::of(kernel).warnings());
         let report = Self {
             periods,
             time: now,

@@ -120,7 +120,9 @@ impl FromStr for ClockTime {
                 return Err("is not a clock time");
             }
             let Day { form, number } = day.unwrap_or_default();
-            Ok(Self::new(form, number, hour.map_or(Duration::ZERO, |hour| hour.time)))
+            // It is shown, and so stored, to the second.
+            let time = Duration::from_secs(hour.map_or(0, |hour| hour.time.as_secs()));
+            Ok(Self::new(form, number, time))
         };
         read(&lowered).map_err(|why| {
             let mend = "Write it like 06:00, Mon 06:00 or 2026-03-07 06:00";

@@ -5,7 +5,7 @@ mod clock;
 mod clock_time;
 mod delay;
 mod exact;
-pub(crate) mod reading;
+pub mod reading;
 mod rounding;
 mod scaling;
 mod ticks;

@@ -2,7 +2,6 @@
 
 use super::command::Breakpoint;
 use super::{names, parameters};
-use crate::base::List;
 use meanwhile::{AgentLabel, Report, Sim, Time};
 use std::cell::LazyCell;
 
@@ -130,7 +129,7 @@ fn so_far(why: String) -> String {
 /// Every metric and live parameter.
 pub(super) fn values(sim: &Sim) -> names::Named<Option<f64>> {
     let live = parameters::all(sim).into_iter().map(|(name, live)| (name, Some(live.number())));
-    sim.report().metrics().into_iter().chain(live).list()
+    sim.report().metrics().into_iter().chain(live).collect()
 }
 
 fn value_of(name: &str, report: &Report, sim: &Sim) -> Option<f64> {

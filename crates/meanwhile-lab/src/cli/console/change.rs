@@ -2,9 +2,9 @@
 
 use super::command::Change;
 use super::{names, parameters};
-use crate::base::counted;
 use crate::model::keys;
 use meanwhile::Sim;
+use meanwhile_study::internal::counted;
 
 impl Change {
     /// Makes the change and says what came of it, or refuses and changes nothing. The outer error is

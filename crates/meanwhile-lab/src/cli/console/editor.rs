@@ -4,9 +4,10 @@ use super::command::KEY_NAMES;
 use super::parse::first_word;
 use super::session::Session;
 use super::{breakpoints, help, names, parameters};
-use crate::base::{Error, ErrorKind, List, Result};
 use crate::cli::terminal::remark;
 use meanwhile::Sim;
+use meanwhile_study::internal::Result;
+use meanwhile_study::{Error, ErrorKind};
 use rustyline::completion::Completer;
 use rustyline::config::{Behavior, CompletionType, Config};
 use rustyline::error::ReadlineError;
@@ -98,10 +99,11 @@ impl Completer for Completion {
 /// followed by more ends in a space.
 fn choices<'a>(line: &'a str, sim: &Sim) -> (&'a str, Vec<String>) {
     fn names_of<T>(things: names::Named<T>, suffix: &str) -> Vec<String> {
-        things.into_iter().map(|(name, _)| name + suffix).list()
+        things.into_iter().map(|(name, _)| name + suffix).collect()
     }
-    let words = |words: &[&str]| words.iter().map(ToString::to_string).list();
-    let commands = |suffix| help::topics().map(|topic| [topic.name(), suffix].concat()).list();
+    let words = |words: &[&str]| words.iter().map(ToString::to_string).collect::<Vec<_>>();
+    let commands =
+        |suffix| help::topics().map(|topic| [topic.name(), suffix].concat()).collect::<Vec<_>>();
     let (word, rest) = first_word(line);
     if word == line {
         return (line, commands(" "));
@@ -114,7 +116,7 @@ fn choices<'a>(line: &'a str, sim: &Sim) -> (&'a str, Vec<String>) {
         "resources" => names_of(names::resources(sim), ""),
         "set" | "params" => names_of(parameters::all(sim), " "),
         "metrics" => names_of(sim.report().metrics(), ""),
-        "report" => sim.report().monitors.into_iter().map(|monitor| monitor.name).list(),
+        "report" => sim.report().monitors.into_iter().map(|monitor| monitor.name).collect(),
         "run" => words(&["for ", "forever", "until "]),
         "trace" => words(&["on", "off"]),
         "delete" => words(&["all"]),
@@ -133,7 +135,7 @@ fn choices<'a>(line: &'a str, sim: &Sim) -> (&'a str, Vec<String>) {
 /// Names alone until a `#` is typed, since thousands of agents may share one.
 fn agents(sim: &Sim, typed: &str) -> Vec<String> {
     match typed.contains('#') {
-        true => sim.agents().iter().map(names::label).list(),
+        true => sim.agents().iter().map(names::label).collect(),
         false => names::agent_names(&sim.agents()),
     }
 }

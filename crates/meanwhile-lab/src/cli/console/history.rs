@@ -2,10 +2,10 @@
 
 use super::command::Change;
 use super::stop_key::StopKey;
-use crate::base::{Error, ErrorKind, Result};
 use crate::cli::terminal::Diversion;
-use crate::model::{Heartbeat, Run, Scenario};
 use meanwhile::{Outcome, Sim, Time};
+use meanwhile_study::internal::{Heartbeat, Result, Run};
+use meanwhile_study::{Error, ErrorKind, Scenario};
 
 /// A place in a run. The count of resumes tells apart the places within one instant.
 #[derive(Clone, Copy, PartialEq)]

@@ -2,9 +2,9 @@
 
 use super::editor::Editor;
 use super::session::Session;
-use crate::base::{Error, ErrorKind, Result, counted};
 use crate::cli::terminal::{exit_on_signals, print, remark, report_error, take_interrupt};
-use crate::model::Scenario;
+use meanwhile_study::internal::{Result, counted};
+use meanwhile_study::{Error, ErrorKind, Scenario};
 use std::cell::RefCell;
 use std::io::{self, BufRead, IsTerminal};
 use std::rc::Rc;

@@ -5,9 +5,9 @@ use super::command::{Filter, Listing};
 use super::history::History;
 use super::names::{numbered, plain, some_of};
 use super::parameters;
-use crate::base::{List, counted};
 use meanwhile::inspect::{Snapshot, Waitable, WaitableKind};
 use meanwhile::{AgentLabel, Report, Time};
+use meanwhile_study::internal::counted;
 use std::cell::LazyCell;
 
 const ROWS_AT_FIRST: usize = 30;
@@ -150,7 +150,7 @@ impl Rows {
         let more = self.matched - self.rows.len();
         let more = (more > 0)
             .then(|| format!("and {more} more. Add part of a name to see fewer, or `all`."));
-        self.rows.iter().map(line).chain(more).list()
+        self.rows.iter().map(line).chain(more).collect()
     }
 }
 
@@ -164,6 +164,6 @@ fn state(waitable: &Waitable) -> String {
         list("held by", &waitable.holders),
         list("awaited by", &waitable.waiters),
     ];
-    let parts = parts.into_iter().filter(|part| !part.is_empty()).list();
+    let parts = parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>();
     if parts.is_empty() { "nobody waits".to_owned() } else { parts.join("; ") }
 }

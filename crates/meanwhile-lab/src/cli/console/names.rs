@@ -1,7 +1,7 @@
 //! Finding the model's things by the names that people type.
 
-use crate::base::{List, distinct, first_few};
 use meanwhile::{Agent, Resource, Signal, Sim};
+use meanwhile_study::internal::{distinct, first_few};
 use std::collections::HashMap;
 use std::fmt::Display;
 
@@ -45,7 +45,7 @@ pub(super) fn numbered<T>(things: impl IntoIterator<Item = (String, T)>) -> Name
         1 => (name, thing),
         nth => (format!("{name}#{nth}"), thing),
     };
-    things.into_iter().map(number).list()
+    things.into_iter().map(number).collect()
 }
 
 pub(super) fn signals(sim: &Sim) -> Named<Signal> {
@@ -71,7 +71,7 @@ pub(super) fn find<T>(
     }
     let (found, others): (Vec<_>, Vec<_>) =
         things.into_iter().partition(|(name, _)| answers_to(name, typed));
-    only(noun, typed, found, || others.into_iter().map(|(name, _)| name).list())
+    only(noun, typed, found, || others.into_iter().map(|(name, _)| name).collect())
 }
 
 /// The one living agent that `typed` names, with its label. A bare number will do.
@@ -81,13 +81,13 @@ pub(super) fn find_agent(sim: &Sim, typed: &str) -> Result<(String, Agent), Stri
         typed.parse() == Ok(number) || is_agent(&agent.name(), number, typed)
     };
     let (found, others): (Vec<_>, Vec<_>) = sim.agents().into_iter().partition(is_meant);
-    let found = found.into_iter().map(|agent| (label(&agent), agent)).list();
+    let found = found.into_iter().map(|agent| (label(&agent), agent)).collect::<Vec<_>>();
     only("agent", typed, found, || agent_names(&others))
 }
 
 /// Sorted, each once.
 pub(super) fn agent_names(agents: &[Agent]) -> Vec<String> {
-    distinct(agents.iter().map(Agent::name).list())
+    distinct(agents.iter().map(Agent::name))
 }
 
 fn only<T>(

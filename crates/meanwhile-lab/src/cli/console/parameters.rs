@@ -1,7 +1,6 @@
 //! Live parameters: the numbers and truth values that a model keeps in a `Watched`.
 
 use super::names::{Named, numbered};
-use crate::base::{List, sort_by};
 use meanwhile::{Sim, Watched};
 
 pub(super) trait Parameter {
@@ -24,7 +23,7 @@ impl Parameter for Watched<bool> {
     }
 
     fn assign(&self, text: &str) -> Result<(), String> {
-        self.set(crate::model::truth(text).ok_or("true or false")?);
+        self.set(meanwhile_study::internal::truth(text).ok_or("true or false")?);
         Ok(())
     }
 }
@@ -51,7 +50,7 @@ macro_rules! parameters {
         pub(super) fn all(sim: &Sim) -> Named<Box<dyn Parameter>> {
             let mut all = of_type::<bool>(sim);
             $(all.extend(of_type::<$type>(sim));)*
-            sort_by(&mut all, |a, b| a.0.cmp(&b.0));
+            all.sort_by(|a, b| a.0.cmp(&b.0));
             numbered(all)
         }
     };
@@ -72,5 +71,5 @@ where
 {
     let named =
         |value: Watched<T>| (value.name().to_owned(), Box::new(value) as Box<dyn Parameter>);
-    sim.watched().into_iter().map(named).list()
+    sim.watched().into_iter().map(named).collect()
 }

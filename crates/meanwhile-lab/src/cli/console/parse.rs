@@ -4,8 +4,8 @@ use super::command::{
     Breakpoint, COMPARISONS, Change, Command, Filter, KEY_NAMES, Listing, Target,
 };
 use super::help;
-use crate::data::{Clock, parse_time};
 use crate::model::Key;
+use meanwhile_study::internal::{Clock, parse_time};
 
 const LONGEST_LINE: usize = 1_000;
 

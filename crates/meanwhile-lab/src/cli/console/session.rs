@@ -8,11 +8,10 @@ use super::stop_key::StopKey;
 use super::tap::Tap;
 use super::travel::{Aim, Halt, Journey};
 use super::{help, listing, names};
-use crate::base::{Error, ErrorKind, List, Result, Stream, counted};
 use crate::cli::terminal::{as_routed, print, take_interrupt, warn};
-use crate::data::Clock;
-use crate::model::{Scenario, deadlock_error};
 use meanwhile::{Sim, Time};
+use meanwhile_study::internal::{Clock, Result, Stream, counted, deadlock_error};
+use meanwhile_study::{Error, ErrorKind, Scenario};
 use std::rc::Rc;
 
 /// Ctrl-C is looked for between such blocks of a listing.
@@ -42,7 +41,7 @@ impl Session {
     }
 
     pub(super) fn model_name(&self) -> &str {
-        &self.history.scenario.program.name
+        &self.history.scenario.model.name
     }
 
     pub(super) fn greeting(&self) -> String {
@@ -223,7 +222,7 @@ impl Session {
         let changes = forgotten.iter().filter_map(|entry| {
             Some(format!("`{}` at {}", entry.change.as_ref()?, entry.place.time))
         });
-        match &changes.list()[..] {
+        match &changes.collect::<Vec<_>>()[..] {
             [] => print(format_args!("Back at {}.", self.moment())),
             changes => print(format_args!(
                 "Back at {}. Undone: {}.",
@@ -239,7 +238,7 @@ impl Session {
         let others = report
             .monitors
             .extract_if(.., |monitor| !names::plain(&monitor.name).contains(&wanted));
-        let others = others.map(|monitor| monitor.name).list();
+        let others = others.map(|monitor| monitor.name).collect::<Vec<_>>();
         if report.monitors.is_empty() && !others.is_empty() {
             return Err(Error::input(names::unknown("monitor", text, &others)));
         }

@@ -1,9 +1,10 @@
 //! Lets the user stop a long command, with any key or with Ctrl-C.
 
-use crate::base::{Error, ErrorKind, Result};
-use crate::cli::terminal::{Keyboard, take_interrupt};
-use filedescriptor::FileDescriptor;
-use std::io::{self, Write};
+use crate::cli::terminal::{Keyboard, copy_of_stderr, take_interrupt};
+use meanwhile_study::internal::Result;
+use meanwhile_study::{Error, ErrorKind};
+use std::fs::File;
+use std::io::Write;
 use std::time::{Duration, Instant};
 
 /// Keys typed during a shorter command are left for the next prompt.
@@ -14,12 +15,12 @@ pub(super) struct StopKey {
     is_interactive: bool,
     keyboard: Option<Keyboard>,
     /// A copy of standard error, which a replay does not silence.
-    screen: Option<FileDescriptor>,
+    screen: Option<File>,
 }
 
 impl StopKey {
     pub(super) fn new(is_interactive: bool) -> Self {
-        let screen = FileDescriptor::dup(&io::stderr()).ok();
+        let screen = copy_of_stderr().ok();
         Self { began: Instant::now(), is_interactive, keyboard: None, screen }
     }
 

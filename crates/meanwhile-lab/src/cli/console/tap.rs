@@ -1,10 +1,11 @@
 //! Listens to a run's events, for the trace and to learn who ran.
 
 use super::names::plain;
-use crate::base::{Error, Result};
 use crate::cli::terminal::print;
 use meanwhile::trace::{Event, EventKind};
 use meanwhile::{AgentLabel, Sim};
+use meanwhile_study::Error;
+use meanwhile_study::internal::Result;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 

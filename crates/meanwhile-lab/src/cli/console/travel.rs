@@ -3,9 +3,8 @@
 use super::breakpoints::Breakpoints;
 use super::stop_key::StopKey;
 use super::tap::Tap;
-use crate::base::Result;
-use crate::model::{Heartbeat, Run};
 use meanwhile::{AgentLabel, ErrorKind, Outcome, Time};
+use meanwhile_study::internal::{Heartbeat, Result, Run};
 use std::rc::Rc;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -1,11 +1,12 @@
 //! `console`: step through a run, look into it and change it.
 
 use super::input::obey_input;
-use crate::base::Result;
 use crate::cli::terminal::show_log_lines;
 use crate::cli::verb::Verb;
-use crate::model::{Flag, Scenario};
+use crate::model::{Flag, Program};
 use clap::ArgMatches;
+use meanwhile_study::Scenario;
+use meanwhile_study::internal::Result;
 
 pub(crate) const VERB: Verb = Verb {
     name: "console",
@@ -17,7 +18,7 @@ pub(crate) const VERB: Verb = Verb {
 const ECHO: Flag =
     Flag::switch("echo", "Print each line of a script after the prompt, as if it had been typed");
 
-fn run(scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
+fn run(_: &Program, scenario: &Scenario, matches: &ArgMatches) -> Result<()> {
     show_log_lines();
     obey_input(scenario, ECHO.is_given(matches))
 }

@@ -2,16 +2,38 @@
 //! noticed, ends the process.
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 
-static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
+/// On Unix the signal's own handler sets this, so that an interrupt is not missed as the program ends.
+static IS_PENDING: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+/// Whether another would be the second.
+static HAS_HAD_ONE: AtomicBool = AtomicBool::new(false);
 
-/// From now on, an interrupt waits to be taken. A handler of the user's own stays in place.
+/// From now on, an interrupt waits to be taken. A handler of the user's own is still called.
+#[cfg(unix)]
+pub(crate) fn catch_interrupts() {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGHUP]) else {
+        return;
+    };
+    for signal in [SIGINT, SIGTERM, SIGHUP] {
+        let _ = signal_hook::flag::register(signal, Arc::clone(&IS_PENDING));
+    }
+    std::thread::spawn(move || signals.forever().for_each(|_| exit_if_second()));
+}
+
+#[cfg(windows)]
 pub(crate) fn catch_interrupts() {
     let _ = ctrlc::set_handler(interrupt);
 }
 
 pub(super) fn interrupt() {
-    if IS_INTERRUPTED.swap(true, Ordering::Relaxed) {
+    exit_if_second();
+    IS_PENDING.store(true, Ordering::Relaxed);
+}
+
+fn exit_if_second() {
+    if HAS_HAD_ONE.swap(true, Ordering::Relaxed) {
         super::raw_mode::restore_terminal();
         std::process::exit(130);
     }
@@ -19,7 +41,8 @@ pub(super) fn interrupt() {
 
 /// Whether there has been an interrupt since the last call.
 pub(crate) fn take_interrupt() -> bool {
-    IS_INTERRUPTED.swap(false, Ordering::Relaxed)
+    HAS_HAD_ONE.store(false, Ordering::Relaxed);
+    IS_PENDING.swap(false, Ordering::Relaxed)
 }
 
 /// For a program that waits for input and has nothing to save: from now on a signal to terminate

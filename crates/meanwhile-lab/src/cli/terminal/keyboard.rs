@@ -1,13 +1,14 @@
 //! Keys as they are pressed, or as they come down a pipe.
 
 use super::raw_mode::{enter_raw_mode, restore_terminal};
-use crate::base::{Error, ErrorKind, Receiver, Result, Sender, channel};
 use crate::model::Key;
 use crossterm::event::{self, Event, KeyCode, KeyEvent, KeyModifiers};
+use meanwhile_study::internal::Result;
+use meanwhile_study::{Error, ErrorKind};
 use std::io::{self, IsTerminal, Read};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::RecvTimeoutError;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -27,7 +28,7 @@ pub(crate) struct Keyboard {
 
 impl Keyboard {
     pub(crate) fn open() -> Result<Self> {
-        let (sender, keys) = channel(TYPE_AHEAD);
+        let (sender, keys) = sync_channel(TYPE_AHEAD);
         if !io::stdin().is_terminal() {
             thread::spawn(move || read_pipe(&sender));
             return Ok(Self { keys: Some(keys), terminal_reader: None });
@@ -86,7 +87,7 @@ impl Drop for Keyboard {
     }
 }
 
-fn read_terminal(keys: &Sender<Press>, is_wanted: &AtomicBool) -> io::Result<()> {
+fn read_terminal(keys: &SyncSender<Press>, is_wanted: &AtomicBool) -> io::Result<()> {
     while is_wanted.load(Ordering::Relaxed) {
         if !event::poll(POLL)? {
             continue;
@@ -112,7 +113,7 @@ fn read_terminal(keys: &Sender<Press>, is_wanted: &AtomicBool) -> io::Result<()>
             _ => None,
         };
         // Blocking on a full buffer would leave Ctrl-C unread.
-        keys.offer(key);
+        let _ = keys.try_send(key);
     }
     Ok(())
 }
@@ -125,7 +126,7 @@ fn has_control(code: KeyCode, modifiers: KeyModifiers, is_windows: bool) -> bool
     modifiers.contains(KeyModifiers::CONTROL) && !is_alt_gr
 }
 
-fn read_pipe(keys: &Sender<Press>) {
+fn read_pipe(keys: &SyncSender<Press>) {
     let mut pending = Vec::new();
     for byte in io::stdin().lock().bytes().map_while(Result::ok) {
         pending.push(byte);
@@ -143,7 +144,7 @@ fn read_pipe(keys: &Sender<Press>) {
             Some(character) if !character.is_control() => Key::Char(character),
             _ => continue,
         };
-        if !keys.send(Some(key)) {
+        if keys.send(Some(key)).is_err() {
             return;
         }
     }

@@ -1,11 +1,10 @@
 //! Results go to standard output and all else to standard error. Neither panics on a closed pipe.
 
-use crate::base::{Error, ErrorKind, Result, Stream, failed_print};
 use anstyle::{AnsiColor, Style};
-use filedescriptor::{FileDescriptor, StdioDescriptor};
 use meanwhile::{trace, tracing_subscriber};
+use meanwhile_study::internal::{Result, Stream, failed_print};
+use meanwhile_study::{Error, ErrorKind};
 use std::fmt::Display;
-use std::fs::File;
 use std::io::{self, Write};
 use std::sync::OnceLock;
 
@@ -86,51 +85,6 @@ pub(crate) fn hush_printing_panics() {
             earlier(panic);
         }
     }));
-}
-
-/// Sends what a model prints elsewhere, until this is dropped. It works on the file descriptor, so
-/// models can use plain `println!`.
-pub(crate) struct Diversion {
-    stream: StdioDescriptor,
-    original: FileDescriptor,
-}
-
-impl Diversion {
-    pub(crate) fn to_stderr() -> Result<Self> {
-        Self::of(StdioDescriptor::Stdout, FileDescriptor::dup(&io::stderr()))
-    }
-
-    pub(crate) fn to_nowhere() -> Result<Self> {
-        Self::of(StdioDescriptor::Stdout, nowhere())
-    }
-
-    /// The others divert standard output.
-    pub(crate) fn of_stderr_to_nowhere() -> Result<Self> {
-        Self::of(StdioDescriptor::Stderr, nowhere())
-    }
-
-    fn of(stream: StdioDescriptor, target: filedescriptor::Result<FileDescriptor>) -> Result<Self> {
-        let _ = io::stdout().flush();
-        let original = target.and_then(|to| FileDescriptor::redirect_stdio(&to, stream));
-        original.map(|original| Self { stream, original }).map_err(|error| {
-            Error::new(
-                ErrorKind::System,
-                format_args!("cannot redirect the model's output: {error}"),
-            )
-        })
-    }
-}
-
-fn nowhere() -> filedescriptor::Result<FileDescriptor> {
-    let path = if cfg!(windows) { "NUL" } else { "/dev/null" };
-    Ok(FileDescriptor::new(File::options().write(true).open(path)?))
-}
-
-impl Drop for Diversion {
-    fn drop(&mut self) {
-        let _ = io::stdout().flush();
-        let _ = FileDescriptor::redirect_stdio(&self.original, self.stream);
-    }
 }
 
 /// Shows a model's `tracing` lines on standard error, unless it has a subscriber of its own.

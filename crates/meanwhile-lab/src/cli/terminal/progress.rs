@@ -13,13 +13,13 @@ const REDRAW_AFTER: Duration = Duration::from_millis(40);
 const BAR_CELLS: usize = 30;
 
 /// Clears its line when it is dropped.
-pub(crate) struct Progress {
+pub(crate) struct ProgressBar {
     began: Instant,
     drawn: Option<Instant>,
     is_possible: bool,
 }
 
-impl Progress {
+impl ProgressBar {
     pub(crate) fn new() -> Self {
         let is_dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
         Self {
@@ -74,7 +74,7 @@ fn rough(seconds: f64) -> String {
     }
 }
 
-impl Drop for Progress {
+impl Drop for ProgressBar {
     fn drop(&mut self) {
         self.clear();
     }

@@ -2,7 +2,6 @@
 
 use super::layout::{Area, Layout, Point, count_text};
 use super::network::{Arrow, Network, Node, Role};
-use crate::base::List;
 use crate::page::text::{clipped, number, span};
 use crate::record::Link;
 use maud::{Markup, html};
@@ -48,8 +47,10 @@ fn towards(from: Point, to: Point, distance: f64) -> Point {
 fn line(network: &Network, arrow: &Arrow, points: &[Point], thickness: f64) -> Markup {
     let (mut points, text) = (points.to_vec(), |(x, y): Point| format!("{x:.1},{y:.1}"));
     points.dedup();
-    let (whole, last) =
-        (points.iter().copied().map(text).list().join(" "), points.len().saturating_sub(1));
+    let (whole, last) = (
+        points.iter().copied().map(text).collect::<Vec<_>>().join(" "),
+        points.len().saturating_sub(1),
+    );
     let mut heads = Vec::new();
     for (tip, before) in [(last, last.saturating_sub(1)), (0, 1)]
         .into_iter()

@@ -1,10 +1,10 @@
 //! Where each box and arrow goes: by `graphlay`, or where the model says.
 
 use super::network::{Arrow, Network, Node, Role};
-use crate::base::{List, distinct};
 use crate::page::text::brief;
 use crate::record::Link;
 use graphlay::{Direction, Edge, GraphBuilder, LayoutOptions, NodeId, RankConstraint, Size};
+use meanwhile_study::internal::distinct;
 
 /// What one step of a model's own positions comes to.
 const STEP: Point = (250.0, 150.0);
@@ -73,7 +73,7 @@ pub(super) fn count_text(arrow: &Arrow) -> String {
 }
 
 fn scopes(network: &Network) -> Vec<&str> {
-    distinct(network.nodes.iter().map(|node| &*node.scope).filter(|it| !it.is_empty()).list())
+    distinct(network.nodes.iter().map(|node| &*node.scope).filter(|it| !it.is_empty()))
 }
 
 /// The least step across that leaves room for an arrow between boxes that are side by side.
@@ -154,11 +154,12 @@ impl Layout {
                 centre: (it.center.x, it.center.y),
                 size: (it.size.width, it.size.height),
             })
-            .list();
-        let groups = scopes.into_iter().map(str::to_owned).zip(nodes.split_off(count)).list();
+            .collect::<Vec<_>>();
+        let groups =
+            scopes.into_iter().map(str::to_owned).zip(nodes.split_off(count)).collect::<Vec<_>>();
         let route = |route: &graphlay::EdgeRoute| {
             let label = route.label_anchor.or(route.points.get(route.points.len() / 2).copied())?;
-            Some((route.points.iter().map(|it| (it.x, it.y)).list(), (label.x, label.y)))
+            Some((route.points.iter().map(|it| (it.x, it.y)).collect(), (label.x, label.y)))
         };
         Some(Self {
             nodes,
@@ -182,7 +183,7 @@ impl Layout {
             });
             Area { centre, size: size(node) }
         };
-        let mut nodes = network.nodes.iter().map(area).list();
+        let mut nodes = network.nodes.iter().map(area).collect::<Vec<_>>();
         let step = if is_narrow { (closest_columns(&nodes), PHONE_ROW) } else { STEP };
         nodes.iter_mut().for_each(|it| it.centre = (it.centre.0 * step.0, it.centre.1 * step.1));
         let route = |arrow: &Arrow| {
@@ -216,8 +217,8 @@ impl Layout {
             (scope.to_owned(), Area::around(members.flat_map(|(area, _)| area.corners()), 26.0))
         };
         Self {
-            arrows: network.arrows.iter().map(route).list(),
-            groups: scopes(network).into_iter().map(group).list(),
+            arrows: network.arrows.iter().map(route).collect(),
+            groups: scopes(network).into_iter().map(group).collect(),
             nodes,
         }
     }

@@ -1,6 +1,5 @@
 //! A run's flow as the boxes and arrows that are worth drawing.
 
-use crate::base::{List, distinct, sort_by};
 use crate::model::Program;
 use crate::page::findings::bottleneck;
 use crate::page::parts::Parts;
@@ -8,6 +7,7 @@ use crate::page::text::clipped;
 use crate::record::{Fate, Link, Place, Replay};
 use meanwhile::Report;
 use meanwhile::monitor::Part;
+use meanwhile_study::internal::distinct;
 
 const MOST_ARROWS: usize = 150;
 /// Okabe and Ito's, and two more.
@@ -75,22 +75,21 @@ impl Network {
         // A route among two resources says nothing of an agent that never leaves.
         let is_resident = |kind: usize| {
             let own = || flow.arrows.iter().filter(move |(key, _)| key.3 == kind);
-            let stops = distinct(
-                own().filter(|(key, _)| key.2 == Link::Route).map(|(key, _)| key.1).list(),
-            );
+            let stops =
+                distinct(own().filter(|(key, _)| key.2 == Link::Route).map(|(key, _)| key.1));
             let visits: f64 = own().map(|(_, count)| count).sum();
             flow.kinds[kind].ended == 0
                 && stops.len() <= 2
                 && (visits > 2.0 * flow.kinds[kind].born as f64 || flow.kinds[kind].born == 1)
         };
-        let residents = (0..flow.kinds.len()).map(is_resident).list();
+        let residents = (0..flow.kinds.len()).map(is_resident).collect::<Vec<_>>();
         // Where there are too many kinds, those with one passing agent were never kinds.
         let home_of = |kind: usize| {
             let is_lone = flow.kinds[kind].born == 1 && flow.kinds[kind].ended == 1;
             Place::Home(flow.other_agents().filter(|_| is_lone).unwrap_or(kind))
         };
-        let homes = (0..flow.kinds.len()).map(home_of).list();
-        let mut left_over = flow.stops.iter().map(|it| it.left_over as f64).list();
+        let homes = (0..flow.kinds.len()).map(home_of).collect::<Vec<_>>();
+        let mut left_over = flow.stops.iter().map(|it| it.left_over as f64).collect::<Vec<_>>();
         let mut links = Vec::new();
         for (&(from, to, link, kind), &count) in &flow.arrows {
             let home = homes[kind];
@@ -114,7 +113,7 @@ impl Network {
         let stops = (0..flow.stops.len())
             .filter(|it| flow.stops[*it].lends || flow.stops[*it].stocks)
             .map(Place::Stop);
-        let places = distinct(links.iter().flat_map(|it| [it.0, it.1, it.3]).chain(stops).list());
+        let places = distinct(links.iter().flat_map(|it| [it.0, it.1, it.3]).chain(stops));
         let worst = bottleneck(report).and_then(|name| flow.find(name)).map(Place::Stop);
         let (mut kinds, mut taken) = (Vec::new(), Vec::new());
         let mut node = |place: Place| {
@@ -140,7 +139,7 @@ impl Network {
                 ),
             };
             let (scope, own) = name.rsplit_once('/').unwrap_or(("", name));
-            let looks = &program.defaults.looks;
+            let looks = &program.looks;
             let look = looks.get(name).or(looks.get(own)).cloned().unwrap_or_default();
             if matches!(place, Place::Home(_)) && !kinds.contains(&own) {
                 kinds.push(own);
@@ -177,10 +176,10 @@ impl Network {
                 is_bottleneck: worst == Some(place),
             }
         };
-        let nodes = places.iter().map(|place| node(*place)).list();
+        let nodes = places.iter().map(|place| node(*place)).collect::<Vec<_>>();
         let index = |place: Place| places.partition_point(|it| *it < place);
         let mut arrows = Vec::<Arrow>::new();
-        sort_by(&mut links, |a, b| (a.0, a.1, a.2, a.3).cmp(&(b.0, b.1, b.2, b.3)));
+        links.sort_by_key(|it| (it.0, it.1, it.2, it.3));
         for alike in links.chunk_by(|a, b| (a.0, a.1, a.2) == (b.0, b.1, b.2)) {
             let parts = alike
                 .chunk_by(|a, b| a.3 == b.3)
@@ -191,10 +190,10 @@ impl Network {
                 to: index(to),
                 link,
                 count: alike.iter().map(|it| it.4).sum(),
-                parts: parts.list(),
+                parts: parts.collect(),
             });
         }
-        sort_by(&mut arrows, |a, b| b.count.total_cmp(&a.count));
+        arrows.sort_by(|a, b| b.count.total_cmp(&a.count));
         let arrows_left_out = arrows.drain(arrows.len().min(MOST_ARROWS)..).count();
         Self { nodes, arrows, arrows_left_out, homes }
     }

@@ -3,8 +3,8 @@
 use super::drawing::drawing;
 use super::layout::Layout;
 use super::network::{Network, Role};
-use crate::base::{List, kind_of};
-use crate::model::{Program, Timing};
+use crate::model::Program;
+use crate::page::clock::OnPage;
 use crate::page::frame::data_block;
 use crate::page::parts::Parts;
 use crate::page::text::clipped;
@@ -12,6 +12,7 @@ use crate::record::{Ending, Link, Place, Replay, State};
 use maud::{Markup, PreEscaped, html};
 use meanwhile::Report;
 use meanwhile::monitor::Part;
+use meanwhile_study::internal::{Timing, kind_of};
 use serde_json::{Value, json};
 use std::collections::HashMap;
 
@@ -139,7 +140,7 @@ fn data(replay: &Replay, network: &Network, report: &Report) -> Value {
             let now = parts.current(Part::Items).or(parts.current(Part::Level));
             now.filter(|_| node.role == Role::Stock).map_or(0.0, |now| now - node.count)
         })
-        .list();
+        .collect::<Vec<_>>();
     let state = |State(time, stop, (capacity, broken, resting, level)): &State| {
         let node = network.find(Place::Stop(*stop))?;
         Some(json!([

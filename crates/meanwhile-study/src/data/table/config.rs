@@ -1,0 +1,126 @@
+//! Parameters from a file: TOML, or a sheet with a name and a value in each row.
+
+use std::path::Path;
+
+use toml::de::{DeTable, DeValue};
+
+use super::header::{Column, Header, Wanted};
+use crate::data::file::records::Records;
+use crate::data::file::source::read_text;
+use crate::data::file::text;
+use crate::data::file::text::same_name;
+use crate::data::{DataError, DataErrorKind, Format, Table};
+
+/// One name, and its values as they would be typed.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct Setting {
+    pub name: String,
+    pub values: Vec<String>,
+    /// The same as a number, or why a sheet leaves that in doubt.
+    pub number: Option<Result<String, DataError>>,
+    /// What a sheet's column of units says, if it has one.
+    pub unit: String,
+    /// Its line or row.
+    pub row: usize,
+}
+
+/// `known` are the names to look for, in telling how a sheet is laid out.
+pub fn read_config(path: &Path, known: &[&str]) -> Result<Vec<Setting>, DataError> {
+    parse_config(path, &text::load(path)?, known)
+}
+
+pub fn parse_config(path: &Path, bytes: &[u8], known: &[&str]) -> Result<Vec<Setting>, DataError> {
+    let has_type = |any: &[&str]| {
+        path.extension().is_some_and(|it| any.iter().any(|end| it.eq_ignore_ascii_case(end)))
+    };
+    read_text((path, bytes), &Format::new(), &|path, text| match from_toml(path, &text.content) {
+        parsed if has_type(&["toml"]) || (parsed.is_ok() && !has_type(&["csv", "tsv"])) => parsed,
+        _ => from_sheet(path, text, known),
+    })
+}
+
+fn from_toml(path: &Path, text: &str) -> Result<Vec<Setting>, DataError> {
+    let line = |offset: usize| text[..text.floor_char_boundary(offset)].matches('\n').count() + 1;
+    let refuse =
+        |offset, why: String| DataError::new(DataErrorKind::Value, path, why).in_row(line(offset));
+    let table = DeTable::parse(text).map_err(|error| {
+        let why =
+            format!("{}; write each line like servers = 3 or name = \"text\"", error.message());
+        refuse(error.span().map_or(0, |span| span.start), why)
+    })?;
+    let mut settings = Vec::new();
+    for (name, value) in table.get_ref() {
+        let items = match value.get_ref() {
+            DeValue::Array(items) => &items[..],
+            _ => std::slice::from_ref(value),
+        };
+        let mut values = Vec::new();
+        for item in items {
+            values.push(match item.get_ref() {
+                DeValue::String(text) => text.to_string(),
+                DeValue::Array(_) | DeValue::Table(_) => {
+                    let why = format!(
+                        "\"{}\" holds a table or a list of lists; give each parameter at the top",
+                        name.get_ref()
+                    );
+                    return Err(refuse(name.span().start, why));
+                }
+                _ => text[item.span()].replace('_', ""),
+            });
+        }
+        let row = line(name.span().start);
+        settings.push(Setting {
+            name: name.get_ref().to_string(),
+            values,
+            number: None,
+            unit: String::new(),
+            row,
+        });
+    }
+    Ok(settings)
+}
+
+fn from_sheet(path: &Path, text: &text::Text, known: &[&str]) -> Result<Vec<Setting>, DataError> {
+    let wanted = Wanted::All(known);
+    let mut header = Header::find(path, &text.content, wanted)?;
+    let mut records = Records::new(&text.content, header.separator);
+    (header.row, header.cells) = (0, vec!["parameter".to_owned(), "value".to_owned()]);
+    while let Some(row) = records.advance() {
+        if ["value", "values", "setting"].iter().any(|word| same_name(word, records.cell(1))) {
+            (header.row, header.cells) = (row, records.cells().map(str::to_owned).collect());
+        }
+        if header.row > 0 || known.iter().any(|name| same_name(name, records.cell(0))) {
+            break;
+        }
+    }
+    let column = |at: usize| Column::new(at.to_string(), &header.cells[at], at);
+    let units = header.cells.iter().position(|it| same_name(it, "unit") || same_name(it, "units"));
+    let table = Table::with_columns(
+        path,
+        text,
+        (&header, [0, 1].into_iter().chain(units).map(column).collect(), 2),
+        wanted,
+        &Format::new(),
+    )?;
+    if text.is_sheet
+        && !table.cells.column(0).any(|cell| known.iter().any(|name| same_name(name, cell)))
+    {
+        return Err(DataError::new(
+            DataErrorKind::Header,
+            path,
+            "names no parameter in its first column; put one in each row",
+        ));
+    }
+    let mut settings = Vec::new();
+    for row in table.rows() {
+        let (name, value) =
+            (row.text("0")?.to_owned(), row.text("1").map_err(DataError::without_format)?);
+        let number = row.normalised("1").map(String::from).map_err(DataError::without_format);
+        let values = (!value.is_empty()).then(|| value.to_owned()).into_iter().collect();
+        let number = Some(number).filter(|_| !value.is_empty());
+        let unit = units.map_or(Ok(""), |it| row.text(&it.to_string()))?.to_owned();
+        settings.push(Setting { name, values, number, unit, row: row.position() });
+    }
+    Ok(settings)
+}

@@ -1,0 +1,342 @@
+//! From a request to a study: checking it, taking up earlier results, and running the rest.
+
+use super::choosing::{chooses, looks_mistyped, suggest_metrics};
+use super::replays::check_replays;
+use super::runner::{Listener, Progress, Recorder, Workers, record, replicate};
+use super::stopping::StoppingRule;
+use super::{Experiment, Precision, Study};
+use crate::base::{Error, ErrorKind, Result, counted, distinct, pasteable, printable};
+use crate::model::Scenario;
+use crate::results::{
+    self, Goal, Header, Journal, Measured, Plan, Record, RunId, Runs, ScenarioHeader,
+};
+use meanwhile::Report;
+use std::collections::HashSet;
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::sync::Arc;
+
+/// The most periods, over all its scenarios, that a study can have.
+const MAX_PERIODS_IN_ALL: u64 = 20_000;
+/// A study of more runs than this is not worth finishing for a metric that looks mistyped.
+const LONG_STUDY: u64 = 200;
+
+/// A study that has been checked and laid out.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct Design {
+    header: Header,
+    scenarios: Vec<Scenario>,
+    workers: Workers,
+}
+
+impl Experiment {
+    /// Runs the study. A replication that fails does not stop the others, so look at
+    /// [`Study::failures`].
+    ///
+    /// # Errors
+    /// If a setting or a scenario is wrong or past a limit, or if the results file is from another
+    /// study, is in use or cannot be written.
+    pub fn run(&self) -> Result<Study, Error> {
+        self.run_with(|_| ControlFlow::Continue(()))
+    }
+
+    /// [`run`](Self::run), with a callback for progress and for cancelling.
+    ///
+    /// It is called on this thread, when a run has ended and about twenty times a second in any case. Once
+    /// it breaks, the runs under way are abandoned. The study then has those that had ended, and is not
+    /// [complete](Study::is_complete).
+    ///
+    /// ```
+    /// use meanwhile::prelude::*;
+    /// use meanwhile_study::Experiment;
+    /// use std::ops::ControlFlow;
+    ///
+    /// let experiment = Experiment::from_fn(|| counter("runs").increment()).replications(100_000);
+    /// let study = experiment.run_with(|progress| match progress.done < 10 {
+    ///     true => ControlFlow::Continue(()),
+    ///     false => ControlFlow::Break(()),
+    /// })?;
+    /// assert!(study.missing_runs() > 0);
+    /// # Ok::<(), meanwhile_study::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`run`](Self::run). Cancelling while a results file is still being checked is
+    /// [`ErrorKind::Interrupted`].
+    pub fn run_with(
+        &self,
+        mut on_progress: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Study, Error> {
+        self.settled()?.run_watched(&mut on_progress)
+    }
+
+    /// For a study whose runs are made elsewhere.
+    #[doc(hidden)]
+    pub fn checked_design(&self) -> Result<Design> {
+        let design = self.design()?;
+        design.check_scenarios().map(|()| design)
+    }
+
+    fn design(&self) -> Result<Design> {
+        if self.shard.is_some() && self.out.is_none() {
+            let flag = self.setting("out");
+            return Err(Error::input(format!("a shard needs a results file. Add {flag} FILE")));
+        } else if self.max_replications.is_some() && self.precision.is_empty() {
+            return Err(Error::input(format!(
+                "{} is the cap for {}. For a set number, use {}",
+                self.setting("max-replications"),
+                self.setting("precision"),
+                self.setting("replications")
+            )));
+        }
+        let (labels, scenarios): (Vec<_>, Vec<_>) = self.labelled_scenarios()?.into_iter().unzip();
+        let describe = |(label, scenario): (String, &Scenario)| ScenarioHeader {
+            label,
+            params: scenario.params.json(),
+        };
+        let mut header = Header {
+            model: self.base.model.name.clone(),
+            unit: self.base.model.unit.symbol().to_owned(),
+            settings: scenarios[0].settings_json(),
+            exact_period: self.base.measures.exact_period(),
+            scenarios: labels.into_iter().zip(&scenarios).map(describe).collect(),
+            files: Default::default(),
+            plan: self.plan(),
+        };
+        header.check().map_err(Error::input)?;
+        let periods = self.base.measures.periods(&self.base.settings) * scenarios.len() as u64;
+        if periods > MAX_PERIODS_IN_ALL {
+            return Err(Error::input(format!(
+                "the scenarios have {periods} periods in all, and the limit is {MAX_PERIODS_IN_ALL}. Make the \
+                 periods longer, or split the study"
+            )));
+        }
+        if self.out.is_some() || self.reuse.is_some() {
+            header.files = results::file_fingerprints(&scenarios)?;
+            header.plan.build = results::build_fingerprint();
+        }
+        if let Some((shard, out)) = self.shard.zip(self.out.as_deref()) {
+            header.plan.shard = Some(results::deal_in_use(&header, shard, out));
+        }
+        let runs = header.plan.most_replications() * scenarios.len() as u64;
+        Ok(Design { header, scenarios, workers: Workers::new(self.threads, runs)? })
+    }
+
+    fn plan(&self) -> Plan {
+        let cap = self.max_replications;
+        let replications =
+            self.replications.unwrap_or(Self::REPLICATIONS.min(cap.unwrap_or(u64::MAX)));
+        let mut goals = self.precision.iter().cloned().map(|(metric, precision)| {
+            let (Precision::Absolute(half_width) | Precision::Relative(half_width)) = precision;
+            let max_replications = cap.unwrap_or(Self::MAX_REPLICATIONS.max(replications));
+            let relative = matches!(precision, Precision::Relative(_));
+            Goal { metric, half_width, relative, max_replications }
+        });
+        let command = pasteable([self.base.model.word()].into_iter().chain(self.args()));
+        let Self { confidence, shard, .. } = *self;
+        let (precision, more_precision) = (goals.next(), goals.collect());
+        Plan {
+            replications,
+            precision,
+            more_precision,
+            confidence,
+            shard,
+            command,
+            build: None,
+            optimise: false,
+        }
+    }
+
+    fn run_watched(&self, watch: &mut Listener) -> Result<Study> {
+        let design = self.checked_design()?;
+        let header = &design.header;
+        let reused = self.reuse.as_deref().map(|path| design.reuse(path, watch)).transpose()?;
+        let opened = self.out.as_deref().map(|path| design.open(path, watch)).transpose()?;
+        let (mut journal, runs) = opened.unzip();
+        let mut runs = runs.unwrap_or_default();
+        let reused = reused.iter().flat_map(Runs::iter);
+        reused
+            .filter(|(_, run)| run.measured().is_some())
+            .for_each(|(id, run)| runs.insert(id, &run));
+
+        // Failures are tried again, so until then the rule must not count them.
+        let wanted = || header.run_ids(header.plan.most_replications());
+        let to_do: Vec<RunId> = wanted().filter(|id| runs.shape(*id).is_none()).collect();
+        let mut pending: HashSet<&RunId> = to_do.iter().filter(|id| runs.has(**id)).collect();
+        let mut rule = StoppingRule::new(header);
+        let total = wanted().count() as u64;
+        let mut done = total - to_do.len() as u64;
+        let (mut is_interrupted, mut has_checked) = (false, false);
+        if !rule.is_met(&runs, |id| pending.contains(&id))? {
+            design.workers.run((&design.scenarios, replicate), &to_do, &mut |ended| {
+                if let Some((id, record)) = ended {
+                    if let Some(journal) = journal.as_mut().filter(|_| runs.lacks(id, &record)) {
+                        journal.record(id, &record)?;
+                    }
+                    runs.insert(id, &record);
+                    pending.remove(&id);
+                    done += 1;
+                    if !has_checked
+                        && (0..header.scenarios.len())
+                            .all(|scenario| runs.shape(RunId { scenario, ..id }).is_some())
+                    {
+                        has_checked = true;
+                        self.check_early(&runs, total)?;
+                    }
+                }
+                let is_met = rule.is_met(&runs, |id| pending.contains(&id))?;
+                let total = rule.forecast().map_or(total, |guess| guess.clamp(done, total));
+                is_interrupted |= watch(Progress { done, total }).is_break();
+                Ok(!is_met && !is_interrupted)
+            })?;
+        }
+        journal.as_mut().map(Journal::sync).transpose()?;
+        let mut study =
+            Study::new(design.header.clone(), &runs, self.keeps_values, design.workers.threads)?;
+        study.headlines.clone_from(&self.base.model.headlines);
+        if self.expected.is_none() {
+            study.warnings.extend(study.check_measures(&self.base).err().map(|it| it.to_string()));
+            let left = counted(study.missing_runs(), "run");
+            let text =
+                format!("the study was cancelled with {left} to go, which the figures leave out");
+            study.warnings.extend((is_interrupted && study.missing_runs() > 0).then_some(text));
+        }
+        Ok(study)
+    }
+
+    /// Once one replication is whole. A metric that it lacks may only be rare.
+    fn check_early(&self, runs: &Runs, total: u64) -> Result<()> {
+        let Some((words, tell)) = self.expected.as_ref().filter(|it| !it.0.is_empty()) else {
+            return Ok(());
+        };
+        let known = distinct(runs.names());
+        for word in words.iter().filter(|word| !known.iter().any(|metric| chooses(word, metric))) {
+            let others = suggest_metrics(word, known.clone());
+            if word.contains(['+', '('])
+                || [" - ", " * ", " / "].iter().any(|sign| word.contains(sign))
+            {
+                return Err(Error::input(format!(
+                    "\"{word}\" is a formula, and {} only chooses metrics by name. Have the model record it \
+                     in a tally. {others}",
+                    self.setting("metric")
+                )));
+            } else if total > LONG_STUDY && looks_mistyped(word, &known) {
+                return Err(Error::input(format!(
+                    "the first run has no metric \"{word}\". {others}"
+                )));
+            }
+            tell(&format!("the first run has no metric \"{word}\". Going on, in case it is rare"));
+        }
+        Ok(())
+    }
+
+    /// Makes the runs of `study` again, each with a recorder. `take` gets each scenario's label, the
+    /// replication and its record, in one order however the study was made.
+    #[doc(hidden)]
+    pub fn record_again<R: Recorder>(
+        &self,
+        study: &Study,
+        mut take: impl FnMut(&str, u64, R::Record),
+        watch: &mut Listener,
+    ) -> Result<()> {
+        let design = self.design()?;
+        let ids = distinct(design.header.run_ids(study.replications()));
+        let mut progress = Progress { done: 0, total: ids.len() as u64 };
+        for ids in ids.chunks(design.workers.threads * 8) {
+            let mut lists = ids.iter().map(|_| Arc::default()).collect::<Vec<_>>();
+            design.workers.run((&design.scenarios, record::<R>), ids, &mut |ended| {
+                if let Some((id, rows)) = ended {
+                    lists[ids.partition_point(|other| *other < id)] = rows;
+                    progress.done += 1;
+                }
+                let interrupted = || {
+                    Error::new(ErrorKind::Interrupted, "interrupted before the agents were listed")
+                };
+                watch(progress).is_continue().then_some(true).ok_or_else(interrupted)
+            })?;
+            for (id, rows) in ids.iter().zip(lists) {
+                let rows = Arc::into_inner(rows).expect("the workers have ended");
+                take(&design.header.scenarios[id.scenario].label, id.replication, rows);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Study {
+    /// One run as a study, for its headlines and its periods.
+    #[doc(hidden)]
+    pub fn of_run(scenario: &Scenario, report: &Report) -> Result<Self> {
+        let mut header = Experiment::new(scenario.clone()).replications(1).design()?.header;
+        if let Some(start) = report.start {
+            header.settings.insert("start".to_owned(), start.to_string().into());
+        }
+        let (mut runs, replication) = (Runs::default(), scenario.settings.replication);
+        runs.insert(
+            RunId { scenario: 0, replication },
+            &Record::Measured(Measured::of(report, scenario)),
+        );
+        let mut study = Self::new(header, &runs, true, 1)?;
+        study.headlines.clone_from(&scenario.model.headlines);
+        Ok(study)
+    }
+}
+
+impl Design {
+    /// A mistake in the parameters is no failure of one replication, and is best known at once.
+    fn check_scenarios(&self) -> Result<()> {
+        let ids = self.header.run_ids(self.header.plan.replications);
+        let own = distinct(ids.map(|id| id.scenario));
+        self.workers.first_error(&own, &|index| {
+            let error = self.scenarios[index].start().err()?;
+            let label = printable(&self.header.scenarios[index].label);
+            (error.kind() == ErrorKind::Input).then(|| match self.scenarios.len() {
+                1 => error,
+                _ => Error::input(format!("in the scenario {label}: {error}")),
+            })
+        })
+    }
+
+    /// The results file, ready for more, and what it has.
+    fn open(&self, path: &Path, watch: &mut Listener) -> Result<(Journal, Runs)> {
+        let (mut journal, runs) = Journal::open(path, &self.header)?;
+        self.check_replays(path, &runs, watch)?;
+        journal.begin(&self.header)?;
+        Ok((journal, runs))
+    }
+
+    fn reuse(&self, path: &Path, watch: &mut Listener) -> Result<Runs> {
+        let Some(contents) = results::read_unlocked(path)? else { return Ok(Runs::default()) };
+        contents.header.check_against(&self.header, path)?;
+        self.check_replays(path, &contents.runs, watch)?;
+        Ok(contents.runs)
+    }
+
+    fn check_replays(&self, path: &Path, runs: &Runs, watch: &mut Listener) -> Result<()> {
+        check_replays((&self.header, &self.scenarios, &self.workers), (path, runs), watch)
+    }
+
+    /// Fails as going on from this results file would.
+    pub fn check_file(&self, path: &Path, watch: &mut Listener) -> Result<()> {
+        self.open(path, watch).map(drop)
+    }
+
+    /// Moves the runs of the shards in `folder` into the results file `out`, and sums up all that it then has.
+    pub fn gather(&self, folder: &Path, out: &Path, watch: &mut Listener) -> Result<Study> {
+        let files = results::files_in(folder)?;
+        let shards = results::merge(&files)?;
+        if let Some(shards) = &shards {
+            shards.header.check_against(&self.header, folder)?;
+            self.check_replays(folder, &shards.runs, watch)?;
+        }
+        let (mut journal, mut runs) = self.open(out, watch)?;
+        let shard_runs = shards.map(|shards| shards.runs).unwrap_or_default();
+        results::overlap(&self.header, &runs, &shard_runs, folder)?;
+        journal.absorb(&mut runs, shard_runs)?;
+        for file in files {
+            std::fs::remove_file(&file).map_err(|error| Error::file("remove", &file, &error))?;
+        }
+        Study::new(self.header.clone(), &runs, true, 1)
+    }
+}

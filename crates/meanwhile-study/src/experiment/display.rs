@@ -1,0 +1,135 @@
+//! Which of a study's metrics are shown, in what order, and under what names.
+
+use super::{Metric, Study};
+use crate::data::unit_named;
+use crate::model::Timing;
+use crate::stats::Estimate;
+use meanwhile::monitor::{Part, Statistic};
+use std::ops::Range;
+
+/// A metric as people see it.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct Shown {
+    /// Its index in every scenario.
+    pub place: usize,
+    /// The model's own words for it, if it is a headline.
+    pub label: Option<String>,
+    pub unit: String,
+    factor: f64,
+}
+
+impl Shown {
+    pub fn scaled(&self, estimate: Option<Estimate>) -> Option<Estimate> {
+        estimate.map(|Estimate { mean, half_width, n }| Estimate {
+            mean: mean * self.factor,
+            half_width: half_width.map(|it| it * self.factor),
+            n,
+        })
+    }
+
+    /// With its unit.
+    pub(crate) fn title(&self, metric: &Metric) -> String {
+        let name = self.label.as_ref().unwrap_or(&metric.name);
+        if self.unit.is_empty() { name.clone() } else { format!("{name} ({})", self.unit) }
+    }
+}
+
+impl Study {
+    /// The model's headlines, then its own monitors, then its resources'.
+    #[doc(hidden)]
+    pub fn shown(&self) -> Vec<Shown> {
+        let metrics = &self.scenarios[0].metrics;
+        let headline =
+            |metric: &Metric| self.headlines.iter().position(|it| it.metric == metric.name);
+        let mut places = (0..metrics.len())
+            .filter(|it| metrics[*it].is_headline || headline(&metrics[*it]).is_some())
+            .collect::<Vec<_>>();
+        let rank = |place: usize| {
+            (headline(&metrics[place]).unwrap_or(usize::MAX), metrics[place].info.owner.is_some())
+        };
+        places.sort_by_key(|it| rank(*it));
+        let shown = |place: usize| {
+            let (metric, own_unit) = (&metrics[place], &*self.header.unit);
+            let headline = headline(metric).map(|index| &self.headlines[index]);
+            let unit = match headline.map_or("", |it| &it.unit) {
+                "" if matches!(
+                    metric.info.statistic,
+                    Statistic::Within | Statistic::AtLeast(_)
+                ) =>
+                {
+                    "%"
+                }
+                "" | "%" if metric.is_time => own_unit,
+                unit => unit,
+            };
+            let factor = match unit_named(own_unit).zip(unit_named(unit)) {
+                Some((own, wanted)) if metric.is_time => {
+                    own.duration().div_duration_f64(wanted.duration())
+                }
+                _ if unit == "%" => 100.0,
+                _ => 1.0,
+            };
+            Shown {
+                place,
+                label: headline.map(|it| it.label.clone()),
+                unit: unit.to_owned(),
+                factor,
+            }
+        };
+        places.into_iter().map(shown).collect()
+    }
+
+    /// Those that are worth showing for each period.
+    #[doc(hidden)]
+    pub fn shown_by_period(&self) -> Vec<Shown> {
+        let mut shown = if self.periods.is_empty() { Vec::new() } else { self.shown() };
+        shown.retain(|it| {
+            let info = &self.scenarios[0].metrics[it.place].info;
+            let is_main = match (info.part, info.statistic) {
+                (_, Statistic::AtLeast(_)) => false,
+                (None | Some(Part::Utilisation), _) | (_, Statistic::Within) => true,
+                (Some(Part::Wait | Part::Queue | Part::Items | Part::Level), Statistic::Mean) => {
+                    info.class.is_none()
+                }
+                _ => false,
+            };
+            self.is_narrowed || it.label.is_some() || is_main
+        });
+        shown
+    }
+
+    #[doc(hidden)]
+    pub fn timing(&self) -> Timing {
+        let (settings, unit) =
+            (&self.header.settings, unit_named(&self.header.unit).unwrap_or_default());
+        let start = settings.get("start").and_then(|start| start.as_str()?.parse().ok());
+        Timing { unit, start }
+    }
+
+    /// Such as `60 to 120`, or `07:00 to 08:00`. Over a cycle of one day, it names no day.
+    #[doc(hidden)]
+    pub fn period_label(&self, period: &Range<f64>) -> String {
+        let (timing, length) = (self.timing(), period.end - period.start);
+        let cycle = self.header.setting("cycle");
+        let is_daily = cycle.is_some_and(|cycle| cycle * timing.unit_seconds() < 86_401.0);
+        let Some((from, to)) =
+            timing.clock(period.start, length).zip(timing.clock(period.end, length))
+        else {
+            return format!("{} to {}", period.start, period.end);
+        };
+        let [from, to] = [from, to].map(|time| time.to_string());
+        let hour = |text: &str| text.rsplit(' ').next().unwrap_or_default().to_owned();
+        let from = match cycle.is_some_and(|it| it * timing.unit_seconds() < 7.1 * 86_400.0) {
+            true => from.trim_start_matches("week 2 ").to_owned(),
+            false => from,
+        };
+        match is_daily {
+            true => format!("{} to {}", hour(&from), hour(&to)),
+            false if length * timing.unit_seconds() < 86_400.0 => {
+                format!("{from} to {}", hour(&to))
+            }
+            false => format!("{from} to {to}"),
+        }
+    }
+}

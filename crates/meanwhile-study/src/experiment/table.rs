@@ -1,0 +1,168 @@
+//! A study as a table for a terminal.
+
+use super::{ScenarioResult, Shown, Study};
+use crate::base::{aligned, counted, percent, printable};
+use crate::stats::{interval_cells, signed_cells};
+use std::fmt;
+
+/// How many metrics stand side by side in a table of periods.
+const ACROSS: usize = 4;
+
+impl fmt::Display for Study {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let header = &self.header;
+        let replications = counted(self.replications, "replication");
+        write!(f, "{}: {replications}", printable(&header.model))?;
+        if self.scenarios.len() > 1 {
+            write!(f, " of {} scenarios", self.scenarios.len())?;
+        }
+        write!(f, ", with {} confidence intervals", percent(header.plan.confidence))?;
+        if !self.is_complete() {
+            let gaps = [(self.failures.len(), "failed"), (self.missing.len(), "missing")];
+            let gaps = gaps.iter().filter(|(count, _)| *count > 0);
+            let gaps = gaps.map(|(count, fate)| format!("{} {fate}", counted(count, "run")));
+            write!(f, "\nIncomplete: {}", gaps.collect::<Vec<_>>().join(", "))?;
+        }
+        let rows = self.rows();
+        if rows.len() == 1 {
+            write!(f, "\nNothing was measured.")?;
+        } else {
+            write!(f, "\n\n{}", aligned("<>+>>++>+", &rows))?;
+        }
+        if rows.len() > 1 && self.scenarios.len() > 1 {
+            let first = printable(&self.scenarios[0].label);
+            write!(f, "\n\nDifferences are from {first}, paired by replication.")?;
+            write!(f, " * marks an interval that excludes zero.")?;
+        }
+        if rows[0].iter().any(|heading| heading == "pooled") {
+            write!(
+                f,
+                "\n\n\"mean\" is of each run's own figure, and \"pooled\" is of all their data together."
+            )?;
+        }
+        if self.scenarios.iter().any(ScenarioResult::flatters) {
+            write!(f, "\n! marks a figure that leaves out too many who were still inside.")?;
+        }
+        write!(f, "{}", self.period_tables())?;
+        if !self.warnings.is_empty() {
+            writeln!(f)?;
+        }
+        self.warnings.iter().try_for_each(|warning| write!(f, "\nWarning: {warning}"))
+    }
+}
+
+impl Study {
+    fn rows(&self) -> Vec<Vec<String>> {
+        let is_comparison = self.scenarios.len() > 1;
+        let mut rows = Vec::new();
+        for shown in self.shown() {
+            let title = shown.title(&self.scenarios[0].metrics[shown.place]);
+            if !is_comparison {
+                rows.push(row(title, &shown, &self.scenarios[0], false));
+                continue;
+            }
+            rows.push(vec![title]);
+            let is_base_in_doubt = self.scenarios[0].flatters;
+            rows.extend(
+                self.scenarios
+                    .iter()
+                    .map(|it| row(format!("  {}", it.label), &shown, it, is_base_in_doubt)),
+            );
+        }
+        let difference = if is_comparison { "difference" } else { "" };
+        let pooled = if rows.iter().any(|row| row.len() > 7) { "pooled" } else { "" };
+        rows.insert(
+            0,
+            ["", "mean", "", "n", difference, "", "", pooled].map(str::to_owned).to_vec(),
+        );
+        rows
+    }
+
+    /// The model's headlines, for a study of one run. Each line ends in a line feed, and so does the whole.
+    #[doc(hidden)]
+    pub fn headline_lines(&self) -> String {
+        let line = |shown: &Shown| {
+            let [value, _] =
+                interval_cells(shown.scaled(self.scenarios[0].metrics[shown.place].estimate));
+            Some(vec![shown.label.clone()?, value, shown.unit.clone()])
+        };
+        let rows = self.shown().iter().filter_map(line).collect::<Vec<_>>();
+        if rows.is_empty() { String::new() } else { aligned("<>+", &rows) + "\n\n" }
+    }
+
+    /// Each starts with a blank line.
+    #[doc(hidden)]
+    pub fn period_tables(&self) -> String {
+        let (mut text, shown) = (String::new(), self.shown_by_period());
+        let mut has_mark = false;
+        for scenario in self.scenarios.iter().filter(|_| !shown.is_empty()) {
+            text += "\n\nBy period";
+            if self.timing().start.is_none() {
+                text += &format!(" ({})", self.header.unit);
+            }
+            text += if self.replications > 1 { ", pooled" } else { "" };
+            if self.scenarios.len() > 1 {
+                text += &format!(", for {}", printable(&scenario.label));
+            }
+            for block in shown.chunks(ACROSS) {
+                let mut rows = vec![vec![String::new()]];
+                rows[0].extend(
+                    block
+                        .iter()
+                        .flat_map(|it| [it.title(&scenario.metrics[it.place]), String::new()]),
+                );
+                for (index, period) in self.periods.iter().enumerate() {
+                    let cells = |it: &Shown| {
+                        let metric = &scenario.metrics[it.place];
+                        let [value, mut width] = interval_cells(it.scaled(metric.periods[index]));
+                        if metric.is_cut_short(period) && metric.periods[index].is_some() {
+                            (width, has_mark) = (format!("{width} !").trim().to_owned(), true);
+                        }
+                        [value, width]
+                    };
+                    let mut row = vec![self.period_label(period)];
+                    row.extend(block.iter().flat_map(cells));
+                    rows.push(row);
+                }
+                // The hours after closing have nothing to say of most metrics.
+                let is_blank = |row: &Vec<String>| {
+                    row.iter().skip(1).step_by(2).all(|cell| cell == "no data" || cell == "0")
+                };
+                while rows.len() > 2 && rows.pop_if(|row| is_blank(row)).is_some() {}
+                text +=
+                    &format!("\n\n{}", aligned(&format!("<{}", ">+".repeat(block.len())), &rows));
+            }
+        }
+        if has_mark {
+            text += "\n\n! marks a period whose longest waits or stays outlast the run, and are left out. \
+                     Run on beyond it, or give a closing time.";
+        }
+        text
+    }
+}
+
+fn row(
+    label: String,
+    shown: &Shown,
+    scenario: &ScenarioResult,
+    is_base_in_doubt: bool,
+) -> Vec<String> {
+    let metric = &scenario.metrics[shown.place];
+    let is_timing = metric.can_flatter();
+    let mark = match metric.difference {
+        _ if is_timing && scenario.flatters => "!",
+        Some(difference) if difference.excludes_zero() && !(is_timing && is_base_in_doubt) => "*",
+        _ => "",
+    };
+    let mut row = vec![label];
+    row.extend(interval_cells(shown.scaled(metric.estimate)));
+    row.push(metric.estimate.map_or(0, |estimate| estimate.n).to_string());
+    row.extend(
+        metric.difference.map(|it| signed_cells(shown.scaled(Some(it)))).unwrap_or_default(),
+    );
+    row.push(mark.to_owned());
+    row.extend(
+        metric.other_pooled().into_iter().flat_map(|it| interval_cells(shown.scaled(Some(it)))),
+    );
+    row
+}

@@ -1,0 +1,108 @@
+//! What in a sample makes any fit to it doubtful.
+
+use super::number_text;
+use crate::base::counted;
+
+const FEW: usize = 30;
+
+/// The greatest round step of which every value is a multiple, or zero. `unit` is the model's, in
+/// seconds, since lengths are often rounded to seconds or minutes.
+pub(super) fn rounding_step(sorted: &[f64], sd: f64, unit: f64) -> f64 {
+    let round = (-9..=12).flat_map(|power| [1.0, 2.0, 2.5, 5.0].map(|it| it * 10_f64.powi(power)));
+    let clock = [1.0, 15.0, 30.0, 60.0, 300.0, 600.0, 900.0, 1_800.0, 3_600.0].map(|it| it / unit);
+    let divides = |step: &f64| {
+        let is_multiple =
+            |x: &f64| (x / step - (x / step).round()).abs() < 1e-6 && (x / step).abs() < 1e12;
+        *step > sd * 1e-4
+            && *step < sd * 10.0
+            && sorted.iter().all(is_multiple)
+            && sorted.iter().any(|x| x.abs() > step / 2.0)
+    };
+    round.chain(clock).filter(divides).fold(0.0, f64::max)
+}
+
+/// `values` are in their own order.
+pub(super) fn doubts(values: &[f64], sorted: &[f64], (step, sd): (f64, f64)) -> Vec<String> {
+    let (count, mut doubts) = (values.len(), Vec::new());
+    if count < FEW {
+        doubts.push(format!(
+            "there are only {}, too few to tell families apart or to know the tail. Gather more, or see how much \
+             the answer moves with each family",
+            counted(count, "value")
+        ));
+    }
+    let heaps = sorted.chunk_by(|a, b| a == b).filter(|it| it[0] != 0.0);
+    let on_fives: usize = heaps
+        .filter(|it| step > 0.0 && (it[0] / step).round() % 5.0 == 0.0)
+        .map(<[f64]>::len)
+        .sum();
+    let is_heaped = on_fives as f64 > 0.3 * count as f64 + 1.5 * (count as f64).sqrt();
+    if step > sd / 4.0 || is_heaped {
+        let (how, step) = if step > sd / 4.0 {
+            ("the values are", step)
+        } else {
+            ("many values are", 5.0 * step)
+        };
+        doubts.push(format!(
+            "{how} rounded to steps of {}, beside a deviation of {}. That blurs the shape, and the test may \
+             reject the true family",
+            number_text(step, 3),
+            number_text(sd, 3)
+        ));
+    }
+    let [negative, zeros] =
+        [sorted.partition_point(|x| *x < 0.0), sorted.iter().filter(|x| **x == 0.0).count()];
+    if negative > 0 {
+        doubts.push(format!(
+            "{negative} of the values are negative, as no length of time is. Check the data"
+        ));
+    }
+    if zeros > 0 {
+        let fate = if step > sd / 50.0 {
+            "take them for a quarter of the step to which values are rounded"
+        } else {
+            "cannot give a zero, and are left out"
+        };
+        doubts.push(format!(
+            "{zeros} of the values {} zero. Gamma, Weibull and log-normal {fate}. If zeros mark steps that were \
+             skipped, model that with `chance`, and fit the rest",
+            if zeros == 1 { "is" } else { "are" }
+        ));
+    }
+    let (greatest, usual) = (sorted[count - 1], sorted[count * 9 / 10]);
+    let next = sorted[sorted.partition_point(|x| *x < greatest).saturating_sub(1)];
+    if count >= 20
+        && next >= usual
+        && usual > 0.0
+        && greatest > 20.0 * usual
+        && greatest > 8.0 * next
+    {
+        doubts.push(format!(
+            "the greatest value, {}, is far beyond the next, {}. See whether it is a slip, or a code for no value",
+            number_text(greatest, 5),
+            number_text(next, 5)
+        ));
+    }
+    let correlation = rank_correlation(values, sorted);
+    if count >= 10 && correlation.abs() > (2.58 / (count as f64).sqrt()).max(0.05) {
+        doubts.push(match values.is_sorted() || values.iter().rev().is_sorted() {
+            true => "the values are in order, so any correlation between neighbours is hidden. If they are times of arrival, fit them as such".to_owned(),
+            false => format!(
+                "neighbouring values are correlated ({correlation:.2} by rank), and draws will not be. That can \
+                 make queues look shorter than they are, and the test too strict. Look for a trend, or for kinds to fit apart"
+            ),
+        });
+    }
+    doubts
+}
+
+/// Between each value and the next. Ranks keep a long tail from swamping it.
+fn rank_correlation(values: &[f64], sorted: &[f64]) -> f64 {
+    let rank = |x: &f64| {
+        (sorted.partition_point(|it| it < x) + sorted.partition_point(|it| it <= x)) as f64
+            - sorted.len() as f64
+    };
+    let ranks = values.iter().map(rank).collect::<Vec<_>>();
+    ranks.windows(2).map(|pair| pair[0] * pair[1]).sum::<f64>()
+        / ranks.iter().map(|it| it * it).sum::<f64>()
+}
