@@ -49,7 +49,7 @@ async fn job(steps: Vec<(Resource, f64)>) {
 
 /// A real tool would draw a bar, and break when its Cancel button is pressed.
 fn show(progress: Progress) -> ControlFlow<()> {
-    if progress.done % 50 == 0 {
+    if progress.done.is_multiple_of(50) {
         eprint!("\r{} of {} runs", progress.done, progress.total);
     }
     ControlFlow::Continue(())

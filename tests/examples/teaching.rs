@@ -83,3 +83,16 @@ minute 55: 0 printing, 0 waiting
     assert_eq!(String::from_utf8_lossy(&output.stdout), expected);
     assert_says(String::from_utf8_lossy(&output.stderr), &["cannot wait -1"]);
 }
+
+/// With no queue, a job takes the sum of its mean times: 10/3 + 7 + 6.5 minutes.
+#[test]
+fn planner_reads_a_plant_and_buys_no_machine_that_it_does_not_need() {
+    let mut plant: serde_json::Value =
+        serde_json::from_str(include_str!("../../examples/plant.json")).unwrap();
+    plant["stations"].as_array_mut().unwrap().iter_mut().for_each(|it| it["machines"] = 12.into());
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    write!(file, "{plant}").unwrap();
+    let printed = Printed(stdout_of(example("planner").arg(file.path())));
+    assert!((printed.after("takes")[0] - (10.0 / 3.0 + 7.0 + 6.5)).abs() < 0.15, "{}", printed.0);
+    assert_says(&printed.0, &["saw=12 lathe=12 paint=12"]);
+}

@@ -23,6 +23,12 @@ mod console {}
 #[doc = include_str!("../../docs/embedding.md")]
 mod embedding {}
 
+#[doc = include_str!("../../docs/parameters.md")]
+mod parameters {}
+
+#[doc = include_str!("../../docs/studies.md")]
+mod studies {}
+
 #[doc = include_str!("../../docs/reports.md")]
 mod reports {}
 

@@ -87,7 +87,7 @@ mod tests {
         let equal = [2.0, 4.0, 12.0].map(|sum| Amount { sum, weight: 2.0 });
         assert_eq!(
             BatchMeans::of(&equal, 0.9).map(|b| b.estimate),
-            Estimate::from_samples([1.0, 2.0, 6.0], 0.9)
+            Estimate::from_samples([1.0, 2.0, 6.0], 0.9).ok()
         );
         let unequal =
             [(1.0, 1.0), (0.0, 0.0), (27.0, 3.0)].map(|(sum, weight)| Amount { sum, weight });
