@@ -76,7 +76,7 @@ fn a_config_a_table_and_an_optimisation_take_them() {
     assert_eq!(study["scenarios"][1]["label"], "small shop/tills=2");
     assert_eq!(study["scenarios"][2]["params"]["wash-time"], "exponential(5)");
     let decision = json_of("optimise --vary bays=2..5 --maximise bays --subject-to bays<=4");
-    assert_eq!(decision["choices"][0]["params"]["bays"], 4);
+    assert_eq!(decision["best"]["params"]["bays"], 4);
 
     let line = "experiment --rates in/r.csv --out r.jsonl";
     json_in(folder.path(), line);

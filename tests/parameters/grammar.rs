@@ -1,6 +1,6 @@
 //! Flags, files and rosters read times and lengths alike.
 
-use meanwhile::day::{ClockTime, Roster};
+use meanwhile::day::{ClockTime, Rates, Roster};
 use meanwhile::prelude::*;
 use meanwhile_study::Experiment;
 use meanwhile_study::data::{Format, Table};
@@ -25,7 +25,7 @@ fn a_length_is_the_same_as_a_setting_and_as_a_cell() {
             &["1 day, 2:30:00", "1.02:30:00", "+01 02:30:00", "1:02:30:00", "P1DT150M", "1d 2:30"],
         ),
         (0.025, &["1500 millis", "1.5 secs", "0:00:01.5", "@ 1.5s", "1.5s (~0.03 minutes)"]),
-        (525_600.0, &["1y", "365 days"]),
+        (525_960.0, &["1y", "365.25 days"]),
     ];
     for (minutes, text) in
         lengths.iter().flat_map(|(it, texts)| texts.iter().map(move |text| (*it, *text)))
@@ -63,7 +63,7 @@ fn a_moment_is_the_same_as_a_start_in_a_roster_and_as_a_cell() {
                 "{cell}"
             );
         }
-        let roster: Roster = format!("{text}-18:00 3").parse().unwrap();
+        let roster: Roster = format!("Wed {time}-18:00 3").parse().unwrap();
         let mut sim =
             Sim::builder().unit(TimeUnit::Hour).start("2026-03-25".parse().unwrap()).build();
         let desk = sim.enter(|| Resource::builder("desk", 0).roster(&roster).build());
@@ -71,6 +71,10 @@ fn a_moment_is_the_same_as_a_start_in_a_roster_and_as_a_cell() {
             sim.run_until(at).unwrap();
             assert_eq!(desk.capacity(), capacity, "{text}");
         }
+        let rates = |from: &str| {
+            format!("{:?}", Rates::per_hour([(format!("{from}-18:00"), 2.0)]).unwrap())
+        };
+        assert_eq!(rates(&text), rates(&format!("2026-03-25 {hour}:00")));
     }
     assert!(
         "03/04/2026".parse::<ClockTime>().unwrap_err().to_string().contains("either way round")

@@ -74,10 +74,7 @@ impl Program {
     /// What to add to the news that a flag is unknown.
     pub(crate) fn hint_for(&self, error: &clap::Error) -> Option<String> {
         let is_unknown = error.kind() == clap::error::ErrorKind::UnknownArgument;
-        let has_a_guess = error.get(clap::error::ContextKind::SuggestedArg).is_some();
-        let discovery =
-            self.discovery.as_ref().filter(|it| is_unknown && (it.fault.is_some() || !has_a_guess));
-        discovery.map(Discovery::hint)
+        self.discovery.as_ref().filter(|_| is_unknown).map(Discovery::hint)
     }
 
     /// Puts the arguments in the form that [`Self::command`] takes.

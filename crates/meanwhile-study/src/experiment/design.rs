@@ -195,8 +195,10 @@ impl Experiment {
         let mut study =
             Study::new(design.header.clone(), &runs, self.keeps_values, design.workers.threads)?;
         study.headlines.clone_from(&self.base.model.headlines);
-        if self.expected.is_none() {
+        if self.base.model.word.is_none() {
             study.warnings.extend(study.check_measures(&self.base).err().map(|it| it.to_string()));
+        }
+        if self.expected.is_none() {
             let left = counted(study.missing_runs(), "run");
             let text =
                 format!("the study was cancelled with {left} to go, which the figures leave out");

@@ -6,7 +6,7 @@
 use super::runner::{Listener, Progress, Workers, replicate};
 use crate::base::{Error, ErrorKind, Result, distinct, printable};
 use crate::model::Scenario;
-use crate::results::{Header, Measured, Record, RunId, Runs};
+use crate::results::{Header, MEANINGS, Measured, Record, RunId, Runs};
 use serde_json::{Map, Value};
 use std::path::Path;
 
@@ -26,11 +26,13 @@ pub(super) fn check_replays(
         // The file will go on as one of this model, though none of its runs is wanted now.
         ids.extend(runs.ids().find(is_measured));
     }
-    let last = ids.last().copied();
+    let ends = [ids.first(), ids.last()].map(Option::<&_>::copied);
+    // An earlier release's runs are held to no more than it held them to.
+    ids.retain(|id| runs.shape(*id).is_some_and(|(_, meanings)| meanings == MEANINGS));
     ids.sort_by_key(|id| id.scenario);
     ids.dedup_by_key(|id| id.scenario);
     let step = ids.len().div_ceil(MOST_SCENARIOS).max(1);
-    let samples = distinct(ids.into_iter().step_by(step).chain(last));
+    let samples = distinct(ids.into_iter().step_by(step).chain(ends.into_iter().flatten()));
     let total = header.run_ids(header.plan.replications).count() as u64;
     workers.run((scenarios, replicate), &samples, &mut |ended| {
         if let Some((id, record)) = ended {

@@ -1,6 +1,6 @@
 //! What a run is asked to measure, beyond what its model does.
 
-use super::definition::ModelInfo;
+use super::info::ModelInfo;
 use super::settings::Settings;
 use super::wishes::Wishes;
 use crate::base::{Error, Result, distinct};

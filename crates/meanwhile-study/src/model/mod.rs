@@ -1,8 +1,9 @@
 //! A model, its parameters and settings, and one run of it.
 
-mod definition;
+mod build;
 mod discovery;
 mod heartbeat;
+mod info;
 mod measures;
 mod params;
 mod run;
@@ -11,11 +12,12 @@ mod settings;
 mod timing;
 mod wishes;
 
-pub(crate) use definition::from_fn;
-pub use definition::{Build, Built, Headline, ModelInfo, WithFields, into_result};
+pub(crate) use build::from_fn;
+pub use build::{Build, Built, WithFields, into_result};
 pub use discovery::Discovery;
 pub(crate) use heartbeat::BEAT;
 pub use heartbeat::Heartbeat;
+pub use info::{Headline, ModelInfo};
 pub use params::{Param, ParamKind, Params, flag_name, plain_name, truth};
 pub use run::Run;
 pub(crate) use run::STACK_BYTES;

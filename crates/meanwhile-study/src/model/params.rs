@@ -1,6 +1,6 @@
 //! A model's parameters as text, so that a study can vary, store and repeat them without their type.
 
-use super::definition::ModelInfo;
+use super::info::ModelInfo;
 use crate::base::{Error, Result};
 use crate::data::{Distribution, RateFile, file_and_sheet};
 use meanwhile::day::Roster;

@@ -1,6 +1,7 @@
 //! A model with all its parameters and settings chosen.
 
-use super::definition::{Build, ModelInfo};
+use super::build::Build;
+use super::info::ModelInfo;
 use super::measures::Measures;
 use super::params::Params;
 use super::run::Run;
