@@ -88,6 +88,8 @@ fn a_config_a_table_and_an_optimisation_take_them() {
 fn a_wrong_value_or_an_unknown_name_is_bad_input() {
     let mistakes = [
         ("--bays many", "--bays cannot be \"many\": give a whole number"),
+        ("--bays 2.5 --shop/tills 2", "could not be listed"),
+        ("--bay 3", "parameters are: --bays, --wash-time"),
         ("--bays -1", "zero or more"),
         ("--rates none.csv --shop/tills 2", "none.csv"),
         ("--wax-price 3", "unexpected argument"),
@@ -137,4 +139,19 @@ fn a_study_that_cannot_spill_to_disk_says_so() {
     study.env("TMPDIR", "/no/such/folder");
     let (code, out, _) = ending(study);
     assert!(code == 0 && out.contains("cannot write a temporary file in /no/such/folder"), "{out}");
+}
+
+#[test]
+fn a_sheet_gives_a_time_its_own_decimal_mark_and_unit() {
+    let folder = tempfile::tempdir().unwrap();
+    let until = |sheet: &str| {
+        std::fs::write(folder.path().join("c.csv"), format!("name;value;unit\n{sheet}\n")).unwrap();
+        let (_, out, err) = ending(command(folder.path(), "--config c.csv --json"));
+        serde_json::from_str::<Value>(&out)
+            .map(|it| it["settings"]["until"].clone())
+            .map_err(|_| err)
+    };
+    assert_eq!(until("until;1.500;\nwarm-up;0,5;h"), Ok(json!(1_500.0)));
+    assert_eq!(until("until;2h;"), Ok(json!(120.0)));
+    assert!(until("until;2;months").unwrap_err().contains("\"2months\" is not a time"));
 }

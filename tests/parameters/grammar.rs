@@ -35,7 +35,9 @@ fn a_length_is_the_same_as_a_setting_and_as_a_cell() {
         assert_eq!(run.unwrap().time.as_f64(), minutes, "{text}");
         assert_eq!(column(text).spans("it", MINUTE).unwrap(), [minutes], "{text}");
     }
-    for text in ["P1M", "-2h", "2h ago", "1h30", "2 fortnights"] {
+    for text in
+        ["P1M", "-2h", "2h ago", "1h30", "2 fortnights", "1y6m", "1.02:30", "1.25:00:00", "5m 2:30"]
+    {
         assert!(Experiment::from_fn(|| ()).until(text).base().is_err(), "{text}");
         assert!(column(text).spans("it", MINUTE).is_err(), "{text}");
     }

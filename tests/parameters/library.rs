@@ -169,6 +169,10 @@ fn a_mistake_names_the_setting_as_the_library_does() {
         (day().until(-1), "is negative"),
         (day().start("teatime"), "`start`"),
         (day().warm_up(90), "Lower `warm_up` or raise `until`"),
+        (
+            Experiment::from_fn(|| _ = param("b", 2 * param("a", 1))).vary("a", [1, 2]),
+            "listed as 2, but is 4",
+        ),
         (day().shard(1, 2), "Add `out`"),
         (Experiment::from_fn(|| _ = (param("a b", 1), param("A-B", 1))), "Rename it"),
         (Experiment::from_fn(|| _ = (param("n", 1), param("n", 2))), "with the default 1"),

@@ -22,13 +22,13 @@ use clap::error::ContextKind;
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, Command};
 use meanwhile_study::ErrorKind;
-use meanwhile_study::internal::{Discovery, Result, Stream};
+use meanwhile_study::internal::{Result, Stream};
 use std::ffi::OsString;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 use terminal::{
     Diversion, as_routed, catch_interrupts, hush_panics, hush_printing_panics, remark,
-    report_error, take_interrupt,
+    report_error, take_interrupt, warn,
 };
 use verb::Verb;
 
@@ -94,16 +94,20 @@ fn main(program: &Program, mut args: Vec<OsString>) -> Result<ExitCode> {
     let matches = match command.try_get_matches_from_mut(args) {
         Ok(matches) => matches,
         Err(error) => {
-            match plain_number_error(&error).or_else(|| other_verbs_flag(&command, &error)) {
+            let text = plain_number_error(&error).or_else(|| other_verbs_flag(&command, &error));
+            let is_verbs = command.get_subcommands().any(|verb| has_flag(verb, &error));
+            match text
+                .or_else(|| Some(program.unknown_flag(&error).filter(|_| !is_verbs)?.to_string()))
+            {
                 Some(text) => report_error(text.trim_start_matches("error: ").trim_end()),
-                None => {
-                    let _ = error.print();
-                    let is_help = !error.use_stderr();
-                    let fault =
-                        program.discovery.as_ref().filter(|it| is_help && it.fault.is_some());
-                    let hint = program.hint_for(&error).or(fault.map(Discovery::hint));
-                    hint.inspect(|hint| remark(format_args!("\nNote on parameters: {hint}")));
-                }
+                None => drop(error.print()),
+            }
+            if let Some(fault) = program.discovery.as_ref().and_then(|it| it.fault.as_ref())
+                && !error.use_stderr()
+            {
+                warn(format_args!(
+                    "there may be more parameters, since building the model stopped early: {fault}"
+                ));
             }
             return Ok(ExitCode::from(if error.use_stderr() { 2 } else { 0 }));
         }
@@ -136,16 +140,22 @@ fn note_taken_flags(program: &Program, verb: &Verb, matches: &ArgMatches) {
     }
 }
 
+/// Whether it has the flag that `error` is about.
+fn has_flag(command: &Command, error: &clap::Error) -> bool {
+    let flag = error.get(ContextKind::InvalidArg).map(ToString::to_string).unwrap_or_default();
+    command
+        .get_arguments()
+        .filter_map(|arg| arg.get_long())
+        .any(|it| flag.strip_prefix("--") == Some(it))
+}
+
 /// What to say of a flag that is unknown here, but that a verb has.
 fn other_verbs_flag(command: &Command, error: &clap::Error) -> Option<String> {
     let flag = error
         .get(ContextKind::InvalidArg)
         .filter(|_| error.kind() == clap::error::ErrorKind::UnknownArgument)?
         .to_string();
-    let has_it = |verb: &&Command| {
-        verb.get_arguments()
-            .any(|arg| arg.get_long().is_some_and(|it| flag.strip_prefix("--") == Some(it)))
-    };
+    let has_it = |verb: &&Command| has_flag(verb, error);
     let is_plain = |_: &&Command| !has_it(&command) || flag == "--agents";
     let verb = command.get_subcommands().find(has_it).filter(is_plain)?.get_name();
     Some(format!(

@@ -46,11 +46,8 @@ pub(crate) fn configured(
                     "\"{name}\" belongs to one command, and the file is for all. Give it as a flag"
                 ),
                 false => {
-                    let hint = program.discovery.as_ref().map(|it| format!(". {}", it.hint()));
-                    format!(
-                        "the model has no parameter \"{name}\". It has: {own}{}",
-                        hint.unwrap_or_default()
-                    )
+                    let error = format!("the model has no parameter \"{name}\". It has: {own}");
+                    return Err(program.explain_unknown(refuse(error)));
                 }
             }));
         };
@@ -80,11 +77,12 @@ pub(crate) fn configured(
 fn with_unit(mut setting: Setting, arg: &Arg, program: &Program) -> Result<Setting> {
     let (unit, own) = (std::mem::take(&mut setting.unit), program.model.unit);
     let is_other = unit_named(&unit).is_some_and(|it| it != own);
-    if is_other
-        && arg.get_id().as_str().starts_with("lab.")
-        && let Some(Ok(number)) = setting.number.take()
-    {
-        setting.values = vec![format!("{number}{unit}")];
+    let is_time = arg.get_id().as_str().starts_with("lab.")
+        && arg.get_value_names().is_some_and(|names| ["T", "SPAN"].contains(&names[0].as_str()));
+    let number = setting.number.take_if(|_| is_time).transpose()?;
+    if let Some(number) = number.filter(|it| it.parse::<f64>().is_ok()) {
+        setting.values =
+            vec![if unit_named(&unit) == Some(own) { number } else { format!("{number}{unit}") }];
     } else if is_other || unit == "%" {
         return Err(Error::input(format!(
             "the unit \"{unit}\" is not applied, and the model's times are in {}. Give the value as the \

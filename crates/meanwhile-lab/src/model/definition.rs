@@ -260,10 +260,8 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
         program.tidy(&mut args);
         let command = program.command(&[]).no_binary_name(true);
         let args = [configured(&program, &command, &args)?, args].concat();
-        program.scenario(&command.try_get_matches_from(args).map_err(|error| {
-            let hint = program.hint_for(&error).map(|hint| format!(". {hint}")).unwrap_or_default();
-            Error::input(format!("{}{hint}", argument_error(&error)))
-        })?)
+        let refuse = |error| program.unknown_flag(&error).unwrap_or_else(|| argument_error(&error));
+        program.scenario(&command.try_get_matches_from(args).map_err(refuse)?)
     }
 
     pub(crate) fn name(&self) -> &str {

@@ -57,8 +57,8 @@ pub(super) fn declare(command: Command, params: &[ParamInfo]) -> Command {
         let default = info.default.as_ref().map(|text| format!("[default: {text}]"));
         let help = Vec::from_iter([&info.help, &default].into_iter().flatten().cloned()).join(" ");
         let arg = Arg::new(id(info)).long(&flag).help(help).help_heading("Parameters");
-        let arg =
-            arg.aliases(Some(&info.name).filter(|it| **it != flag)).allow_negative_numbers(true);
+        let alias = Some(info.name.replace(' ', "_")).filter(|it| *it != flag);
+        let arg = arg.aliases(alias).allow_negative_numbers(true);
         match kind {
             ParamKind::Boolean => arg
                 .value_name("true|false")

@@ -1,12 +1,12 @@
 //! A model with its parameter type erased, which is all that the rest of the lab deals with.
 
-use super::flags::{Section, declare};
+use super::flags::{Section, argument_error, declare};
 use super::{fields, named, settings};
 use clap::{Arg, ArgMatches, Command};
-use meanwhile_study::Scenario;
 use meanwhile_study::internal::{
     Build, Discovery, ModelInfo, ParamKind, Params, Result, flag_name,
 };
+use meanwhile_study::{Error, Scenario};
 use std::collections::HashMap;
 use std::ffi::OsString;
 use std::sync::Arc;
@@ -71,10 +71,29 @@ impl Program {
         }
     }
 
-    /// What to add to the news that a flag is unknown.
-    pub(crate) fn hint_for(&self, error: &clap::Error) -> Option<String> {
-        let is_unknown = error.kind() == clap::error::ErrorKind::UnknownArgument;
-        self.discovery.as_ref().filter(|_| is_unknown).map(Discovery::hint)
+    /// Adds to the news that a parameter is unknown why that may be.
+    pub(crate) fn explain_unknown(&self, error: Error) -> Error {
+        match &self.discovery {
+            Some(Discovery { fault: Some(fault), .. }) => Error::input(format!(
+                "{fault}\nSo the model's later parameters could not be listed: {error}"
+            )),
+            Some(discovery) => Error::input(format!("{error}\n{}", discovery.hint())),
+            None => error,
+        }
+    }
+
+    /// The same for an unknown flag, if the model asks for its parameters by name.
+    pub(crate) fn unknown_flag(&self, error: &clap::Error) -> Option<Error> {
+        self.discovery
+            .as_ref()
+            .filter(|_| error.kind() == clap::error::ErrorKind::UnknownArgument)?;
+        let flags: Vec<_> = self.model.taken.iter().map(|name| format!("--{name}")).collect();
+        let flags = if flags.is_empty() { "none".to_owned() } else { flags.join(", ") };
+        let text = format!(
+            "{}. The model's parameters are: {flags}. --help has the other flags",
+            argument_error(error)
+        );
+        Some(self.explain_unknown(Error::input(text)))
     }
 
     /// Puts the arguments in the form that [`Self::command`] takes.

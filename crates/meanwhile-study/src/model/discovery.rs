@@ -66,6 +66,7 @@ impl Discovery {
                 None if flag.is_empty()
                     || flag == "help"
                     || flag.starts_with('-')
+                    || flag.starts_with("lab-")
                     || flag.contains('=') =>
                 {
                     "could not be given as a flag".to_owned()

@@ -214,6 +214,24 @@ impl Params {
         set.filter_map(|it| Some((&it.info.as_ref()?.name, it.values.first()?)))
     }
 
+    /// Results record the listed defaults, and constraints go by them. So a run must have no others.
+    pub(super) fn check_defaults(&self, asked: &[ParamInfo]) -> Result<()> {
+        let listed = self.list.iter().filter_map(|it| it.info.as_deref());
+        let mut pairs = listed
+            .filter_map(|listed| Some((listed, asked.iter().find(|it| it.name == listed.name)?)));
+        let Some((listed, now)) =
+            pairs.find(|(listed, now)| now.set_to.is_none() && now.default != listed.default)
+        else {
+            return Ok(());
+        };
+        let [listed, default] = [listed, now].map(|it| it.default.as_deref().unwrap_or("none"));
+        Err(Error::input(format!(
+            "the default of the parameter \"{}\" was listed as {listed}, but is {default} in this run. Where it \
+             depends on something else, use `Param::optional` and work the value out if it is `None`",
+            now.name
+        )))
+    }
+
     /// Whether the list has the parameter that a model asks for by this full name.
     pub(super) fn has_named(&self, name: &str) -> bool {
         self.list.iter().any(|it| it.info.as_ref().is_some_and(|info| info.name == name))

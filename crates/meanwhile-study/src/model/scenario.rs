@@ -98,10 +98,10 @@ impl Scenario {
         let builder =
             self.params.set().fold(self.sim_builder(), |all, (name, text)| all.param(name, text));
         let sim = builder.detailed(is_detailed).build();
-        // The report tells of a parameter that was set in vain. This keeps a run with no report quiet.
-        sim.params();
         prepare(&sim);
-        self.build_in(&sim)?;
+        let built = self.build_in(&sim);
+        // Listing them also keeps a run with no report quiet about any that was set in vain.
+        self.params.check_defaults(&sim.params()).and(built)?;
         Ok(Run::new(sim, self.settings, self.params.clone()))
     }
 

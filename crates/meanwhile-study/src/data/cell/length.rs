@@ -76,15 +76,17 @@ impl Length {
             let (number, tail) = (rest[..end].trim(), &rest[end..]);
             let (word, tail) =
                 tail.split_at(tail.find(|c: char| !c.is_alphabetic()).unwrap_or(tail.len()));
-            let Some(unit) = unit_named(word) else { return Ok(None) };
+            // After years, `m` could be months.
+            let is_month = word == "m" && parts.last().is_some_and(|it| it.1 == TimeUnit::Year);
+            let Some(unit) = unit_named(word).filter(|_| !is_month) else { return Ok(None) };
             let spelt = if parts.is_empty() && !is_iso { spell(number)? } else { None };
             parts.push((spelt.unwrap_or_else(|| number.replace(',', ".")), unit));
             rest = tail.trim_start_matches([',', ' ', '+']);
         }
         if !rest.is_empty() {
-            let is_clock =
-                |(_, tail): &(_, &str)| hours_and_minutes(&format!("0:{tail}")).is_some();
-            if rest.split_once(':').filter(is_clock).is_none() {
+            let has_hours =
+                parts.iter().any(|(_, unit)| unit.duration() < TimeUnit::Day.duration());
+            if has_hours || hours_and_minutes(rest).is_none() {
                 return Ok(None);
             }
             let fields = rest.split(':').map(|field| field.replace(',', "."));

@@ -61,9 +61,10 @@ impl Clock {
 /// start. What [`Time`] displays reads back exactly.
 pub fn parse_time(text: &str, unit: TimeUnit) -> Result<Time, String> {
     let text = text.trim();
-    if text.strip_suffix('M').is_some_and(|number| number.trim().parse::<f64>().is_ok()) {
+    if let Some(number) = text.strip_suffix('M').and_then(|it| it.trim().parse::<f64>().ok()) {
+        let days = 30.0 * number;
         return Err(format!(
-            "\"{text}\" could be millions, minutes or months. Write 1e6, 1min or 30d"
+            "\"{text}\" could be millions, minutes or months. Write {number}e6, {number}min or {days}d"
         ));
     }
     let why = match typed_length(text, unit) {
