@@ -94,7 +94,7 @@ fn joint_queue(size: u32, changes_priority: bool) -> u64 {
         let tills = ["a", "b"].map(|name| Resource::new(name, 1));
         spawn("first", tills[0].acquire().preempt().work(1));
         let jobs: Vec<_> = (0..size).map(|_| spawn("job", acquire_any(&tills).work(2))).collect();
-        pause(1).await;
+        pause(1.5).await;
         jobs.iter().filter(|_| changes_priority).for_each(|job| _ = tills[0].set_priority(job, -1));
     })
 }
