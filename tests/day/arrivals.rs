@@ -115,7 +115,7 @@ fn a_table_repeats_or_ends() {
     assert_eq!(days(&Rates::per_hour([("Mon-Wed 8-9", 50)]).unwrap()), [2, 3, 4, 9]);
     let plain = Rates::new([(1, 50), (119, 0)]);
     assert_eq!((days(&plain), days(&plain.repeating())), (vec![0], vec![0, 5]));
-    assert_eq!(days(&Rates::new([(24, 0)]).repeating()), []);
+    assert_eq!(days(&Rates::new([(24, 0)]).repeating()), [0_u32; 0]);
     assert_eq!(days(&Rates::new([(200.0, 0), (f64::INFINITY, 9)])), [8, 9]);
 }
 

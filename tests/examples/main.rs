@@ -9,6 +9,7 @@ mod hospital;
 mod inventory;
 mod link;
 mod queue;
+mod retries;
 mod runs;
 mod teaching;
 mod telephone;

@@ -84,6 +84,33 @@ minute 55: 0 printing, 0 waiting
     assert_says(String::from_utf8_lossy(&output.stderr), &["cannot wait -1"]);
 }
 
+/// A job of 40 minutes has no jam with a chance of exp(-4/3) = 26%. One of 5 has none 85% of the time.
+#[test]
+fn embed_forecasts_tries_a_printer_and_goes_on_from_a_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let obey = |commands: &str| {
+        let mut input = tempfile::tempfile().unwrap();
+        input.write_all(commands.as_bytes()).and_then(|()| input.rewind()).unwrap();
+        stdout_of(example("embed").current_dir(folder.path()).stdin(input))
+    };
+    let first =
+        obey("add report 50\nadd poster 5\nadd memo 1 30\nwait 10\nforecast\nsave desk.json\n");
+    let printed = Printed(first.clone());
+    let [middle, _, _, early, ..] =
+        Printed(first.replace(['(', ')'], " ")).after("report will")[..]
+    else {
+        panic!()
+    };
+    assert!(early == 50.0 && (53.0..60.0).contains(&middle), "{first}");
+    assert!(printed.after("memo will")[0] < printed.after("poster will")[0]);
+    let second = obey("open desk.json\nforecast\nforecast 3\nwait 60\n");
+    first.lines().filter(|it| it.contains("will")).for_each(|line| assert_says(&second, &[line]));
+    assert_says(
+        &second,
+        &["poster will be ready at about minute 15 ", "memo was ready at minute 51"],
+    );
+}
+
 /// With no queue, a job takes the sum of its mean times: 10/3 + 7 + 6.5 minutes.
 #[test]
 fn planner_reads_a_plant_and_buys_no_machine_that_it_does_not_need() {

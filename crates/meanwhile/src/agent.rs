@@ -1,8 +1,9 @@
 //! Starting agents, and the handle on one.
 
 use crate::event::{AgentId, EventKind};
-use crate::kernel::{EventDetails, Kernel, Kind, Life, Roster, Ticket, Value, current};
+use crate::kernel::{Kernel, Kind, Life, Roster, Ticket, Value, current};
 use crate::misuse::{ErrorKind, Site, fail, outside_simulation};
+use crate::notes::Notes;
 use crate::time::Time;
 use std::any::Any;
 use std::fmt;
@@ -63,21 +64,6 @@ pub fn now() -> Time {
 #[track_caller]
 pub fn replication() -> u64 {
     current::with("replication", |kernel| kernel.settings.replication)
-}
-
-/// Notes a value on the running agent, such as its class or its age, for a table of agents or any other
-/// [observer](crate::Sim::observe). With none, it is not even formatted.
-///
-/// # Panics
-/// Outside a simulation.
-#[track_caller]
-pub fn note(name: impl AsRef<str>, value: impl fmt::Display) {
-    let kernel = current::get("note");
-    if kernel.is_observed() {
-        let text = value.to_string();
-        let rest = EventDetails { text: Some(&text), ..EventDetails::NONE };
-        kernel.publish(EventKind::Note, kernel.running(), Some(name.as_ref()), None, &rest);
-    }
 }
 
 /// A handle on the running agent.
@@ -148,6 +134,8 @@ impl Agent {
         let agent =
             Self::spawn(Rc::clone(kernel), name, ManuallyDrop::new(kernel.follow(roster, site)));
         kernel.mark_as_librarys(agent.id);
+        // A roster lasts as long as its resource, whoever made that.
+        kernel.set_group(agent.id, None);
         agent
     }
 }
@@ -186,6 +174,18 @@ impl<T> Agent<T> {
     /// Its name, with any scopes before it.
     pub fn name(&self) -> String {
         self.kernel.label(self.id).name
+    }
+
+    /// What it last [noted](crate::note) under this name.
+    ///
+    /// # Panics
+    /// Unless its simulation [keeps notes](crate::Sim::keep_notes).
+    #[track_caller]
+    pub fn note(&self, name: impl AsRef<str>) -> Option<String> {
+        Notes::of(&self.kernel)
+            .borrow()
+            .get(&self.kernel, self.id, name.as_ref())
+            .map(str::to_owned)
     }
 
     /// Whether it has returned or been cancelled.
@@ -279,6 +279,7 @@ impl<T: 'static> Future for Agent<T> {
         if this.ticket.is_open() {
             ready!(this.ticket.poll(context.waker(), site));
         }
+        ready!(this.kernel.may_go_on(context.waker()));
         if let Some(result) = this.take_result() {
             return Poll::Ready(result);
         }
@@ -313,6 +314,12 @@ impl<T, U> PartialEq<Agent<U>> for Agent<T> {
 }
 
 impl<T> Eq for Agent<T> {}
+
+impl<T> std::hash::Hash for Agent<T> {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.id.hash(state);
+    }
+}
 
 impl<T> fmt::Debug for Agent<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

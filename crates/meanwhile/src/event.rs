@@ -5,6 +5,7 @@ use std::fmt;
 
 /// Tells an agent from every other in its simulation, past and future. Ordered by time of spawning.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
 pub struct AgentId {
     pub(crate) number: u64,
     /// Where its record is, until a later agent takes that over.
@@ -33,6 +34,7 @@ impl fmt::Debug for AgentId {
 
 /// An agent as messages, traces and snapshots name it. Displays as `customer#17`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct AgentLabel {
     /// Which agent.

@@ -35,6 +35,9 @@
 //! | model a real day | [`day`], [`Resource::break_down`], [`Resource::take_break`] |
 //! | measure | [`counter`], [`tally`], [`level`], [`Report`] |
 //! | draw by chance | [`stream`] |
+//! | end many agents at once | [`Group`] |
+//! | leave a decision to the host | [`Port`] |
+//! | save a run, or try other futures | [`Session`], [`Sim::branch`] |
 //! | take values from the host | [`param()`], [`param_as`], [`Param`] |
 //!
 //! # Bad input
@@ -49,17 +52,23 @@
 mod agent;
 mod error;
 mod event;
+mod group;
 mod kernel;
 mod misuse;
 mod name;
+mod notes;
 mod number;
 mod pace;
+mod port;
 mod random;
 mod scope;
+#[cfg(feature = "serde-traits")]
+mod serialise;
 mod sim;
 mod sim_builder;
 mod sort;
 mod time;
+mod version;
 mod warning;
 
 pub mod day;
@@ -68,22 +77,26 @@ pub mod monitor;
 pub mod param;
 pub mod queue;
 pub mod resource;
+pub mod session;
 pub mod trace;
 pub mod wait;
 
-pub use agent::{Agent, JoinError, me, note, now, replication, spawn, stop};
+pub use agent::{Agent, JoinError, me, now, replication, spawn, stop};
 pub use error::Error;
 pub use event::{AgentId, AgentLabel};
+pub use group::Group;
 pub use kernel::{Outcome, Suspender, Ties};
 pub use misuse::ErrorKind;
 #[doc(no_inline)]
 pub use monitor::{Counter, Level, Measure, Report, Tally};
 #[doc(no_inline)]
 pub use monitor::{counter, level, report, reset_statistics, tally};
+pub use notes::note;
 pub use number::Number;
 pub use pace::{Clock, Pacer, SystemClock};
 #[doc(no_inline)]
 pub use param::{Param, param, param_as};
+pub use port::Port;
 #[doc(no_inline)]
 pub use queue::{Balked, Discipline, Evicted, Worked};
 pub use random::{Stream, stream};
@@ -92,6 +105,8 @@ pub use resource::{Container, Guard, Outage, Resource, Shrink, Store, Watched};
 #[doc(no_inline)]
 pub use resource::{acquire_all, acquire_any};
 pub use scope::scope;
+#[doc(no_inline)]
+pub use session::{Replayable, Session};
 pub use sim::Sim;
 pub use sim_builder::SimBuilder;
 #[doc(hidden)]
@@ -113,7 +128,7 @@ pub mod prelude {
     pub use crate::{Agent, Outcome, Sim, Span, Ties, Time, TimeUnit, me, now, scope, spawn, stop};
     pub use crate::{Container, Discipline, Guard, Resource, Shrink, Store, Watched};
     pub use crate::{Counter, Level, Measure, Tally, counter, level, reset_statistics, tally};
-    pub use crate::{Param, param, param_as};
+    pub use crate::{Group, Param, Port, param, param_as};
     pub use crate::{Reason, Signal, Winner, interruptible, pause, pause_until, race, timeout};
     pub use crate::{Stream, acquire_all, acquire_any, stream};
     pub use crate::{schedule, schedule_at, scoped, trigger, yield_now};

@@ -28,6 +28,12 @@ pub enum ErrorKind {
     Deadlock,
     /// A [parameter](crate::param())'s value does not parse, or it is asked for in two different ways.
     InvalidParameter,
+    /// A [session](crate::Session)'s replay does not give the state that it had.
+    Diverged,
+    /// A saved session is cut off, damaged, of another model or from a later release.
+    InvalidSession,
+    /// A file could not be read or written.
+    File,
 }
 
 /// What a model did wrong, before anyone has said when, or in which agent.

@@ -125,6 +125,10 @@ impl Directory {
         }
     }
 
+    pub(crate) fn all<T: Any>(&self) -> impl Iterator<Item = Rc<T>> {
+        self.places.iter().flatten().filter_map(|it| Rc::clone(&it.object).downcast().ok())
+    }
+
     pub(crate) fn add(&mut self, scope: Scope, name: &str, object: Rc<dyn Any>) {
         self.taken += 1;
         if self.taken * 2 > self.places.len() {

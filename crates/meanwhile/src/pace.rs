@@ -105,9 +105,9 @@ impl<C: Clock> Pacer<C> {
     /// As [`Sim::run`].
     pub fn run(&mut self, sim: &mut Sim) -> Result<Outcome, Error> {
         // A new trigger may start something in a simulation that looks idle.
-        if sim.kernel.drive(Reach { takes_input: false, ..Reach::READY }, None)? == Outcome::Stopped
-        {
-            return Ok(Outcome::Stopped);
+        let outcome = sim.kernel.drive(Reach { takes_input: false, ..Reach::READY }, None)?;
+        if outcome.is_early() {
+            return Ok(outcome);
         }
         while !sim.kernel.is_idle() {
             let next = sim.kernel.next_own_time();
@@ -124,8 +124,11 @@ impl<C: Clock> Pacer<C> {
                 return Ok(outcome);
             }
             // A run that has fallen behind must still hear from outside.
-            if sim.kernel.inbox.has_mail() && sim.run_ready()? == Outcome::Stopped {
-                return Ok(Outcome::Stopped);
+            if sim.kernel.inbox.has_mail()
+                && let outcome = sim.run_ready()?
+                && outcome.is_early()
+            {
+                return Ok(outcome);
             }
         }
         sim.run()
@@ -171,8 +174,12 @@ impl<C: Clock> Pacer<C> {
         }
         let present = self.matching_time(sim).min(end);
         let outcome = sim.kernel.drive_until(present, OWN)?;
-        if !outcome.is_early() && sim.now() < end && sim.run_ready()? == Outcome::Stopped {
-            return Ok(Outcome::Stopped);
+        if !outcome.is_early()
+            && sim.now() < end
+            && let outcome = sim.run_ready()?
+            && outcome.is_early()
+        {
+            return Ok(outcome);
         }
         Ok(outcome)
     }

@@ -7,6 +7,7 @@ mod ziggurat;
 use crate::Number;
 use crate::kernel::{Kernel, current};
 use crate::misuse::invalid;
+use crate::wait::same_handle;
 use portable::Portable;
 use rand::distr::Distribution;
 use rand::distr::uniform::{SampleRange, SampleUniform};
@@ -14,6 +15,7 @@ use rand::{Rng, RngExt, SeedableRng, TryRng};
 use rand_distr::{Gamma, Poisson, Triangular, Weibull};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::convert::Infallible;
 use std::fmt;
 use std::ops::RangeBounds;
@@ -59,19 +61,38 @@ struct Source {
     name: String,
 }
 
+same_handle!(Stream, |stream| Rc::as_ptr(&stream.source));
+
 impl Source {
-    /// Users' stored results depend on this derivation, so it must never change.
     fn new(kernel: &Kernel, name: &str) -> Rc<Self> {
-        let words = [kernel.settings.seed, kernel.settings.replication, name.len() as u64];
-        let absorb = |hash: u64, word: u64| SplitMix64::seed_from_u64(hash ^ word).next_u64();
-        let mut seed = [0; 32];
-        for (lane, bytes) in seed.chunks_mut(8).enumerate() {
-            let input = words.into_iter().chain(name.bytes().map(u64::from));
-            bytes.copy_from_slice(&input.fold(absorb(0, lane as u64), absorb).to_le_bytes());
-        }
-        let generator = RefCell::new(Xoshiro256PlusPlus::from_seed(seed));
-        Rc::new(Self { generator, name: name.to_owned() })
+        Rc::new(Self { generator: generator(kernel, name).into(), name: name.to_owned() })
     }
+}
+
+/// Users' stored results depend on this derivation, so it must never change.
+fn generator(kernel: &Kernel, name: &str) -> Xoshiro256PlusPlus {
+    let words = [kernel.settings.seed, kernel.settings.replication, name.len() as u64];
+    let absorb = |hash: u64, word: u64| SplitMix64::seed_from_u64(hash ^ word).next_u64();
+    let mut seed = [0; 32];
+    for (lane, bytes) in seed.chunks_mut(8).enumerate() {
+        let input = words.into_iter().chain(name.bytes().map(u64::from)).chain(kernel.branch.get());
+        bytes.copy_from_slice(&input.fold(absorb(0, lane as u64), absorb).to_le_bytes());
+    }
+    Xoshiro256PlusPlus::from_seed(seed)
+}
+
+/// See [`Sim::branch`](crate::Sim::branch).
+pub(crate) fn branch(kernel: &Kernel, future: u64) {
+    kernel.branch.set(Some(future));
+    for source in kernel.all_named::<Source>() {
+        source.generator.replace(generator(kernel, &source.name));
+    }
+}
+
+/// Each stream's name and its next number, which is not used up.
+pub(crate) fn next_numbers(kernel: &Kernel) -> BTreeMap<String, u64> {
+    let next = |it: Rc<Source>| (it.name.clone(), it.generator.borrow().clone().next_u64());
+    kernel.all_named().into_iter().map(next).collect()
 }
 
 impl Stream {

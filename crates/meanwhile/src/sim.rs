@@ -1,7 +1,7 @@
 //! The host's side: making a simulation, driving it and looking into it.
 
 use crate::day::ClockTime;
-use crate::inspect::{Snapshot, deadlocks};
+use crate::inspect::{AgentView, Snapshot, deadlocks, each_agent};
 use crate::kernel::{Kernel, Reach, Until, current};
 use crate::misuse::Misuse;
 use crate::monitor::{self, Report};
@@ -9,7 +9,7 @@ use crate::param::{ParamInfo, ParamList};
 use crate::time::{Delay, invalid_delay, past_the_end};
 use crate::trace::Event;
 use crate::{Agent, Error, ErrorKind, IntoSpan, IntoTime, Outcome, Resource, Signal};
-use crate::{SimBuilder, Suspender, Time, TimeUnit, Watched};
+use crate::{Container, Port, SimBuilder, Store, Suspender, Time, TimeUnit, Watched};
 use std::cell::Cell;
 use std::fmt;
 use std::io::Write;
@@ -19,7 +19,8 @@ use std::rc::Rc;
 
 /// A simulation: its clock, its calendar and its agents. A host drives it with plain calls.
 ///
-/// Any way of cutting a run into calls gives the same run. Dropping it drops every agent and
+/// Any call that runs agents returns early if the model [stops](crate::stop) or [asks](Port) something. Any way of
+/// cutting a run into calls gives the same run. Dropping it drops every agent and
 /// whatever its stores and watched values hold.
 ///
 /// # Errors
@@ -91,6 +92,20 @@ impl Sim {
     pub fn observe_with_capacities(&self, observer: impl FnMut(&Event) + 'static) {
         self.kernel.add_observer(Box::new(observer));
     }
+
+    /// Keeps what agents [`note`](crate::note) from now on, for [`Agent::note`] and [`each_agent`](Self::each_agent).
+    pub fn keep_notes(&self) {
+        self.kernel.keeps_notes.set(true);
+    }
+
+    /// Gives every random stream a new future, numbered `future`, whether it has been used or not.
+    ///
+    /// That depends on the seed, the replication, the stream's name and `future` alone. So two plans that are
+    /// tried on one future see the same chances, and taking a number twice in one run repeats its draws. What
+    /// has been drawn already is common to all futures.
+    pub fn branch(&mut self, future: u64) {
+        crate::random::branch(&self.kernel, future);
+    }
 }
 
 /// Running.
@@ -140,7 +155,7 @@ impl Sim {
         mut condition: impl FnMut() -> bool,
     ) -> Result<Outcome, Error> {
         self.kernel.check_failure()?;
-        if self.try_enter(&mut condition)? {
+        if !self.kernel.is_in_mid_resume() && self.try_enter(&mut condition)? {
             return Ok(Outcome::ConditionMet);
         }
         self.run_to_end(Some(&mut condition))
@@ -170,10 +185,10 @@ impl Sim {
     }
 
     fn run_briefly(&mut self, reach: Reach, until: Until<'_>) -> Result<Outcome, Error> {
-        let before = self.resumes();
+        let before = self.kernel.progress();
         Ok(match self.drive(reach, until)? {
-            Outcome::Stopped => Outcome::Stopped,
-            _ if self.resumes() > before => Outcome::Stepped,
+            outcome if outcome.is_early() => outcome,
+            _ if self.kernel.progress() > before => Outcome::Stepped,
             _ => Outcome::Finished,
         })
     }
@@ -198,7 +213,7 @@ impl Sim {
 
     fn run_without_moving(&mut self, reach: Reach) -> Result<Outcome, Error> {
         let outcome = self.drive(reach, None)?;
-        Ok(if outcome == Outcome::Stopped { outcome } else { Outcome::TimeReached })
+        Ok(if outcome.is_early() { outcome } else { Outcome::TimeReached })
     }
 
     /// A handle with which another thread can make a long run return early.
@@ -292,6 +307,30 @@ impl Sim {
         Snapshot::take(&self.kernel)
     }
 
+    /// Shows `visit` each agent that has not ended, in no order. It is quick enough to call for every frame.
+    ///
+    /// ```
+    /// use meanwhile::prelude::*;
+    ///
+    /// let mut sim = Sim::new();
+    /// sim.keep_notes();
+    /// sim.spawn("ship", async {
+    ///     meanwhile::note("cargo", "timber");
+    ///     Resource::new("berth", 1).acquire().work(5).await;
+    /// });
+    /// sim.run_until(1)?;
+    /// sim.each_agent(|ship| assert_eq!((ship.holds(), ship.note("cargo")), (Some("berth"), Some("timber"))));
+    /// # Ok::<(), meanwhile::Error>(())
+    /// ```
+    pub fn each_agent(&self, mut visit: impl FnMut(&AgentView<'_>)) {
+        each_agent(&self.kernel, &mut visit);
+    }
+
+    /// The name of the [`Port`] whose question awaits an answer, if one does.
+    pub fn asking_port(&self) -> Option<String> {
+        self.kernel.asking_port().map(|name| name.to_string())
+    }
+
     /// The statistics so far.
     pub fn report(&self) -> Report {
         self.has_looked.set(true);
@@ -328,6 +367,21 @@ impl Sim {
     /// Handles on the resources, oldest first.
     pub fn resources(&self) -> Vec<Resource> {
         Resource::all(&self.kernel)
+    }
+
+    /// Handles on the stores of `T`, oldest first.
+    pub fn stores<T: 'static>(&self) -> Vec<Store<T>> {
+        Store::all(&self.kernel)
+    }
+
+    /// Handles on the containers, oldest first.
+    pub fn containers(&self) -> Vec<Container> {
+        Container::all(&self.kernel)
+    }
+
+    /// Handles on the ports with these types of question and answer, oldest first.
+    pub fn ports<Q: 'static, A: 'static>(&self) -> Vec<Port<Q, A>> {
+        Port::all(&self.kernel)
     }
 
     /// Handles on the watched values of type `T`, oldest first.

@@ -207,3 +207,19 @@ impl SimBuilder {
         Sim::of(kernel, params)
     }
 }
+
+/// A builder as a saved session has it. The names of these fields, and of theirs, are part of that format.
+#[cfg(feature = "serde-traits")]
+#[derive(serde::Serialize, serde::Deserialize)]
+#[serde(remote = "SimBuilder")]
+pub(crate) struct Stored {
+    #[serde(rename = "run")]
+    settings: Settings,
+    #[serde(rename = "measures")]
+    requests: Requests,
+    period: Option<ExactSpan>,
+    cycle: Option<ExactSpan>,
+    params: Vec<(String, String)>,
+    #[serde(skip)]
+    param_cache: Option<ParamCache>,
+}

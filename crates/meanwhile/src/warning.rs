@@ -19,7 +19,7 @@ use std::fmt;
 /// # Ok::<(), meanwhile::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Warning {
     /// What is wrong.
@@ -34,8 +34,8 @@ pub struct Warning {
 
 /// What a [`Warning`] is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde-traits", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Cause {
     /// Agents hold what the others wait for. The subject is one of those things, and the agents in the

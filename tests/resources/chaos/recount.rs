@@ -158,7 +158,7 @@ impl Recount {
         let metric = |name: &str| report.metric(&format!("{own}.{name}"));
         self.count_to(report.time.as_f64());
         let total = |read: fn(&Resource) -> usize| resources.iter().map(read).sum::<usize>();
-        let parts_waiting = self.visits.values().map(|visit| visit.waiting as usize).sum();
+        let parts_waiting: usize = self.visits.values().map(|visit| visit.waiting as usize).sum();
         assert_eq!(total(Resource::queue_len), parts_waiting);
         assert_eq!(total(Resource::in_use) as f64, self.levels()[0]);
         for (index, level) in ["in_use", "queue"].into_iter().enumerate() {

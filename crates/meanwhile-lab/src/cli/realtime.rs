@@ -22,6 +22,7 @@ pub(super) fn run(run: &mut Run, mut pacer: Pacer) -> Result<()> {
     let mut key = None;
     loop {
         let mut outcome = catch_up(run, &mut pacer)?;
+        run.check_for_question()?;
         if run.settings.until == Some(run.sim.now()) {
             return Ok(());
         }

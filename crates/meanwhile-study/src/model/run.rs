@@ -2,7 +2,7 @@
 
 use super::params::Params;
 use super::settings::Settings;
-use crate::base::Result;
+use crate::base::{Error, ErrorKind, Result};
 use meanwhile::monitor::{Cause, Warning};
 use meanwhile::{Outcome, Report, Sim, Time};
 
@@ -80,7 +80,22 @@ impl Run {
     /// Runs until `limit` or, with none, to the scenario's end. It returns early if the model stops
     /// or is suspended.
     pub fn advance(&mut self, limit: Option<Time>) -> Result<Outcome> {
-        let limit = limit.or(self.settings.until);
+        let outcome = self.drive(limit.or(self.settings.until))?;
+        self.check_for_question().map(|()| outcome)
+    }
+
+    /// Only a host of the user's own can answer a port.
+    pub fn check_for_question(&self) -> Result<()> {
+        let Some(port) = self.sim.asking_port() else { return Ok(()) };
+        let message = format!(
+            "at time {}: the port \"{port}\" asks a question, and this run has no host to answer it. Give the \
+             port a policy in the model, with `set_policy`. A host of your own can clear that again",
+            self.sim.now()
+        );
+        Err(Error::new(ErrorKind::Model, message))
+    }
+
+    fn drive(&mut self, limit: Option<Time>) -> Result<Outcome> {
         if let Some(end) =
             self.pending_warm_up().filter(|end| limit.is_none_or(|limit| *end <= limit))
         {

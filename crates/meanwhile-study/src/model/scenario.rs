@@ -66,7 +66,8 @@ impl Scenario {
     }
 
     /// A simulation with the model built in it, at time zero, for a host that drives it itself.
-    /// `--until` and `--warm-up` are then up to that host.
+    /// The end and the warm-up are then up to that host. [`Sim::stores`], [`Sim::ports`] and the like give it
+    /// handles on what the model made.
     ///
     /// # Errors
     /// If the model cannot be built.

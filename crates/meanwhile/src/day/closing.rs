@@ -7,7 +7,7 @@ use crate::wait::{Winner, race};
 use std::future::poll_fn;
 use std::panic::Location;
 use std::rc::Rc;
-use std::task::Poll;
+use std::task::{Poll, ready};
 
 /// Whether the run's [closing time](crate::SimBuilder::close) has come. With none, it never does.
 ///
@@ -71,6 +71,7 @@ pub(super) fn sleep_until(time: Time, site: Site) -> impl Future<Output = ()> {
             return ticket.poll(context.waker(), site).map(drop);
         }
         let kernel = current::get("a wait");
+        ready!(kernel.may_go_on(context.waker()));
         let delay = match time.0.checked_sub(kernel.now().0) {
             None | Some(0) => return Poll::Ready(()),
             Some(_) if time == Time::NEVER => Delay::Never,

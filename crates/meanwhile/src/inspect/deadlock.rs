@@ -14,6 +14,7 @@ use std::rc::Rc;
 /// an agent that waits for itself, or a resource whose guards change hands, counts only at the end.
 /// A wait that was awaited through `&mut` and then left is no part of one.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Deadlock {
     /// Each link's holder is the next link's waiter, and the last one's is the first one's.
@@ -22,6 +23,7 @@ pub struct Deadlock {
 
 /// One agent's part in a [`Deadlock`].
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct DeadlockLink {
     /// Who waits.

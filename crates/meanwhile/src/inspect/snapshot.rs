@@ -4,12 +4,16 @@ use super::{Deadlock, WaitableKind, deadlocks};
 use crate::event::AgentLabel;
 use crate::kernel::{Kernel, Token};
 use crate::time::Time;
+use crate::version::Version;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What every agent is doing at one moment. `Display` gives it all as text.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde-traits", serde(tag = "format", rename = "meanwhile-snapshot"))]
 pub struct Snapshot {
+    version: Version,
     /// The moment.
     pub time: Time,
     /// The ready queue, in order.
@@ -26,6 +30,7 @@ pub struct Snapshot {
 
 /// An entry on the calendar.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Due {
     /// When it falls due; infinite if that is past the clock's end.
@@ -36,6 +41,7 @@ pub struct Due {
 
 /// An agent that is waiting.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Waiter {
     /// Who.
@@ -48,6 +54,8 @@ pub struct Waiter {
 
 /// One thing that an agent waits for.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde-traits", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Awaited {
     /// A timer.
@@ -60,6 +68,7 @@ pub enum Awaited {
 
 /// A signal, or something with a queue.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Waitable {
     /// Which of the two.
@@ -117,6 +126,7 @@ impl Snapshot {
             Waiter { agent: kernel.label(agent), awaits, needed_too }
         });
         Self {
+            version: Version,
             time: kernel.now(),
             waiting: waiting.collect(),
             ready: ready.into_iter().map(|agent| kernel.label(agent)).collect(),

@@ -6,7 +6,7 @@ use super::task::{self, BoxedTask};
 use super::wait::Status;
 use super::{End, Kernel, NONE, current};
 use crate::event::{AgentId, EventKind};
-use crate::name::Name;
+use crate::name::{Name, Scope};
 use std::mem::ManuallyDrop;
 
 impl Kernel {
@@ -41,7 +41,11 @@ impl Kernel {
         record.number.set(self.spawned.get());
         record.life.set(Life::Alive);
         record.handles.set(1);
-        record.scope.set(self.scope());
+        record.scope.set(if self.has_scopes.get() {
+            self.inherit(record.id(slot))
+        } else {
+            Scope::default()
+        });
         if record.name.replace(Name::new(name)).as_str() != name {
             record.role.set(Role::Unknown);
         }

@@ -24,12 +24,14 @@ pub enum Outcome {
     Stopped,
     /// A [`Suspender`](crate::Suspender) asked for a break.
     Suspended,
+    /// An agent has put a question to a [`Port`](crate::Port), and nothing goes on until it is answered.
+    Asked,
 }
 
 impl Outcome {
     /// Whether the call ended before it got where it was going.
     pub(crate) fn is_early(self) -> bool {
-        matches!(self, Self::Stopped | Self::Suspended)
+        matches!(self, Self::Stopped | Self::Suspended | Self::Asked)
     }
 }
 
@@ -55,7 +57,9 @@ impl Kernel {
     /// Runs all that comes before `time`, and leaves the clock there unless the model stops first.
     pub(crate) fn drive_until(&self, time: Time, reach: Reach) -> Result<Outcome, Error> {
         self.check_failure()?;
-        if time > self.now() {
+        if self.has_open_question() && self.asker().is_some() {
+            return Ok(Outcome::Asked);
+        } else if time > self.now() {
             let outcome = self.drive(Reach { through: Some(time.0 - 1), ..reach }, None)?;
             if outcome.is_early() {
                 return Ok(outcome);
@@ -70,7 +74,7 @@ impl Kernel {
 
     fn resume_agents(&self, reach: Reach, until: &mut Until<'_>, waker: &Waker) -> Outcome {
         let context = &mut Context::from_waker(waker);
-        if let Some(outcome) = self.after_event(false, until) {
+        if let Some(outcome) = self.after_event(self.take_up_resume(), until, context) {
             return outcome;
         }
         self.take_input(&reach);
@@ -86,7 +90,7 @@ impl Kernel {
             }
             self.running.set(AgentId::NOBODY);
             if self.attention.get()
-                && let Some(outcome) = self.after_event(true, until)
+                && let Some(outcome) = self.after_event(true, until, context)
             {
                 return outcome;
             }
@@ -135,11 +139,7 @@ impl Kernel {
 
     #[cold]
     fn before_poll(&self, agent: &Record) {
-        // Combinators learn here which of their children can go on. That wakes the agent itself,
-        // which needs no further turn.
-        let was_ready = agent.is_ready.replace(true);
-        self.wake_relays();
-        agent.is_ready.set(was_ready);
+        agent.without_a_turn(|| _ = self.wake_relays());
         self.emit(EventKind::Resume, self.running(), None, None);
     }
 
@@ -154,7 +154,15 @@ impl Kernel {
 
     /// Deals with whatever raised `attention`, at the start of a call or after a resume. Returns an
     /// outcome if the call must end.
-    fn after_event(&self, has_resumed: bool, until: &mut Until<'_>) -> Option<Outcome> {
+    fn after_event(
+        &self,
+        has_resumed: bool,
+        until: &mut Until<'_>,
+        context: &mut Context<'_>,
+    ) -> Option<Outcome> {
+        if self.is_in_mid_resume() && !self.finish_resume(context) {
+            return Some(Outcome::Asked);
+        }
         let has_triggers = !self.triggers.borrow().is_empty()
             && !self.has_failed()
             && self.test_triggers(has_resumed);

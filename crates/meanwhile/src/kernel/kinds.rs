@@ -38,7 +38,6 @@ impl Kernel {
 
     /// The agents that have not ended, without those of rosters, closing time and scheduled closures.
     pub(crate) fn models_agents(&self) -> impl Iterator<Item = AgentId> {
-        let live = self.records.iter().filter(|(_, record)| !record.has_ended());
-        live.filter(|(_, it)| it.role.get() != Role::Library).map(|(slot, it)| it.id(slot))
+        self.each_agent().filter(|it| self.records[it.slot].role.get() != Role::Library)
     }
 }

@@ -7,10 +7,12 @@
 //! Read `record`, `wait`, `waits`, `ticket`, `order` and `executor` first, in that order.
 
 mod agents;
+mod asking;
 mod cells;
 pub(crate) mod current;
 mod executor;
 mod failure;
+mod groups;
 mod inbox;
 mod kinds;
 mod listeners;
@@ -37,8 +39,10 @@ pub use executor::Outcome;
 pub use inbox::Suspender;
 pub use things::WaitableKind;
 pub use ties::Ties;
+pub use view::Activity;
 
 pub(crate) use executor::Until;
+pub(crate) use groups::Members;
 pub(crate) use listeners::EventDetails;
 pub(crate) use order::Reach;
 pub(crate) use record::Life;
@@ -63,6 +67,7 @@ use std::task::Waker;
 const NONE: u32 = AgentId::NOBODY.slot;
 
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Settings {
     pub(crate) seed: u64,
     pub(crate) replication: u64,
@@ -104,6 +109,7 @@ pub(crate) struct Kernel {
     /// Set while the executor has more to do between two resumes than find the next agent.
     attention: Cell<bool>,
     is_stopping: Cell<bool>,
+    asking: asking::Asking,
     is_torn_down: Cell<bool>,
     trouble: RefCell<failure::Trouble>,
     triggers: RefCell<Vec<Rc<TriggerState>>>,
@@ -111,8 +117,12 @@ pub(crate) struct Kernel {
 
     /// The scope that a call has entered, in place of the running agent's own.
     entered_scope: Cell<Scope>,
-    /// Whether there has ever been one. If not, finding a name is quicker.
+    /// Whether there has ever been one, or a group. If not, spawning and finding a name are quicker.
     has_scopes: Cell<bool>,
+    memberships: groups::Memberships,
+    /// The future that random streams have been given.
+    pub(crate) branch: Cell<Option<u64>>,
+    pub(crate) keeps_notes: Cell<bool>,
     directory: RefCell<Directory>,
     things: RefCell<things::Things>,
     /// The simulation whose agent is this one's host, if any. Only ever compared.
@@ -151,12 +161,16 @@ impl Kernel {
             inbox,
             attention: Cell::default(),
             is_stopping: Cell::default(),
+            asking: asking::Asking::default(),
             is_torn_down: Cell::default(),
             trouble: RefCell::default(),
             triggers: RefCell::default(),
             listeners: listeners::Listeners::default(),
             entered_scope: Cell::default(),
             has_scopes: Cell::default(),
+            memberships: RefCell::default(),
+            branch: Cell::default(),
+            keeps_notes: Cell::default(),
             directory: RefCell::default(),
             things: RefCell::default(),
             host: Cell::new(std::ptr::null()),

@@ -16,7 +16,7 @@ impl Kernel {
     }
 
     #[inline(never)]
-    fn find_scope(&self) -> Scope {
+    pub(super) fn find_scope(&self) -> Scope {
         match (peek(&self.entered_scope, Scope::clone), self.records.get(self.running.slot())) {
             (entered, Some(agent)) if entered.is_root() => peek(&agent.scope, Scope::clone),
             (entered, _) => entered,
@@ -42,7 +42,7 @@ impl Kernel {
         AgentLabel { id, name }
     }
 
-    pub(super) fn write_name(&self, agent: AgentId, text: &mut String) {
+    pub(crate) fn write_name(&self, agent: AgentId, text: &mut String) {
         let Some(record) = self.records.find(agent) else { return text.push_str("(ended)") };
         peek(&record.scope, |scope| text.push_str(scope.path()));
         peek(&record.name, |name| text.push_str(name.as_str()));
@@ -53,6 +53,11 @@ impl Kernel {
     pub(crate) fn named<T: Any>(&self, name: &str, make: impl FnOnce(&str) -> Rc<T>) -> Rc<T> {
         let known = self.directory.borrow().find(&self.scope(), name);
         known.unwrap_or_else(|| self.first_use(self.scope(), name, make))
+    }
+
+    /// Every `T` that has a name. One that is known in several scopes comes more than once.
+    pub(crate) fn all_named<T: Any>(&self) -> Vec<Rc<T>> {
+        self.directory.borrow().all().collect()
     }
 
     /// This simulation's only `T`: state for a layer that the kernel knows nothing of.

@@ -238,8 +238,14 @@ impl Kernel {
 
     /// Ends a step that another call left with nobody due, so that the next one is whole.
     pub(crate) fn close_spent_step(&self) {
-        if self.is_resuming_due.get() && self.next_timer() != Some(self.now()) {
+        let is_spent = || !self.is_in_mid_resume() && self.next_timer() != Some(self.now());
+        if self.is_resuming_due.get() && is_spent() {
             self.is_resuming_due.set(false);
         }
+    }
+
+    /// Whether a timer that is set for now would come before those who are ready. Only a replay sets this.
+    pub(crate) fn is_in_mid_step(&self) -> &Cell<bool> {
+        &self.is_resuming_due
     }
 }

@@ -60,6 +60,14 @@ impl Record {
         !matches!(self.life.get(), Life::Alive | Life::Doomed)
     }
 
+    /// For telling combinators which of their children can go on. That wakes the agent itself, which is
+    /// about to be polled and needs no further turn.
+    pub(super) fn without_a_turn(&self, wake: impl FnOnce()) {
+        let was_ready = self.is_ready.replace(true);
+        wake();
+        self.is_ready.set(was_ready);
+    }
+
     #[inline]
     pub(super) fn id(&self, slot: u32) -> AgentId {
         AgentId { number: self.number.get(), slot }
@@ -182,10 +190,12 @@ impl Kernel {
         Some((slot, agent))
     }
 
-    /// In order.
+    /// In order. An agent that has asked the host something comes before all.
     pub(crate) fn ready_agents(&self) -> impl Iterator<Item = AgentId> {
         let at = |slot| Some((slot, self.records.get(slot)?));
         let all = std::iter::successors(at(self.ready.first.get()), move |it| at(it.1.next.get()));
-        all.filter(|(_, agent)| !agent.has_ended()).map(|(slot, agent)| agent.id(slot))
+        let all = all.filter(|(_, agent)| !agent.has_ended()).map(|(slot, agent)| agent.id(slot));
+        let asker = self.asker();
+        asker.into_iter().chain(all.filter(move |agent| Some(*agent) != asker))
     }
 }

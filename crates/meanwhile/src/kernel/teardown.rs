@@ -5,7 +5,7 @@ use super::{Kernel, Life};
 
 /// Destructors may spawn, and so may those of what they spawn. Past this many generations the rest
 /// is leaked, which beats never returning.
-const GENERATIONS: usize = 10_000;
+pub(super) const GENERATIONS: usize = 10_000;
 
 impl Kernel {
     /// Whether the simulation is being dropped, or has been. Nobody is served any more.

@@ -10,6 +10,8 @@ use std::rc::{Rc, Weak};
 
 /// What a [`Waitable`](crate::inspect::Waitable) is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde-traits", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum WaitableKind {
     /// A [`Signal`](crate::Signal).
@@ -65,7 +67,7 @@ pub(crate) struct Presence {
     pub(crate) line: Option<usize>,
     /// The address of any party of parts that it counts as one with.
     pub(crate) party: Option<usize>,
-    /// When its wait began.
+    /// When its wait began. Before time zero, this wraps round.
     pub(crate) since: Time,
     /// Not so for a part of a joint request that lacks only its other parts.
     pub(crate) is_held_up: bool,

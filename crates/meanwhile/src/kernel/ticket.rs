@@ -9,7 +9,7 @@ use crate::misuse::{ErrorKind, Misuse, Site, fail_at};
 use crate::time::{CalendarEntry, Delay, invalid_delay, past_the_end};
 use std::mem::ManuallyDrop;
 use std::rc::Rc;
-use std::task::{Poll, Waker};
+use std::task::{Poll, Waker, ready};
 
 /// Empty until the wait opens, and again once its end has been seen.
 #[derive(Default)]
@@ -95,6 +95,7 @@ impl Ticket {
             kernel.go_on_waiting(self.slot as u32, wait, waker, site);
             return Poll::Pending;
         };
+        ready!(kernel.may_go_on(waker));
         let detail = wait.detail.get();
         let value = if wait.vacate() { self.let_go() } else { self.let_go_of_extras() };
         Poll::Ready(Ending { end, detail, value })
@@ -164,7 +165,7 @@ fn outside_agent(site: Site) -> ! {
 impl Kernel {
     /// The running agent, which is about to wait.
     #[inline]
-    fn require_agent(&self, site: Site) -> (u32, &Record) {
+    pub(super) fn require_agent(&self, site: Site) -> (u32, &Record) {
         let slot = self.running.slot();
         (slot, self.records.get(slot).unwrap_or_else(|| outside_agent(site)))
     }

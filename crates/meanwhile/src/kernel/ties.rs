@@ -14,6 +14,8 @@ use std::collections::{BinaryHeap, VecDeque};
 /// Agents that a signal, a wake or a spawn made ready always run first come, first served, and one
 /// agent's own timers always end in the order in which they were set.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde-traits", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Ties {
     /// The one that was scheduled first.

@@ -16,7 +16,52 @@ pub(crate) struct OpenWait {
     pub(crate) joins: Option<AgentId>,
 }
 
+/// What an agent is doing. One that has several waits has the first of these that applies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde-traits", serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum Activity {
+    /// It has put a question to a [`Port`](crate::Port).
+    Asking,
+    /// It runs at this instant.
+    Ready,
+    /// It waits in line for a resource, a store, a container or a watched value.
+    Queuing,
+    /// It awaits another agent's end.
+    Joining,
+    /// It pauses or works, or waits for a signal.
+    Pausing,
+    /// It awaits something else, such as another crate's future.
+    Other,
+}
+
 impl Kernel {
+    /// The agents that have not ended, in no order.
+    pub(crate) fn each_agent(&self) -> impl Iterator<Item = AgentId> {
+        self.records.iter().filter(|(_, it)| !it.has_ended()).map(|(slot, it)| it.id(slot))
+    }
+
+    pub(crate) fn is_alive(&self, agent: AgentId) -> bool {
+        self.records.find(agent).is_some_and(|record| !record.has_ended())
+    }
+
+    pub(crate) fn activity(&self, agent: AgentId) -> Activity {
+        if self.asker() == Some(agent) {
+            return Activity::Asking;
+        } else if self.records[agent.slot].is_ready.get() {
+            return Activity::Ready;
+        }
+        let open = self.waits_of(agent.slot).filter(|(_, it)| it.status.get() == Status::Open);
+        let activities = open.map(|(_, wait)| match wait.kind.get() {
+            Kind::Turn => Activity::Queuing,
+            Kind::Join => Activity::Joining,
+            Kind::Pause | Kind::Timer => Activity::Pausing,
+            Kind::Interruptible | Kind::Watch => Activity::Other,
+        });
+        activities.min().unwrap_or(Activity::Other)
+    }
+
     /// When something next happens: now if an agent is ready or has been woken from outside.
     pub(crate) fn next_time(&self) -> Option<Time> {
         if self.inbox.has_mail() { Some(self.now()) } else { self.next_own_time() }
@@ -38,13 +83,12 @@ impl Kernel {
 
     /// The agents that have not ended, oldest first.
     pub(crate) fn live_agents(&self) -> Vec<AgentId> {
-        let live = self.records.iter().filter(|(_, record)| !record.has_ended());
-        sorted(live.map(|(slot, record)| record.id(slot)), |agent| *agent)
+        sorted(self.each_agent(), |agent| *agent)
     }
 
     /// Whether the agent has not ended, and is neither ready nor running.
     pub(crate) fn is_waiting(&self, agent: AgentId) -> bool {
-        let record = self.records.find(agent);
+        let record = self.records.find(agent).filter(|_| self.asker() != Some(agent));
         record.is_some_and(|it| {
             !it.has_ended() && !it.is_ready.get() && peek(&it.task, Option::is_some)
         })

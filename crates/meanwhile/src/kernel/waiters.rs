@@ -91,6 +91,10 @@ impl Kernel {
 
     /// Makes ready an agent that may be long gone.
     pub(super) fn wake_by_id(&self, agent: AgentId) {
+        // It is polled again in any case, once it has its answer.
+        if self.has_open_question() && agent == self.running() {
+            return;
+        }
         if let Some(record) = self.records.find(agent).filter(|record| !record.has_ended()) {
             self.make_ready(agent.slot, record);
         }

@@ -70,7 +70,7 @@ impl Census {
             }
             queuers.counts.held_up += u64::from(is_held_up);
             if party.is_none_or(|party| parties.insert(party)) {
-                queuers.ages.record(kernel.now().0 - since.0, kernel.now());
+                queuers.ages.record(kernel.now().0.wrapping_sub(since.0), kernel.now());
                 let is_customer = need == Need::Service
                     || (need == Need::Something && kernel.comes_and_goes(agent));
                 queuers.counts.customers += u64::from(is_customer);

@@ -10,6 +10,8 @@ use std::sync::OnceLock;
 /// The shape of a monitor's data, and its course over time. A level's values are weighted by how
 /// long they held.
 #[derive(Clone)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde-traits", serde(into = "Stored", from = "Stored"))]
 pub struct Detail {
     // Boxed, since every summary has room for one and few have one.
     shape: Box<Spread>,
@@ -28,6 +30,32 @@ struct Course {
     series: Series,
     now: Time,
     points: OnceLock<Vec<Point>>,
+}
+
+/// A detail as it is serialised.
+#[cfg(feature = "serde-traits")]
+#[derive(serde::Serialize, serde::Deserialize)]
+struct Stored {
+    quantiles: Quantiles,
+    histogram: Vec<Bin>,
+    series: Vec<Point>,
+}
+
+#[cfg(feature = "serde-traits")]
+impl From<Detail> for Stored {
+    fn from(detail: Detail) -> Self {
+        let (series, Spread { quantiles, histogram }) = (detail.series().to_vec(), *detail.shape);
+        Self { quantiles, histogram, series }
+    }
+}
+
+#[cfg(feature = "serde-traits")]
+impl From<Stored> for Detail {
+    fn from(Stored { quantiles, histogram, series }: Stored) -> Self {
+        let course =
+            Course { series: Series::new(Time::ZERO), now: Time::ZERO, points: series.into() };
+        Self { course: Some(Box::new(course)), ..Self::new(quantiles, histogram) }
+    }
 }
 
 impl Detail {

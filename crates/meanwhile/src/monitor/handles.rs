@@ -220,6 +220,8 @@ macro_rules! shared_methods {
             }
         }
 
+        crate::wait::same_handle!($type, |handle| Rc::as_ptr(&handle.0.monitor));
+
         impl fmt::Debug for $type {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 f.debug_tuple(stringify!($type)).field(&self.0.monitor.name).finish()

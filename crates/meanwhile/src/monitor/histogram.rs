@@ -5,6 +5,7 @@ const BINS: usize = 64;
 
 /// One bar of a histogram.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Bin {
     /// The least value that belongs here.

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 /// What a monitor measures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde-traits", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum MonitorKind {
     /// How often something happened.
@@ -22,8 +22,8 @@ pub enum MonitorKind {
 
 /// Which of its owner's monitors a built-in monitor is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde-traits", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Part {
     /// Busy time over offered time.
@@ -95,8 +95,8 @@ impl Part {
 
 /// Which of its monitor's figures a metric is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde-traits", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Statistic {
     /// The one figure of a counter, a ratio or a total, or the present value of a level.
@@ -187,7 +187,7 @@ pub enum Pooling {
 /// assert_eq!((wait.quantity(), wait.pooling()), (Quantity::Time, Pooling::Weighted));
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct MetricInfo {
     /// Its name, such as `desk.wait.mean`. No other metric in its report has it.

@@ -67,6 +67,7 @@ impl Sketch {
 
 /// Values in order, each with the weight of the data that is known to be at or below it.
 #[derive(Clone, Default, PartialEq)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Quantiles(Vec<(u64, f64)>);
 
 impl Quantiles {

@@ -7,6 +7,7 @@ use crate::inspect::{Deadlock, deadlocks};
 use crate::kernel::{Kernel, current};
 use crate::param::ParamList;
 use crate::time::{ClockTime, Time, TimeUnit};
+use crate::version::Version;
 use std::ops::Range;
 
 const UNHEEDED: &str = "nothing in the model asks about the closing time, so any arrivals went on \
@@ -23,8 +24,11 @@ pub fn report() -> Report {
 
 /// Every monitor's statistics, counted up to the moment of reading. `Display` gives a table.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde-traits", serde(tag = "format", rename = "meanwhile-report"))]
 pub struct Report {
+    version: Version,
     /// The moment of reading.
     pub time: Time,
     /// The last reset, or the start.
@@ -74,6 +78,7 @@ impl Report {
         warnings.extend(kernel.warnings());
         warnings.extend(ParamList::of(kernel).warnings());
         let report = Self {
+            version: Version,
             periods,
             time: now,
             since: registry.since.get(),

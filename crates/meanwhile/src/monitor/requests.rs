@@ -1,6 +1,7 @@
 //! What a host asks to have measured, by name, before the monitors exist.
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Requests {
     pub(crate) targets: Vec<(String, f64)>,
     pub(crate) detail: Vec<String>,

@@ -7,6 +7,7 @@ const POINTS: u64 = 1_024;
 
 /// A monitor's values during one stretch of time.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Point {
     /// When the stretch begins.

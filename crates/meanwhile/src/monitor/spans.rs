@@ -129,7 +129,7 @@ impl Monitor for Spans {
 #[cold]
 fn observe(recorder: &RefCell<Recorder>, ticks: u64, now: Time) {
     let (recorder, value) = (&mut *recorder.borrow_mut(), Span(ticks).as_f64());
-    let began = || Time(now.0 - ticks);
+    let began = || Time(now.0.saturating_sub(ticks));
     recorder.observe(value, &began, now);
     if recorder.is_by_agent {
         recorder.classify(&running_kind(), value, &began, now);

@@ -7,8 +7,24 @@ use std::borrow::Cow;
 /// The quantiles that reports show.
 pub(super) const PERCENTILES: [u8; 4] = [50, 90, 95, 99];
 
+/// Under an alias, since `serde` would try to borrow a `&str` from its input.
+type LineName = Option<&'static str>;
+
+/// A program has few names of lines, so each is kept for good.
+#[cfg(feature = "serde-traits")]
+fn read_line<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<LineName, D::Error> {
+    static KNOWN: std::sync::Mutex<std::collections::BTreeSet<&str>> =
+        std::sync::Mutex::new(std::collections::BTreeSet::new());
+    let name: Option<String> = serde::Deserialize::deserialize(deserializer)?;
+    let mut known = KNOWN.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+    let name = name.map(|name| known.get(&*name).copied().unwrap_or_else(|| name.leak()));
+    known.extend(name);
+    Ok(name)
+}
+
 /// A monitor's statistics since the last reset. Whatever has no data is `None`.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Summary {
     /// Its full name, such as `east/beds.wait`.
@@ -16,7 +32,8 @@ pub struct Summary {
     /// The resource, store, container or queue that it measures, if it is built in.
     pub owner: Option<String>,
     /// The line that it measures, such as `get`, if its owner has several.
-    pub line: Option<&'static str>,
+    #[cfg_attr(feature = "serde-traits", serde(deserialize_with = "read_line"))]
+    pub line: LineName,
     /// Which of its owner's monitors it is.
     pub part: Option<Part>,
     /// What it measures.

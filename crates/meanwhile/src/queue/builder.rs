@@ -75,7 +75,7 @@ impl QueueBuilder {
                 },
                 discipline: self.discipline,
                 limit: self.limit,
-                arrivals: Cell::new(0),
+                serials: Default::default(),
                 pool: meter.as_ref().map(|it| Rc::as_ptr(it).addr()),
                 postponed: RefCell::default(),
                 has_postponed: Cell::new(false),

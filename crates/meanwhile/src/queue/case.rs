@@ -43,13 +43,13 @@ impl<P: Policy> Case<'_, P> {
         }
     }
 
-    /// A new request is granted with no wait.
+    /// A new request is granted with no further wait.
     #[inline(always)]
-    pub(super) fn hold_at_once(&mut self, grant: P::Grant) {
+    pub(super) fn hold_at_once(&mut self, grant: P::Grant, waited: Span) {
         self.holders.add(self.id, self.entry, grant, self.at.kernel.next_grant());
         self.entry.stage = Stage::Holding;
         self.count(Step::Enter);
-        self.count(Step::Wait(0));
+        self.count(Step::Wait(waited.0));
         self.emit(EventKind::Acquire);
     }
 
@@ -115,7 +115,7 @@ impl<P: Policy> Case<'_, P> {
             std::hint::cold_path();
             entry.notice = None;
         }
-        let waited = entry.granted_at.0 - entry.queued_at.0;
+        let waited = entry.granted_at.0.wrapping_sub(entry.queued_at.0);
         self.count(Step::Wait(waited));
         true
     }

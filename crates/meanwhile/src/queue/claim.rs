@@ -58,6 +58,7 @@ impl<P: Policy> Claim<P> {
             if ticket.is_open() {
                 ready!(ticket.poll(context.waker(), site));
             }
+            ready!(self.queue.kernel().may_go_on(context.waker()));
             if let Some(eviction) = self.notice() {
                 self.accept_eviction();
                 return Poll::Ready(eviction);

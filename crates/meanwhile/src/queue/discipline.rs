@@ -36,6 +36,8 @@ pub struct Arrival {
     pub units: f64,
     /// How long it will work, if it was made with `work`.
     pub work: Option<Span>,
+    /// How long it had [already waited](super::Request::already_waited) when it was made.
+    pub already_waited: Span,
 }
 
 impl Discipline {

@@ -43,7 +43,7 @@ pub(super) struct Entry<P: Policy> {
     pub(super) stage: Stage,
     pub(super) grant: Option<P::Grant>,
     pub(super) agent: AgentId,
-    /// When its present or last wait began.
+    /// When its present or last wait began. Before time zero, this wraps round.
     pub(super) queued_at: Time,
     /// When its grant ended that, while it has one that is unseen.
     pub(super) granted_at: Time,

@@ -10,6 +10,7 @@ use crate::kernel::{Kernel, Token, current};
 use crate::misuse::Site;
 use crate::number::{Number, rank};
 use crate::time::Span;
+use crate::wait::same_handle;
 use std::cell::{Ref, RefCell, RefMut};
 use std::fmt;
 use std::panic::Location;
@@ -67,14 +68,15 @@ impl<P: Policy> Queue<P> {
     /// The claim, if `request` can be met without waiting. A refusal is not counted anywhere.
     #[track_caller]
     pub fn try_request(&self, request: P::Request) -> Option<Claim<P>> {
-        let terms = self.terms(&request, 0.0, None);
+        let terms = self.terms(&request, 0.0, None, Span::ZERO);
         self.change(Some(Location::caller()), |state, at| {
             let answer @ Answer::Granted(_) = state.consider(at, &request, 0.0, || terms.key)
             else {
                 state.settle_after_evictions(at);
                 return None;
             };
-            let id = state.admit(at, request, (terms, None), Some(answer), Token::SPENT);
+            let id =
+                state.admit(at, request, (terms, None, Span::ZERO), Some(answer), Token::SPENT);
             Some(Claim::new(self.clone(), id))
         })
     }
@@ -251,13 +253,25 @@ impl<P: Policy> Queue<P> {
         self.0.setting.postpone(action);
     }
 
-    /// The terms of a request that arrives now.
+    /// The terms of a request that arrives now, having `waited` elsewhere.
     #[inline(always)]
-    pub(crate) fn terms(&self, request: &P::Request, priority: f64, work: Option<Span>) -> Terms {
-        let arrivals = &self.0.setting.arrivals;
-        let key =
-            self.key(arrivals.replace(arrivals.get() + 1), priority, || P::units(request), work);
-        Terms { key, priority, work }
+    pub(crate) fn terms(
+        &self,
+        request: &P::Request,
+        priority: f64,
+        work: Option<Span>,
+        waited: Span,
+    ) -> Terms {
+        let (serials, now) = (&self.0.setting.serials, self.kernel().now());
+        let serial = match waited {
+            Span::ZERO => serials.next(now),
+            _ => serials.backdated(now, waited, &self.read().book),
+        };
+        Terms {
+            key: self.key(serial, priority, || P::units(request), (work, waited)),
+            priority,
+            work,
+        }
     }
 
     #[inline(always)]
@@ -266,7 +280,7 @@ impl<P: Policy> Queue<P> {
         serial: u64,
         priority: f64,
         units: impl FnOnce() -> f64,
-        work: Option<Span>,
+        (work, already_waited): (Option<Span>, Span),
     ) -> Key {
         let Setting { kernel, discipline, .. } = &self.0.setting;
         discipline.key(kernel, serial, priority, || Arrival {
@@ -274,6 +288,7 @@ impl<P: Policy> Queue<P> {
             priority,
             units: units(),
             work,
+            already_waited,
         })
     }
 
@@ -286,7 +301,7 @@ impl<P: Policy> Queue<P> {
             return (key, false);
         }
         drop(state);
-        let key = self.key(key.serial, priority, || units, work);
+        let key = self.key(key.serial, priority, || units, (work, Span::ZERO));
         (key, self.change(None, |state, at| state.reorder(at, id, key, priority)))
     }
 
@@ -372,6 +387,8 @@ impl<P: Policy> Clone for Queue<P> {
         Self(Rc::clone(&self.0))
     }
 }
+
+same_handle!(Queue<P: Policy>, |queue| Rc::as_ptr(&queue.0));
 
 impl<P: Policy> fmt::Debug for Queue<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

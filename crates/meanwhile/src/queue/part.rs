@@ -6,9 +6,10 @@ use super::{Claim, Key, Party, Policy, Queue};
 use crate::event::{AgentId, EventKind};
 use crate::kernel::Token;
 use crate::number::rank;
-use crate::time::Time;
+use crate::time::Span;
 use smallvec::SmallVec;
 use std::any::Any;
+use std::cmp::Reverse;
 use std::rc::Rc;
 
 /// A joint request, as the queues of its parts see it.
@@ -45,7 +46,7 @@ pub(crate) struct JointPart {
 
 /// Which of several queues' first waiters is served first: the most urgent, then the earliest.
 /// Between equals, the older agent's, and the first part of one request.
-pub(crate) type Precedence = Option<((u64, Time), (AgentId, usize))>;
+pub(crate) type Precedence = Option<((u64, Reverse<u64>), (AgentId, usize))>;
 
 impl<P: Policy> Queue<P> {
     /// Enters a part, whatever the queue's limit. Its policy has looked at who is ahead, so it is
@@ -53,7 +54,7 @@ impl<P: Policy> Queue<P> {
     pub(crate) fn enter_part(
         &self,
         request: P::Request,
-        terms: Terms,
+        (terms, waited): (Terms, Span),
         part: JointPart,
         is_aside: bool,
     ) -> Claim<P> {
@@ -61,7 +62,7 @@ impl<P: Policy> Queue<P> {
             state.book.note_part(at.kernel.running());
             let answer = (!is_aside)
                 .then(|| state.consider_first(at, &request, terms.priority, Some(&part)));
-            state.admit(at, request, (terms, Some(part)), answer, Token::SPENT)
+            state.admit(at, request, (terms, Some(part), waited), answer, Token::SPENT)
         });
         Claim::new(self.clone(), id)
     }
@@ -105,7 +106,8 @@ impl<P: Policy> Queue<P> {
         let state = self.0.state.try_borrow().ok()?;
         let first = &state.book.entries[*state.book.lines[0].order.first()?.1];
         let part = first.part.as_ref().map_or(0, |part| part.index);
-        Some(((rank(first.terms.priority), first.queued_at), (first.agent, part)))
+        let waited = self.kernel().now().0.wrapping_sub(first.queued_at.0);
+        Some(((rank(first.terms.priority), Reverse(waited)), (first.agent, part)))
     }
 
     /// Whether the two are measured as one.

@@ -53,6 +53,14 @@ impl<P: Policy> Request<P> {
         self
     }
 
+    /// Says that it has been waiting for `span` before now, as for someone who is in line when a run starts.
+    /// That counts in its wait, and in its place among its equals.
+    #[track_caller]
+    pub fn already_waited(mut self, span: impl IntoSpan) -> Self {
+        self.turn.set_waited(span);
+        self
+    }
+
     /// Its place in its queue, from 1 for the first, while it waits. To ask, await it through `&mut`.
     #[track_caller]
     pub fn place(&self) -> Option<usize> {

@@ -1,6 +1,7 @@
 //! What a queue has besides its state: its simulation, its name, and work that must wait for its state.
 
 use super::entry::Entry;
+use super::serials::Serials;
 use super::{Discipline, Policy};
 use crate::event::{AgentId, EventKind};
 use crate::kernel::{EventDetails, Kernel, Token, current};
@@ -13,7 +14,7 @@ pub(super) struct Setting {
     pub(super) name: String,
     pub(super) discipline: Discipline,
     pub(super) limit: usize,
-    pub(super) arrivals: Cell<u64>,
+    pub(super) serials: Serials,
     /// The same for all that share its meter, if it has one.
     pub(super) pool: Option<usize>,
     /// What could not be done while the state was borrowed.

@@ -8,6 +8,7 @@ use super::setting::Setting;
 use super::{Decision, JointPart, Key, Policy, View};
 use crate::event::EventKind;
 use crate::kernel::Token;
+use crate::time::{Span, Time};
 
 /// All of a queue that changes.
 pub(super) struct State<P: Policy> {
@@ -75,7 +76,7 @@ impl<P: Policy> State<P> {
         &mut self,
         at: &Setting,
         request: P::Request,
-        (terms, part): (Terms, Option<JointPart>),
+        (terms, part, waited): (Terms, Option<JointPart>, Span),
         answer: Option<Answer<P::Grant>>,
         token: Token,
     ) -> u32 {
@@ -84,14 +85,14 @@ impl<P: Policy> State<P> {
         let (id, entry) = entries.insert(request);
         (entry.terms, entry.token) = (terms, token);
         let now = at.kernel.now();
-        (entry.agent, entry.queued_at) = (at.kernel.running(), now);
+        (entry.agent, entry.queued_at) = (at.kernel.running(), Time(now.0.wrapping_sub(waited.0)));
         if part.is_some() {
             entry.part = part;
         }
         let mut case = Case { id, entry, line, holders, policy: &mut self.policy, at, now };
         match answer {
             Some(Answer::Granted(grant)) => {
-                case.hold_at_once(grant);
+                case.hold_at_once(grant, waited);
                 // A grant that is used up is followed by a look at the lines then.
                 if P::LENDS { self.settle(at) } else { self.settle_after_evictions(at) }
             }

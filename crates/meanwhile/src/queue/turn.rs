@@ -4,12 +4,12 @@ use super::claim::NO_ENTRY;
 use super::meter::Fate;
 use super::setting::Setting;
 use super::state::{Answer, State};
-use super::{Balked, Claim, Policy, Queue, checked_priority};
+use super::{Balked, Claim, Policy, Queue, checked_priority, checked_wait};
 use crate::event::EventKind;
 use crate::kernel::{Kind, Ticket, Token};
 use crate::misuse::{ErrorKind, Site, fail_at};
 use crate::number::Number;
-use crate::time::{Span, Time};
+use crate::time::{IntoSpan, Span, Time};
 use std::mem::ManuallyDrop;
 use std::task::{Poll, Waker, ready};
 
@@ -20,6 +20,8 @@ pub(crate) struct Turn<P: Policy> {
     /// Until the last poll. It has no entry until the first.
     pub(super) claim: ManuallyDrop<Option<Claim<P>>>,
     priority: f64,
+    /// How long it had waited before it was made.
+    waited: Span,
     pub(super) site: Site,
 }
 
@@ -32,6 +34,7 @@ impl<P: Policy> Turn<P> {
             ticket: ManuallyDrop::default(),
             claim: ManuallyDrop::new(claim),
             priority: 0.0,
+            waited: Span::ZERO,
             site,
         }
     }
@@ -50,6 +53,12 @@ impl<P: Policy> Turn<P> {
     }
 
     #[track_caller]
+    pub(crate) fn set_waited(&mut self, span: impl IntoSpan) {
+        let is_made = self.claim.as_ref().is_none_or(|claim| claim.id() != NO_ENTRY);
+        self.waited = checked_wait(self.queue().kernel(), span, is_made);
+    }
+
+    #[track_caller]
     pub(crate) fn place(&self) -> Option<usize> {
         let claim = self.claim.as_ref()?;
         claim.queue.place(claim.id())
@@ -63,47 +72,51 @@ impl<P: Policy> Turn<P> {
         work: &Option<Span>,
         waker: &Waker,
     ) -> Poll<Result<(), Balked>> {
-        if self.queue().0.setting.is_at_home() {
-            self.begin_here(request, work, waker)
+        let setting = &self.queue().0.setting;
+        if setting.is_at_home() && !setting.kernel.is_asking() && self.waited == Span::ZERO {
+            self.begin_here::<false>(request, work, waker)
         } else {
-            self.begin_from_outside(request, work, waker)
+            self.begin_with_care(request, work, waker)
         }
     }
 
     #[cold]
-    fn begin_from_outside(
+    fn begin_with_care(
         &mut self,
         request: &mut Option<P::Request>,
         work: &Option<Span>,
         waker: &Waker,
     ) -> Poll<Result<(), Balked>> {
+        ready!(self.queue().kernel().may_go_on(waker));
         let (queue, mut poll) = (self.queue().clone(), Poll::Pending);
         queue
             .0
             .setting
-            .visit(Some(self.site), &mut || poll = self.begin_here(request, work, waker));
+            .visit(Some(self.site), &mut || poll = self.begin_here::<true>(request, work, waker));
         poll
     }
 
     #[inline(never)]
-    fn begin_here(
+    fn begin_here<const MAY_HAVE_WAITED: bool>(
         &mut self,
         request: &mut Option<P::Request>,
         work: &Option<Span>,
         waker: &Waker,
     ) -> Poll<Result<(), Balked>> {
-        let Self { ticket, claim, priority, site } = self;
+        let Self { ticket, claim, priority, waited, site } = self;
+        let waited = if MAY_HAVE_WAITED { *waited } else { Span::ZERO };
         let (Claim { queue, entry }, request) =
             claim.as_mut().zip(request.take()).expect(POLLED_AGAIN);
-        let terms = queue.terms(&request, *priority, *work);
+        let terms = queue.terms(&request, *priority, *work, waited);
         queue.change_here(
             site,
             #[inline(always)]
             move |state, at| {
                 let answer = state.consider(at, &request, terms.priority, || terms.key);
                 if let Answer::Granted(_) = answer {
-                    *entry = state.admit(at, request, (terms, None), Some(answer), Token::SPENT)
-                        as usize;
+                    *entry =
+                        state.admit(at, request, (terms, None, waited), Some(answer), Token::SPENT)
+                            as usize;
                     return Poll::Ready(Ok(()));
                 }
                 if state.book.lines[P::line(&request)].order.len() >= at.limit {
@@ -112,7 +125,8 @@ impl<P: Policy> Turn<P> {
                 }
                 let (token, wait) = ticket.open(&at.kernel, Kind::Turn, waker, site);
                 wait.detail.set(state.book.entries.next_id());
-                *entry = state.admit(at, request, (terms, None), Some(answer), token) as usize;
+                *entry =
+                    state.admit(at, request, (terms, None, waited), Some(answer), token) as usize;
                 Poll::Pending
             },
         )
@@ -152,6 +166,8 @@ impl<P: Policy> Turn<P> {
         if let Some(claim @ Claim { queue, .. }) = &*self.claim
             && claim.id() == NO_ENTRY
             && queue.kernel().is_entered()
+            && !queue.kernel().is_asking()
+            && self.waited == Span::ZERO
             && let Some(result) = queue.try_consume_here(
                 &request(),
                 self.priority,
@@ -177,7 +193,10 @@ impl<P: Policy> Turn<P> {
         finish: impl FnOnce(&mut P, P::Grant) -> R,
     ) -> Poll<R> {
         match self.claim.as_ref().expect(POLLED_AGAIN).id() {
-            NO_ENTRY => _ = ready!(self.begin(&mut Some(request()), &None, waker)),
+            NO_ENTRY => {
+                ready!(self.queue().kernel().may_go_on(waker));
+                _ = ready!(self.begin(&mut Some(request()), &None, waker));
+            }
             _ => ready!(self.poll_granted(&None, waker)),
         }
         let mut claim = self.claim.take().expect(POLLED_AGAIN);

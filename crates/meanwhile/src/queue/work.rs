@@ -120,6 +120,7 @@ impl WorkTimer {
             };
         }
         let (queue, kernel) = (&claims[0].queue, &**claims[0].queue.kernel());
+        ready!(kernel.may_go_on(waker));
         queue.check_use(self.site);
         self.start = kernel.now();
         let (token, wait) = ticket.open_timer(queue.kernel(), self.length, waker, self.site);

@@ -42,6 +42,25 @@ impl Acquire {
         Self(self.0.priority(priority))
     }
 
+    /// Says that it has been waiting for `span` before now, as for someone who is in line when a run starts.
+    /// That counts in its wait, and in its place among its equals.
+    ///
+    /// ```
+    /// use meanwhile::prelude::*;
+    ///
+    /// let mut sim = Sim::new();
+    /// let desk = sim.enter(|| Resource::new("desk", 1));
+    /// sim.spawn("being served", desk.acquire().already_waited(20).work(5));
+    /// sim.spawn("in line", desk.acquire().already_waited(15).work(10));
+    /// sim.run()?;
+    /// assert_eq!(sim.report().metric("desk.wait.mean"), Some(20.0));
+    /// # Ok::<(), meanwhile::Error>(())
+    /// ```
+    #[track_caller]
+    pub fn already_waited(self, span: impl IntoSpan) -> Self {
+        Self(self.0.already_waited(span))
+    }
+
     /// Its place in its queue, from 1 for the first, while it waits. To ask, await it through `&mut`.
     #[track_caller]
     pub fn place(&self) -> Option<usize> {

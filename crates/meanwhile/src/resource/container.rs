@@ -108,6 +108,10 @@ fn checked(name: &str, what: &str, amount: f64, capacity: f64) -> f64 {
 }
 
 impl Container {
+    pub(crate) fn all(kernel: &Kernel) -> Vec<Self> {
+        Queue::all(kernel).map(Self).collect()
+    }
+
     /// An empty container. Its capacity may be `f64::INFINITY`.
     ///
     /// # Panics

@@ -88,6 +88,14 @@ macro_rules! request_methods {
                 self
             }
 
+            /// Says that it has been waiting for `span` before now, as for someone who is in line when a run starts.
+            /// That counts in its wait, and in its place among its equals.
+            #[track_caller]
+            pub fn already_waited(mut self, span: impl IntoSpan) -> Self {
+                self.0.set_waited(span);
+                self
+            }
+
             /// Waits for the units, holds them for `span` and gives them back. If any is evicted, it
             /// gives back the rest, is at once in its original places, and then does what was left.
             #[track_caller]

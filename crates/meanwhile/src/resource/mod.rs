@@ -30,7 +30,7 @@ pub use store::{Get, GetMany, Put, Store, StoreBuilder};
 pub use units::Shrink;
 pub use watched::Watched;
 
-/// `Clone`, `Debug` and `name` for a handle that wraps a queue.
+/// `Clone`, `Eq`, `Debug` and `name` for a handle that wraps a queue.
 macro_rules! queue_handle {
     ($type:ident $(<$item:ident>)? $(, $marker:ident)?) => {
         impl$(<$item: 'static>)? $type$(<$item>)? {
@@ -46,6 +46,8 @@ macro_rules! queue_handle {
                 Self(self.0.clone() $(, $marker)?)
             }
         }
+
+        crate::wait::same_handle!($type $(<$item: 'static>)?, |handle| &handle.0);
 
         impl$(<$item: 'static>)? std::fmt::Debug for $type$(<$item>)? {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -63,6 +65,14 @@ macro_rules! place_and_priority {
         #[track_caller]
         pub fn place(&self) -> Option<usize> {
             self.turn.place()
+        }
+
+        /// Says that it has been waiting for `span` before now, as for someone who is in line when a run starts.
+        /// That counts in its wait, and in its place among its equals.
+        #[track_caller]
+        pub fn already_waited(mut self, span: impl crate::IntoSpan) -> Self {
+            self.turn.set_waited(span);
+            self
         }
 
         /// Lower is more urgent, and the default is 0.

@@ -86,6 +86,7 @@ impl Resource {
         let (resource, site) = (self.clone(), Location::caller());
         async move {
             let kernel = resource.0.kernel();
+            poll_fn(|context| kernel.may_go_on(context.waker())).await;
             let (agent, mut number) = (kernel.running(), 0);
             resource.0.update_and_evict(site, &mut |pool| {
                 let absence = pool.service.absence(agent);
@@ -161,6 +162,7 @@ impl Resource {
                 if ticket.is_open() {
                     ready!(ticket.poll(context.waker(), site));
                 }
+                ready!(kernel.may_go_on(context.waker()));
                 queue.note(|pool| {
                     let done = pool.service.busy_ticks(kernel.now()).wrapping_sub(before);
                     let delay = match (u128::from(ticks).saturating_sub(done), pool.in_use) {

@@ -7,8 +7,10 @@ use super::Resource;
 use super::units::{Units, Want};
 use crate::kernel::{Kind, Ticket};
 use crate::misuse::{Site, invalid};
-use crate::queue::{Asker, Claim, HolderId, JointPart, JointRequest, Key, Party, Queue, Terms};
-use crate::time::{Span, Time};
+use crate::queue::{
+    Asker, Claim, HolderId, JointPart, JointRequest, Key, Party, Queue, Terms, checked_wait,
+};
+use crate::time::{IntoSpan, Span, Time};
 use smallvec::SmallVec;
 use std::cell::Cell;
 use std::ops::Range;
@@ -167,6 +169,7 @@ pub(super) struct Parts {
     claims: Claims,
     joint: Rc<Joint>,
     priority: f64,
+    waited: Span,
     /// The members whose grant its agent has seen, while it works.
     held: Range<usize>,
     site: Site,
@@ -196,12 +199,17 @@ impl Parts {
             invalid("a joint request needs at least one resource");
         }
         let (ticket, claims, site) = (Ticket::default(), Claims::new(), Location::caller());
-        Self { ticket, claims, joint, priority: 0.0, held: 0..0, site }
+        Self { ticket, claims, joint, priority: 0.0, waited: Span::ZERO, held: 0..0, site }
     }
 
     pub(super) fn set_priority(&mut self, priority: f64) {
         self.priority = priority;
         self.joint.set_priority(priority);
+    }
+
+    #[track_caller]
+    pub(super) fn set_waited(&mut self, span: impl IntoSpan) {
+        self.waited = checked_wait(self.queue().kernel(), span, !self.claims.is_empty());
     }
 
     fn enter(&mut self, work: Option<Span>) {
@@ -210,7 +218,7 @@ impl Parts {
         for Member { resource, units, key, .. } in members {
             resource.0.check_use(self.site);
             resource.0.kernel().change_overdue_shifts();
-            key.set(resource.0.terms(&Want::units(*units), priority, work).key);
+            key.set(resource.0.terms(&Want::units(*units), priority, work, self.waited).key);
         }
         let start = match joint.wants_all {
             true => members.iter().all(Member::is_free).then_some(Phase::AllGo),
@@ -223,7 +231,8 @@ impl Parts {
                 Terms { key: key.get(), priority, work },
             );
             let is_aside = matches!(start, Some(Phase::Chosen(chosen)) if chosen != index);
-            let claim = resource.0.enter_part(Want::units(*units), terms, part, is_aside);
+            let claim =
+                resource.0.enter_part(Want::units(*units), (terms, self.waited), part, is_aside);
             id.set(claim.id());
             self.claims.push(claim);
         }
@@ -257,6 +266,7 @@ impl Asker for Parts {
         if self.ticket.is_open() {
             ready!(self.ticket.poll(waker, self.site));
         } else if self.claims.is_empty() {
+            ready!(self.queue().kernel().may_go_on(waker));
             self.enter(*work);
         }
         if self.granted().is_empty() {

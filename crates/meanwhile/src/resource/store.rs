@@ -84,6 +84,10 @@ impl<T: 'static> StoreBuilder<T> {
 }
 
 impl<T: 'static> Store<T> {
+    pub(crate) fn all(kernel: &crate::kernel::Kernel) -> Vec<Self> {
+        Queue::all(kernel).map(Self).collect()
+    }
+
     /// An empty store with no limit.
     ///
     /// # Panics

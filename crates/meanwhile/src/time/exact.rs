@@ -3,6 +3,7 @@
 use super::{IntoSpan, Span, TimeUnit};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct ExactSpan {
     ticks: u64,
     /// What rounding took off, from -0.5 to 0.5.

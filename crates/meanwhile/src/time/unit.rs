@@ -6,6 +6,8 @@ use std::time::Duration;
 ///
 /// It matters only to [`Duration`]s, to reports and to real-time pacing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde-traits", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde-traits", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum TimeUnit {
     /// `ns`

@@ -115,9 +115,9 @@ impl<F: Future> Future for Interruptible<F> {
         let mut this = self.project();
         let (scope, site) = (&mut this.opening.ticket, this.opening.site);
         if !scope.is_open() {
-            current::with("interruptible", |kernel| {
-                scope.open(kernel, Kind::Interruptible, context.waker(), site);
-            });
+            let kernel = current::get("interruptible");
+            ready!(kernel.may_go_on(context.waker()));
+            scope.open(&kernel, Kind::Interruptible, context.waker(), site);
         }
         let result = match scope.poll(context.waker(), site) {
             Poll::Ready(interrupt) => Err(interrupt),

@@ -29,3 +29,26 @@ macro_rules! opaque_debug {
     };
 }
 pub(crate) use opaque_debug;
+
+/// `PartialEq`, `Eq` and `Hash` for a handle, by what it is a handle on.
+macro_rules! same_handle {
+    ($type:ident $(<$($parameter:ident: $bound:tt),*>)?, |$handle:ident| $identity:expr) => {
+        /// Handles are equal if they are on the same thing.
+        impl$(<$($parameter: $bound),*>)? PartialEq for $type$(<$($parameter),*>)? {
+            fn eq(&self, other: &Self) -> bool {
+                let [one, other] = [self, other].map(|$handle| $identity);
+                one == other
+            }
+        }
+
+        impl$(<$($parameter: $bound),*>)? Eq for $type$(<$($parameter),*>)? {}
+
+        impl$(<$($parameter: $bound),*>)? std::hash::Hash for $type$(<$($parameter),*>)? {
+            fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+                let $handle = self;
+                std::hash::Hash::hash(&$identity, state);
+            }
+        }
+    };
+}
+pub(crate) use same_handle;

@@ -125,6 +125,9 @@ opaque_debug!(Pause<P: PauseOn>);
 impl<P: PauseOn> Pause<P> {
     #[inline(always)]
     fn begin(&mut self, kernel: &Rc<Kernel>, waker: &Waker) {
+        if kernel.may_go_on(waker).is_pending() {
+            return;
+        }
         let site = self.site;
         self.on.signals(&mut |signal| signal.check_waiter(kernel, site));
         let delay = self.on.delay(&kernel.clock, site);
@@ -216,6 +219,7 @@ impl Future for YieldNow {
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Resumed> {
         let this = self.get_mut();
         current::with("yield_now", |kernel| {
+            ready!(kernel.may_go_on(context.waker()));
             let resume = kernel.resumes();
             if !this.ticket.is_open() {
                 this.began = resume;

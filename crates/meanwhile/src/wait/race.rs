@@ -1,6 +1,7 @@
 //! The first of two futures, with a fixed order for ties.
 
 use super::opaque_debug;
+use crate::kernel::current;
 use pin_project_lite::pin_project;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
@@ -66,10 +67,16 @@ impl<A: Future, B: Future> Future for Race<A, B> {
         let (first, second) = sides.expect("polled after its end");
         let winner = match first.poll(context) {
             Poll::Ready(output) => Winner::First(output),
+            Poll::Pending if has_open_question() => return Poll::Pending,
             Poll::Pending => Winner::Second(ready!(second.poll(context))),
         };
         this.first.set(None);
         this.second.set(None);
         Poll::Ready(winner)
     }
+}
+
+/// If the first has just asked the host, the second must not start before that has gone on.
+fn has_open_question() -> bool {
+    current::try_with(|kernel| kernel.has_open_question()) == Some(true)
 }

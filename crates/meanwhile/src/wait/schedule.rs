@@ -112,6 +112,7 @@ pub fn trigger(
 pub struct Trigger(Rc<TriggerState>);
 
 opaque_debug!(Trigger);
+super::same_handle!(Trigger, |trigger| Rc::as_ptr(&trigger.0));
 
 impl Trigger {
     /// Stops testing the condition. Returns false if it was cancelled before.

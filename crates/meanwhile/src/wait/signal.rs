@@ -34,6 +34,8 @@ use std::rc::{Rc, Weak};
 #[derive(Clone)]
 pub struct Signal(Rc<Inner>);
 
+super::same_handle!(Signal, |signal| Rc::as_ptr(&signal.0));
+
 struct Inner {
     kernel: Rc<Kernel>,
     /// Each with this signal's position among those of the waiter's pause.

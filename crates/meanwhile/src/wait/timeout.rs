@@ -84,7 +84,9 @@ impl<S: IntoSpan, F: Future> Future for Timeout<S, F> {
             (Poll::Pending, Some(delay)) => {
                 let (timer, site) = (this.timer, *this.site);
                 current::with("timeout", |kernel| {
-                    _ = timer.open_timer(kernel, delay, context.waker(), site)
+                    if kernel.may_go_on(context.waker()).is_ready() {
+                        timer.open_timer(kernel, delay, context.waker(), site);
+                    }
                 });
                 return Poll::Pending;
             }

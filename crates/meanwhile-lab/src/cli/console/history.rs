@@ -3,36 +3,13 @@
 use super::command::Change;
 use super::stop_key::StopKey;
 use crate::cli::terminal::Diversion;
+use meanwhile::session::{Destination, Entry, Place, Replayer, replay};
 use meanwhile::{Outcome, Sim, Time};
 use meanwhile_study::internal::{Heartbeat, Result, Run};
 use meanwhile_study::{Error, ErrorKind, Scenario};
 
-/// A place in a run. The count of resumes tells apart the places within one instant.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Place {
-    pub(super) time: Time,
-    resumes: u64,
-}
-
-impl Place {
-    pub(super) fn of(sim: &Sim) -> Self {
-        Self { time: sim.now(), resumes: sim.resumes() }
-    }
-}
-
 /// A command, and where it was given. One that only ran the model has no change.
-pub(super) struct PastCommand {
-    pub(super) place: Place,
-    pub(super) change: Option<Change>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Destination {
-    /// Before any agent has run at this time, and after the changes made up to then.
-    Time(Time),
-    /// Where the entry at this index was given.
-    Before(usize),
-}
+pub(super) type PastCommand = Entry<Option<Change>>;
 
 pub(super) struct History {
     pub(super) scenario: Scenario,
@@ -57,14 +34,14 @@ impl History {
             Ok(reply) => Ok(reply.map_err(Error::input)?),
             Err(panic) => Err(panic.into()),
         };
-        self.entries.push(PastCommand { place: Place::of(&self.run.sim), change: Some(change) });
+        self.entries.push(PastCommand { place: Place::of(&self.run.sim), command: Some(change) });
         result
     }
 
     /// Notes that a command has run the model on from `place`.
     pub(super) fn note_run_from(&mut self, place: Place) {
-        if place != Place::of(&self.run.sim) || self.failure().is_some() {
-            self.entries.push(PastCommand { place, change: None });
+        if !place.is_reached_by(&self.run.sim) || self.failure().is_some() {
+            self.entries.push(PastCommand { place, command: None });
         }
     }
 
@@ -76,17 +53,17 @@ impl History {
         stop: &mut StopKey,
     ) -> Result<Option<Vec<PastCommand>>> {
         let _silence = (Diversion::to_nowhere()?, Diversion::of_stderr_to_nowhere()?);
-        let mut replay = Replay { run: endless_run(&self.scenario)?, stop };
-        let _heartbeat = Heartbeat::start(replay.run.sim.suspender());
-        let kept = match replay.follow(&self.entries, to) {
+        let mut again = Replay { run: endless_run(&self.scenario)?, stop, is_abandoned: false };
+        let _heartbeat = Heartbeat::start(again.run.sim.suspender());
+        let kept = match replay(&self.entries, &mut again, to) {
             Ok(kept) => kept,
-            Err(Abandoned::ByUser) => return Ok(None),
-            Err(Abandoned::Error(error)) => return Err(error),
+            Err(_) if again.is_abandoned => return Ok(None),
+            Err(error) => return Err(Error::new(error.kind(), format!("cannot go back: {error}"))),
         };
-        self.run = replay.run;
+        self.run = again.run;
         let forgotten = self.entries.split_off(kept);
-        let here = Place::of(&self.run.sim);
-        self.entries.pop_if(|entry| entry.change.is_none() && entry.place == here);
+        self.entries
+            .pop_if(|entry| entry.command.is_none() && entry.place.is_reached_by(&self.run.sim));
         Ok(Some(forgotten))
     }
 }
@@ -100,76 +77,27 @@ fn endless_run(scenario: &Scenario) -> Result<Run> {
 struct Replay<'a> {
     run: Run,
     stop: &'a mut StopKey,
+    /// Whether the user has stopped it.
+    is_abandoned: bool,
 }
 
-enum Abandoned {
-    ByUser,
-    Error(Error),
-}
+impl Replayer<Option<Change>> for Replay<'_> {
+    type Error = Error;
 
-impl<E: Into<Error>> From<E> for Abandoned {
-    fn from(error: E) -> Self {
-        Self::Error(error.into())
-    }
-}
-
-impl Replay<'_> {
-    /// Returns how many entries lie before the destination.
-    fn follow(&mut self, entries: &[PastCommand], to: Destination) -> Result<usize, Abandoned> {
-        let mut kept = 0;
-        for PastCommand { place, change } in entries {
-            if let Destination::Time(time) = to
-                && place.time >= time
-            {
-                self.reach_time(time)?;
-                if *place != Place::of(&self.run.sim) {
-                    break;
-                }
-            }
-            self.reach(*place)?;
-            if matches!(to, Destination::Before(index) if index == kept) {
-                break;
-            }
-            if let Some(Ok(Err(_refusal))) =
-                change.as_ref().map(|change| change.apply(&self.run.sim))
-            {
-                return Err(diverged(place.time));
-            }
-            kept += 1;
-        }
-        if let Destination::Time(time) = to {
-            self.reach_time(time)?;
-        }
-        Ok(kept)
+    fn sim(&mut self) -> &mut Sim {
+        &mut self.run.sim
     }
 
-    fn reach_time(&mut self, time: Time) -> Result<(), Abandoned> {
-        while self.run.advance(Some(time))? != Outcome::TimeReached {
-            self.check_for_stop()?;
-        }
-        Ok(())
+    fn run_until(&mut self, time: Time) -> Result<Outcome> {
+        self.run.advance(Some(time))
     }
 
-    fn reach(&mut self, place: Place) -> Result<(), Abandoned> {
-        self.reach_time(place.time)?;
-        while self.run.sim.resumes() < place.resumes
-            && self.run.sim.resume_one()? != meanwhile::Outcome::Finished
-        {
-            self.check_for_stop()?;
-        }
-        if Place::of(&self.run.sim) == place { Ok(()) } else { Err(diverged(place.time)) }
+    fn apply(&mut self, change: &Option<Change>) -> bool {
+        !matches!(change.as_ref().map(|change| change.apply(&self.run.sim)), Some(Ok(Err(_))))
     }
 
-    fn check_for_stop(&mut self) -> Result<(), Abandoned> {
-        if self.stop.is_pressed()? { Err(Abandoned::ByUser) } else { Ok(()) }
+    fn look_up(&mut self) -> Result<()> {
+        self.is_abandoned = self.stop.is_pressed()?;
+        if self.is_abandoned { Err(Error::new(ErrorKind::Interrupted, "stopped")) } else { Ok(()) }
     }
-}
-
-fn diverged(time: Time) -> Abandoned {
-    let message = format!(
-        "cannot go back: by time {time} the replay differs from the run. The model depends on \
-         something other than its seed, such as a static, a file, the wall clock or the order of \
-         a HashMap"
-    );
-    Abandoned::Error(Error::new(ErrorKind::Model, message))
 }

@@ -74,7 +74,7 @@ pub(super) fn lines(
         }
         Listing::Changes => {
             for entry in &history.entries {
-                if let Some(change) = &entry.change {
+                if let Some(change) = &entry.command {
                     table.add(change, || [entry.place.time.to_string(), change.to_string()]);
                 }
             }

@@ -2,13 +2,14 @@
 
 use super::breakpoints::Breakpoints;
 use super::command::{Command, Target};
-use super::history::{Destination, History, Place};
+use super::history::History;
 use super::parse::parse;
 use super::stop_key::StopKey;
 use super::tap::Tap;
 use super::travel::{Aim, Halt, Journey};
 use super::{help, listing, names};
 use crate::cli::terminal::{as_routed, print, take_interrupt, warn};
+use meanwhile::session::{Destination, Place};
 use meanwhile::{Sim, Time};
 use meanwhile_study::internal::{Clock, Result, Stream, counted, deadlock_error};
 use meanwhile_study::{Error, ErrorKind, Scenario};
@@ -220,7 +221,7 @@ impl Session {
         };
         self.tap.detach();
         let changes = forgotten.iter().filter_map(|entry| {
-            Some(format!("`{}` at {}", entry.change.as_ref()?, entry.place.time))
+            Some(format!("`{}` at {}", entry.command.as_ref()?, entry.place.time))
         });
         match &changes.collect::<Vec<_>>()[..] {
             [] => print(format_args!("Back at {}.", self.moment())),

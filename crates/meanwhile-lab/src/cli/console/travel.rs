@@ -75,6 +75,7 @@ impl Journey<'_> {
                 Some(time) => self.run.advance(Some(time))?,
                 None => deadlock_as_idle(self.run.sim.run())?,
             };
+            self.run.check_for_question()?;
             match outcome {
                 Outcome::Stopped => return Ok(Some(Halt::ModelStopped)),
                 Outcome::Suspended if self.must_stop()? => return Ok(Some(Halt::Key)),
@@ -126,6 +127,7 @@ impl Journey<'_> {
 
     /// Whether what has just run is a reason to halt.
     fn look_back(&mut self, outcome: Outcome) -> Result<Option<Halt>> {
+        self.run.check_for_question()?;
         let mut resumed = self.tap.take_resumed();
         let hit = self.breakpoints.test(&self.run.sim, &resumed);
         self.agent = resumed.pop();
