@@ -12,10 +12,11 @@ from simpy_env import SimPyAdmissionEnv
 def steps_a_second(env: AdmissionEnv, steps: int) -> float:
     threshold = theory.optimal_threshold(env.parameters)
     present, _ = env.reset(seed=0)
-    start = time.perf_counter()
+    # Processor time leaves out the time that other programs take.
+    start = time.process_time()
     for _ in range(steps):
         present = env.step(ADMIT if present < threshold else REJECT)[0]
-    return steps / (time.perf_counter() - start)
+    return steps / (time.process_time() - start)
 
 
 def main() -> None:

@@ -8,8 +8,14 @@ from gymnasium.spaces import Discrete
 import theory
 from admission import REJECT, Parameters
 
+EXPLORATION = 0.4
 
-def learn(env: gymnasium.Env[int, int], seed: int, steps: int = 200_000) -> list[int]:
+
+def greedy(values: list[float]) -> int:
+    return values.index(max(values))
+
+
+def learn(env: gymnasium.Env[int, int], seed: int, steps: int = 500_000) -> list[int]:
     """Relative value iteration Q-learning. Returns the best action in each state.
 
     It maximises the mean reward per step. No action changes the rate of arrivals, so that also
@@ -25,15 +31,14 @@ def learn(env: gymnasium.Env[int, int], seed: int, steps: int = 200_000) -> list
     state, _ = env.reset(seed=seed)
     reference = state
     for _ in range(steps):
-        # Q-learning is off-policy, so random actions will do. They also reach every state.
-        action = rng.choice(actions)
+        action = rng.choice(actions) if rng.random() < EXPLORATION else greedy(q[state])
         next_state, reward, _, truncated, _ = env.step(action)
         # The reference state's value tends to the mean reward, and keeps the table bounded.
         target = float(reward) - max(q[reference]) + max(q[next_state])
         visits[state][action] += 1
-        q[state][action] += (target - q[state][action]) * 10 / (10 + visits[state][action])
+        q[state][action] += (target - q[state][action]) * 3 / (3 + visits[state][action])
         state = env.reset()[0] if truncated else next_state
-    return [values.index(max(values)) for values in q]
+    return [greedy(values) for values in q]
 
 
 def main() -> None:
@@ -44,7 +49,8 @@ def main() -> None:
         print(f"  threshold {n} earns {theory.reward_rate(p, n):.2f} per unit of time")
     for seed in range(3):
         policy = learn(gymnasium.make("Admission-v0"), seed)
-        print(f"seed {seed}: learned {policy}, threshold {policy.index(REJECT)}")
+        # The policy never gets past its first rejection, so the states above do not matter.
+        print(f"seed {seed}: the learned threshold is {policy.index(REJECT)}")
 
 
 if __name__ == "__main__":

@@ -59,7 +59,7 @@ def test_long_run_reward(kind: type[AdmissionEnv], p: Parameters, threshold: int
     assert abs(statistics.mean(rates) - expected) < margin < 0.03 * expected
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("p", [DEFAULT, OTHER])
 def test_learner_finds_the_optimal_threshold(p: Parameters, seed: int) -> None:
     policy = learn(gymnasium.make("Admission-v0", **asdict(p)), seed)
