@@ -27,7 +27,7 @@ async fn door(admit: Port<usize, bool>, arrival_rate: f64, service_rate: f64) {
 struct Queue {
     sim: Sim,
     admit: Port<usize, bool>,
-    present: meanwhile::Level,
+    present: Level,
 }
 
 #[pymethods]
