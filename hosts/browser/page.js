@@ -18,7 +18,7 @@ const places = Array.from({ length: 5 }, (_, seat) => {
   return find("#room").appendChild(place);
 });
 
-// Most frames change no text, and replacing it regardless would disturb selections and screen readers.
+// Replacing text that has not changed would disturb selections and screen readers.
 /** @type {(element: HTMLElement, text: string) => void} */
 const write = (element, text) => {
   if (element.textContent !== text) element.textContent = text;
@@ -30,7 +30,10 @@ function say(text, isError = false) {
   find("#message").classList.toggle("error", isError);
 }
 
-/** Shows the error that `action` throws, if it does. @param {() => unknown} action */
+/**
+ * Wraps `action`, so that the page shows any error that it throws.
+ * @param {() => unknown} action
+ */
 const guarded = (action) => async () => {
   try {
     await action();

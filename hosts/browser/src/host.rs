@@ -1,6 +1,6 @@
 //! Paces a session by the page's clock, and answers the page's requests.
 
-use crate::model::{Command, Dining};
+use crate::model::{Command, Dining, END};
 use meanwhile::prelude::*;
 use meanwhile::session::Saved;
 use meanwhile::{Clock, Pacer, Session};
@@ -10,9 +10,6 @@ use std::cell::Cell;
 use std::error::Error;
 use std::rc::Rc;
 use std::time::Duration;
-
-/// The run ends after a century. A restore replays the run, so this bounds how long one can take.
-const END: u32 = 100 * 365 * 24 * 60;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -69,11 +66,7 @@ impl Host {
             Request::Wake(seat) => self.session.apply(Command::Wake(seat))?,
             Request::Save => return Ok(self.session.saved().to_json()?.into()),
             Request::Restore(json) => {
-                let saved = Saved::from_json(json)?;
-                if saved.time() > END {
-                    return Err("the session is damaged: its time is past the run's end".into());
-                }
-                self.session = Session::restore(&saved)?;
+                self.session = Session::restore(&Saved::from_json(json)?)?;
                 // A pacer serves one simulation.
                 self.pacer = None;
             }

@@ -7,8 +7,12 @@ use serde::{Deserialize, Serialize};
 const PHILOSOPHERS: [&str; 5] = ["Aristotle", "Kant", "Spinoza", "Marx", "Russell"];
 const FORKS: [&str; 5] = ["fork A", "fork B", "fork C", "fork D", "fork E"];
 
+/// The run ends after ten years. A restore replays it, and a damaged save may ask for any length.
+pub const END: u32 = 10 * 365 * 24 * 60;
+
 async fn philosopher(left: Resource, right: Resource) {
-    for meals in 0_u64.. {
+    let mut meals = 0;
+    while now() <= END {
         note("meals", meals);
         note("state", "thinking");
         pause(stream("thoughts").uniform(180..=240)).await;
@@ -17,6 +21,7 @@ async fn philosopher(left: Resource, right: Resource) {
         let _forks = acquire_all([&left, &right]).await;
         note("state", "eating");
         pause(20).await;
+        meals += 1;
     }
 }
 
