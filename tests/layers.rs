@@ -29,6 +29,7 @@ const CORE: Rules = Rules {
         "queue",
         "resource",
         "day",
+        "transport",
         "sim sim_builder",
         "pace serialise session",
     ],

@@ -13,3 +13,4 @@ mod retries;
 mod runs;
 mod teaching;
 mod telephone;
+mod transport;

@@ -1,5 +1,6 @@
 //! Recordings of runs, pages, and `check`. What needs a browser is in `tests/browser`.
 
+mod bottleneck;
 mod check;
 mod files;
 mod pages;

@@ -72,6 +72,8 @@ pub struct Event {
     pub is_creation: bool,
     /// Whether the request concerned is one part of an [`acquire_all`](crate::resource::acquire_all).
     pub is_joint: bool,
+    /// Whether the subject is a [means of transport](crate::queue::QueueBuilder::transport), such as a fleet.
+    pub is_transport: bool,
 }
 
 /// The kinds of [`Event`]. Each displays as its name in snake case.
@@ -154,8 +156,20 @@ impl fmt::Display for EventKind {
 
 impl Event {
     pub(crate) fn new(time: Time, kind: EventKind) -> Self {
-        let (agent, subject, amount, priority, text, is_creation, is_joint) = Default::default();
-        Self { time, kind, agent, subject, amount, priority, text, is_creation, is_joint }
+        let (agent, subject, amount, priority, text) = Default::default();
+        let (is_creation, is_joint, is_transport) = Default::default();
+        Self {
+            time,
+            kind,
+            agent,
+            subject,
+            amount,
+            priority,
+            text,
+            is_creation,
+            is_joint,
+            is_transport,
+        }
     }
 
     /// The event without its time and agent.

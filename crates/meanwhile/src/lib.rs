@@ -33,6 +33,7 @@
 //! | wait | [`pause`], [`Signal`], [`timeout`], [`race`], [`interruptible`] |
 //! | contend | [`Resource`], [`Store`], [`Container`], [`Watched`], and [`queue`] for your own kind |
 //! | model a real day | [`day`], [`Resource::break_down`], [`Resource::take_break`] |
+//! | move things | [`transport`] |
 //! | measure | [`counter`], [`tally`], [`level`], [`Report`] |
 //! | draw by chance | [`stream`] |
 //! | end many agents at once | [`Group`] |
@@ -47,7 +48,7 @@
 //!
 //! # Features
 //! `subscriber`, on by default, adds `trace::Format` and re-exports `tracing_subscriber`.
-//! `serde` makes [`monitor::MetricInfo`] and [`monitor::Warning`] serialisable.
+//! `serde` lets a [`Session`] be saved, and makes reports and snapshots serialisable.
 
 mod agent;
 mod error;
@@ -79,6 +80,7 @@ pub mod queue;
 pub mod resource;
 pub mod session;
 pub mod trace;
+pub mod transport;
 pub mod wait;
 
 pub use agent::{Agent, JoinError, me, now, replication, spawn, stop};
@@ -106,7 +108,7 @@ pub use resource::{Container, Guard, Outage, Resource, Shrink, Store, Watched};
 pub use resource::{acquire_all, acquire_any};
 pub use scope::scope;
 #[doc(no_inline)]
-pub use session::{Replayable, Session};
+pub use session::{Replayable, Saved, Session};
 pub use sim::Sim;
 pub use sim_builder::SimBuilder;
 #[doc(hidden)]

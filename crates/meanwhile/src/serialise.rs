@@ -1,6 +1,6 @@
 //! `Serialize` and `Deserialize`, where deriving them will not do.
 
-use crate::day::ClockTime;
+use crate::day::{ClockTime, WorkingHours};
 use crate::time::{TICKS_PER_UNIT, billionths};
 use crate::{Span, Time};
 use serde::de::Error as _;
@@ -62,15 +62,21 @@ macro_rules! in_units {
 
 in_units!(Time, Span);
 
-/// As it is shown.
-impl Serialize for ClockTime {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
-    }
+macro_rules! as_text {
+    ($($type:ident),*) => {$(
+        /// As it is shown.
+        impl Serialize for $type {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.collect_str(self)
+            }
+        }
+
+        impl<'de> Deserialize<'de> for $type {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                String::deserialize(deserializer)?.parse().map_err(D::Error::custom)
+            }
+        }
+    )*};
 }
 
-impl<'de> Deserialize<'de> for ClockTime {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        String::deserialize(deserializer)?.parse().map_err(D::Error::custom)
-    }
-}
+as_text!(ClockTime, WorkingHours);

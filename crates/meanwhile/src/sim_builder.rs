@@ -1,6 +1,6 @@
 //! The settings of a simulation.
 
-use crate::day::{ClockTime, schedule_closing};
+use crate::day::{ClockTime, WorkingHours, schedule_closing};
 use crate::kernel::{Kernel, Settings};
 use crate::monitor::{Periods, Requests, plan_statistics};
 use crate::param::{ParamCache, ParamList};
@@ -16,6 +16,7 @@ pub struct SimBuilder {
     requests: Requests,
     period: Option<ExactSpan>,
     cycle: Option<ExactSpan>,
+    working_hours: Option<WorkingHours>,
     params: Vec<(String, String)>,
     param_cache: Option<ParamCache>,
 }
@@ -32,8 +33,8 @@ impl Default for SimBuilder {
             start: None,
             closing: None,
         };
-        let (requests, period, cycle, params, param_cache) = Default::default();
-        Self { settings, requests, period, cycle, params, param_cache }
+        let (requests, period, cycle, working_hours, params, param_cache) = Default::default();
+        Self { settings, requests, period, cycle, working_hours, params, param_cache }
     }
 }
 
@@ -107,6 +108,27 @@ impl SimBuilder {
     pub fn close(mut self, time: impl IntoTime) -> Self {
         self.settings.closing = self.span(time.since_start()).map(|span| Time(span.0));
         self
+    }
+
+    /// Has waits, stays in stores and each `Span` in a tally count working time only. So do their targets. The
+    /// run itself is the same, and so are its levels and utilisations.
+    ///
+    /// ```
+    /// use meanwhile::prelude::*;
+    ///
+    /// let builder = Sim::builder().unit(TimeUnit::Hour).start("Fri 16:00".parse()?);
+    /// let mut sim = builder.working_hours("Mon-Fri 09:00-17:00".parse()?).build();
+    /// sim.spawn("order", async {
+    ///     let placed = now();
+    ///     pause_until(meanwhile::day::next_at("Mon 11:00")).await;
+    ///     tally("lead_time").record(now() - placed);
+    /// });
+    /// sim.run()?;
+    /// assert_eq!(sim.report().metric("lead_time.mean"), Some(3.0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn working_hours(self, hours: WorkingHours) -> Self {
+        Self { working_hours: Some(hours), ..self }
     }
 
     /// Has the monitor of this full name, or all those of this resource or store, keep detail as if
@@ -189,7 +211,8 @@ impl SimBuilder {
     /// The simulation, at time zero.
     ///
     /// # Panics
-    /// If a period has no length, or a cycle is not a whole number of periods within their limit.
+    /// If a period has no length, or a cycle is not a whole number of periods within their limit. If the
+    /// working hours have dates, and the start has none.
     #[track_caller]
     pub fn build(self) -> Sim {
         let periods = match self.period {
@@ -197,7 +220,8 @@ impl SimBuilder {
             None => None,
         };
         let kernel = Kernel::new(self.settings);
-        plan_statistics(&kernel, self.requests, periods);
+        let working_time = self.working_hours.map(|hours| hours.in_run(&kernel));
+        plan_statistics(&kernel, self.requests, periods, working_time);
         self.settings.closing.inspect(|time| schedule_closing(&kernel, *time));
         let has_params = !self.params.is_empty() || self.param_cache.is_some();
         let params = has_params.then(|| ParamList::of(&kernel));
@@ -219,6 +243,7 @@ pub(crate) struct Stored {
     requests: Requests,
     period: Option<ExactSpan>,
     cycle: Option<ExactSpan>,
+    working_hours: Option<WorkingHours>,
     params: Vec<(String, String)>,
     #[serde(skip)]
     param_cache: Option<ParamCache>,

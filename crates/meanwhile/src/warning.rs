@@ -57,6 +57,9 @@ pub enum Cause {
     StillInside,
     /// After closing time, requests waited for the next shift of the subject, a resource.
     WaitedForShift,
+    /// Requests were in line for the subject, a resource, from the end of its day to its next shift. Nothing
+    /// in the model says that this is meant.
+    WaitedOvernight,
     /// The share within target of the subject, a wait, leaves out those who gave up or balked.
     LostToTarget,
     /// Holders of the subject were evicted, and went on without knowing.

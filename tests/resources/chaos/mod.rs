@@ -5,6 +5,7 @@
 
 mod clock;
 mod cuts;
+mod factory;
 mod parts;
 mod recount;
 mod world;

@@ -5,6 +5,7 @@ use super::flags::argument_error;
 use super::program::{Look, Program};
 use super::{configured, named};
 use clap::{Args, Command};
+use meanwhile::day::WorkingHours;
 use meanwhile::{IntoTime, Sim, Ties, Time, TimeUnit};
 use meanwhile_study::internal::{Build, Clock, Headline, ModelInfo, Params, Result, Wishes};
 use meanwhile_study::internal::{flag_name, into_result, parse_amount};
@@ -176,6 +177,20 @@ impl<P: Args + Send + Sync + 'static> Model<P> {
     #[track_caller]
     pub fn warm_up(mut self, time: impl IntoTime) -> Self {
         self.info.defaults.warm_up = self.time(time);
+        self
+    }
+
+    /// The default for `--working-hours`, such as `"Mon-Fri 06:00-22:00"`. See
+    /// [`SimBuilder::working_hours`](meanwhile::SimBuilder::working_hours).
+    ///
+    /// # Panics
+    /// If they are no [`WorkingHours`].
+    #[track_caller]
+    pub fn working_hours(mut self, hours: impl ToString) -> Self {
+        match hours.to_string().parse::<WorkingHours>() {
+            Ok(hours) => self.info.defaults.working_hours = Some(hours.to_string()),
+            Err(why) => panic!("the model's working hours: {why}"),
+        }
         self
     }
 

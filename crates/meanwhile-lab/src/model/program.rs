@@ -107,3 +107,10 @@ impl Program {
         info.map_or_else(|| fields::kind_of(arg), named::kind_of)
     }
 }
+
+impl Program {
+    /// What pages call the resource, the store or the kind of agent of this name.
+    pub(crate) fn label<'a>(&'a self, name: &'a str) -> &'a str {
+        self.looks.get(name).and_then(|look| look.label.as_deref()).unwrap_or(name)
+    }
+}

@@ -53,6 +53,12 @@ const CYCLE: Flag<String> = Flag::new(
     parsed,
     "Fold the periods, or else the hours, over a day or a week: 1d, 1w",
 );
+const WORKING_HOURS: Flag<String> = Flag::new(
+    "working-hours",
+    "HOURS",
+    parsed,
+    "Count only these hours in waits, times and their targets: 'Mon-Fri 06:00-22:00', or `all`",
+);
 const TARGET: Flag<String> = Flag::new(
     "target",
     "NAME=T",
@@ -78,13 +84,14 @@ const BY_AGENT: Flag = Flag::switch("by-agent", "Split each resource's waits by 
 
 pub(super) const FLAGS: &[Section] = &[
     ("Run", &[&SEED, &REPLICATION, &START, &CLOSE, &UNTIL, &WARM_UP, &TIES, &CONFIG]),
-    ("Measures", &[&PERIOD, &CYCLE, &TARGET, &DETAIL, &AT_LEAST, &BY_AGENT]),
+    ("Measures", &[&PERIOD, &CYCLE, &WORKING_HOURS, &TARGET, &DETAIL, &AT_LEAST, &BY_AGENT]),
 ];
 
 pub(super) fn show_defaults(defaults: &Defaults, command: Command) -> Command {
     let defaults = [
         ("lab.start", defaults.start.map(|start| start.to_string())),
         ("lab.close", defaults.close.clone()),
+        ("lab.working-hours", defaults.working_hours.clone()),
         ("lab.until", Some(defaults.until.map_or("end".to_owned(), |it| it.to_string()))),
         ("lab.warm-up", Some(defaults.warm_up.to_string())),
     ];
@@ -105,6 +112,7 @@ pub(super) fn wishes(matches: &ArgMatches) -> Wishes {
         ties: TIES.get(matches),
         period: PERIOD.get(matches),
         cycle: CYCLE.get(matches),
+        working_hours: WORKING_HOURS.get(matches).filter(|_| WORKING_HOURS.is_given(matches)),
         targets: TARGET.all(matches),
         detail: DETAIL.all(matches),
         at_least: AT_LEAST.all(matches),

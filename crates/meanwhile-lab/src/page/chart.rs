@@ -37,6 +37,8 @@ pub(super) enum Mark {
     Line(Vec<Point>, RGBColor),
     Dashes(Vec<Point>),
     Bar(Range<f64>, f64, RGBColor),
+    /// An interval at some x.
+    Whisker(f64, Range<f64>),
     /// Filled, or hollow.
     Dot(Point, RGBColor, bool),
     /// A strip across a span of the y axis, with one text on its left and one on its right.
@@ -227,6 +229,10 @@ impl Chart {
                     let corners = [(span.start + gap, 0.0), (span.end - gap, *height)];
                     area.draw(&Rectangle::new(corners.map(inside), colour.mix(0.85).filled()))?;
                 }
+                Mark::Whisker(x, ends) => area.draw(&PathElement::new(
+                    path(&[(*x, ends.start), (*x, ends.end)]),
+                    INK.stroke_width(4),
+                ))?,
                 Mark::Dot(at, colour, is_filled) => {
                     area.draw(&Circle::new(inside(*at), 10, colour.filled()))?;
                     if !is_filled {

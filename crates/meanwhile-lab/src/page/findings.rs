@@ -1,5 +1,6 @@
 //! A few plain sentences about a run, worked out from its figures.
 
+use super::bottleneck::{Station, stations};
 use super::parts::{Parts, is_part};
 use super::text::{brief, clipped, number, span};
 use crate::model::Program;
@@ -16,27 +17,19 @@ fn parts(report: &Report, part: Part) -> impl Iterator<Item = (&str, &Summary)> 
     named.filter_map(|it| Some((it.owner.as_deref()?, it)))
 }
 
-/// Whose line of that name has had the most waiting, and how much. Its length counts those who give up or
-/// still wait, but only until closing, so its waits may come to more.
-fn longest<'a>(report: &'a Report, line: Option<&str>) -> Option<(&'a str, f64)> {
-    let waiting = |own: &'a [Summary]| {
-        let total = |part| {
-            own.iter()
-                .find(|it| is_part(it, line, part))
-                .map(|it| it.mean.unwrap_or(0.0) * it.weight)
-        };
-        let served = total(Part::Wait).filter(|_| report.closed.is_some()).unwrap_or(0.0);
-        Some((own[0].owner.as_deref()?, total(Part::Queue)?.max(served)))
-    };
-    let all = report.monitors.chunk_by(|a, b| a.owner == b.owner).filter_map(waiting);
-    all.reduce(|a, b| if b.1 > a.1 { b } else { a }).filter(|it| it.1 > 0.0)
+/// Of the lines of this name, the one that has had the most waiting.
+fn longest<'a>(report: &'a Report, line: Option<&str>) -> Option<Station<'a>> {
+    let lines = stations(report).filter(|it| it.line == line && it.waiting > 0.0);
+    lines.reduce(|a, b| if b.waiting > a.waiting { b } else { a })
 }
 
-/// The resource that most wait for, or the store that most wait to put into. Those who wait to get
-/// from one are mostly idle servers.
-pub(super) fn bottleneck(report: &Report) -> Option<&str> {
-    let lines = [None, Some("put")].into_iter().filter_map(|line| longest(report, line));
-    Some(lines.reduce(|a, b| if b.1 > a.1 { b } else { a })?.0)
+/// The resource that works for the greatest share of the time that it offers.
+pub(super) fn busiest(report: &Report) -> Option<&str> {
+    let shares = parts(report, Part::Utilisation).zip(parts(report, Part::BlockedShare));
+    let working = shares.map(|((owner, busy), (_, blocked))| {
+        (owner, busy.mean.zip(blocked.mean).map(|it| it.0 - it.1))
+    });
+    Some(working.reduce(|a, b| if b.1 > a.1 { b } else { a })?.0)
 }
 
 struct Writer<'a> {
@@ -44,19 +37,28 @@ struct Writer<'a> {
     program: &'a Program,
 }
 
-pub(super) fn findings(report: &Report, program: &Program) -> Markup {
-    let (writer, worst) = (Writer { report, program }, longest(report, None).map(|it| it.0));
+pub(super) fn findings(report: &Report, program: &Program, bottleneck: Option<Station>) -> Markup {
+    let (writer, longest_line) = (Writer { report, program }, longest(report, None));
+    let worst = longest_line.map(|it| it.name);
+    let is_most = longest_line.is_some_and(|line| {
+        longest(report, Some("put")).is_none_or(|it| it.waiting <= line.waiting)
+    });
+    let is_told =
+        |owner: &str| worst == Some(owner) || bottleneck.is_some_and(|it| it.name == owner);
     let mut sentences = [
-        worst.map(|owner| writer.waiting(owner)),
+        bottleneck.map(|it| writer.bottleneck(it, worst)),
+        worst.map(|owner| writer.waiting(owner, is_most)),
         worst.and_then(|owner| writer.peak(owner)),
         writer.stock("put", "for room"),
         writer.stock("get", "for stock"),
-        writer.busiest(worst),
+        busiest(report)
+            .filter(|owner| !is_told(owner))
+            .and_then(|owner| writer.busiest(owner, worst)),
         writer.lost(Part::GaveUp, "give up waiting for"),
         writer.lost(Part::Balked, "are turned away from"),
     ];
-    if bottleneck(report) != worst {
-        sentences[..3].rotate_right(1);
+    if !is_most {
+        sentences[1..4].rotate_right(1);
     }
     let sentences = sentences.into_iter().flatten().collect::<Vec<_>>();
     html! { @if !sentences.is_empty() { ul.findings #findings { @for sentence in sentences { li { (sentence) "." } } } } }
@@ -64,8 +66,7 @@ pub(super) fn findings(report: &Report, program: &Program) -> Markup {
 
 impl Writer<'_> {
     fn label(&self, name: &str) -> String {
-        let look = self.program.looks.get(name);
-        clipped(look.and_then(|it| it.label.as_deref()).unwrap_or(name), 60)
+        clipped(self.program.label(name), 60)
     }
 
     fn span(&self, length: f64) -> String {
@@ -74,16 +75,42 @@ impl Writer<'_> {
 
     fn load(&self, owner: &str) -> Option<String> {
         let parts = Parts::of(self.report, owner);
-        let share = brief(parts.mean(Part::Utilisation)? * 100.0, 2);
+        let (busy, blocked) = (parts.mean(Part::Utilisation)?, parts.mean(Part::BlockedShare)?);
+        let percent = |share: f64| brief(share * 100.0, 2);
         let varies = parts.get(Part::Capacity).is_some_and(|it| it.min < it.max);
         let time = if varies { "its time in service" } else { "the time" };
         let out = parts.current(Part::OutOfService).filter(|it| *it > 0.0);
         let out = out.map(|it| format!(". Breaks and breakdowns there come to {}", self.span(it)));
-        Some(format!("{share}% of {time}{}", out.unwrap_or_default()))
+        let parts = (blocked >= 0.005).then(|| {
+            format!(": {}% working and {}% blocked", percent(busy - blocked), percent(blocked))
+        });
+        Some(format!(
+            "{}% of {time}{}{}",
+            percent(busy),
+            parts.unwrap_or_default(),
+            out.unwrap_or_default()
+        ))
     }
 
-    fn waiting(&self, owner: &str) -> String {
-        let opening = match bottleneck(self.report) == Some(owner) {
+    fn bottleneck(&self, Station { name, line, .. }: Station, worst: Option<&str>) -> String {
+        let remedy = match line {
+            Some("put") => "emptying it faster",
+            Some(_) => "having more in it",
+            None => "one more unit there",
+        };
+        let load = self
+            .load(name)
+            .filter(|_| worst != Some(name))
+            .map(|load| format!(". It is busy for {load}"));
+        format!(
+            "The bottleneck is {}: {remedy} is likely to cut the waiting most{}",
+            self.label(name),
+            load.unwrap_or_default()
+        )
+    }
+
+    fn waiting(&self, owner: &str, is_most: bool) -> String {
+        let opening = match is_most {
             true => "The most waiting is at",
             false => "The longest queue for a resource is at",
         };
@@ -111,20 +138,18 @@ impl Writer<'_> {
     }
 
     fn stock(&self, line: &str, want: &str) -> Option<String> {
-        let (owner, _) = longest(self.report, Some(line))?;
-        let parts = Parts { report: self.report, owner, line: Some(line) };
+        let owner = longest(self.report, Some(line))?.name;
+        let parts = Parts { line: Some(line), ..Parts::of(self.report, owner) };
         let wait = parts.mean(Part::Wait).filter(|it| *it > 0.0);
         let wait = wait.map(|it| format!(", for {} on average", self.span(it))).unwrap_or_default();
         Some(format!("The most waiting {want} is at {}{wait}", self.label(owner)))
     }
 
-    fn busiest(&self, worst: Option<&str>) -> Option<String> {
-        let loads = parts(self.report, Part::Utilisation);
-        let (owner, _) = loads.reduce(|a, b| if b.1.mean > a.1.mean { b } else { a })?;
+    fn busiest(&self, owner: &str, worst: Option<&str>) -> Option<String> {
         let is_queueless = parts(self.report, Part::Wait).all(|(_, it)| it.max <= Some(0.0));
         let opening =
             if worst.is_none() && is_queueless { "Nobody queues for a resource. " } else { "" };
-        let load = self.load(owner).filter(|_| worst != Some(owner))?;
+        let load = self.load(owner)?;
         Some(format!("{opening}The busiest is {}, for {load}", self.label(owner)))
     }
 

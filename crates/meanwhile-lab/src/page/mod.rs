@@ -1,6 +1,7 @@
 //! Self-contained pages for people who read no Rust. All text goes through `maud` or `plotters`,
 //! which escape it, or through [`frame::data_block`].
 
+mod bottleneck;
 mod chart;
 mod clock;
 mod decision;
@@ -20,6 +21,7 @@ mod stuck;
 mod study;
 mod sweep;
 mod text;
+mod time_use;
 
 pub(crate) use decision::decision_page;
 pub(crate) use fit::{fit_page, rates_page};

@@ -6,7 +6,7 @@ use meanwhile::monitor::{Part, Summary};
 /// The built-in monitors of one owner's line, or those that it has apart from any line.
 #[derive(Clone, Copy)]
 pub(super) struct Parts<'a> {
-    pub(super) report: &'a Report,
+    pub(super) monitors: &'a [Summary],
     pub(super) owner: &'a str,
     pub(super) line: Option<&'a str>,
 }
@@ -18,11 +18,15 @@ pub(super) fn is_part(monitor: &Summary, line: Option<&str>, part: Part) -> bool
 
 impl<'a> Parts<'a> {
     pub(super) fn of(report: &'a Report, owner: &'a str) -> Self {
-        Self { report, owner, line: None }
+        Self::among(&report.monitors, owner)
+    }
+
+    pub(super) fn among(monitors: &'a [Summary], owner: &'a str) -> Self {
+        Self { monitors, owner, line: None }
     }
 
     pub(super) fn get(self, part: Part) -> Option<&'a Summary> {
-        let mut monitors = self.report.monitors.iter();
+        let mut monitors = self.monitors.iter();
         monitors.find(|it| is_part(it, self.line, part) && it.owner.as_deref() == Some(self.owner))
     }
 

@@ -1,12 +1,16 @@
-//! Each main metric by period, as a curve with its band.
+//! Each main metric by period: as bars, or as a curve with its band.
 
 use super::chart::{Axis, COLOURS, Chart, Mark, key};
 use super::text::{clipped, metric_title};
 use maud::{Markup, html};
+use meanwhile::monitor::{Part, Quantity};
 use meanwhile_study::internal::{Shown, interval_cells};
-use meanwhile_study::{Estimate, Study};
+use meanwhile_study::{Estimate, Metric, Study};
+use std::ops::Range;
 
-const MOST_CHARTS: usize = 12;
+const MOST_CHARTS: usize = 24;
+/// A few periods, such as the shifts of a day, are drawn as bars.
+const MOST_BARS: usize = 12;
 /// With more periods than this, only some have a tip.
 const MOST_TIPS: usize = 200;
 
@@ -20,9 +24,9 @@ pub(super) fn section(study: &Study) -> Markup {
             section #periods {
                 h2 { "By period" }
                 p.note {
-                    "A wait or a stay belongs to the period in which it began. Where a curve is cut short, the longest outlast the run and are left out."
+                    "A wait or a stay belongs to the period in which it began. Where a chart is cut short, the longest outlast the run and are left out."
                     @if study.replications() > 1 {
-                        " Each line is of all the replications together, and its band is the confidence interval."
+                        " Each figure is of all the replications together, and is drawn with its confidence interval."
                     }
                     @if study.scenarios().len() > COLOURS.len() { " Only the first " (COLOURS.len()) " scenarios are drawn." }
                     @if shown.len() > MOST_CHARTS { " Only the first " (MOST_CHARTS) " measures are drawn." }
@@ -42,7 +46,8 @@ fn chart(study: &Study, shown: &Shown) -> Markup {
     let (mut bands, mut lines, mut extent) = (Vec::new(), Vec::new(), vec![0.0]);
     let has_data =
         |index: &usize| (0..scenarios.len()).any(|scenario| figure(scenario, *index).is_some());
-    let last = (0..periods.len()).rfind(has_data).unwrap_or(0);
+    let has_bars = periods.len() <= MOST_BARS;
+    let last = (0..periods.len()).rfind(|index| has_bars || has_data(index)).unwrap_or(0);
     for (scenario, colour) in COLOURS.into_iter().enumerate().take(scenarios.len()) {
         let points = (0..=last)
             .map(|index| {
@@ -54,6 +59,19 @@ fn chart(study: &Study, shown: &Shown) -> Markup {
                 ))
             })
             .collect::<Vec<_>>();
+        if has_bars {
+            for (period, (_, mean, width)) in
+                periods.iter().zip(&points).filter_map(|(a, b)| Some((a, (*b)?)))
+            {
+                let room = (period.end - period.start) * 0.8 / scenarios.len() as f64;
+                let left =
+                    period.start + (period.end - period.start) * 0.1 + room * scenario as f64;
+                extent.extend([mean, mean + width.min(mean.abs())]);
+                bands.push(Mark::Bar(left..left + room, mean, colour));
+                lines.push(Mark::Whisker(left + room / 2.0, mean - width..mean + width));
+            }
+            continue;
+        }
         // A period with no data breaks the curve.
         for stretch in points.split(Option::is_none) {
             let stretch = stretch.iter().flatten().copied().collect::<Vec<_>>();
@@ -70,11 +88,21 @@ fn chart(study: &Study, shown: &Shown) -> Markup {
             });
         }
     }
-    let x = Axis::of_time(study.timing(), periods[0].start, periods[last].end);
-    let unit = if shown.unit.is_empty() { "Value" } else { &shown.unit };
-    let mut chart = Chart::new(x, Axis::around(extent, (0.0, 0.06), unit));
+    let metric = &scenarios[0].metrics()[shown.place];
+    let mut x = Axis::of_time(study.timing(), periods[0].start, periods[last].end);
+    if has_bars && periods.len() <= 4 && study.timing().start.is_some() {
+        let label = |it: &Range<f64>| {
+            (it.start.midpoint(it.end), study.period_label(it).replace(" to ", "–"))
+        };
+        let labels = Vec::from_iter(periods.iter().map(label));
+        if labels.iter().all(|it| it.1.len() <= 16) {
+            (x.labels, x.title) = (labels, "Period".to_owned());
+        }
+    }
+    let mut chart =
+        Chart::new(x, Axis::around(extent, (0.0, 0.06), axis_title(metric, &shown.unit)));
     chart.has_playhead = !study.settings().contains_key("cycle");
-    let is_cut = |period: &&std::ops::Range<f64>| {
+    let is_cut = |period: &&Range<f64>| {
         scenarios.iter().any(|it| it.metrics()[shown.place].is_cut_short(period))
     };
     let cut = periods[..=last]
@@ -91,9 +119,22 @@ fn chart(study: &Study, shown: &Shown) -> Markup {
         }
         chart.column_tip(period.clone(), tip);
     }
-    let title = shown
-        .label
-        .clone()
-        .unwrap_or_else(|| metric_title(&scenarios[0].metrics()[shown.place].info));
-    chart.figure(&title, key(&scenarios.iter().map(|it| it.label()).collect::<Vec<_>>()))
+    let title = shown.label.clone().unwrap_or_else(|| metric_title(&metric.info));
+    let caption = html! {
+        @if study.is_summed(metric) { "Summed over " (study.cycles_in_words()) ". " }
+        (key(&scenarios.iter().map(|it| it.label()).collect::<Vec<_>>()))
+    };
+    chart.figure(&title, caption)
+}
+
+fn axis_title(metric: &Metric, unit: &str) -> String {
+    let name = match (metric.info.part, metric.info.quantity()) {
+        (_, Quantity::Share) => "Share",
+        (_, Quantity::Count) => "Count",
+        (Some(Part::Wait), _) => "Wait",
+        (Some(Part::Queue), _) => "Number waiting",
+        (_, Quantity::Time) => "Time",
+        _ => &clipped(&metric.info.monitor.replace('_', " "), 16),
+    };
+    if unit.is_empty() { name.to_owned() } else { format!("{name} ({unit})") }
 }

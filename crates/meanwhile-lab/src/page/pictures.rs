@@ -93,7 +93,9 @@ impl Pictures<'_> {
         // A built-in monitor may have been renamed since the warm-up.
         let in_warm_up =
             self.warm_up.and_then(|report| match monitor.owner.as_deref().zip(monitor.part) {
-                Some((owner, part)) => Parts { report, owner, line: monitor.line }.get(part),
+                Some((owner, part)) => {
+                    Parts { line: monitor.line, ..Parts::of(report, owner) }.get(part)
+                }
                 None => report.monitor(&monitor.name).filter(|it| it.owner.is_none()),
             });
         let details = in_warm_up.into_iter().chain([monitor]).filter_map(|it| it.detail.as_ref());

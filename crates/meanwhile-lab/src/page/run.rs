@@ -1,11 +1,12 @@
 //! The page for one run.
 
+use super::bottleneck::bottleneck;
 use super::clock::OnPage;
 use super::findings::findings;
 use super::frame::{data_block, notice, page, settings};
 use super::pictures::Pictures;
 use super::text::{brief, clipped};
-use super::{lanes, statistics, stuck};
+use super::{lanes, statistics, stuck, time_use};
 use crate::model::Program;
 use crate::record::{Activity, Excerpt, Part, Replay};
 use maud::{Markup, html};
@@ -40,6 +41,12 @@ pub(crate) fn run_page(
         summary +=
             &format!(". Queue lengths, other levels and utilisation are up to closing, at {when}");
     }
+    if let Some(hours) = &report.working_hours {
+        summary += &format!(
+            ". Waits and other lengths of time count working hours only: {}",
+            clipped(hours, 200)
+        );
+    }
     summary += ". With another seed, any figure that depends on chance will differ.";
     // Deadlocks have a section of their own.
     let warnings = report.warning_details.iter().filter(|it| it.cause != Cause::Deadlock);
@@ -47,8 +54,10 @@ pub(crate) fn run_page(
     let params = scenario.params.json();
     let parameters = params.iter().map(|(name, value)| (&**name, vec![value])).collect::<Vec<_>>();
     let run_settings = scenario.settings_json();
+    let bottleneck = replay.and_then(|replay| bottleneck(&report, &replay.dependence));
+    let worst = bottleneck.map(|it| it.name);
     #[cfg(feature = "map")]
-    let map = replay.map(|replay| super::map::section(replay, &report, program));
+    let map = replay.map(|replay| super::map::section(replay, &report, program, worst));
     #[cfg(not(feature = "map"))]
     let map = None::<Markup>;
     let body = html! {
@@ -60,15 +69,16 @@ pub(crate) fn run_page(
         @if !report.deadlocks.is_empty() {
             (notice("warning", "Warning:", "the waits and times below leave out all who are stuck, and what they hold counts as busy"))
         }
-        (statistics::tiles(&report, study))
-        (findings(&report, program))
+        (statistics::tiles(&report, study, bottleneck))
+        (findings(&report, program, bottleneck))
         (stuck::section(&run.sim, failure.is_some()))
         (map.unwrap_or_default())
+        (time_use::section(&report, program, worst))
         @if let Some(study) = study { (super::periods::section(study)) }
         (timeline(excerpts, &report))
         (pictures.over_time())
         (pictures.distributions())
-        (statistics::table(&report))
+        (statistics::table(&report, worst))
         (settings(program, &parameters, &run_settings, &scenario.command_line()))
     };
     page(program, "Simulation report", &summary, body)

@@ -1,12 +1,13 @@
 //! A run's numbers: a few at a glance, and all in a table.
 
-use super::findings::bottleneck;
+use super::bottleneck::Station;
+use super::findings::busiest;
 use super::text::{brief, number, part_in_words, percent, rounded, title};
 use maud::{Markup, html};
 use meanwhile::Report;
 use meanwhile::monitor::{MonitorKind, Part, Statistic, Summary};
 use meanwhile_study::Study;
-use meanwhile_study::internal::Shown;
+use meanwhile_study::internal::{Shown, sort_classes};
 
 const TILES: usize = 8;
 const MOST_MONITORS: usize = 600;
@@ -30,10 +31,10 @@ const COLUMNS: [(&str, Statistic); 12] = [
 type Tile = (String, String, String, Option<String>);
 
 /// The model's headlines, or what a reader is likeliest to want.
-pub(super) fn tiles(report: &Report, study: Option<&Study>) -> Markup {
+pub(super) fn tiles(report: &Report, study: Option<&Study>, bottleneck: Option<Station>) -> Markup {
     let mut tiles = study.map(|study| headline_tiles(study, report)).unwrap_or_default();
     if tiles.is_empty() {
-        tiles = usual_tiles(report);
+        tiles = usual_tiles(report, bottleneck);
     }
     html! {
         dl.tiles {
@@ -54,15 +55,16 @@ fn target_of(monitor: &Summary, report: &Report) -> Option<String> {
 
 /// Shares within a target, the model's own times, the worst wait, the busiest resource, and then the
 /// model's other tallies and counters. Its levels come only if there is nothing else.
-fn usual_tiles(report: &Report) -> Vec<Tile> {
-    let utilisations = report.monitors.iter().filter(|it| it.part == Some(Part::Utilisation));
-    let busiest = utilisations.reduce(|a, b| if b.mean > a.mean { b } else { a });
-    let worst = bottleneck(report).or(busiest.and_then(|it| it.owner.as_deref()));
+fn usual_tiles(report: &Report, bottleneck: Option<Station>) -> Vec<Tile> {
+    let busiest = busiest(report);
+    let worst = bottleneck.map(|it| (it.name, it.line)).or(busiest.map(|name| (name, None)));
     let rank = |monitor: &Summary| match (monitor.part, monitor.kind) {
-        _ if monitor.class.is_some() || monitor.line.is_some_and(|it| it != "put") => None,
+        _ if monitor.class.is_some() => None,
         (None, MonitorKind::Tally) => Some(if monitor.is_time { 0 } else { 3 }),
-        (Some(Part::Wait), _) => (monitor.owner.as_deref() == worst).then_some(1),
-        (Some(Part::Utilisation), _) => (Some(monitor) == busiest).then_some(2),
+        (Some(Part::Wait), _) => {
+            (monitor.owner.as_deref().map(|it| (it, monitor.line)) == worst).then_some(1)
+        }
+        (Some(Part::Utilisation), _) => (monitor.owner.as_deref() == busiest).then_some(2),
         (Some(Part::GaveUp | Part::Balked), _) => {
             (monitor.line.is_none() && monitor.count > 0).then_some(2)
         }
@@ -86,23 +88,20 @@ fn usual_tiles(report: &Report) -> Vec<Tile> {
         };
         Some((title(monitor), value, unit, None))
     };
-    let within = |it: &Summary| {
-        Some((
-            format!("{} within target", title(it)),
-            percent(it.within?),
-            String::new(),
-            target_of(it, report),
-        ))
-    };
-    report
-        .monitors
-        .iter()
-        .filter_map(within)
-        .chain(monitors.into_iter().filter_map(tile))
-        .take(TILES)
-        .collect()
+    let mut all = Vec::from_iter(&report.monitors);
+    sort_classes(&mut all, |it| it.class.as_deref());
+    let (wholes, classes): (Vec<_>, Vec<_>) = all.into_iter().partition(|it| it.class.is_none());
+    let within = |monitor| target_tile(monitor, report);
+    let main = wholes.into_iter().filter_map(within).chain(monitors.into_iter().filter_map(tile));
+    main.chain(classes.into_iter().filter_map(within)).take(TILES).collect()
 }
 
+fn target_tile(monitor: &Summary, report: &Report) -> Option<Tile> {
+    let label = format!("{} within target", title(monitor));
+    Some((label, percent(monitor.within?), String::new(), target_of(monitor, report)))
+}
+
+/// They are followed by any share within target that they leave out.
 fn headline_tiles(study: &Study, report: &Report) -> Vec<Tile> {
     let tile = |shown: Shown| {
         let metric = &study.scenarios()[0].metrics()[shown.place];
@@ -113,12 +112,21 @@ fn headline_tiles(study: &Study, report: &Report) -> Vec<Tile> {
             .filter(|_| metric.info.statistic == Statistic::Within);
         Some((shown.label?, value, shown.unit, monitor.and_then(|it| target_of(it, report))))
     };
-    study.shown().into_iter().filter_map(tile).collect()
+    let headlines = Vec::from_iter(study.shown().into_iter().filter(|it| it.label.is_some()));
+    let is_left_out = |monitor: &&Summary| {
+        let mut metrics = headlines.iter().map(|it| &study.scenarios()[0].metrics()[it.place].info);
+        !headlines.is_empty()
+            && monitor.class.is_none()
+            && !metrics.any(|it| it.statistic == Statistic::Within && it.monitor == monitor.name)
+    };
+    let targets =
+        report.monitors.iter().filter(is_left_out).filter_map(|it| target_tile(it, report));
+    let targets = Vec::from_iter(targets.take(TILES.saturating_sub(headlines.len())));
+    headlines.into_iter().filter_map(tile).chain(targets).collect()
 }
 
-pub(super) fn table(report: &Report) -> Markup {
+pub(super) fn table(report: &Report, worst: Option<&str>) -> Markup {
     let mut groups: Vec<(Option<&str>, Vec<&Summary>)> = vec![(None, Vec::new())];
-    let worst = bottleneck(report);
     let is_kept = |place: usize, it: &Summary| {
         place < MOST_MONITORS || (worst.is_some() && it.owner.as_deref() == worst)
     };
@@ -129,6 +137,7 @@ pub(super) fn table(report: &Report) -> Markup {
             None => groups.push((monitor.owner.as_deref(), vec![monitor])),
         }
     }
+    groups.iter_mut().for_each(|(_, all)| sort_classes(all, |it| it.class.as_deref()));
     html! {
         section #statistics {
             h2 { "Statistics" }
@@ -138,7 +147,7 @@ pub(super) fn table(report: &Report) -> Markup {
                 p.note {
                     "The median and the percentiles are within 1%. Queue lengths and other levels are weighted by time."
                     @if report.monitors.len() > MOST_MONITORS {
-                        " Only the first " (MOST_MONITORS) " of " (number(report.monitors.len() as f64)) " measures are listed, and those where the most waiting is."
+                        " Only the first " (MOST_MONITORS) " of " (number(report.monitors.len() as f64)) " measures are listed, and those of the bottleneck."
                     }
                 }
                 div.card { div.scroll tabindex="0" { table.numbers {
@@ -155,6 +164,11 @@ fn group(report: &Report, owner: Option<&str>, monitors: &[&Summary]) -> Markup 
         owner.is_some() && !matches!(monitor.kind, MonitorKind::Tally | MonitorKind::Level)
     });
     let totals = totals.into_iter().filter_map(|monitor| match monitor.kind {
+        MonitorKind::Ratio
+            if monitor.part == Some(Part::BlockedShare) && monitor.mean == Some(0.0) =>
+        {
+            None
+        }
         MonitorKind::Ratio => Some((monitor, monitor.mean?, percent(monitor.mean?))),
         MonitorKind::Total => monitor
             .current

@@ -33,6 +33,9 @@ pub(crate) fn study_page(program: &Program, study: &Study) -> String {
         1 => format!("{runs}, {intervals}."),
         count => format!("{runs} of each of {count} scenarios, {intervals}."),
     };
+    let summary = study
+        .working_hours_note()
+        .map_or(summary.clone(), |note| format!("{summary} {}.", clipped(&note, 300)));
     let headlines =
         study.shown().into_iter().map(|shown| Estimates { study, shown }).collect::<Vec<_>>();
     let body = html! {

@@ -32,14 +32,8 @@ pub(super) fn brief(value: f64, figures: i32) -> String {
     }
 }
 
-/// In the model's unit, unless another takes far fewer digits.
-pub(super) fn span(value: f64, figures: i32, own: TimeUnit) -> String {
-    use TimeUnit::*;
-    let within = |unit: TimeUnit| value * own.duration().div_duration_f64(unit.duration());
-    let units = [Year, Day, Hour, Minute, Second, Millisecond, Microsecond, Nanosecond];
-    let is_handy = value == 0.0 || (0.01..1e4).contains(&value);
-    let unit = units.into_iter().find(|it| !is_handy && within(*it) >= 1.0).unwrap_or(own);
-    format!("{} {}", brief(within(unit), figures), unit.symbol())
+pub(super) fn span(value: f64, figures: i32, unit: TimeUnit) -> String {
+    format!("{} {}", brief(value, figures), unit.symbol())
 }
 
 pub(super) fn percent(share: f64) -> String {
@@ -91,6 +85,7 @@ pub(super) fn metric_title(metric: &MetricInfo) -> String {
         metric.owner.iter().chain(&metric.line).map(String::as_str).collect::<Vec<_>>().join(".");
     let of_monitor = |words: &str| format!("{}: {words}", metric.monitor);
     let title = match (metric.part.filter(|_| metric.class.is_none()), metric.statistic) {
+        (Some(Part::Share), _) => metric.name.replacen('.', ": ", 1),
         (Some(part), Statistic::Value) => format!("{line}: {}", part.name()),
         (
             Some(part @ (Part::Queue | Part::Wait | Part::InUse | Part::Capacity)),
@@ -124,6 +119,6 @@ mod tests {
         assert_eq!(values.map(number), texts);
         assert_eq!([0.1 + 0.2, 100.0, 2e-7].map(|value| brief(value, 6)), ["0.3", "100", "2e-7"]);
         let spans = [0.0, 90.0, 14_400.0, 0.005].map(|value| span(value, 2, TimeUnit::Minute));
-        assert_eq!(spans, ["0 min", "90 min", "10 d", "300 ms"]);
+        assert_eq!(spans, ["0 min", "90 min", "14,400 min", "0.005 min"]);
     }
 }

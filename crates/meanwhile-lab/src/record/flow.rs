@@ -1,7 +1,8 @@
 //! Where agents go, counted over a whole run.
 //!
 //! An agent's route is the resources that serve it, or that it gives up on, in order. Stores and
-//! containers are no part of it: what moves through those is items.
+//! containers are no part of it: what moves through those is items. Nor are fleets and belts, which carry
+//! agents along it.
 
 use meanwhile::Time;
 use meanwhile::trace::{Event, EventKind};
@@ -44,6 +45,7 @@ pub(crate) struct Stop {
     /// Whether it has been seen to lend units, or to take items. A watched value does neither.
     pub(crate) lends: bool,
     pub(crate) stocks: bool,
+    pub(crate) is_transport: bool,
     /// The agents whose routes have got no further.
     pub(crate) left_over: u64,
     /// What has been put in, less what has been got out.
@@ -78,6 +80,12 @@ pub(super) struct Traveller {
     just_served: Option<bool>,
     /// Whether each of its outages is a break.
     outages: Vec<(usize, bool)>,
+    /// The fleets and belts that have carried it since its last stop, each with whether it had that there.
+    carriers: Vec<(usize, bool)>,
+    /// Those that it still has, and when it gave its last stop back.
+    riding: Vec<usize>,
+    left_stop: Option<Time>,
+    has_called_carrier: bool,
 }
 
 #[derive(Default)]
@@ -85,7 +93,9 @@ pub(crate) struct Flow {
     pub(crate) stops: Vec<Stop>,
     pub(crate) kinds: Vec<Kind>,
     /// By its ends, and by the kind of agent.
-    pub(crate) arrows: BTreeMap<(Place, Place, Link, usize), f64>,
+    pub(crate) arrows: Arrows,
+    /// How many went from one place to another by each fleet or belt.
+    pub(crate) carried: Carried,
     places: [HashMap<String, usize>; 2],
     pub(super) travellers: HashMap<u64, Traveller>,
 }
@@ -102,11 +112,45 @@ fn number(places: &mut HashMap<String, usize>, name: &str, most: usize) -> usize
     }
 }
 
+type Arrows = BTreeMap<(Place, Place, Link, usize), f64>;
+type Carried = BTreeMap<(Place, Place, usize), f64>;
+
 impl Traveller {
-    fn arrive(&mut self, place: Place, arrows: &mut BTreeMap<(Place, Place, Link, usize), f64>) {
-        *arrows
-            .entry((std::mem::replace(&mut self.last, place), place, Link::Route, self.kind))
-            .or_default() += 1.0;
+    fn arrive(&mut self, place: Place, (arrows, carried): (&mut Arrows, &mut Carried)) {
+        let from = std::mem::replace(&mut self.last, place);
+        *arrows.entry((from, place, Link::Route, self.kind)).or_default() += 1.0;
+        self.count_carriers(from, place, carried);
+        self.left_stop = None;
+    }
+
+    fn count_carriers(&mut self, from: Place, to: Place, carried: &mut Carried) {
+        let carriers = std::mem::replace(
+            &mut self.carriers,
+            self.riding.iter().map(|it| (*it, true)).collect(),
+        );
+        carriers.into_iter().for_each(|(it, _)| *carried.entry((from, to, it)).or_default() += 1.0);
+    }
+
+    /// What it does with a fleet or a belt.
+    fn ride(&mut self, carrier: usize, event: &Event) {
+        self.has_called_carrier = true;
+        match event.kind {
+            EventKind::Acquire => {
+                self.riding.push(carrier);
+                self.carriers.retain(|it| it.0 != carrier);
+                self.carriers.push((carrier, false));
+                self.fate = Fate::Left;
+            }
+            EventKind::Release | EventKind::Evict => {
+                self.riding.iter().position(|it| *it == carrier).map(|it| self.riding.remove(it));
+                if self.left_stop.is_none_or(|time| time == event.time) {
+                    self.carriers.retain(|it| *it != (carrier, true));
+                }
+            }
+            EventKind::GiveUp => self.fate = Fate::GaveUp,
+            EventKind::Balk => self.fate = Fate::Balked,
+            _ => {}
+        }
     }
 }
 
@@ -137,10 +181,25 @@ impl Flow {
         }
         self.kinds[kind].born += 1;
         let (lines, lead, just_left, just_served, outages) = Default::default();
+        let (carriers, riding, left_stop, has_called_carrier) = Default::default();
         let (last, fate) = (Place::Home(kind), Fate::Left);
         self.travellers.insert(
             number_of_agent,
-            Traveller { kind, born, last, fate, lines, lead, just_left, just_served, outages },
+            Traveller {
+                kind,
+                born,
+                last,
+                fate,
+                lines,
+                lead,
+                just_left,
+                just_served,
+                outages,
+                carriers,
+                riding,
+                left_stop,
+                has_called_carrier,
+            },
         );
     }
 
@@ -162,11 +221,15 @@ impl Flow {
         }
         let changed = place.filter(|place| self.change(*place, id, event));
         let Some(agent) = self.travellers.get_mut(&id) else { return (changed, None) };
-        let arrows = &mut self.arrows;
+        if let Some(carrier) = place.filter(|_| event.is_transport) {
+            agent.ride(carrier, event);
+            return (changed, None);
+        }
+        let (arrows, carried) = (&mut self.arrows, &mut self.carried);
         let line = place.and_then(|place| agent.lines.iter().position(|it| it.0 == place));
         let is_other_part = event.kind == GiveUp || (event.kind == Acquire && line.is_some());
         if let Some(left) = agent.just_left.take_if(|_| !is_other_part) {
-            agent.arrive(Place::Stop(left), arrows);
+            agent.arrive(Place::Stop(left), (arrows, carried));
         }
         match (event.kind, place) {
             (Queue, Some(place)) => {
@@ -190,7 +253,7 @@ impl Flow {
                     agent.just_served.replace(event.is_joint) == Some(true) && event.is_joint;
                 let lead = agent.lead.take_if(|_| event.is_joint).unwrap_or(place);
                 if !is_again && !is_further_part {
-                    agent.arrive(Place::Stop(lead), arrows);
+                    agent.arrive(Place::Stop(lead), (arrows, carried));
                 }
                 if !is_again && agent.last != Place::Stop(place) {
                     *arrows
@@ -200,7 +263,7 @@ impl Flow {
                 (agent.just_left, agent.fate) = (None, Fate::Left);
             }
             (Balk, Some(place)) if !self.stops[place].stocks => {
-                agent.arrive(Place::Stop(place), arrows);
+                agent.arrive(Place::Stop(place), (arrows, carried));
                 agent.fate = Fate::Balked;
             }
             (Put | Get, Some(place)) => {
@@ -211,18 +274,25 @@ impl Flow {
                     (Place::Stop(place), agent.last)
                 };
                 *arrows.entry((from, to, Link::Items, agent.kind)).or_default() += amount;
+                if event.kind == Put {
+                    agent.count_carriers(from, to, carried);
+                }
                 agent.fate = Fate::Left;
             }
             (Evict, _) => (agent.fate, agent.just_served) = (Fate::Evicted, None),
             (Resume | Pause | Release, _) => {
                 agent.just_served = None;
+                if place.map(Place::Stop) == Some(agent.last) {
+                    agent.left_stop = Some(event.time);
+                }
                 // No event ends the wait for a watched value.
                 agent.lines.retain(|(place, _)| self.stops[*place].lends || event.kind == Release);
             }
             (End | Cancel, _) => {
                 let fate = if event.kind == Cancel { Fate::Cancelled } else { agent.fate };
-                let way_out = matches!(agent.last, Place::Stop(_)).then_some(fate);
-                way_out.inspect(|fate| agent.arrive(Place::Exit(*fate), arrows));
+                let way_out = (matches!(agent.last, Place::Stop(_)) || agent.has_called_carrier)
+                    .then_some(fate);
+                way_out.inspect(|fate| agent.arrive(Place::Exit(*fate), (arrows, carried)));
                 self.kinds[agent.kind].ended += 1;
                 return (changed, self.travellers.remove(&id).map(|it| (it, way_out)));
             }
@@ -236,6 +306,7 @@ impl Flow {
         let (stop, amount) = (&mut self.stops[place], event.amount.unwrap_or(0.0));
         let outages = self.travellers.get_mut(&id).map(|it| &mut it.outages);
         stop.lends |= matches!(event.kind, EventKind::Acquire | EventKind::Capacity);
+        stop.is_transport |= event.is_transport;
         stop.stocks |= matches!(event.kind, EventKind::Put | EventKind::Get);
         let total = stop.capacity.unwrap_or(0.0);
         match event.kind {
@@ -279,10 +350,9 @@ impl Flow {
                 .iter()
                 .find(|(place, is_again)| !is_again && self.stops[*place].lends)
                 .map(|it| it.0);
-            agent
-                .just_left
-                .or(waits_at)
-                .inspect(|place| agent.arrive(Place::Stop(*place), &mut self.arrows));
+            agent.just_left.or(waits_at).inspect(|place| {
+                agent.arrive(Place::Stop(*place), (&mut self.arrows, &mut self.carried))
+            });
             if let Place::Stop(place) = agent.last {
                 self.stops[place].left_over += 1;
             }

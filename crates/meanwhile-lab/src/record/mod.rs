@@ -1,6 +1,7 @@
 //! Recording a run without changing it: its events, and its timeline of who did what when.
 
 mod agents;
+mod dependence;
 mod events;
 mod excerpts;
 mod file;
@@ -14,6 +15,7 @@ mod trace_file;
 mod units;
 
 pub(crate) use agents::{AgentLog, AgentTable};
+pub(crate) use dependence::Dependence;
 pub(crate) use excerpts::{Excerpt, Part};
 pub(crate) use file::OutputFile;
 pub(crate) use flow::{Fate, Link, Place};

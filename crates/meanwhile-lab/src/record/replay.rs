@@ -1,5 +1,6 @@
 //! All that happens within one window of a run, to be played again.
 
+use super::dependence::Dependence;
 use super::flow::{Fate, Flow};
 use super::stretches::{Activity, Edge, Ending, Stretch};
 use meanwhile::Time;
@@ -33,6 +34,7 @@ pub(crate) struct Totals {
 
 pub(crate) struct Replay {
     pub(crate) flow: Flow,
+    pub(crate) dependence: Dependence,
     pub(crate) window: Range<Time>,
     /// Whether the window ends early, for want of room.
     pub(crate) is_full: bool,
@@ -51,12 +53,24 @@ impl Replay {
 
     pub(super) fn new(window: Range<Time>) -> Self {
         let room = if window.end == Self::NEVER { USUAL_RECORDS } else { MOST_RECORDS };
-        let (flow, stretches, states, lives, totals) = Default::default();
-        Self { flow, window, is_full: false, stretches, states, lives, totals, open: 0, room }
+        let (flow, dependence, stretches, states, lives, totals) = Default::default();
+        Self {
+            flow,
+            dependence,
+            window,
+            is_full: false,
+            stretches,
+            states,
+            lives,
+            totals,
+            open: 0,
+            room,
+        }
     }
 
     /// The event's stretches come first.
     pub(super) fn hear(&mut self, event: &Event) {
+        self.dependence.hear(event);
         let (now, (changed, ended)) = (event.time, self.flow.hear(event));
         if let Some(place) = changed.filter(|_| now < self.window.end) {
             let stop = &self.flow.stops[place];

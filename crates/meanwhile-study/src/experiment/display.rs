@@ -1,10 +1,11 @@
 //! Which of a study's metrics are shown, in what order, and under what names.
 
 use super::{Metric, Study};
+use crate::base::printable;
 use crate::data::unit_named;
 use crate::model::Timing;
 use crate::stats::Estimate;
-use meanwhile::monitor::{Part, Statistic};
+use meanwhile::monitor::{MonitorKind, Part, Statistic};
 use std::ops::Range;
 
 /// A metric as people see it.
@@ -35,6 +36,18 @@ impl Shown {
     }
 }
 
+/// Sorts each run of items that have a class by its label, with numbers in order: `plan 2` before `plan 10`.
+pub fn sort_classes<'a, T>(items: &mut [T], class: impl Fn(&T) -> Option<&'a str>) {
+    let key = |label: &'a str| {
+        let runs = label.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+        Vec::from_iter(
+            runs.map(|run| (if run[0].is_ascii_digit() { run.len() } else { usize::MAX }, run)),
+        )
+    };
+    let runs = items.chunk_by_mut(|a, b| class(a).is_some() && class(b).is_some());
+    runs.for_each(|run| run.sort_by_cached_key(|item| class(item).map(key)));
+}
+
 impl Study {
     /// The model's headlines, then its own monitors, then its resources'.
     #[doc(hidden)]
@@ -48,6 +61,7 @@ impl Study {
         let rank = |place: usize| {
             (headline(&metrics[place]).unwrap_or(usize::MAX), metrics[place].info.owner.is_some())
         };
+        sort_classes(&mut places, |place| metrics[*place].info.class.as_deref());
         places.sort_by_key(|it| rank(*it));
         let shown = |place: usize| {
             let (metric, own_unit) = (&metrics[place], &*self.header.unit);
@@ -88,7 +102,8 @@ impl Study {
             let info = &self.scenarios[0].metrics[it.place].info;
             let is_main = match (info.part, info.statistic) {
                 (_, Statistic::AtLeast(_)) => false,
-                (None | Some(Part::Utilisation), _) | (_, Statistic::Within) => true,
+                (None | Some(Part::Utilisation | Part::Overtime | Part::BlockedShare), _)
+                | (_, Statistic::Within) => true,
                 (Some(Part::Wait | Part::Queue | Part::Items | Part::Level), Statistic::Mean) => {
                     info.class.is_none()
                 }
@@ -97,6 +112,43 @@ impl Study {
             self.is_narrowed || it.label.is_some() || is_main
         });
         shown
+    }
+
+    /// What it takes to read the waits and times, if they leave some hours out.
+    #[doc(hidden)]
+    pub fn working_hours_note(&self) -> Option<String> {
+        let hours = self.header.settings.get("working_hours")?.as_str()?;
+        Some(format!(
+            "Waits and other lengths of time count working hours only: {}",
+            printable(hours)
+        ))
+    }
+
+    /// Whether a figure by period is a sum over all the cycles of a run.
+    #[doc(hidden)]
+    pub fn is_summed(&self, metric: &Metric) -> bool {
+        let is_sum = match metric.info.kind {
+            MonitorKind::Counter | MonitorKind::Total => metric.info.part != Some(Part::InProgress),
+            _ => matches!(metric.info.statistic, Statistic::Count | Statistic::Total),
+        };
+        is_sum && self.header.setting("cycle").is_some()
+    }
+
+    /// What such a sum is over, as in `the 10 days of a run`.
+    #[doc(hidden)]
+    pub fn cycles_in_words(&self) -> String {
+        let (setting, cycle) =
+            (|name| self.header.setting(name), self.header.setting("cycle").unwrap_or(1.0));
+        let word = match (cycle * self.timing().unit_seconds()).round() {
+            86_400.0 => "days",
+            604_800.0 => "weeks",
+            _ => "cycles",
+        };
+        let length = setting("close")
+            .or(setting("until"))
+            .map(|end| end - setting("warm_up").unwrap_or(0.0));
+        let count = length.map(|it| format!("{} ", (it / cycle * 100.0).round() / 100.0));
+        format!("the {}{word} of a run", count.unwrap_or_default())
     }
 
     #[doc(hidden)]

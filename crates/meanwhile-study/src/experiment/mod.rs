@@ -24,7 +24,7 @@ pub use builder::{Experiment, Precision};
 pub(crate) use cautions::OFTEN;
 pub(crate) use choosing::{looks_mistyped, suggest_metrics};
 pub use design::Design;
-pub use display::Shown;
+pub use display::{Shown, sort_classes};
 pub(crate) use grid::Variant;
 pub(crate) use replays::check_replay;
 pub use runner::{Listener, Progress, Recorder, is_worker_thread};

@@ -119,6 +119,12 @@ macro_rules! setters {
             self.edit(|it| it.wishes.cycle = Some(crate::model::time_text(length)))
         }
 
+        /// Has waits and other lengths of time count only these hours, such as `"Mon-Fri 06:00-22:00"`. See
+        /// [`SimBuilder::working_hours`](meanwhile::SimBuilder::working_hours).
+        pub fn working_hours(self, hours: impl std::fmt::Display) -> Self {
+            self.edit(|it| it.wishes.working_hours = Some(hours.to_string()))
+        }
+
         /// Adds `NAME.within`: the share of the tally, the wait or the level of this name that is at most
         /// `target`.
         pub fn target(self, name: impl AsRef<str>, target: impl crate::model::TimeSetting) -> Self {

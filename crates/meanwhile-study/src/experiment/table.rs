@@ -23,6 +23,7 @@ impl fmt::Display for Study {
             let gaps = gaps.map(|(count, fate)| format!("{} {fate}", counted(count, "run")));
             write!(f, "\nIncomplete: {}", gaps.collect::<Vec<_>>().join(", "))?;
         }
+        self.working_hours_note().iter().try_for_each(|note| write!(f, "\n{note}"))?;
         let rows = self.rows();
         if rows.len() == 1 {
             write!(f, "\nNothing was measured.")?;
@@ -106,11 +107,11 @@ impl Study {
             }
             for block in shown.chunks(ACROSS) {
                 let mut rows = vec![vec![String::new()]];
-                rows[0].extend(
-                    block
-                        .iter()
-                        .flat_map(|it| [it.title(&scenario.metrics[it.place]), String::new()]),
-                );
+                for it in block {
+                    let metric = &scenario.metrics[it.place];
+                    let sum = if self.is_summed(metric) { ", summed" } else { "" };
+                    rows[0].extend([it.title(metric) + sum, String::new()]);
+                }
                 for (index, period) in self.periods.iter().enumerate() {
                     let cells = |it: &Shown| {
                         let metric = &scenario.metrics[it.place];
@@ -132,6 +133,9 @@ impl Study {
                 text +=
                     &format!("\n\n{}", aligned(&format!("<{}", ">+".repeat(block.len())), &rows));
             }
+        }
+        if shown.iter().any(|it| self.is_summed(&self.scenarios[0].metrics[it.place])) {
+            text += &format!("\n\n\"summed\" is the period's sum over {}.", self.cycles_in_words());
         }
         if has_mark {
             text += "\n\n! marks a period whose longest waits or stays outlast the run, and are left out. \

@@ -5,6 +5,7 @@ use super::settings::Settings;
 use super::wishes::Wishes;
 use crate::base::{Error, Result, distinct};
 use crate::data::{parse_amount, parse_time, unrounded_time};
+use meanwhile::day::WorkingHours;
 use meanwhile::monitor::{MAX_PERIODS, Statistic};
 use meanwhile::{SimBuilder, Span, TimeUnit};
 use serde_json::{Map, Value, json};
@@ -44,6 +45,7 @@ pub struct Expected {
 pub struct Measures {
     pub period: Option<Length>,
     pub cycle: Option<Length>,
+    working_hours: Option<WorkingHours>,
     /// By name.
     targets: Vec<(String, f64)>,
     detail: Vec<String>,
@@ -58,12 +60,14 @@ impl Measures {
     pub(super) fn new(wishes: &Wishes, model: &ModelInfo, settings: &Settings) -> Result<Self> {
         let (unit, spelt) = (model.unit, |name| model.setting(name));
         let refuse = |name, why: String| Error::input(format!("{}: {why}", spelt(name)));
-        let Wishes { period, cycle, targets, detail, at_least, by_agent, .. } = wishes;
+        let Wishes { period, cycle, working_hours, targets, detail, at_least, by_agent, .. } =
+            wishes;
         let mut measures = Self { by_agent: *by_agent, ..Self::default() };
         measures.args.extend(by_agent.then(|| model.flag("by-agent")));
         let given = [
             ("period", period.as_slice()),
             ("cycle", cycle.as_slice()),
+            ("working-hours", working_hours.as_slice()),
             ("target", targets),
             ("detail", detail),
             ("at-least", at_least),
@@ -81,6 +85,12 @@ impl Measures {
             statistic,
             complaint: format!("{}: no run has a {kind} called \"{name}\"", spelt(flag)),
         };
+        let hours = working_hours.as_ref().or(model.defaults.working_hours.as_ref());
+        let hours = hours.filter(|text| *text != "all").map(|text| {
+            text.parse().and_then(|hours: WorkingHours| hours.check(settings.start).map(|()| hours))
+        });
+        measures.working_hours =
+            hours.transpose().map_err(|why| refuse("working-hours", why.to_string()))?;
         measures.targets.clone_from(&model.defaults.targets);
         for text in targets {
             let mend = || {
@@ -153,6 +163,7 @@ impl Measures {
         builder = self.cycle.iter().map(|it| it.exact).fold(builder, SimBuilder::cycle);
         builder =
             self.targets.iter().fold(builder, |builder, (name, it)| builder.target(name, *it));
+        builder = self.working_hours.iter().cloned().fold(builder, SimBuilder::working_hours);
         builder = self.detail.iter().fold(builder, SimBuilder::detail);
         self.at_least.iter().fold(builder, SimBuilder::at_least).by_agent(self.by_agent)
     }
@@ -164,6 +175,7 @@ impl Measures {
         let all = [
             ("period", self.period.map(|it| json!(it.rounded.as_f64()))),
             ("cycle", self.cycle.map(|it| json!(it.rounded.as_f64()))),
+            ("working_hours", self.working_hours.as_ref().map(|it| json!(it.to_string()))),
             ("targets", (!targets.is_empty()).then_some(Value::Object(targets))),
             ("detail", (!self.detail.is_empty()).then(|| json!(self.detail))),
             ("at_least", (!self.at_least.is_empty()).then(|| json!(self.at_least))),

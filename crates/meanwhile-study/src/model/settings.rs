@@ -32,6 +32,7 @@ pub struct Defaults {
     pub close: Option<String>,
     pub until: Option<Time>,
     pub warm_up: Time,
+    pub working_hours: Option<String>,
     pub targets: Vec<(String, f64)>,
 }
 

@@ -17,6 +17,7 @@ pub struct Wishes {
     pub ties: Option<Ties>,
     pub period: Option<String>,
     pub cycle: Option<String>,
+    pub working_hours: Option<String>,
     pub targets: Vec<String>,
     pub detail: Vec<String>,
     pub at_least: Vec<String>,

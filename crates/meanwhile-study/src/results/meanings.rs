@@ -30,7 +30,7 @@ struct Revision {
 }
 
 /// A warning names a metric under the first that touches it.
-const REVISIONS: [Revision; 10] = [
+const REVISIONS: [Revision; 12] = [
     Revision {
         edition: 2,
         change: Change::Replaced,
@@ -118,6 +118,25 @@ const REVISIONS: [Revision; 10] = [
         change: Change::RefinedByPeriod(|_, _, settings| has_decimals(settings.get("period"), 1e6)),
         covers: |it| it.has_weight(),
         why: "the edges of periods no longer drift by a rounding in each, which can move any figure by period",
+    },
+    Revision {
+        edition: 3,
+        change: Change::Replaced,
+        covers: |it| is_of(it, &[Part::BlockedShare]),
+        why: "the share of time blocked is new",
+    },
+    Revision {
+        edition: 3,
+        change: Change::RefinedByPeriod(|it, run, _| {
+            let is_least_capacity = |(other, value): (&Column, Option<f64>)| {
+                other.is_beside(it, Part::Capacity)
+                    && other.statistic == Statistic::Min
+                    && value == Some(0.0)
+            };
+            run.metrics().any(is_least_capacity) && run.count_beside(it, Part::Overtime) > 0.0
+        }),
+        covers: |it| is_of(it, &[Part::Utilisation]),
+        why: "a period with nobody on shift now has no utilisation",
     },
 ];
 

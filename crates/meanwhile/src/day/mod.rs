@@ -22,10 +22,13 @@
 mod arrivals;
 mod clock;
 mod closing;
+mod entries;
 mod period;
 mod rate_table;
 mod rates;
 mod roster;
+mod timetable;
+mod working_hours;
 
 pub use crate::time::{ClockTime, ScheduleError, Weekday};
 pub use arrivals::Arrivals;
@@ -33,5 +36,6 @@ pub use clock::{clock_time, line_up, next_at};
 pub use closing::{before_closing, closing, is_closed};
 pub use rates::Rates;
 pub use roster::Roster;
+pub use working_hours::WorkingHours;
 
 pub(crate) use closing::schedule_closing;

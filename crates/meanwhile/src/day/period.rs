@@ -9,15 +9,25 @@ const HALF_DAY: Duration = Duration::from_secs(12 * 3600);
 pub(super) const UNREADABLE: Complaint = "is not a period";
 
 /// One day's part of what was written.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Period {
     pub(super) form: Form,
     /// Counted as [`ClockTime`](super::ClockTime) counts it, and within its day or week.
     pub(super) start: Duration,
+    /// The day that it was written for, and how long after that day's midnight it starts. The rest of a night
+    /// shift starts more than a day after.
+    pub(super) day: u64,
+    pub(super) after_midnight: Duration,
     /// Unless only its start was given.
     pub(super) length: Option<Duration>,
     /// Whether it is in the small hours, but written like an afternoon, as `1-5` is.
     pub(super) is_doubtful: bool,
+}
+
+impl Period {
+    fn on_no_day(start: Duration, length: Option<Duration>, is_doubtful: bool) -> Self {
+        Self { form: Form::Daily, start, day: 0, after_midnight: start, length, is_doubtful }
+    }
 }
 
 /// One for each day and each range of hours that `text` names. There is at least one.
@@ -37,13 +47,13 @@ pub(super) fn periods(text: &str) -> Result<Vec<Period>, Complaint> {
     if !rest.is_empty() || text.is_empty() {
         return Err(UNREADABLE);
     } else if hours.is_empty() {
-        hours.push(Period { form, start: Duration::ZERO, length: Some(DAY), is_doubtful: false });
+        hours.push(Period::on_no_day(Duration::ZERO, Some(DAY), false));
     }
     let mut all = Vec::new();
     for day in days {
         for range in &hours {
             let start = ClockTime::new(form, day, range.start).elapsed;
-            all.push(Period { form, start, ..*range });
+            all.push(Period { form, start, day, after_midnight: range.start, ..*range });
         }
     }
     Ok(all)
@@ -82,8 +92,7 @@ fn take_days(rest: &mut &str) -> Result<(Form, Vec<u64>), Complaint> {
 
 /// A time of day or a range of them, on no day yet.
 fn take_range(rest: &mut &str, days: &[u64]) -> Result<Option<Period>, Complaint> {
-    let period =
-        |start, length, is_doubtful| Period { form: Form::Daily, start, length, is_doubtful };
+    let period = Period::on_no_day;
     let Some(from) = take_hour(rest)? else { return Ok(None) };
     if !take(rest, "-") {
         return Ok(Some(period(from.time, None, false)));

@@ -1,15 +1,15 @@
 //! A resource's capacity through the week, as people write it.
 
-use super::clock::{first_lap, on_the_clock};
-use super::period::{Period, is_only_days, periods, unwrapped};
+use super::entries::Entries;
+use super::timetable::{Timetable, steps};
 use crate::kernel::Kernel;
-use crate::resource::{Resource, ResourceBuilder};
-use crate::sort::sorted;
-use crate::time::reading::{DAY, Form};
+use crate::resource::{Plan, Resource, ResourceBuilder, Staff};
+use crate::time::reading::{Complaint, Form};
 use crate::time::{ClockTime, ScheduleError, Span};
 use std::fmt;
+use std::ops::Range;
+use std::rc::Rc;
 use std::str::FromStr;
-use std::time::Duration;
 
 const MEND: &str = "Write each entry as days, hours and a number, like Mon-Fri 08:00-17:00 3, Sat \
                     9am-1pm 1";
@@ -26,6 +26,9 @@ const MEND: &str = "Write each entry as days, hours and a number, like Mon-Fri 0
 /// | `Mon-Fri 08:00-12:00 13:00-17:00 3`, `Sat,Sun 9-13 1` | on those days only |
 /// | `Fri 22:00-06:00 2` | a night shift, which starts on Friday |
 /// | `12:00-14:00 +1` | one more than other entries give. Without `+`, an overlap is refused |
+/// | `2 on 2 off 06:00-18:00 1` | a cycle of days, which starts on the run's first day |
+/// | `2 off 2 on from 2026-03-02 06:00-18:00 1` | a cycle that starts on that date |
+/// | `closed 2026-12-25`, `closed 2026-12-24 to 2027-01-01` | no shift starts on those dates |
 ///
 /// ```
 /// use meanwhile::day::Roster;
@@ -42,123 +45,42 @@ const MEND: &str = "Write each entry as days, hours and a number, like Mon-Fri 0
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, PartialEq, Eq)]
-pub struct Roster {
-    text: String,
-    form: Form,
-    /// The capacity from each time on, starting at midnight on Monday.
-    changes: Vec<(Duration, usize)>,
-}
+pub struct Roster(Entries);
 
-struct RosterEntry<'a> {
-    text: &'a str,
-    periods: Vec<Period>,
-    units: usize,
-    is_extra: bool,
-}
-
-impl<'a> RosterEntry<'a> {
-    fn read(text: &'a str) -> Result<Self, &'static str> {
-        let (when, number) = text.rsplit_once([' ', '=', '\t', '\u{a0}']).unwrap_or(("", text));
-        let (number, when) = (number.trim_start_matches(['x', '×']), when.trim_end());
-        if number.strip_prefix('-').is_some_and(|rest| rest.parse::<usize>().is_ok()) {
-            return Err("cannot take units away; leave those hours out of the other entry");
-        }
-        let units = number.parse().map_err(|_| "does not end in a whole number of units")?;
-        let mut when = when.trim_end_matches([':', '=', '×', ' ']);
-        when = when.strip_suffix(" x").unwrap_or(when);
-        let periods = periods(if when.is_empty() { "daily" } else { when })?;
-        match periods.iter().find(|period| period.length.is_none()) {
-            _ if periods[0].form == Form::Dated => {
-                Err("has a date, but a roster repeats each week")
-            }
-            _ if periods.iter().any(|period| period.is_doubtful) => {
-                Err("could be in the afternoon or at night; write 1pm or 01:00")
-            }
-            Some(_) => Err("has a time that is not a range"),
-            None => Ok(Self { text, periods, units, is_extra: number.starts_with('+') }),
-        }
+fn split(text: &str) -> Result<(&str, usize, bool), Complaint> {
+    let (when, number) = text.rsplit_once([' ', '=', '\t', '\u{a0}']).unwrap_or(("", text));
+    let (number, when) = (number.trim_start_matches(['x', '×']), when.trim_end());
+    if number.strip_prefix('-').is_some_and(|rest| rest.parse::<usize>().is_ok()) {
+        return Err("cannot take units away; leave those hours out of the other entry");
     }
-}
-
-/// The comma in `Sat,Sun 9-13 1` ends no entry.
-fn entries(text: &str) -> Vec<&str> {
-    let (mut entries, mut start) = (Vec::new(), 0);
-    for (end, mark) in text.match_indices([',', ';', '\n']).chain([(text.len(), "")]) {
-        if !(mark == "," && is_only_days(&text[start..end])) {
-            entries.extend(Some(text[start..end].trim()).filter(|entry| !entry.is_empty()));
-            start = end + 1;
-        }
-    }
-    entries
+    let units = number.parse().map_err(|_| "does not end in a whole number of units")?;
+    let when = when.trim_end_matches([':', '=', '×', ' ']);
+    Ok((when.strip_suffix(" x").unwrap_or(when), units, number.starts_with('+')))
 }
 
 impl FromStr for Roster {
     type Err = ScheduleError;
 
     fn from_str(text: &str) -> Result<Self, ScheduleError> {
-        let mut read = Vec::new();
-        for (index, entry) in entries(text).into_iter().enumerate() {
-            read.push(RosterEntry::read(entry).map_err(|why| {
-                ScheduleError::new(Some(index), format!("the entry {entry:?} {why}. {MEND}"))
-            })?);
+        let entries = Entries::read(text, split, ("the roster is", MEND))?;
+        // Where a cycle starts on a date, any overlap depends on the run's start.
+        if entries.all.iter().all(|it| it.pattern.as_ref().is_none_or(|it| it.from.is_none())) {
+            let form = entries.all.iter().map(|it| it.periods[0].form).max().unwrap_or(Form::Daily);
+            steps(&entries, ClockTime { form, ..ClockTime::default() }, 0..entries.cycle as i64)?;
         }
-        let Some(form) = read.iter().map(|entry| entry.periods[0].form).max() else {
-            return Err(ScheduleError::new(None, format!("the roster is empty. {MEND}")));
-        };
-        Ok(Self { text: text.trim().to_owned(), form, changes: changes(&read, form)? })
+        Ok(Self(entries))
     }
-}
-
-fn changes(
-    entries: &[RosterEntry<'_>],
-    form: Form,
-) -> Result<Vec<(Duration, usize)>, ScheduleError> {
-    let cycle = form.cycle().unwrap_or(DAY);
-    // When an entry comes on or goes off. At one time, those that go off come first.
-    let mut edges = Vec::new();
-    for (index, entry) in entries.iter().enumerate() {
-        for period in &entry.periods {
-            for day in 0..if period.form < form { 7 } else { 1 } {
-                let length = period.length.unwrap_or_default();
-                for (from, to) in unwrapped(period.start + DAY * day, length, cycle) {
-                    edges.extend([(from, true, index), (to, false, index)]);
-                }
-            }
-        }
-    }
-    let (mut changes, mut units, mut on_duty) = (vec![(Duration::ZERO, 0)], 0_u128, None::<usize>);
-    for (time, comes_on, index) in sorted(edges, |edge| *edge) {
-        let entry = &entries[index];
-        if !entry.is_extra
-            && let Some(other) = std::mem::replace(&mut on_duty, comes_on.then_some(index))
-            && comes_on
-        {
-            let [first, second] = [other.min(index), other.max(index)];
-            let message = format!(
-                "the entries {:?} and {:?} both cover {}. Part their hours, as in 8-12 13-17 3 or, to add \
-                 one to the other, put + before its number",
-                entries[first].text,
-                entries[second].text,
-                ClockTime { form, elapsed: time }
-            );
-            return Err(ScheduleError::new(Some(second), message));
-        }
-        units = if comes_on { units + entry.units as u128 } else { units - entry.units as u128 };
-        changes.pop_if(|(last, _)| *last == time);
-        changes.extend((time < cycle).then(|| (time, units.try_into().unwrap_or(usize::MAX))));
-    }
-    Ok(changes)
 }
 
 impl fmt::Display for Roster {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.text)
+        f.pad(&self.0.text)
     }
 }
 
 impl fmt::Debug for Roster {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Roster").field(&self.text).finish()
+        f.debug_tuple("Roster").field(&self.0.text).finish()
     }
 }
 
@@ -167,27 +89,30 @@ impl ResourceBuilder {
     /// the one given. Otherwise it is as [`shifts`](Self::shifts).
     pub fn roster(self, roster: &Roster) -> Self {
         let roster = roster.clone();
-        self.shifts_by_the_clock(move |kernel| roster.shifts_from_now(kernel))
+        self.shifts_by_the_clock(Rc::new(move |kernel| roster.plan_from_now(kernel)))
     }
 }
 
 impl Roster {
-    /// One whole cycle.
-    fn shifts_from_now(&self, kernel: &Kernel) -> Vec<(Span, usize)> {
-        let cycle = self.form.cycle().unwrap_or(DAY);
-        let lap = first_lap(kernel, self.form, cycle, &self.changes);
-        let period = lap[lap.len() - 1].0;
-        let phase = u128::from(kernel.now().0) % period;
-        let two_laps = [0, period].map(|start| lap.iter().map(move |(end, it)| (start + end, *it)));
-        let (mut shifts, mut reached) = (Vec::new(), phase);
-        for (end, units) in two_laps.into_iter().flatten() {
-            let length = end.min(phase + period).saturating_sub(reached);
-            if length > 0 && shifts.last().is_none_or(|(last, _)| *last != Span::FOREVER) {
-                shifts.push((Span(on_the_clock(length).0), units));
-                reached += length;
-            }
-        }
-        shifts
+    fn plan_from_now(&self, kernel: &Kernel) -> Result<Plan, String> {
+        let start = kernel.wall.start_for(self.0.form());
+        let table =
+            Timetable::new(&self.0, start, kernel.settings.unit).map_err(|it| it.to_string())?;
+        let crews = Vec::from_iter(self.0.all.iter().map(|entry| entry.units));
+        let shift = |(ticks, on_duty): (i128, &[usize])| {
+            let capacity = on_duty.iter().map(|it| crews[*it]).fold(0, usize::saturating_add);
+            let mut crews = on_duty.to_vec();
+            crews.dedup();
+            (u64::try_from(ticks).map_or(Span::FOREVER, Span), Staff { capacity, crews })
+        };
+        let (Range { start, end }, now) =
+            (table.last_cycle.clone(), table.fold(kernel.now().0.into()).0);
+        let cycle = table.between(now.max(start)..end).chain(table.between(start..now));
+        Ok(Plan {
+            lead: table.between(now..start).map(shift).collect(),
+            cycle: cycle.map(shift).collect(),
+            crews,
+        })
     }
 }
 

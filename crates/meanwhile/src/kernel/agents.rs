@@ -86,8 +86,9 @@ impl Kernel {
         }
         let has_waits =
             record.newest_wait.get() != NONE || record.wait.status.get() != Status::Vacant;
-        if has_waits || record.is_awaited.get() {
-            self.leave_waits(slot, record);
+        // Whoever awaits it has a handle.
+        if has_waits || record.handles.get() > 0 {
+            self.leave_waits(slot);
         }
         self.vacate_if_unused(slot, record);
     }
@@ -109,9 +110,8 @@ impl Kernel {
 
     /// Disowns any waits that have outlived an agent, and tells those who await its end.
     #[cold]
-    fn leave_waits(&self, slot: u32, record: &Record) {
+    fn leave_waits(&self, slot: u32) {
         self.disown_waits(slot);
-        record.is_awaited.set(false);
         if let Some(mut joiners) = self.joiners.borrow_mut().remove(&slot) {
             joiners.release(self, End::Done, None);
         }

@@ -14,6 +14,10 @@ pub(super) struct Listeners {
     /// Whether there is an observer or a `tracing` subscriber.
     has_any: Cell<bool>,
     is_traced: Cell<bool>,
+    /// Whether the queues keep account of who is blocked.
+    follows_blocking: Cell<bool>,
+    /// That or `has_any`, so that a request's step tests one flag for both.
+    follows_requests: Cell<bool>,
     /// Borrowed while they are being told of an event.
     observers: RefCell<Observers>,
     /// Those that were added meanwhile.
@@ -27,11 +31,17 @@ pub(crate) struct EventDetails<'a> {
     pub(crate) text: Option<&'a str>,
     pub(crate) is_creation: bool,
     pub(crate) is_joint: bool,
+    pub(crate) is_transport: bool,
 }
 
 impl EventDetails<'_> {
-    pub(crate) const NONE: Self =
-        Self { priority: None, text: None, is_creation: false, is_joint: false };
+    pub(crate) const NONE: Self = Self {
+        priority: None,
+        text: None,
+        is_creation: false,
+        is_joint: false,
+        is_transport: false,
+    };
 }
 
 #[derive(Default)]
@@ -46,6 +56,25 @@ impl Kernel {
     #[inline]
     pub(crate) fn is_observed(&self) -> bool {
         self.listeners.has_any.get()
+    }
+
+    #[inline]
+    pub(crate) fn follows_requests(&self) -> bool {
+        self.listeners.follows_requests.get()
+    }
+
+    pub(crate) fn follows_blocking(&self) -> bool {
+        self.listeners.follows_blocking.get()
+    }
+
+    pub(crate) fn follow_blocking(&self) {
+        self.listeners.follows_blocking.set(true);
+        self.listeners.follows_requests.set(true);
+    }
+
+    fn set_observed(&self, is_observed: bool) {
+        self.listeners.has_any.set(is_observed);
+        self.listeners.follows_requests.set(is_observed || self.follows_blocking());
     }
 
     /// Tells of an event, if anyone listens.
@@ -80,8 +109,8 @@ impl Kernel {
         let time = self.now();
         let event = event.get_or_insert_with(|| Event::new(time, kind));
         (event.time, event.kind, event.amount) = (time, kind, amount);
-        (event.priority, event.is_creation, event.is_joint) =
-            (rest.priority, rest.is_creation, rest.is_joint);
+        (event.priority, event.is_creation, event.is_joint, event.is_transport) =
+            (rest.priority, rest.is_creation, rest.is_joint, rest.is_transport);
         if rest.text.is_some() || event.text.is_some() {
             event.text = rest.text.map(str::to_owned);
         }
@@ -132,24 +161,27 @@ impl Kernel {
     }
 
     pub(crate) fn add_observer(&self, observer: Observer) {
-        let Listeners { observers, newcomers, has_any, .. } = &self.listeners;
+        let Listeners { observers, newcomers, .. } = &self.listeners;
         match observers.try_borrow_mut() {
             Ok(mut observers) => observers.all.push(observer),
             Err(_) => newcomers.borrow_mut().push(observer),
         }
-        has_any.set(true);
+        self.set_observed(true);
         self.attention.set(true);
     }
 
     /// Looks once for each call from the host, so that an event tests a single flag.
     pub(super) fn look_for_listeners(&self) {
-        let Listeners { observers, is_traced, has_any, .. } = &self.listeners;
+        let Listeners { observers, is_traced, .. } = &self.listeners;
         is_traced.set(tracing::enabled!(target: TARGET, tracing::Level::TRACE));
-        has_any.set(is_traced.get() || !observers.try_borrow().is_ok_and(|it| it.all.is_empty()));
+        self.set_observed(
+            is_traced.get() || !observers.try_borrow().is_ok_and(|it| it.all.is_empty()),
+        );
     }
 
     pub(super) fn dismiss_listeners(&self) {
-        self.listeners.has_any.set(false);
+        self.listeners.follows_blocking.set(false);
+        self.set_observed(false);
         drop(self.listeners.observers.take());
     }
 }

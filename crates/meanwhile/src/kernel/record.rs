@@ -41,8 +41,8 @@ pub(super) struct Record {
     pub(super) number: Cell<u64>,
     pub(super) life: Cell<Life>,
     pub(super) is_ready: Cell<bool>,
-    /// Whether it is among the kernel's `joiners`.
-    pub(super) is_awaited: Cell<bool>,
+    /// How many requests its agents have in queues. It wraps round, since only small counts matter.
+    requests: Cell<u8>,
     pub(super) role: Cell<Role>,
     /// The next in the ready queue or, if this is free, the next that is.
     next: Cell<u32>,
@@ -127,7 +127,7 @@ impl Records {
             number: AgentId::NOBODY.number.into(),
             life: life.into(),
             is_ready: false.into(),
-            is_awaited: false.into(),
+            requests: 0.into(),
             role: Role::Unknown.into(),
             next: NONE.into(),
             wait: Wait::new(slot),
@@ -162,6 +162,15 @@ impl ReadyQueue {
 }
 
 impl Kernel {
+    /// Adds `change` to the count of an agent's requests, and returns the count. The host has none.
+    #[inline]
+    pub(crate) fn count_requests(&self, agent: AgentId, change: i8) -> u8 {
+        self.records.get(agent.slot).map_or(0, |record| {
+            record.requests.update(|count| count.wrapping_add_signed(change));
+            record.requests.get()
+        })
+    }
+
     /// An agent that is ready already keeps its place.
     #[inline]
     pub(super) fn make_ready(&self, slot: u32, agent: &Record) {

@@ -52,6 +52,14 @@ pub(crate) trait Thing: Any {
     /// Tells of everyone who waits for it or holds it.
     fn each_presence(&self, each: &mut dyn FnMut(Presence));
 
+    /// Whether it is in mid-change, and so cannot tell who is at it.
+    fn is_changing(&self) -> bool {
+        false
+    }
+
+    /// Enters its waiters and holders in the account of who is blocked, which starts now.
+    fn enter_stakes(&self) {}
+
     /// See [`Kernel::await_end_of_instant`]. It must call none of the user's code.
     fn end_instant(&self) {}
 

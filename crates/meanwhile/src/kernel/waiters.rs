@@ -54,7 +54,6 @@ impl Kernel {
     /// Has the token's wait end when `agent` does.
     pub(crate) fn join(&self, token: Token, agent: AgentId) {
         self.records[token.slot()].wait.detail.set(agent.slot);
-        self.records[agent.slot].is_awaited.set(true);
         self.joiners.borrow_mut().entry(agent.slot).or_default().push(self, token, agent.slot);
     }
 

@@ -4,10 +4,11 @@
 //! is one of a kind that comes and goes: some agent of its name has returned.
 
 use super::periods::Periods;
-use super::{Monitor, Query, Spans, Summary};
+use super::{Monitor, Query, Spans, Summary, WorkingTime};
 use crate::kernel::{Kernel, Need, Presence};
 use crate::time::Time;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
 
 #[derive(Default)]
 pub(crate) struct Census {
@@ -19,6 +20,7 @@ pub(crate) struct Census {
     lines: FxHashMap<usize, Queuers>,
     periods: Option<Periods>,
     last_reset: Time,
+    working_time: Option<Rc<WorkingTime>>,
 }
 
 /// Those who are at one line.
@@ -49,8 +51,14 @@ struct Signs {
 }
 
 impl Census {
-    pub(super) fn take(kernel: &Kernel, periods: Option<Periods>, last_reset: Time) -> Self {
-        let mut census = Self { periods, last_reset, ..Self::default() };
+    pub(super) fn take(
+        kernel: &Kernel,
+        periods: Option<Periods>,
+        last_reset: Time,
+        working_time: Option<Rc<WorkingTime>>,
+    ) -> Self {
+        let mut census = Self { periods, last_reset, working_time, ..Self::default() };
+        let mut lines = FxHashMap::default();
         let (mut signs, mut parties) = (FxHashMap::<_, Signs>::default(), FxHashSet::default());
         let mut note = |Presence { agent, line, party, need, since, is_held_up }| {
             let signs = signs.entry(agent).or_default();
@@ -62,8 +70,8 @@ impl Census {
                 Need::News => {}
             }
             let Some(line) = line.filter(|_| need != Need::Holds) else { return };
-            let empty = || Queuers { ages: ages(periods, last_reset), ..Queuers::default() };
-            let queuers = census.lines.entry(line).or_insert_with(empty);
+            let empty = || Queuers { ages: census.ages(), ..Queuers::default() };
+            let queuers = lines.entry(line).or_insert_with(empty);
             if need == Need::News {
                 queuers.counts.unaware += 1;
                 return;
@@ -85,22 +93,25 @@ impl Census {
             let is_visiting = || !signs.waits_for_work && kernel.comes_and_goes(agent);
             census.inside += u64::from(signs.waits_for_service || is_served || is_visiting());
         }
-        census
+        Self { lines, ..census }
     }
 
     /// The waits that go on at a line, and whose they are.
     pub(crate) fn at_line(&self, line: usize, query: &Query) -> (Summary, Headcounts) {
         match self.lines.get(&line) {
             Some(it) => (it.ages.summary(query), it.counts),
-            None => (ages(self.periods, self.last_reset).summary(query), Headcounts::default()),
+            None => (self.ages().summary(query), Headcounts::default()),
         }
     }
-}
 
-fn ages(periods: Option<Periods>, last_reset: Time) -> Spans {
-    let ages = Spans::default();
-    if periods.is_some() {
-        ages.equip(last_reset, &mut |recorder, _| recorder.cut_into(periods, last_reset));
+    fn ages(&self) -> Spans {
+        let ages = Spans::default();
+        if self.periods.is_some() || self.working_time.is_some() {
+            ages.equip(self.last_reset, &mut |recorder, _| {
+                recorder.cut_into(self.periods, self.last_reset);
+                recorder.working_time.clone_from(&self.working_time);
+            });
+        }
+        ages
     }
-    ages
 }

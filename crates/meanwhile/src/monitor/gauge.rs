@@ -31,6 +31,10 @@ impl Gauge {
         self.changes += 1;
     }
 
+    pub(crate) fn add(&mut self, change: f64, now: Time) {
+        self.set(self.value + change, now);
+    }
+
     #[inline]
     pub(super) fn hold(&mut self, value: f64, start: Time, end: Time) {
         let measured = end.min(self.closing);
@@ -65,6 +69,13 @@ impl Gauge {
         if let Some(recorder) = &mut self.recorder {
             recorder.touch(self.value, self.since, is_open);
         }
+    }
+
+    /// In the model's unit of time.
+    pub(super) fn integral(&self, now: Time) -> f64 {
+        let present = ticks_between(self.since, now.min(self.closing).max(self.since));
+        let earlier = self.moments.mean().unwrap_or(0.0) * self.moments.weight();
+        (earlier + self.value * present) / TICKS_PER_UNIT as f64
     }
 
     pub(crate) fn has_recorder(&self) -> bool {

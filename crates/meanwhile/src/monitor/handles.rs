@@ -7,7 +7,7 @@ use crate::Number;
 use crate::kernel::{Kernel, current};
 use crate::misuse::invalid;
 use crate::number::sealed::{Observation, Whole};
-use crate::time::{Time, billionths};
+use crate::time::{Span, Time, billionths};
 use arrayvec::ArrayString;
 use std::cell::{RefCell, RefMut};
 use std::fmt::{self, Write};
@@ -104,6 +104,9 @@ impl Counter {
 impl Tally {
     /// Adds an observation: a [`Number`], or a `bool` as 0 or 1, so that the mean is the share that
     /// are true. One that is NaN or infinite ends the run with an error.
+    ///
+    /// A [`Span`] is taken to end now. That decides its period, and what counts of it in a run that has
+    /// [working hours](crate::SimBuilder::working_hours).
     #[inline]
     #[track_caller]
     pub fn record<N: Observation>(&self, value: N) {
@@ -118,6 +121,12 @@ impl Tally {
         if N::IS_TIME && !observations.is_time {
             observations.take_times(now);
         }
+        let value = match &observations.recorder {
+            Some(recorder) if N::IS_LENGTH && recorder.working_time.is_some() => {
+                Span(recorder.counted(billionths(value) as u64, now)).as_f64()
+            }
+            _ => value,
+        };
         if let Some(class) = class {
             observations.recorder(now).classify(class, value, &began, now);
         }
@@ -192,6 +201,11 @@ impl Level {
     #[inline]
     pub fn get(&self) -> f64 {
         self.0.monitor.data.borrow().value
+    }
+
+    /// Its value summed over the time since the last reset, such as the customer-hours that a cost is charged on.
+    pub fn integral(&self) -> f64 {
+        self.0.monitor.data.borrow().integral(self.0.kernel.now())
     }
 }
 

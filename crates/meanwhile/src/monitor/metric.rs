@@ -64,6 +64,10 @@ pub enum Part {
     Stay,
     /// The amount in a container.
     Level,
+    /// The part of the utilisation for which the holders waited in another line.
+    BlockedShare,
+    /// The part of the utilisation that went on one [activity](crate::Guard::work_as), which its `line` names.
+    Share,
 }
 
 impl Part {
@@ -89,6 +93,8 @@ impl Part {
             Self::Items => "items",
             Self::Stay => "stay",
             Self::Level => "level",
+            Self::BlockedShare => "blocked_share",
+            Self::Share => "share",
         }
     }
 }

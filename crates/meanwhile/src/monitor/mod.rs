@@ -29,6 +29,7 @@ mod shape;
 mod spans;
 mod summary;
 mod table;
+mod time_use;
 mod trend;
 mod unfinished;
 
@@ -44,6 +45,7 @@ pub use report::{Report, report};
 pub use series::Point;
 pub use shape::MAX_AT_LEAST;
 pub use summary::Summary;
+pub use time_use::TimeUse;
 
 pub(crate) use backlog::{Backlog, Contents, Lulls, Waiting};
 pub(crate) use census::Headcounts;
@@ -53,8 +55,8 @@ pub(crate) use meter::{Count, Meter};
 pub(crate) use periods::Periods;
 pub(crate) use pile::Pile;
 pub(crate) use readings::{Place, Readings};
-pub(crate) use recorder::{Monitor, Query, Recorder};
-pub(crate) use registry::{meter, plan_statistics};
+pub(crate) use recorder::{Monitor, Query, Recorder, WorkingTime};
+pub(crate) use registry::{add_meter, has_working_hours, meter, plan_statistics};
 pub(crate) use requests::Requests;
 pub(crate) use spans::Spans;
 pub(crate) use trend::{History, Noise};

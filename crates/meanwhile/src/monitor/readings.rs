@@ -91,8 +91,9 @@ pub(super) fn write_name(name: &mut String, meter: &str, place: Place) {
     name.clear();
     name.reserve_exact(meter.len() + line.len() + part.len() + 2);
     name.push_str(meter);
-    for word in [line, part].into_iter().filter(|word| !word.is_empty()) {
-        name.push('.');
+    let joint = if let Some((_, Part::Share)) = place { '_' } else { '.' };
+    for (sign, word) in [('.', line), (joint, part)].into_iter().filter(|it| !it.1.is_empty()) {
+        name.push(sign);
         name.push_str(word);
     }
 }

@@ -14,6 +14,14 @@ use std::rc::Rc;
 /// The most classes that a tally or a wait can be split into.
 pub const MAX_CLASSES: usize = 100;
 
+/// Time that leaves out nights, weekends and holidays.
+pub(crate) struct WorkingTime {
+    /// As the hours were written.
+    pub(crate) text: String,
+    /// How many ticks count, of so many that end at this time.
+    pub(crate) count: Box<dyn Fn(u64, Time) -> u64>,
+}
+
 /// When a summary is taken, and how much of it is wanted.
 #[derive(Clone)]
 pub(crate) struct Query {
@@ -49,6 +57,8 @@ pub(crate) struct Recorder {
     is_target_fixed: bool,
     /// Whether a wait's class is the name of its agent.
     pub(super) is_by_agent: bool,
+    /// What counts of a length of time.
+    pub(super) working_time: Option<Rc<WorkingTime>>,
     cut: Option<Periods>,
     /// The last reset. Of what began before it only the longest is seen, so no period counts that.
     since: Time,
@@ -131,6 +141,11 @@ impl Recorder {
 
 /// Recording.
 impl Recorder {
+    /// The working time in so many ticks up to `now`.
+    pub(super) fn counted(&self, ticks: u64, now: Time) -> u64 {
+        self.working_time.as_ref().filter(|_| ticks > 0).map_or(ticks, |it| (it.count)(ticks, now))
+    }
+
     /// `began` is when what was observed did, which decides its period.
     pub(super) fn observe(&mut self, value: f64, began: &dyn Fn() -> Time, now: Time) {
         self.shape.weigh(value, 1);

@@ -4,7 +4,7 @@ use super::census::Census;
 use super::periods::{MAX_PERIODS, Periods, reach};
 use super::readings::write_name;
 use super::requests::Asked;
-use super::{Count, Meter, MonitorKind, Part, Query, Readings, Requests, Summary};
+use super::{Count, Meter, MonitorKind, Part, Query, Readings, Requests, Summary, WorkingTime};
 use crate::kernel::{Kernel, current};
 use crate::time::Time;
 use std::cell::{Cell, OnceCell, RefCell};
@@ -63,14 +63,25 @@ pub(super) struct Registry {
     pub(super) since: Cell<Time>,
     requests: OnceCell<Rc<Requests>>,
     periods: Cell<Option<Periods>>,
+    pub(super) working_time: OnceCell<Rc<WorkingTime>>,
 }
 
 /// For a simulation that has no monitors yet.
-pub(crate) fn plan_statistics(kernel: &Kernel, requests: Requests, periods: Option<Periods>) {
+pub(crate) fn plan_statistics(
+    kernel: &Kernel,
+    requests: Requests,
+    periods: Option<Periods>,
+    working_time: Option<WorkingTime>,
+) {
     let registry = kernel.singleton::<Registry>();
+    working_time.map(|it| registry.working_time.set(Rc::new(it)));
     registry.requests.get_or_init(|| Rc::new(requests));
     registry.periods.set(periods);
     kernel.mark_from(registry.next_mark(kernel), pass_mark);
+}
+
+pub(crate) fn has_working_hours(kernel: &Kernel) -> bool {
+    kernel.singleton::<Registry>().working_time.get().is_some()
 }
 
 /// At the end of a period, or at closing time. Returns the next such time.
@@ -104,12 +115,7 @@ pub(super) fn find_meter<M: Meter>(
     name: &str,
     make: impl FnOnce(Time) -> M,
 ) -> Rc<M> {
-    kernel.named(name, |full_name| {
-        let registry = kernel.singleton::<Registry>();
-        let meter = Rc::new(make(registry.since.get()));
-        registry.add(kernel, full_name, meter.clone());
-        meter
-    })
+    kernel.named(name, |full_name| add_meter(kernel, full_name, make))
 }
 
 /// The meter of a thing that measures itself, which it shares with its namesakes.
@@ -126,6 +132,18 @@ pub(crate) fn meter<M: Meter>(
         });
     }
     Some(meter)
+}
+
+/// Lists a further meter of the thing of this full name. `make` gets the time of the last reset.
+pub(crate) fn add_meter<M: Meter>(
+    kernel: &Kernel,
+    name: &str,
+    make: impl FnOnce(Time) -> M,
+) -> Rc<M> {
+    let registry = kernel.singleton::<Registry>();
+    let meter = Rc::new(make(registry.since.get()));
+    registry.add(kernel, name, meter.clone());
+    meter
 }
 
 impl Registry {
@@ -148,12 +166,20 @@ impl Registry {
                 requests.of_monitor(name, &full_name)
             });
             let is_by_agent = by_agent && matches!(place, Some((_, Part::Wait)));
-            if !(is_detailed || is_by_agent || periods.is_some() || asked != Asked::default()) {
+            let may_be_length = matches!(place, None | Some((_, Part::Wait | Part::Stay)));
+            let working_time = self.working_time.get().filter(|_| may_be_length);
+            if !(is_detailed
+                || is_by_agent
+                || working_time.is_some()
+                || periods.is_some()
+                || asked != Asked::default())
+            {
                 return;
             }
             monitor.equip(since, &mut |recorder, from| {
                 recorder.cut_into(periods, since);
-                recorder.is_by_agent = is_by_agent;
+                (recorder.is_by_agent, recorder.working_time) =
+                    (is_by_agent, working_time.cloned());
                 if let Some((_, Part::Level)) = place {
                     recorder.round_target(from);
                 }
@@ -186,7 +212,8 @@ impl Registry {
         });
         // Summaries are large, and so dear to move as the list grows.
         old.reserve((USUAL_PARTS * listings.len()).min(1_000).saturating_sub(old.len()));
-        let census = Census::take(kernel, periods, self.since.get());
+        let census =
+            Census::take(kernel, periods, self.since.get(), self.working_time.get().cloned());
         let mut readings = Readings::new(Query { now, parts: Some(indices.clone()) }, census, old);
         for listing in listings.iter() {
             let first = readings.count;

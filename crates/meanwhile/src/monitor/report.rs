@@ -39,6 +39,8 @@ pub struct Report {
     pub start: Option<ClockTime>,
     /// When the doors closed, if they have. Levels and ratios cover the time up to then.
     pub closed: Option<Time>,
+    /// The [working hours](crate::SimBuilder::working_hours), as they were written, if only those count.
+    pub working_hours: Option<String>,
     /// In order of first use. Where two monitors share a name, one has `#2` added: the built-in one, or
     /// else the later.
     pub monitors: Vec<Summary>,
@@ -85,6 +87,7 @@ impl Report {
             unit: kernel.settings.unit,
             start: kernel.wall.shown_start(),
             closed,
+            working_hours: registry.working_time.get().map(|it| it.text.clone()),
             monitors,
             warnings: Vec::new(),
             warning_details: Vec::new(),

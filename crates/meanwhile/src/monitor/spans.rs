@@ -32,6 +32,7 @@ impl Default for Spans {
 impl Spans {
     #[inline(always)]
     pub(crate) fn record(&self, ticks: u64, now: Time) {
+        let ticks = self.recorder.get().map_or(ticks, |recorder| observe(recorder, ticks, now));
         self.others.update(|count| count + 1);
         self.sum.update(|sum| sum + u128::from(ticks));
         let (squares, carry) = self.squares.get().overflowing_add(u128::from(ticks).pow(2));
@@ -44,9 +45,6 @@ impl Spans {
             std::hint::cold_path();
             self.max.update(|max| max.max(ticks));
             self.min.update(|min| min.min(ticks));
-        }
-        if let Some(recorder) = self.recorder.get() {
-            observe(recorder, ticks, now);
         }
     }
 
@@ -126,14 +124,17 @@ impl Monitor for Spans {
     }
 }
 
+/// Returns the ticks that count.
 #[cold]
-fn observe(recorder: &RefCell<Recorder>, ticks: u64, now: Time) {
-    let (recorder, value) = (&mut *recorder.borrow_mut(), Span(ticks).as_f64());
-    let began = || Time(now.0.saturating_sub(ticks));
+fn observe(recorder: &RefCell<Recorder>, ticks: u64, now: Time) -> u64 {
+    let recorder = &mut *recorder.borrow_mut();
+    let counted = recorder.counted(ticks, now);
+    let (value, began) = (Span(counted).as_f64(), || Time(now.0.saturating_sub(ticks)));
     recorder.observe(value, &began, now);
     if recorder.is_by_agent {
         recorder.classify(&running_kind(), value, &began, now);
     }
+    counted
 }
 
 fn running_kind() -> String {

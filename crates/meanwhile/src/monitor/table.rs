@@ -1,6 +1,7 @@
 //! The report as text.
 
 use super::summary::PERCENTILES;
+use super::time_use::time_use;
 use super::{MonitorKind, Report, Statistic, Summary};
 use rustc_hash::FxHashMap;
 use std::fmt;
@@ -27,6 +28,9 @@ impl fmt::Display for Report {
             )?;
             self.clock_time(closed).iter().try_for_each(|time| write!(f, " ({time})"))?;
         }
+        if let Some(hours) = &self.working_hours {
+            write!(f, "\nWaits and other lengths of time count working hours only: {hours}")?;
+        }
         write_aligned(f, &self.lines())?;
         if !self.warnings.is_empty() {
             writeln!(f)?;
@@ -48,6 +52,8 @@ impl Report {
             vec![TableLine::Text(String::new()), TableLine::Row(String::new(), columns.collect())];
         for (index, (owner, monitors)) in self.by_owner().into_iter().enumerate() {
             lines.extend((index > 0).then(|| TableLine::Text(String::new())));
+            let time_use =
+                time_use(|part| monitors.iter().copied().find(|it| it.part == Some(part)));
             let shown = monitors.into_iter().filter(|monitor| !monitor.is_dull);
             let Some(owner) = owner else {
                 shown.for_each(|monitor| self.add_rows(&mut lines, monitor.name.clone(), monitor));
@@ -66,6 +72,10 @@ impl Report {
             });
             let heading = format!("{owner}: {}", Vec::from_iter(counts).join(", "));
             lines.push(TableLine::Text(heading.trim_end_matches([':', ' ']).to_owned()));
+            // Otherwise the utilisation says it all.
+            let time_use =
+                time_use.filter(|it| it.blocked + it.out_of_service + it.off_shift > 0.0);
+            lines.extend(time_use.map(|it| TableLine::Text(format!("  its time: {it}"))));
             rows.into_iter().for_each(|m| self.add_rows(&mut lines, format!("  {}", part(m)), m));
         }
         lines

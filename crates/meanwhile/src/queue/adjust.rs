@@ -1,5 +1,6 @@
 //! The ways in which the built-in kinds of resource change their policy, other than by `update`.
 
+use super::entry::Entry;
 use super::{Due, HolderId, Policy, Queue};
 use crate::event::AgentId;
 use crate::misuse::Site;
@@ -26,17 +27,26 @@ impl<P: Policy> Queue<P> {
     }
 
     /// Makes a change and, if that returns true, has the running agent evict a holder: one whose work
-    /// ends now, or else the first in the order of eviction. It serves nobody.
-    pub(crate) fn update_and_evict(&self, site: Site, change: &mut dyn FnMut(&mut P) -> bool) {
+    /// ends now, or else the first in the order of eviction. Those that `is_preferred` come first. It serves
+    /// nobody.
+    pub(crate) fn update_and_evict(
+        &self,
+        site: Site,
+        is_preferred: fn(&P, &P::Grant) -> bool,
+        change: &mut dyn FnMut(&mut P) -> bool,
+    ) {
         self.change(Some(site), |state, at| {
             if !change(&mut state.policy) {
                 return;
             }
-            let holders = || state.book.holders();
+            let is_preferred =
+                |it: &Entry<P>| it.grant.iter().all(|it| is_preferred(&state.policy, it));
+            let holders = || state.book.holders().filter(|(_, it)| is_preferred(it));
             let mut due = holders().take_while(|_| at.kernel.may_have_timers_due());
             let first = due.find(|(_, it)| it.due(&at.kernel, false) == Due::Ends);
             drop(due);
-            if let Some(id) = first.or_else(|| holders().next()).map(|(id, _)| id) {
+            let victim = first.or_else(|| holders().chain(state.book.holders()).next());
+            if let Some(id) = victim.map(|(id, _)| id) {
                 state.evict_all(at, vec![HolderId(id)], at.kernel.running());
             }
         });

@@ -22,6 +22,8 @@ pub struct QueueBuilder {
     pub(crate) takes_joint_requests: bool,
     /// Whether the name already has its scopes before it.
     pub(crate) is_name_full: bool,
+    pub(crate) is_line: bool,
+    pub(crate) is_transport: bool,
 }
 
 impl QueueBuilder {
@@ -35,6 +37,8 @@ impl QueueBuilder {
             measure,
             takes_joint_requests: false,
             is_name_full: false,
+            is_line: true,
+            is_transport: false,
         }
     }
 
@@ -51,6 +55,12 @@ impl QueueBuilder {
     /// How much it measures of itself.
     pub fn measure(self, measure: Measure) -> Self {
         Self { measure, ..self }
+    }
+
+    /// Says that it carries its holders from one station to the next, as a lift does. The map on a run's page
+    /// then draws it as an arrow, and not as a station.
+    pub fn transport(self) -> Self {
+        Self { is_transport: true, ..self }
     }
 
     /// The queue, with `policy` as its state.
@@ -81,6 +91,10 @@ impl QueueBuilder {
                 has_postponed: Cell::new(false),
                 outages: OnceCell::new(),
                 listing: kernel.list(this.clone()),
+                is_line: self.is_line,
+                is_transport: self.is_transport,
+                blocked: OnceCell::new(),
+                account: OnceCell::new(),
                 kernel,
             },
         }))

@@ -21,12 +21,25 @@ pub(super) struct Case<'a, P: Policy> {
 }
 
 impl<P: Policy> Case<'_, P> {
-    /// Only a queue that lends has holders to tell of.
+    /// Tells of a step that changes the number of requests `waiting` by so many.
     #[inline(always)]
-    fn emit(&self, kind: EventKind) {
-        let is_told = P::LENDS || !matches!(kind, EventKind::Acquire | EventKind::Release);
-        if is_told && self.at.kernel.is_observed() {
-            self.at.emit_for(kind, self.entry, P::units(self.entry.request()));
+    fn emit(&self, kind: EventKind, waiting: i8) {
+        #[cold]
+        fn follow<P: Policy>(at: &Setting, entry: &Entry<P>, kind: EventKind, waiting: i8) {
+            let units = P::units(entry.request());
+            let held = match kind {
+                EventKind::Acquire => units,
+                EventKind::Release | EventKind::Evict => -units,
+                _ => 0.0,
+            };
+            at.change_stake(entry.agent, waiting, held);
+            // Only a queue that lends has holders to tell of.
+            if P::LENDS || !matches!(kind, EventKind::Acquire | EventKind::Release) {
+                at.emit_for(kind, entry, units);
+            }
+        }
+        if (P::LENDS || waiting != 0) && self.at.kernel.follows_requests() {
+            follow(self.at, self.entry, kind, waiting);
         }
     }
 
@@ -50,7 +63,7 @@ impl<P: Policy> Case<'_, P> {
         self.entry.stage = Stage::Holding;
         self.count(Step::Enter);
         self.count(Step::Wait(waited.0));
-        self.emit(EventKind::Acquire);
+        self.emit(EventKind::Acquire, 0);
     }
 
     /// A request that holds nothing takes its place in line, and perhaps `blocks` those behind.
@@ -65,7 +78,7 @@ impl<P: Policy> Case<'_, P> {
         if blocks && key < self.line.blocker {
             self.line.blocker = key;
         }
-        self.emit(EventKind::Queue);
+        self.emit(EventKind::Queue, 1);
     }
 
     /// It leaves its line unserved. Returns whether others may now pass.
@@ -73,7 +86,7 @@ impl<P: Policy> Case<'_, P> {
         self.entry.stage = Stage::Elsewhere;
         self.line.order.remove(self.entry.terms.key);
         self.count(Step::LeaveLine);
-        self.emit(EventKind::GiveUp);
+        self.emit(EventKind::GiveUp, -1);
         self.unblock()
     }
 
@@ -100,7 +113,7 @@ impl<P: Policy> Case<'_, P> {
         (self.entry.stage, self.entry.granted_at) = (Stage::Granted, now);
         self.count(Step::LeaveLine);
         kernel.end_wait(self.entry.token, End::Done);
-        self.emit(EventKind::Acquire);
+        self.emit(EventKind::Acquire, -1);
     }
 
     /// The running agent looks at its request. Returns false if that still waits.
@@ -110,7 +123,10 @@ impl<P: Policy> Case<'_, P> {
         if entry.stage != Stage::Granted {
             return entry.stage != Stage::Waiting;
         }
-        (entry.stage, entry.agent, entry.terms.work) = (Stage::Holding, kernel.running(), *work);
+        (entry.stage, entry.terms.work) = (Stage::Holding, *work);
+        if entry.agent.number != kernel.running().number {
+            self.at.take_over(entry);
+        }
         if entry.notice.is_some() {
             std::hint::cold_path();
             entry.notice = None;
@@ -125,7 +141,7 @@ impl<P: Policy> Case<'_, P> {
     pub(super) fn take_back(&mut self, kind: EventKind) {
         if let Some(grant) = self.holders.remove(self.entry) {
             self.policy.take_back(self.entry.request(), grant);
-            self.emit(kind);
+            self.emit(kind, 0);
         }
     }
 

@@ -32,6 +32,10 @@ impl<P: Policy> Claim<P> {
         self.entry as u32
     }
 
+    pub(crate) fn units(&self) -> f64 {
+        P::units(self.queue.read().book.entries[self.id()].request())
+    }
+
     /// A copy of what was granted; `None` after an eviction.
     #[track_caller]
     pub fn grant(&self) -> Option<P::Grant>

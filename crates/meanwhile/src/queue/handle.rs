@@ -8,6 +8,7 @@ use crate::Agent;
 use crate::event::AgentId;
 use crate::kernel::{Kernel, Token, current};
 use crate::misuse::Site;
+use crate::monitor::Gauge;
 use crate::number::{Number, rank};
 use crate::time::Span;
 use crate::wait::same_handle;
@@ -375,6 +376,11 @@ impl<P: Policy> Queue<P> {
         let queue = self.downgrade();
         let ask = move |wish| queue.upgrade().map(|it| outages(it, wish)).unwrap_or_default();
         self.0.setting.outages.get_or_init(|| Box::new(ask));
+    }
+
+    /// Has `gauge` count the units that are held by agents who wait in another line.
+    pub(crate) fn count_blocked_in(&self, gauge: &Rc<RefCell<Gauge>>) {
+        self.0.setting.blocked.get_or_init(|| Rc::clone(gauge));
     }
 
     pub(crate) fn check_use(&self, site: Site) {

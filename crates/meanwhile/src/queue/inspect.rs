@@ -54,7 +54,10 @@ impl<P: Policy> Thing for Inner<P> {
     }
 
     fn has_way_out(&self) -> bool {
-        self.with_book(|book| book.sees_handovers) || self.outages(true).has_way_out
+        let by_policy = || self.state.try_borrow().is_ok_and(|state| state.policy.has_way_out());
+        self.with_book(|book| book.sees_handovers)
+            || crate::kernel::current::visit(&self.setting.kernel, by_policy)
+            || self.outages(true).has_way_out
     }
 
     fn joint_waiters(&self, wanted: &dyn Fn(Token) -> bool) -> Vec<(Token, bool)> {
@@ -88,6 +91,16 @@ impl<P: Policy> Thing for Inner<P> {
                 let is_held_up = part.and_then(|it| it.whole.lacks(it.index)) != Some(false);
                 each(Presence { agent: entry.agent, need, line, party, since, is_held_up });
             }
+        });
+    }
+
+    fn is_changing(&self) -> bool {
+        self.state.try_borrow().is_err()
+    }
+
+    fn enter_stakes(&self) {
+        self.with_book(|book| {
+            book.entries.in_use().for_each(|(_, entry)| self.setting.enter_stake(entry, 1));
         });
     }
 

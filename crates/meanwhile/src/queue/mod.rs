@@ -37,7 +37,9 @@
 //! # Ok::<(), meanwhile::Error>(())
 //! ```
 
+mod account;
 mod adjust;
+mod blocking;
 mod book;
 mod builder;
 mod case;

@@ -52,6 +52,12 @@ pub trait Policy: Sized + 'static {
         None
     }
 
+    /// Whether those who wait may yet be served although no holder lets go, as when time alone makes room. If so,
+    /// a cycle of holders through this queue counts as a deadlock only once nothing more can happen.
+    fn has_way_out(&self) -> bool {
+        false
+    }
+
     /// The state in a few words, for snapshots.
     fn status(&self) -> String {
         String::new()

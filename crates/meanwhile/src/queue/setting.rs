@@ -1,11 +1,13 @@
 //! What a queue has besides its state: its simulation, its name, and work that must wait for its state.
 
+use super::account::Account;
 use super::entry::Entry;
 use super::serials::Serials;
 use super::{Discipline, Policy};
 use crate::event::{AgentId, EventKind};
 use crate::kernel::{EventDetails, Kernel, Token, current};
 use crate::misuse::{ErrorKind, Site, fail_at};
+use crate::monitor::Gauge;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
@@ -23,6 +25,12 @@ pub(super) struct Setting {
     /// Is told whether [`Outages::has_way_out`] is wanted, since that can be slow to find.
     pub(super) outages: OnceCell<Box<dyn Fn(bool) -> Outages>>,
     pub(super) listing: usize,
+    /// Whether to wait here is to stand in line, which it is not at a watched value.
+    pub(super) is_line: bool,
+    pub(super) is_transport: bool,
+    /// For a resource that is measured: how many of its units are blocked.
+    pub(super) blocked: OnceCell<Rc<RefCell<Gauge>>>,
+    pub(super) account: OnceCell<Rc<Account>>,
 }
 
 /// What a kind of resource adds to its queue's account, for snapshots and deadlocks.
@@ -39,7 +47,8 @@ impl Setting {
     #[cold]
     pub(super) fn emit(&self, kind: EventKind, agent: AgentId, units: f64, priority: Option<f64>) {
         if self.kernel.is_observed() {
-            let rest = EventDetails { priority, ..EventDetails::NONE };
+            let rest =
+                EventDetails { priority, is_transport: self.is_transport, ..EventDetails::NONE };
             self.kernel.publish(kind, agent, Some(&self.name), Some(units), &rest);
         }
     }
@@ -51,6 +60,7 @@ impl Setting {
             let rest = EventDetails {
                 priority: Some(entry.terms.priority),
                 is_joint,
+                is_transport: self.is_transport,
                 ..EventDetails::NONE
             };
             self.kernel.publish(kind, entry.agent, Some(&self.name), Some(units), &rest);

@@ -86,8 +86,12 @@ impl<P: Policy> State<P> {
         (entry.terms, entry.token) = (terms, token);
         let now = at.kernel.now();
         (entry.agent, entry.queued_at) = (at.kernel.running(), Time(now.0.wrapping_sub(waited.0)));
-        if part.is_some() {
-            entry.part = part;
+        let mut own_requests = 1;
+        if let Some(JointPart { index, .. }) = part {
+            (entry.part, own_requests) = (part, index + 1);
+        }
+        if usize::from(at.kernel.count_requests(entry.agent, 1)) > own_requests {
+            at.expect_blocking();
         }
         let mut case = Case { id, entry, line, holders, policy: &mut self.policy, at, now };
         match answer {
@@ -123,6 +127,7 @@ impl<P: Policy> State<P> {
     #[inline(always)]
     pub(super) fn strike(&mut self, at: &Setting, id: u32) -> (Option<P::Request>, bool) {
         let mut case = self.case(at, id);
+        at.kernel.count_requests(case.entry.agent, -1);
         let must_settle = if case.entry.stage == Stage::Holding {
             let is_handed_over = case.entry.agent.slot != at.kernel.running_slot();
             case.release();
@@ -147,6 +152,7 @@ impl<P: Policy> State<P> {
         finish: impl FnOnce(&mut P, P::Grant) -> R,
     ) -> (P::Request, Option<R>) {
         let case = self.case(at, id);
+        at.kernel.count_requests(case.entry.agent, -1);
         case.count(Step::Exit(Fate::Done));
         case.line.meter.iter().for_each(|meter| meter.note_served(at.kernel.running()));
         let grant = case.holders.remove(case.entry);

@@ -141,6 +141,41 @@ impl Guard {
         self.0.work(span)
     }
 
+    /// [`work`](Self::work), at a named activity. The report gives `NAME.ACTIVITY_share`: the share of the time
+    /// offered that went on it. That is a part of the utilisation.
+    ///
+    /// ```
+    /// use meanwhile::prelude::*;
+    ///
+    /// let mut sim = Sim::new();
+    /// sim.spawn("batch", async {
+    ///     let mut press = Resource::new("press", 1).acquire().await;
+    ///     press.work_as("setup", 10).await?;
+    ///     press.work(30).await
+    /// });
+    /// sim.run()?;
+    /// assert_eq!(sim.report().metric("press.setup_share"), Some(0.25));
+    /// # Ok::<(), meanwhile::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`work`](Self::work).
+    #[track_caller]
+    pub fn work_as(
+        &mut self,
+        activity: &'static str,
+        span: impl IntoSpan,
+    ) -> impl Future<Output = Result<(), Evicted>> {
+        let (queue, units) = (self.0.queue.clone(), self.0.units());
+        let usage = queue.policy().meter.clone();
+        let meter = usage.map(|usage| usage.activity(queue.kernel(), queue.name(), activity));
+        let work = self.0.work(span);
+        async move {
+            let _counted = meter.map(|meter| meter.count(units, queue.kernel()));
+            work.await
+        }
+    }
+
     /// Waits until this is evicted. [`race`](crate::race) it with whatever an eviction should end.
     #[track_caller]
     pub fn evicted(&mut self) -> impl Future<Output = Evicted> {

@@ -37,30 +37,39 @@ pub(super) struct Cut {
     room: FxHashMap<usize, i128>,
     /// The resources at which all work that is due is to end, room or no room.
     finishing: FxHashSet<usize>,
+    /// The holders whose units' shift is over, each with its resource's address.
+    off_duty: FxHashSet<(usize, HolderId)>,
 }
 
 impl Cut {
     pub(super) fn new(is_shift: bool) -> Self {
-        let (jobs, joints, room, finishing) = Default::default();
-        Self { is_shift, jobs, joints, room, finishing }
+        let (jobs, joints, room, finishing, off_duty) = Default::default();
+        Self { is_shift, jobs, joints, room, finishing, off_duty }
     }
 
     /// Names enough of the resource's holders to cover any surplus.
     pub(super) fn cover_surplus(&mut self, resource: &Resource) {
         resource.0.with(|pool, view| {
-            if pool.shrink != Shrink::Evict || pool.in_use <= pool.usable() {
+            if !pool.has_surplus() {
                 return;
             }
-            let mut surplus = pool.in_use - pool.usable();
-            self.room.insert(resource.0.address(), -(surplus as i128));
+            let (address, mut surplus) =
+                (resource.0.address(), pool.in_use.saturating_sub(pool.usable()));
+            self.room.insert(address, pool.usable() as i128 - pool.in_use as i128);
             let (kernel, is_shift) = (&*pool.kernel, self.is_shift);
-            let is_due = |holder: &Peer<'_, Units>| holder.due(kernel, is_shift) != Due::Later;
-            let due = kernel.may_have_timers_due().then(|| view.holders().filter(is_due));
-            for holder in due.into_iter().flatten() {
+            let is_off_duty =
+                |holder: &Peer<'_, Units>| !holder.grant().is_none_or(|it| pool.is_on_duty(it));
+            let is_first = |holder: &Peer<'_, Units>| {
+                is_off_duty(holder) || holder.due(kernel, is_shift) != Due::Later
+            };
+            let first = (kernel.may_have_timers_due() || pool.off_duty > 0)
+                .then(|| view.holders().filter(is_first));
+            for holder in first.into_iter().flatten() {
                 surplus = surplus.saturating_sub(holder.request().units);
+                self.off_duty.extend(is_off_duty(&holder).then(|| (address, holder.id())));
                 self.add(resource, &holder);
             }
-            for holder in view.holders().filter(|holder| !is_due(holder)) {
+            for holder in view.holders().filter(|holder| !is_first(holder)) {
                 if surplus == 0 {
                     break;
                 }
@@ -75,7 +84,7 @@ impl Cut {
         let kernel = resource.0.kernel();
         if kernel.may_have_timers_due() && self.finishing.insert(resource.0.address()) {
             resource.0.with(|pool, view| {
-                let is_named = pool.shrink == Shrink::Evict && pool.in_use > pool.usable();
+                let is_named = pool.has_surplus();
                 let due =
                     view.holders().filter(|it| !is_named && it.due(kernel, true) == Due::Ends);
                 due.for_each(|holder| self.add(resource, &holder));
@@ -138,6 +147,7 @@ impl Cut {
         let must_go = |part: &&Holding| {
             let address = part.resource.0.address();
             (ends && self.finishing.contains(&address))
+                || self.off_duty.contains(&(address, part.id))
                 || self.room.get(&address).is_some_and(|room| *room < part.units as i128)
         };
         let lacking: Vec<_> = job.parts.iter().filter(must_go).collect();
@@ -147,5 +157,11 @@ impl Cut {
             return job.parts.iter().collect();
         }
         lacking
+    }
+}
+
+impl Units {
+    fn has_surplus(&self) -> bool {
+        self.shrink == Shrink::Evict && (self.in_use > self.usable() || self.off_duty > 0)
     }
 }

@@ -5,7 +5,9 @@ mod acquire;
 mod builder;
 mod container;
 mod cut;
+mod identity;
 mod joint;
+mod numbers;
 mod outage;
 mod outlook;
 mod parts;
@@ -29,6 +31,8 @@ pub use pool::Resource;
 pub use store::{Get, GetMany, Put, Store, StoreBuilder};
 pub use units::Shrink;
 pub use watched::Watched;
+
+pub(crate) use rotation::{Plan, Staff};
 
 /// `Clone`, `Eq`, `Debug` and `name` for a handle that wraps a queue.
 macro_rules! queue_handle {

@@ -16,8 +16,8 @@ use std::task::{Poll, ready};
 #[derive(Debug)]
 #[must_use = "the unit is back at once unless this is kept, as in `let _outage = ..`"]
 pub struct Outage {
-    resource: Resource,
-    number: u64,
+    pub(super) resource: Resource,
+    pub(super) number: u64,
     agent: AgentId,
     /// Whether its start has been logged, which a break's is once its agent sees it.
     has_begun: bool,
@@ -50,8 +50,9 @@ impl Resource {
     pub fn break_down(&self) -> Outage {
         let agent = self.0.kernel().running();
         let (mut number, site) = (0, Location::caller());
-        self.0.update_and_evict(site, &mut |pool| {
-            let (absence, was_full) = (pool.service.absence(agent), pool.in_use >= pool.usable());
+        self.0.update_and_evict(site, Units::is_on_duty, &mut |pool| {
+            let absence = pool.service.absence(agent, false);
+            let was_full = pool.in_use - pool.off_duty >= pool.usable();
             number = absence.number;
             pool.service.out.push_back(absence);
             pool.rebalance();
@@ -88,12 +89,11 @@ impl Resource {
             let kernel = resource.0.kernel();
             poll_fn(|context| kernel.may_go_on(context.waker())).await;
             let (agent, mut number) = (kernel.running(), 0);
-            resource.0.update_and_evict(site, &mut |pool| {
-                let absence = pool.service.absence(agent);
+            resource.0.update_unsettled(Some(site), |pool| {
+                let absence = pool.service.absence(agent, true);
                 number = absence.number;
                 pool.service.due.push_back(absence);
                 pool.rebalance();
-                false
             });
             // The ticket is dropped first, so that nothing can wake this agent as it gives up.
             let mut outage = Outage { resource: resource.clone(), number, agent, has_begun: false };
@@ -189,7 +189,8 @@ impl Drop for Outage {
         let (resource, Self { number, agent, has_begun, .. }) = (self.resource.clone(), &*self);
         let (number, agent, has_begun) = (*number, *agent, *has_begun);
         self.resource.0.update_in_drop(Box::new(move |pool: &mut Units| {
-            pool.service.end(number);
+            let unit = pool.service.end(number);
+            pool.numbers.iter_mut().zip(unit).for_each(|(numbers, unit)| numbers.give_back(unit));
             pool.service.sees_handovers |= has_begun && agent != pool.kernel.running();
             pool.rebalance();
             if has_begun {

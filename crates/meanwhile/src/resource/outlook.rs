@@ -134,6 +134,8 @@ struct Prospect {
     /// What is usable, and how many units are out of service.
     capacity: usize,
     out: usize,
+    /// With a handover: the crews of those among them that are on a break.
+    breaks: Vec<usize>,
     in_use: usize,
     shrink: Shrink,
     /// In the order of eviction, and how many of them have gone.
@@ -147,8 +149,12 @@ struct Prospect {
     preempts: Option<f64>,
 }
 
+#[derive(Clone)]
 struct Holder {
+    /// Those that are on duty.
     units: usize,
+    /// With a handover: the crew of each of its units.
+    crews: Vec<usize>,
     priority: f64,
     is_listening: bool,
     is_unseen: bool,
@@ -158,18 +164,24 @@ impl Prospect {
     fn of(resource: &Resource) -> Self {
         resource.0.with(|pool, view| {
             let can_evict = pool.shrink == Shrink::Evict || pool.may_be_preempted();
-            let holders =
-                can_evict.then(|| view.holders()).into_iter().flatten().map(|it| Holder {
-                    units: it.request().units,
-                    priority: it.priority(),
-                    is_listening: pool.kernel.is_live(it.token()),
-                    is_unseen: it.is_unseen(),
-                });
+            let numbers = pool.numbers.as_deref().filter(|it| it.has_crews());
+            let breaks = pool.service.out.iter().filter(|it| it.is_break);
+            let holders = (can_evict || numbers.is_some()).then(|| view.holders());
+            let holders = holders.into_iter().flatten().map(|it| Holder {
+                units: it.request().units - it.grant().map_or(0, |it| pool.units_off_duty(it)),
+                crews: numbers
+                    .zip(it.grant())
+                    .map_or_else(Vec::new, |(all, it)| all.crews_of(it).collect()),
+                priority: it.priority(),
+                is_listening: pool.kernel.is_live(it.token()),
+                is_unseen: it.is_unseen(),
+            });
             Self {
                 roster: pool.shifts.as_ref().and_then(|shifts| shifts.roster.borrow().clone()),
                 capacity: pool.usable(),
                 out: pool.service.out.len(),
-                in_use: pool.in_use,
+                breaks: breaks.filter_map(|it| Some(numbers?.crew_of(it.unit?))).collect(),
+                in_use: pool.in_use - pool.off_duty,
                 shrink: pool.shrink,
                 holders: holders.collect(),
                 evicted: 0,
@@ -186,8 +198,9 @@ impl Prospect {
     }
 
     fn advance(&mut self) {
-        if let Some(roster) = &mut self.roster {
-            self.capacity = roster.advance().saturating_sub(self.out);
+        if let Some(staff) = self.roster.as_mut().map(|roster| roster.advance().clone()) {
+            self.hand_over(&staff.crews);
+            self.capacity = staff.capacity.saturating_sub(self.out);
         }
         while self.shrink == Shrink::Evict && self.in_use > self.capacity {
             let holder = &self.holders[self.evicted];
@@ -195,6 +208,20 @@ impl Prospect {
             self.in_use -= holder.units;
             self.has_woken |= holder.is_listening;
             self.reserved += if holder.is_unseen { holder.units as u128 } else { 0 };
+        }
+    }
+
+    fn hand_over(&mut self, crews: &[usize]) {
+        self.out -= self.breaks.extract_if(.., |crew| !crews.contains(crew)).count();
+        if self.holders.first().is_some_and(|it| !it.crews.is_empty()) {
+            let mut holders = self.holders[std::mem::take(&mut self.evicted)..].to_vec();
+            holders.retain_mut(|holder| {
+                holder.units = holder.crews.iter().filter(|crew| crews.contains(crew)).count();
+                let stays = self.shrink != Shrink::Evict || holder.units == holder.crews.len();
+                self.has_woken |= !stays && holder.is_listening;
+                stays
+            });
+            (self.in_use, self.holders) = (holders.iter().map(|it| it.units).sum(), holders.into());
         }
     }
 

@@ -40,6 +40,8 @@ pub(super) struct Member {
     /// The first member in its pool of namesakes, whose party it counts with.
     leader: usize,
     party: Party,
+    /// As its [`Want`] has it.
+    pub(super) is_left_over: Cell<bool>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -59,7 +61,10 @@ impl Member {
     }
 
     fn is_free(&self) -> bool {
-        self.resource.0.is_clear(self.key.get(), |pool| self.units <= pool.available())
+        self.resource.0.is_clear(self.key.get(), |pool| {
+            self.units <= pool.available()
+                || (self.is_left_over.get() && self.units <= pool.available_in_evening())
+        })
     }
 }
 
@@ -192,8 +197,9 @@ impl Parts {
             }
             let leader = members.iter().position(|it| it.resource.0.is_pooled_with(&resource.0));
             *has_parties |= leader.is_some();
-            let (leader, (key, id, party)) = (leader.unwrap_or(members.len()), Default::default());
-            members.push(Member { resource, units, key, id, leader, party });
+            let (leader, (key, id, party, is_left_over)) =
+                (leader.unwrap_or(members.len()), Default::default());
+            members.push(Member { resource, units, key, id, leader, party, is_left_over });
         }
         if members.is_empty() {
             invalid("a joint request needs at least one resource");

@@ -1,6 +1,7 @@
 //! `Resource`: a pool of like units.
 
 use super::cut::Cut;
+use super::rotation::Staff;
 use super::units::{Units, Want};
 use super::{Acquire, Guard, ResourceBuilder, queue_handle};
 use crate::kernel::Kernel;
@@ -13,8 +14,8 @@ use crate::{Agent, Number};
 ///
 /// Its queue is strict: a small request does not pass a large one. It reports `utilisation`,
 /// `capacity`, `in_use`, `queue`, `wait`, `arrived`, `done`, `in_progress`, `gave_up`, `balked`,
-/// `evicted`, `evicted_for_good`, `served_elsewhere`, `out_of_service` and `overtime`, each after its
-/// name and a dot.
+/// `evicted`, `evicted_for_good`, `served_elsewhere`, `out_of_service`, `overtime` and `blocked_share`,
+/// each after its name and a dot.
 ///
 /// ```
 /// use meanwhile::prelude::*;
@@ -110,7 +111,7 @@ impl Resource {
     /// How many units it has now, with any that are [out of service](Self::out_of_service).
     #[track_caller]
     pub fn capacity(&self) -> usize {
-        self.0.policy().capacity
+        self.0.policy().staff.capacity
     }
 
     /// How many units are held. After a cut in capacity, that can be more than it has.
@@ -143,7 +144,8 @@ impl Resource {
     pub fn set_capacity(&self, capacity: usize) {
         self.0.update_unsettled(Some(std::panic::Location::caller()), |pool| {
             pool.ceiling = usize::MAX;
-            pool.resize(self.name(), capacity, self.0.kernel().running());
+            let staff = Staff { capacity, crews: pool.staff.crews.clone() };
+            pool.resize(self.name(), staff, self.0.kernel().running());
         });
         let mut cut = Cut::new(false);
         cut.cover_surplus(self);

@@ -11,6 +11,9 @@ pub(super) struct Absence {
     pub(super) agent: AgentId,
     /// The wait to end when a break starts.
     pub(super) token: Token,
+    pub(super) is_break: bool,
+    /// Which unit is out, if they have numbers and one is on shift.
+    pub(super) unit: Option<usize>,
 }
 
 #[derive(Default)]
@@ -30,9 +33,9 @@ pub(super) struct Service {
 }
 
 impl Service {
-    pub(super) fn absence(&mut self, agent: AgentId) -> Absence {
+    pub(super) fn absence(&mut self, agent: AgentId, is_break: bool) -> Absence {
         self.absences += 1;
-        Absence { number: self.absences, agent, token: Token::SPENT }
+        Absence { number: self.absences, agent, token: Token::SPENT, is_break, unit: None }
     }
 
     /// Returns whether any was waiting.
@@ -43,14 +46,12 @@ impl Service {
         true
     }
 
-    /// Strikes off an absence, whether or not it has started.
-    pub(super) fn end(&mut self, number: u64) {
-        for list in [&mut self.out, &mut self.due] {
-            if let Some(index) = list.iter().position(|absence| absence.number == number) {
-                list.remove(index);
-                return;
-            }
-        }
+    /// Strikes off an absence, whether or not it has started. Returns its unit.
+    pub(super) fn end(&mut self, number: u64) -> Option<usize> {
+        let remove = |list: &mut VecDeque<Absence>| {
+            list.remove(list.iter().position(|absence| absence.number == number)?)
+        };
+        remove(&mut self.out).or_else(|| remove(&mut self.due))?.unit
     }
 
     pub(super) fn is_watched(&self) -> bool {

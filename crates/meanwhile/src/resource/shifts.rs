@@ -5,58 +5,180 @@
 
 use super::cut::Cut;
 use super::parts::Joint;
-use super::rotation::Rotation;
-use super::units::{Shifts, Units};
+use super::rotation::{Rotation, Staff};
+use super::units::{Shifts, Shrink, Units};
 use super::{Resource, outlook};
 use crate::Agent;
 use crate::event::AgentId;
 use crate::kernel;
 use crate::misuse::Site;
 use crate::queue::WeakQueue;
-use crate::time::Time;
+use crate::time::{Time, ticks_in};
 use crate::warning::{Cause, Warning};
 use std::any::Any;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::panic::Location;
 use std::rc::Rc;
+use std::time::Duration;
+
+/// A gap between shifts that is this long ends the day, whatever follows.
+const NIGHT: Duration = Duration::from_hours(8);
+/// A wait through a shorter gap draws no warning.
+const SHORT_NIGHT: Duration = Duration::from_hours(4);
 
 struct Duty {
     resource: WeakQueue<Units>,
     /// Until its agent ends.
     roster: Rc<RefCell<Option<Rotation>>>,
     site: Site,
+    /// Whether nothing says that those in line are meant to wait overnight.
+    warns_of_nights: bool,
+    /// When the capacity last rose from zero.
+    opened: Cell<Time>,
+    /// Whether requests were left in line for the night that goes on.
+    has_left_some: Cell<bool>,
 }
 
 /// Starts the agent called `name`. It does not keep the resource from being dropped.
 #[track_caller]
-pub(super) fn follow(resource: &Resource, name: &str, roster: Rotation) {
+pub(super) fn follow(resource: &Resource, name: &str, roster: Rotation, warns_of_nights: bool) {
     let (kernel, site) = (resource.0.kernel(), Location::caller());
     let roster = roster.later_by(kernel.now().0);
     resource.0.policy().meter.iter().for_each(|meter| meter.plan_lulls(&roster, kernel.now()));
     let roster = Rc::new(RefCell::new(Some(roster)));
-    let duty = Duty { resource: resource.0.downgrade(), roster: Rc::clone(&roster), site };
+    let (opened, has_left_some) = (kernel.now().into(), false.into());
+    let duty = Duty {
+        resource: resource.0.downgrade(),
+        roster: Rc::clone(&roster),
+        site,
+        warns_of_nights,
+        opened,
+        has_left_some,
+    };
     let agent = Agent::follow_roster(kernel, name, Rc::new(duty), site);
     resource.0.update_unsettled(None, |pool| pool.shifts = Some(Shifts { roster, agent }));
 }
 
+/// What is to happen at one resource.
+struct Change {
+    resource: Resource,
+    staff: Staff,
+    /// Whether those who go off duty first serve the line.
+    serves_line: bool,
+}
+
+impl Resource {
+    /// When any of the units that are on shift now will next go off. `None` if none is on shift, or none ever
+    /// goes off.
+    ///
+    /// Without a [handover](super::ResourceBuilder::handover), that is the next fall in capacity.
+    ///
+    /// ```
+    /// use meanwhile::prelude::*;
+    ///
+    /// let mut sim = Sim::builder().unit(TimeUnit::Hour).build();
+    /// let roster = "06:00-14:00 1, 14:00-22:00 1".parse()?;
+    /// let fitter = sim.enter(|| Resource::builder("fitter", 0).roster(&roster).handover().build());
+    /// sim.run_until(9)?;
+    /// assert_eq!(fitter.shift_end(), Some(Time::new(14)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[track_caller]
+    pub fn shift_end(&self) -> Option<Time> {
+        let pool = self.0.policy();
+        let roster = pool.shifts.as_ref()?.roster.borrow();
+        let mut last = Some(&pool.staff).filter(|staff| staff.capacity > 0)?;
+        let mut changes = roster.as_ref()?.ahead();
+        let end = changes.find(|(_, _, staff)| {
+            let has_left = |crew| !staff.crews.contains(crew);
+            let falls = staff.capacity < std::mem::replace(&mut last, staff).capacity;
+            pool.staff.crews.iter().any(has_left) || (falls && pool.staff.crews.is_empty())
+        });
+        end.map(|(time, ..)| time)
+    }
+}
+
 impl Duty {
-    /// The resource and its new capacity.
-    fn advance(&self) -> Option<(Resource, usize)> {
+    fn advance(&self) -> Option<Change> {
         let resource = Resource(self.resource.upgrade()?);
-        let capacity = self.roster.borrow_mut().as_mut()?.advance();
-        let kernel = resource.0.kernel();
-        let is_closed = kernel.wall.closing.is_some_and(|closing| closing < kernel.now());
-        if is_closed && is_awaited(&resource, capacity) {
-            let (name, waiting) = (resource.name(), resource.queue_len());
+        let staff = self.roster.borrow_mut().as_mut()?.advance().clone();
+        self.warn_of_waits(&resource, staff.capacity);
+        if resource.capacity() == 0 {
+            self.opened.set(resource.0.kernel().now());
+        }
+        let serves_line = staff.capacity == 0 && self.close(&resource);
+        Some(Change { resource, staff, serves_line })
+    }
+
+    /// The capacity falls to zero. Returns whether the line is still to be served.
+    fn close(&self, resource: &Resource) -> bool {
+        let (kernel, serves) =
+            (resource.0.kernel(), resource.0.policy().shrink == Shrink::ServeQueue);
+        let (Some(roster), true) = (&*self.roster.borrow(), serves || self.warns_of_nights) else {
+            return false;
+        };
+        let ticks = |length| ticks_in(length, kernel.settings.unit);
+        let gap = roster.next_change().0 - kernel.now().0;
+        // A short gap is a pause in the day if a longer one follows within that day.
+        let day_ends = u128::from(self.opened.get().0) + ticks(Duration::from_hours(24));
+        let mut rest_of_day =
+            roster.ahead().take_while(|(start, ..)| u128::from(start.0) < day_ends);
+        let ends_day = u128::from(gap) >= ticks(NIGHT)
+            || !rest_of_day.any(|(_, length, staff)| staff.capacity == 0 && length.0 > gap);
+        if ends_day && (serves || u128::from(gap) >= ticks(SHORT_NIGHT)) {
+            mark_left_over(resource, serves);
+            self.has_left_some.set(!serves);
+        }
+        ends_day && serves
+    }
+
+    fn warn_of_waits(&self, resource: &Resource, next_capacity: usize) {
+        let (kernel, name, has_left_some) =
+            (resource.0.kernel(), resource.name(), self.has_left_some.take());
+        let (cause, waiting, text) = if kernel
+            .wall
+            .closing
+            .is_some_and(|closing| closing < kernel.now())
+        {
+            let waiting =
+                if is_awaited(resource, next_capacity) { resource.queue_len() } else { 0 };
             let text = format!(
                 "after closing, {waiting} waited for the next shift of {name}, and their waits take in \
                  that time. If they would have been seen, roster it for longer"
             );
-            let warning = Warning::new(Cause::WaitedForShift, text).about(name);
-            kernel.warn(self.site, warning.affecting(waiting as u64));
+            (Cause::WaitedForShift, waiting, text)
+        } else if has_left_some {
+            let waiting = resource.0.with(|_, view| {
+                view.waiting().filter(|it| it.request().is_left_over.get()).count()
+            });
+            let text = format!(
+                "{waiting} in line for {name} when its day ended waited overnight, and their waits take in the \
+                 night. To serve them first, build it with `.shrink(Shrink::ServeQueue)`. If they do wait, give \
+                 working hours to leave out the night, or `.shrink(Shrink::Finish)` to count it"
+            );
+            (Cause::WaitedOvernight, waiting, text)
+        } else {
+            return;
+        };
+        if waiting > 0 {
+            kernel.warn(self.site, Warning::new(cause, text).about(name).affecting(waiting as u64));
         }
-        Some((resource, capacity))
     }
+}
+
+/// Marks those who are in line and, since an eviction may put them there, perhaps the holders too.
+fn mark_left_over(resource: &Resource, with_holders: bool) {
+    resource.0.with(|_, view| {
+        for peer in view.waiting().chain(with_holders.then(|| view.holders()).into_iter().flatten())
+        {
+            peer.request().is_left_over.set(true);
+            if let Some(part) = peer.part()
+                && let Some(joint) = (&*part.whole as &dyn Any).downcast_ref::<Joint>()
+            {
+                joint.members[part.index].is_left_over.set(true);
+            }
+        }
+    });
 }
 
 /// Whether a request waits that the present shift is too small for, and the next is not.
@@ -89,20 +211,24 @@ impl kernel::Roster for Duty {
 
     fn change_with(&self, all: &[Rc<dyn kernel::Roster>]) {
         let duties = all.iter().filter_map(|it| (&**it as &dyn Any).downcast_ref::<Self>());
-        let (cuts, mut rises): (Vec<_>, Vec<_>) =
-            duties.filter_map(Self::advance).partition(|(it, new)| *new < it.capacity());
+        let (cuts, mut rises): (Vec<_>, Vec<_>) = duties
+            .filter_map(Self::advance)
+            .partition(|it| it.staff.capacity < it.resource.capacity());
         // A rise starts the breaks that wait for it, whose agents then run in this order.
-        rises.sort_by_key(|(it, _)| it.0.policy().service.due.front().map(|first| first.agent));
-        for (resource, capacity) in cuts.iter().chain(&rises) {
+        rises.sort_by_key(|it| it.resource.0.policy().service.due.front().map(|first| first.agent));
+        for Change { resource, staff, serves_line } in cuts.iter().chain(&rises) {
             resource.0.update_unsettled(None, |pool| {
                 let agent = pool.shifts.as_ref().map_or(AgentId::NOBODY, |it| it.agent.id());
-                pool.resize(resource.name(), *capacity, agent);
+                let old = pool.resize(resource.name(), staff.clone(), agent);
+                pool.evening = serves_line.then_some(old);
             });
         }
-        let mut changed: Vec<_> = cuts.iter().chain(&rises).map(|(it, _)| it.clone()).collect();
+        let mut changed: Vec<_> = cuts.iter().chain(&rises).map(|it| it.resource.clone()).collect();
         let mut cut = Cut::new(true);
         changed.iter().for_each(|resource| cut.cover_surplus(resource));
-        for (resource, _) in rises.iter().filter(|(it, _)| it.0.kernel().may_have_timers_due()) {
+        for Change { resource, .. } in
+            rises.iter().filter(|it| it.resource.0.kernel().may_have_timers_due())
+        {
             wanted_together(resource).iter().for_each(|other| cut.finish_work_at(other));
         }
         changed.extend(cut.evict());

@@ -5,12 +5,14 @@
 
 use super::rotation::Rotation;
 use super::stock_meter::as_f64;
+use crate::kernel::Kernel;
 use crate::monitor::{Count, Gauge, Headcount, Lulls, Meter, Monitor, Part, Place, Query};
-use crate::monitor::{Readings, Recorder, Summary};
-use crate::time::{Span, Time};
+use crate::monitor::{Readings, Recorder, Summary, add_meter};
+use crate::time::Time;
 use std::cell::{Cell, RefCell};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::rc::{Rc, Weak};
 
 pub(super) struct UsageMeter {
     pub(super) in_use: Headcount,
@@ -22,6 +24,15 @@ pub(super) struct UsageMeter {
     /// The ticks out of service and of overtime as the doors closed.
     at_closing: Cell<Option<[u128; 2]>>,
     lulls: Cell<Lulls>,
+    pub(super) blocked: Rc<RefCell<Gauge>>,
+    activities: RefCell<Vec<Rc<ActivityMeter>>>,
+}
+
+/// How many of a resource's units are at one named activity.
+pub(super) struct ActivityMeter {
+    name: &'static str,
+    units: RefCell<Gauge>,
+    usage: Weak<UsageMeter>,
 }
 
 /// How one resource's units stand.
@@ -103,7 +114,7 @@ impl Capacity {
         let mut start = 0;
         for Reverse(Abandoned { roster, .. }) in &self.rosters {
             start = start.max(roster.next_change().0.checked_add(1)?);
-            (roster.period() == period).then_some(())?;
+            (roster.period() == period && roster.is_repeating()).then_some(())?;
         }
         Some((start, period.0, laps_from(start)?))
     }
@@ -116,7 +127,7 @@ impl Capacity {
                 next.offered += same.offered;
             }
             let time = Time(stretch(next.roster.next_change().0));
-            let offered = next.roster.advance() as u128 * next.copies;
+            let offered = next.roster.advance().capacity as u128 * next.copies;
             self.abandoned = self.abandoned - next.offered + offered;
             self.replace(next.offered, offered, time);
             self.follow(Abandoned { offered, ..next });
@@ -139,10 +150,43 @@ impl UsageMeter {
     pub(super) fn new(now: Time) -> Self {
         let capacity =
             Capacity { gauge: Gauge::new(now), total: 0, abandoned: 0, rosters: BinaryHeap::new() };
-        let (overtime, out_of_service, at_closing, lulls) = Default::default();
+        let (overtime, out_of_service, at_closing, lulls, activities) = Default::default();
         let (in_use, capacity) = (Headcount::new(now), capacity.into());
-        let overtime_level = Gauge::new(now).into();
-        Self { in_use, capacity, overtime, overtime_level, out_of_service, at_closing, lulls }
+        let (overtime_level, blocked) = (Gauge::new(now).into(), Rc::new(Gauge::new(now).into()));
+        Self {
+            in_use,
+            capacity,
+            overtime,
+            overtime_level,
+            out_of_service,
+            at_closing,
+            lulls,
+            blocked,
+            activities,
+        }
+    }
+
+    /// `owner` is the resource's full name.
+    pub(super) fn activity(
+        self: &Rc<Self>,
+        kernel: &Kernel,
+        owner: &str,
+        name: &'static str,
+    ) -> Rc<ActivityMeter> {
+        let known = self.activities.borrow().iter().find(|it| it.name == name).cloned();
+        known.unwrap_or_else(|| {
+            let usage = Rc::downgrade(self);
+            let make = |since| ActivityMeter { name, units: Gauge::new(since).into(), usage };
+            let meter = add_meter(kernel, owner, make);
+            self.activities.borrow_mut().push(Rc::clone(&meter));
+            meter
+        })
+    }
+
+    /// Its utilisation, with the summaries of the capacity and of the units in use.
+    fn usage(&self, query: &Query) -> [Summary; 3] {
+        let (capacity, in_use) = (self.capacity.summary(query), self.in_use.summary(query));
+        [utilisation(&in_use, &capacity, &self.overtime_level.summary(query)), capacity, in_use]
     }
 
     /// A new resource takes the place of any that were dropped.
@@ -156,8 +200,7 @@ impl UsageMeter {
 
     pub(super) fn plan_lulls(&self, roster: &Rotation, now: Time) {
         let mut lulls = self.lulls.get();
-        let planned = Span(roster.end_of_lap().0.saturating_sub(now.0));
-        lulls.planned = lulls.planned.max(planned);
+        lulls.planned = lulls.planned.max(roster.longest_lull(now));
         if roster.capacity() < roster.peak() {
             lulls.begin(now);
         }
@@ -234,8 +277,52 @@ fn utilisation(in_use: &Summary, capacity: &Summary, overtime: &Summary) -> Summ
     let offered = capacity.mean.unwrap_or(0.0) + overtime.mean.unwrap_or(0.0);
     let mut ratio = Summary::ratio(in_use.mean, offered, in_use.weight);
     let periods = in_use.periods.iter().zip(&capacity.periods).zip(&overtime.periods);
-    ratio.periods = periods.map(|((a, b), c)| utilisation(a, b, c)).collect();
+    // A period with nobody on shift has overtime, and no utilisation.
+    let of_period = |((in_use, capacity), overtime): ((&Summary, &Summary), _)| match capacity.mean
+    {
+        Some(0.0) => Summary::ratio(None, 0.0, 0.0),
+        _ => utilisation(in_use, capacity, overtime),
+    };
+    ratio.periods = periods.map(of_period).collect();
     ratio
+}
+
+/// The share of the time offered for which so many `units` were at something.
+fn share(units: &Summary, utilisation: &Summary) -> Summary {
+    let time = units.mean.unwrap_or(0.0) * units.weight;
+    let mut ratio = Summary::ratio(Some(time), utilisation.weight, 1.0);
+    ratio.periods =
+        units.periods.iter().zip(&utilisation.periods).map(|(a, b)| share(a, b)).collect();
+    ratio
+}
+
+/// Units that are at an activity until this is dropped.
+pub(super) struct Counted<'a>(Rc<ActivityMeter>, f64, &'a Kernel);
+
+impl ActivityMeter {
+    pub(super) fn count(self: Rc<Self>, units: f64, kernel: &Kernel) -> Counted<'_> {
+        self.units.borrow_mut().add(units, kernel.now());
+        Counted(self, units, kernel)
+    }
+}
+
+impl Drop for Counted<'_> {
+    fn drop(&mut self) {
+        self.0.units.borrow_mut().add(-self.1, self.2.now());
+    }
+}
+
+impl Meter for ActivityMeter {
+    fn each_monitor(&self, each: &mut dyn FnMut(Place, &dyn Monitor)) {
+        each(Some((self.name, Part::Share)), &self.units);
+    }
+
+    fn read(&self, readings: &mut Readings) {
+        let Some(usage) = self.usage.upgrade() else { return };
+        let [utilisation, ..] = usage.usage(&readings.query);
+        let share = share(&self.units.summary(&readings.query), &utilisation);
+        readings.add(Some((self.name, Part::Share)), share);
+    }
 }
 
 impl Meter for UsageMeter {
@@ -243,12 +330,13 @@ impl Meter for UsageMeter {
         each(Some(("", Part::InUse)), &self.in_use);
         each(Some(("", Part::Capacity)), &self.capacity);
         each(Some(("", Part::Overtime)), &self.overtime_level);
+        each(Some(("", Part::BlockedShare)), &*self.blocked);
     }
 
     fn read(&self, readings: &mut Readings) {
         let (query, now) = (&readings.query, readings.query.now);
-        let (capacity, in_use) = (self.capacity.summary(query), self.in_use.summary(query));
-        let mut utilisation = utilisation(&in_use, &capacity, &self.overtime_level.summary(query));
+        let [mut utilisation, capacity, in_use] = self.usage(query);
+        let blocked = share(&self.blocked.summary(query), &utilisation);
         utilisation.is_never_busy = in_use.mean <= Some(0.0) && self.in_use.area(now) == 0;
         readings.add(Some(("", Part::Utilisation)), utilisation);
         readings.add(Some(("", Part::Capacity)), capacity);
@@ -257,6 +345,8 @@ impl Meter for UsageMeter {
         {
             readings.add(Some(("", part)), Summary::total_time(as_f64(ticks)));
         }
+        // The printed report has it in the division of the resource's time.
+        readings.add(Some(("", Part::BlockedShare)), blocked.dull_if(true));
         readings.lulls.extend(Some(self.lulls.get()).filter(|it| *it != Lulls::default()));
     }
 

@@ -56,7 +56,8 @@ impl<T: 'static> Watched<T> {
     }
 
     #[track_caller]
-    pub(super) fn build(queue: QueueBuilder, value: T) -> Self {
+    pub(super) fn build(mut queue: QueueBuilder, value: T) -> Self {
+        queue.is_line = false;
         let (type_id, needs_drop) = (TypeId::of::<T>(), std::mem::needs_drop::<T>());
         let watch = Watch { value: Some(Box::new(value)), type_id, needs_drop };
         Self(queue.measure(Measure::Off).build(watch), PhantomData)

@@ -1,6 +1,7 @@
 //! Sessions as JSON, and on disk. `docs/embedding.md` describes the format.
 
 use super::saved::{Contents, Saved};
+use super::state::digest;
 use super::{Replayable, Session};
 use crate::{Error, ErrorKind};
 use serde::de::DeserializeOwned;
@@ -34,6 +35,12 @@ fn refusal(message: impl Into<String>) -> Error {
     Error::new(ErrorKind::InvalidSession, message)
 }
 
+/// The last field of a document that is `body` up to there. A replay cannot find every kind of damage, and it
+/// could run for ever on some.
+fn ending(body: &[u8]) -> String {
+    format!(",\"checksum\":\"{}\"}}", digest([body]))
+}
+
 fn heading(json: &[u8]) -> Result<Heading, Error> {
     let start = format!("{{\"format\":\"{FORMAT}\"");
     let starts_well = start.bytes().zip(json).all(|(a, b)| a == *b);
@@ -55,7 +62,7 @@ fn heading(json: &[u8]) -> Result<Heading, Error> {
         Err(error) if starts_well => {
             format!("the session is damaged: {error}. Use another copy of it")
         }
-        Err(_) => "this is no saved session. Name a file that `save` wrote".to_owned(),
+        Err(_) => "this is no saved session. Give one that `save` or `to_json` made".to_owned(),
     }))
 }
 
@@ -70,13 +77,14 @@ impl<C: Serialize + DeserializeOwned> Saved<C> {
             version: VERSION,
             contents: &self.0,
         });
-        json.and_then(|json| serde_json::from_str::<Contents<C>>(&json).map(|_| json)).map_err(
-            |error| {
-                refusal(format!(
-                    "the session would not read back: {error}. JSON has no NaN or infinity"
-                ))
-            },
-        )
+        let json = json.and_then(|json| serde_json::from_str::<Contents<C>>(&json).map(|_| json));
+        let json = json.map_err(|error| {
+            refusal(format!(
+                "the session would not read back: {error}. JSON has no NaN or infinity"
+            ))
+        })?;
+        let body = &json[..json.len() - "}".len()];
+        Ok(body.to_owned() + &ending(body.as_bytes()))
     }
 
     /// Reads what [`to_json`](Self::to_json) gave.
@@ -84,9 +92,16 @@ impl<C: Serialize + DeserializeOwned> Saved<C> {
     /// # Errors
     /// If it is cut off, damaged, no session or from a later release, or if its commands are not of this type.
     pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self, Error> {
-        let Heading { model, .. } = heading(json.as_ref())?;
-        serde_json::from_slice(json.as_ref()).map(Self).map_err(|error| {
-            refusal(format!("the session of {model:?} is damaged, or has commands that this model lacks: {error}"))
+        let (json, Heading { model, .. }) =
+            (json.as_ref().trim_ascii_end(), heading(json.as_ref())?);
+        let (body, rest) = json.split_at(json.len().saturating_sub(ending(b"").len()));
+        if rest != ending(body).as_bytes() {
+            return Err(refusal(
+                "the session is damaged, or has been edited. Use another copy of it",
+            ));
+        }
+        serde_json::from_slice(json).map(Self).map_err(|error| {
+            refusal(format!("the session of {model:?} has commands that this model lacks: {error}"))
         })
     }
 }
@@ -111,11 +126,16 @@ impl<M: Replayable<Command: Serialize + DeserializeOwned>> Session<M> {
         let name = path.as_ref().display();
         let json = fs::read(&path)
             .map_err(|error| Error::new(ErrorKind::File, format!("cannot read {name}: {error}")))?;
-        let restore = || {
-            Self::check_name(&heading(&json)?.model)?;
-            Self::restore(&Saved::from_json(&json)?)
-        };
-        restore().map_err(|error: Error| Error::new(error.kind(), format!("{name}: {error}")))
+        Self::from_json(json).map_err(|error| Error::new(error.kind(), format!("{name}: {error}")))
+    }
+
+    /// Restores the session that [`Saved::to_json`] gave.
+    ///
+    /// # Errors
+    /// As [`Saved::from_json`] and [`restore`](Self::restore).
+    pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self, Error> {
+        Self::check_name(&heading(json.as_ref())?.model)?;
+        Self::restore(&Saved::from_json(json)?)
     }
 }
 

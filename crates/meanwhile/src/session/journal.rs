@@ -114,6 +114,7 @@ fn reach<C, R: Replayer<C>>(run: &mut R, place: Place) -> Result<(), R::Error> {
     reach_time(run, place.time)?;
     while let before = run.sim().kernel.progress()
         && before < place.progress
+        && run.sim().now() <= place.time
     {
         // If the run failed in that resume, so does its replay.
         let _ = run.sim().resume_one();

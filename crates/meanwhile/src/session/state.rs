@@ -17,9 +17,9 @@ pub(super) struct State {
 }
 
 /// FNV-1a, which unlike the standard hasher is the same everywhere and always.
-fn digest(lines: impl IntoIterator<Item = String>) -> String {
+pub(super) fn digest<L: AsRef<[u8]>>(lines: impl IntoIterator<Item = L>) -> String {
     let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-    let add = |hash, line: String| line.bytes().chain([0]).fold(hash, mix);
+    let add = |hash, line: L| line.as_ref().iter().copied().chain([0]).fold(hash, mix);
     format!("{:016x}", lines.into_iter().fold(0xcbf2_9ce4_8422_2325, add))
 }
 

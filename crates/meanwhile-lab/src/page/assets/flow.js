@@ -98,7 +98,7 @@ function showFlow({ unit, seconds, clock, from, to, nodes, names, agents, stretc
       const [own, home] = [busy.get(person) ?? [], map.boxes[person.home]];
       if (!home || person.born > time || (person.ended ?? Infinity) <= time) continue;
       if (home.isHome) here[person.home].idle.push({ person, own });
-      else if (!own.some(({ node }) => node >= 0) && travelling++ < ON_THE_WAY) spots.push(onTheWay(person, own.length > 0));
+      else if (!own.some(({ node }) => node >= 0) && travelling++ < ON_THE_WAY) spots.push(onTheWay(person, own.some(({ activity }) => activity !== HOLD)));
     }
     map.boxes.forEach((box, node) => {
       if (box.isStop) arrangeStop(box, node, here[node], spots);
@@ -111,10 +111,13 @@ function showFlow({ unit, seconds, clock, from, to, nodes, names, agents, stretc
     const visits = person.spells.filter(({ node }) => node >= 0);
     const [last, next] = [visits.findLast(({ end }) => end <= time), visits.find(({ start }) => start > time)];
     const [node, goal] = [last?.node ?? person.home, next?.node ?? person.exit];
-    const [start, end] = [last?.end ?? person.born, next?.start ?? person.ended ?? Infinity];
+    const [left, end] = [last?.end ?? person.born, next?.start ?? person.ended ?? Infinity];
+    // One who is carried stands until a vehicle or a belt takes it.
+    const ride = person.spells.find((it) => it.node < 0 && it.activity === HOLD && it.end > left && it.start < end);
+    const start = Math.max(left, ride?.start ?? left);
     const { x, y, width, height } = map.boxes[node];
     const points = route(node, goal);
-    const at = points.length > 1 ? along(points, (time - start) / (end - start)) : [x + width - 14 - (person.id % 6) * 9, y + height + 9];
+    const at = points.length > 1 ? along(points, Math.max(0, time - start) / (end - start)) : [x + width - 14 - (person.id % 6) * 9, y + height + 9];
     return { person, node: -1, at, isWaiting };
   }
 
@@ -298,8 +301,19 @@ function showFlow({ unit, seconds, clock, from, to, nodes, names, agents, stretc
   addEventListener("resize", choose);
   document.querySelector("#flow .player").hidden = false;
   element("flow").classList.add("is-live");
-  seek(busiestMoment(spells.filter(({ activity }) => activity !== HOLD).map(({ start, end }) => [start, end]), from, to)
-    ?? busiestMoment(spells.map(({ start, end }) => [start, end]), from, to) ?? from);
+  /**
+   * The parts of a spell for which its stop is on shift. A line is at its longest at night, when nothing moves.
+   * @param {{start: number, end: number, node: number}} spell
+   * @returns {number[][]}
+   */
+  const onShift = ({ start, end, node }) => (hours[node] ?? [[start, end]])
+    .map(([opens, closes]) => [Math.max(start, opens), Math.min(end, closes)]).filter(([first, last]) => first < last);
+  const hours = changes.map((own) => {
+    const turns = own.filter((state, at) => (state[2] === 0) !== (own[at - 1]?.[2] === 0)).map(([since]) => since);
+    return [-Infinity, ...turns].flatMap((opens, at) => (at % 2 ? [] : [[opens, turns[at] ?? Infinity]]));
+  });
+  seek(busiestMoment(spells.filter(({ activity, node }) => activity !== HOLD && node >= 0).flatMap(onShift), from, to)
+    ?? busiestMoment(spells.flatMap(onShift), from, to) ?? from);
   choose();
 }
 

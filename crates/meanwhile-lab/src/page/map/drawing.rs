@@ -27,6 +27,7 @@ pub(super) fn drawing(network: &Network, layout: &Layout, screen: &str, unit: Ti
                     text x="14" y="20" { (clipped(name, 30)) }
                 }
             }
+            @for (arrow, (points, _)) in arrows() { (bands(network, arrow, points)) }
             @for (arrow, (points, _)) in arrows() { (line(network, arrow, points, 1.4 + 3.6 * (arrow.count / most).sqrt())) }
             @for (arrow, (_, (x, y))) in arrows() { text.count x=(x.round()) y=((y + 4.0).round()) { (count_text(arrow)) } }
             @for (place, (node, area)) in network.nodes.iter().zip(&layout.nodes).enumerate() { (shape(place, node, *area, unit)) }
@@ -42,6 +43,20 @@ fn shift((x, y): Point) -> String {
 fn towards(from: Point, to: Point, distance: f64) -> Point {
     let share = (distance / (to.0 - from.0).hypot(to.1 - from.1)).min(0.5);
     (from.0 + (to.0 - from.0) * share, from.1 + (to.1 - from.1) * share)
+}
+
+/// The fleets and belts that an arrow goes by, each under its share of the way.
+fn bands(network: &Network, arrow: &Arrow, points: &[Point]) -> Markup {
+    let (points, count) = (
+        Vec::from_iter(points.iter().map(|(x, y)| format!("{x:.1},{y:.1}"))),
+        arrow.carriers.len(),
+    );
+    html! {
+        @for (place, (carrier, _)) in arrow.carriers.iter().enumerate() {
+            polyline.band points=(points.join(" ")) stroke=(network.carriers[*carrier].colour) pathLength=(count)
+                stroke-dasharray={ "0 " (place) " 1 " (count) } {}
+        }
+    }
 }
 
 fn line(network: &Network, arrow: &Arrow, points: &[Point], thickness: f64) -> Markup {
@@ -89,10 +104,20 @@ fn line(network: &Network, arrow: &Arrow, points: &[Point], thickness: f64) -> M
             title {
                 (from) @if arrow.link == Link::Use { " with " } @else { " to " } (to)
                 @for (home, count) in &arrow.parts { "\n" (network.nodes[*home].label) ": " (number(*count)) }
+                @for (carrier, count) in &arrow.carriers { "\nby " (network.carriers[*carrier].label) ": " (number(*count)) }
             }
             path d=(String::from_iter((0..points.len()).map(step))) stroke-width=(format!("{thickness:.1}")) {}
             @for head in heads { polygon points=(head) {} }
         }
+    }
+}
+
+/// Such as `72% busy`.
+pub(super) fn load(node: &Node) -> String {
+    match (node.utilisation, node.blocked) {
+        (Some(busy), Some(blocked)) => format!("{:.0}% working", (busy - blocked) * 100.0),
+        (Some(busy), None) => format!("{:.0}% busy", busy * 100.0),
+        (None, _) => String::new(),
     }
 }
 
@@ -116,14 +141,19 @@ fn shape(place: usize, node: &Node, area: Area, unit: TimeUnit) -> Markup {
                 @if let Some(share) = node.utilisation {
                     rect.track x="11" y="29" width=(width - 22.0) height="5" rx="2" {}
                     rect.fill x="11" y="29" width=(format!("{:.1}", (width - 22.0) * share)) height="5" rx="2" {}
-                    text.figure x=(width - 11.0) y="50" text-anchor="end" { (format!("{:.0}% busy", share * 100.0)) }
+                    text.figure x=(width - 11.0) y="50" text-anchor="end" { (load(node)) }
+                    @if let Some(blocked) = node.blocked {
+                        rect.blocked x=(format!("{:.1}", 11.0 + (width - 22.0) * (share - blocked))) y="29"
+                            width=(format!("{:.1}", (width - 22.0) * blocked)) height="5" {}
+                        text.figure.blocked x=(width - 11.0) y="115" text-anchor="end" { (format!("{:.0}% blocked", blocked * 100.0)) }
+                    }
                 }
                 @if let Some(wait) = node.wait {
-                    text.figure.wait x="11" y="50" { @if node.role == Role::Stock { "stay " } @else { "wait " } (span(wait, 2, unit)) }
+                    text.figure.wait x="11" y="50" { @if node.is_stay { "stay " } @else { "wait " } (span(wait, 2, unit)) }
                 }
                 @if node.is_bottleneck {
                     rect.flag x=(width - 86.0) y="-8" width="82" height="15" rx="7" {}
-                    text.flag x=(width - 45.0) y="3" { "most waiting" }
+                    text.flag x=(width - 45.0) y="3" { "bottleneck" }
                 }
                 @if node.role == Role::Resource && node.count > 0.0 { text.still x="11" y="92" { (number(node.count)) " got no further" } }
             } @else if node.role == Role::Exit {

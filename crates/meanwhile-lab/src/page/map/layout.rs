@@ -61,7 +61,7 @@ impl Area {
 pub(super) fn size(node: &Node) -> Point {
     let text = node.label.chars().count().min(18) as f64 * 8.2;
     match node.role {
-        Role::Resource | Role::Stock => (190.0, 108.0),
+        Role::Resource | Role::Stock => (190.0, if node.blocked.is_some() { 124.0 } else { 108.0 }),
         Role::Home => (156.0, 62.0),
         Role::Source => ((text + 42.0).max(106.0), 46.0),
         Role::Exit => ((text + 22.0).max(72.0), 46.0),

@@ -1,7 +1,6 @@
 //! A run's flow as the boxes and arrows that are worth drawing.
 
 use crate::model::Program;
-use crate::page::findings::bottleneck;
 use crate::page::parts::Parts;
 use crate::page::text::clipped;
 use crate::record::{Fate, Link, Place, Replay};
@@ -13,6 +12,10 @@ const MOST_ARROWS: usize = 150;
 /// Okabe and Ito's, and two more.
 const COLOURS: [&str; 8] =
     ["#0072b2", "#d55e00", "#009e73", "#a8508a", "#3a9fd6", "#b07a00", "#5b4bc4", "#566272"];
+
+/// Pale ones, for what lies under an arrow.
+const BANDS: [&str; 4] = ["#cfe8d5", "#e2dbf5", "#f5ecb8", "#d5dbe3"];
+const BOTTLENECK_BAND: &str = "#fbc9a3";
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
@@ -36,7 +39,11 @@ pub(super) struct Node {
     pub(super) position: Option<(f64, f64)>,
     pub(super) colour: &'static str,
     pub(super) utilisation: Option<f64>,
+    /// The part of that for which it was blocked, if that is worth showing.
+    pub(super) blocked: Option<f64>,
     pub(super) wait: Option<f64>,
+    /// Whether that is its items' stay.
+    pub(super) is_stay: bool,
     /// Agents that came in, left or got no further; or the items that a store has gained.
     pub(super) count: f64,
     pub(super) is_bottleneck: bool,
@@ -49,11 +56,15 @@ pub(super) struct Arrow {
     pub(super) count: f64,
     /// Each kind's home, and its part of the count.
     pub(super) parts: Vec<(usize, f64)>,
+    /// The fleets and belts that it goes by, each with its count.
+    pub(super) carriers: Vec<(usize, f64)>,
 }
 
 pub(super) struct Network {
     pub(super) nodes: Vec<Node>,
     pub(super) arrows: Vec<Arrow>,
+    /// Fleets and belts, which are drawn along the arrows.
+    pub(super) carriers: Vec<Node>,
     pub(super) arrows_left_out: usize,
     /// Where each kind of agent is drawn.
     pub(super) homes: Vec<Place>,
@@ -70,7 +81,12 @@ fn exit_name(fate: Fate) -> &'static str {
 }
 
 impl Network {
-    pub(super) fn of(replay: &Replay, report: &Report, program: &Program) -> Self {
+    pub(super) fn of(
+        replay: &Replay,
+        report: &Report,
+        program: &Program,
+        bottleneck: Option<&str>,
+    ) -> Self {
         let flow = &replay.flow;
         // A route among two resources says nothing of an agent that never leaves.
         let is_resident = |kind: usize| {
@@ -110,11 +126,14 @@ impl Network {
                 _ => (home, to, Link::Use, home, count),
             });
         }
-        let stops = (0..flow.stops.len())
-            .filter(|it| flow.stops[*it].lends || flow.stops[*it].stocks)
-            .map(Place::Stop);
+        links.sort_by_key(|it| (it.0, it.1, it.2, it.3));
+        let stops =
+            (0..flow.stops.len()).filter(|it| flow.stops[*it].lends || flow.stops[*it].stocks);
+        let (carriers, stops): (Vec<_>, Vec<_>) =
+            stops.partition(|it| flow.stops[*it].is_transport);
+        let stops = stops.into_iter().map(Place::Stop);
         let places = distinct(links.iter().flat_map(|it| [it.0, it.1, it.3]).chain(stops));
-        let worst = bottleneck(report).and_then(|name| flow.find(name)).map(Place::Stop);
+        let worst = bottleneck.and_then(|name| flow.find(name)).map(Place::Stop);
         let (mut kinds, mut taken) = (Vec::new(), Vec::new());
         let mut node = |place: Place| {
             let (name, role, count) = match place {
@@ -145,8 +164,15 @@ impl Network {
                 kinds.push(own);
             }
             let mean = |part| Parts::of(report, name).mean(part);
-            let (mut utilisation, mut wait) =
-                (mean(Part::Utilisation), mean(Part::Wait).or(mean(Part::Stay)));
+            // A store that lends its items is a resource in all but name.
+            let is_stay = role == Role::Stock && !replay.dependence.lends_items(name);
+            let line = (role == Role::Stock).then_some("get");
+            let mut wait = if is_stay {
+                mean(Part::Stay)
+            } else {
+                Parts { line, ..Parts::of(report, name) }.mean(Part::Wait)
+            };
+            let mut utilisation = mean(Part::Utilisation);
             if let Place::Stop(it) = place
                 && report.monitors.iter().all(|monitor| monitor.owner.as_deref() != Some(name))
                 && let Some(totals) = replay.totals.get(it).filter(|it| it.grants > 0)
@@ -171,15 +197,22 @@ impl Network {
                 colour: COLOURS
                     [kinds.iter().position(|it| *it == own).unwrap_or(0) % COLOURS.len()],
                 utilisation,
+                blocked: mean(Part::BlockedShare).filter(|share| *share >= 0.005),
                 wait,
+                is_stay,
                 count,
                 is_bottleneck: worst == Some(place),
             }
         };
         let nodes = places.iter().map(|place| node(*place)).collect::<Vec<_>>();
+        let carried = |from: Place, to: Place| {
+            let count = |(index, stop): (usize, &usize)| {
+                Some((index, *flow.carried.get(&(from, to, *stop))?))
+            };
+            carriers.iter().enumerate().filter_map(count).collect()
+        };
         let index = |place: Place| places.partition_point(|it| *it < place);
         let mut arrows = Vec::<Arrow>::new();
-        links.sort_by_key(|it| (it.0, it.1, it.2, it.3));
         for alike in links.chunk_by(|a, b| (a.0, a.1, a.2) == (b.0, b.1, b.2)) {
             let parts = alike
                 .chunk_by(|a, b| a.3 == b.3)
@@ -191,11 +224,16 @@ impl Network {
                 link,
                 count: alike.iter().map(|it| it.4).sum(),
                 parts: parts.collect(),
+                carriers: if link == Link::Use { Vec::new() } else { carried(from, to) },
             });
         }
         arrows.sort_by(|a, b| b.count.total_cmp(&a.count));
         let arrows_left_out = arrows.drain(arrows.len().min(MOST_ARROWS)..).count();
-        Self { nodes, arrows, arrows_left_out, homes }
+        let carriers = carriers.iter().zip(BANDS.into_iter().cycle()).map(|(stop, colour)| {
+            let node = node(Place::Stop(*stop));
+            Node { colour: if node.is_bottleneck { BOTTLENECK_BAND } else { colour }, ..node }
+        });
+        Self { nodes, arrows, carriers: carriers.collect(), arrows_left_out, homes }
     }
 
     pub(super) fn find(&self, place: Place) -> Option<usize> {

@@ -1,13 +1,13 @@
 //! The map's part of the page, with its controls and the data that they play.
 
-use super::drawing::drawing;
+use super::drawing::{drawing, load};
 use super::layout::Layout;
-use super::network::{Network, Role};
+use super::network::{Network, Node, Role};
 use crate::model::Program;
 use crate::page::clock::OnPage;
 use crate::page::frame::data_block;
 use crate::page::parts::Parts;
-use crate::page::text::clipped;
+use crate::page::text::{clipped, span};
 use crate::record::{Ending, Link, Place, Replay, State};
 use maud::{Markup, PreEscaped, html};
 use meanwhile::Report;
@@ -19,8 +19,13 @@ use std::collections::HashMap;
 /// The most names of signals that a replay keeps.
 const MOST_NAMES: usize = 500;
 
-pub(in crate::page) fn section(replay: &Replay, report: &Report, program: &Program) -> Markup {
-    let network = Network::of(replay, report, program);
+pub(in crate::page) fn section(
+    replay: &Replay,
+    report: &Report,
+    program: &Program,
+    bottleneck: Option<&str>,
+) -> Markup {
+    let network = Network::of(replay, report, program, bottleneck);
     if network.arrows.is_empty() {
         return html! {};
     }
@@ -53,6 +58,9 @@ pub(in crate::page) fn section(replay: &Replay, report: &Report, program: &Progr
                 div.scroll tabindex="0" {
                     @for (layout, screen) in layouts.iter().zip(["wide", "narrow"]) { (drawing(&network, layout, screen, report.unit)) }
                 }
+                @if !network.carriers.is_empty() {
+                    ul.legend.carriers { @for carrier in &network.carriers { (carrier_key(carrier, report)) } }
+                }
                 @if window.is_empty() {
                     p.note { @if replay.is_full { "Too many agents are about at once to replay." } @else { "The run ended before the replay was to start." } }
                 } @else {
@@ -73,6 +81,20 @@ pub(in crate::page) fn section(replay: &Replay, report: &Report, program: &Progr
                     script { (PreEscaped(include_str!("../assets/flow.js"))) }
                 }
             }
+        }
+    }
+}
+
+fn carrier_key(carrier: &Node, report: &Report) -> Markup {
+    let wait = carrier.wait.map(|wait| format!("wait {}", span(wait, 2, report.unit)));
+    let figures =
+        Vec::from_iter([load(carrier)].into_iter().chain(wait).filter(|it| !it.is_empty()));
+    html! {
+        li.bottleneck[carrier.is_bottleneck] data-name=(clipped(&carrier.name, 200)) {
+            i style={ "background:" (carrier.colour) } {}
+            "Carried by " b { (carrier.label) }
+            @if !figures.is_empty() { ": " (figures.join(", ")) }
+            @if carrier.is_bottleneck { " " b.flag { "bottleneck" } }
         }
     }
 }
@@ -152,7 +174,7 @@ fn data(replay: &Replay, network: &Network, report: &Report) -> Value {
             ((level + starts[node]) * 1e6).round() / 1e6
         ]))
     };
-    let node = |(node, level): (&super::network::Node, &f64)| json!({ "label": node.label, "colour": node.colour, "icon": node.icon, "level": level });
+    let node = |(node, level): (&Node, &f64)| json!({ "label": node.label, "colour": node.colour, "icon": node.icon, "level": level });
     json!({
         "unit": report.unit.symbol(),
         "seconds": Timing::of(report).unit_seconds(),
