@@ -94,3 +94,14 @@ fn a_report_and_a_snapshot_come_back_whole_from_json() {
         );
     }
 }
+
+#[test]
+fn a_level_gives_its_integral() {
+    let mut sim = Sim::new();
+    let stock = sim.enter(|| level("stock"));
+    for (time, value, integral) in [(2, 3, 0.0), (4, 1, 6.0), (9, 0, 11.0)] {
+        sim.run_until(time).unwrap();
+        assert!((stock.integral() - integral).abs() < 1e-12);
+        stock.set(value);
+    }
+}

@@ -185,11 +185,17 @@ fn a_file_is_whole_or_refused_with_its_reason() {
     let others = [
         (json.replace(r#""version":1"#, r#""version":2"#), "newer meanwhile"),
         (json.replace(r#""clinic""#, r#""ward""#), r#"of the model "ward", not "clinic""#),
-        (json.replace("Admit", "Discharge"), "commands that this model lacks"),
-        (json.replace(r#""seed":7"#, r#""seed":8"#), "the replay differs"),
+        (json.replace(r#""seed":7"#, r#""seed":8"#), "damaged"),
+        (json.replace(r#""progress":"#, r#""progress":99999999"#), "damaged"),
         (include_str!("../fixtures/run-v1.json").to_owned(), "no saved session"),
         ("a,b\n1,2\n".to_owned(), "no saved session"),
     ];
+    assert!(
+        Saved::<u8>::from_json(&json)
+            .unwrap_err()
+            .to_string()
+            .contains("commands that this model lacks")
+    );
     for (text, says) in cuts.chain(others) {
         std::fs::write(&path, &text).unwrap();
         let error = Session::<Clinic>::load(&path).unwrap_err().to_string();
