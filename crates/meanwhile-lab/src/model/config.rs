@@ -80,7 +80,12 @@ fn with_unit(mut setting: Setting, arg: &Arg, program: &Program) -> Result<Setti
     let is_time = arg.get_id().as_str().starts_with("lab.")
         && arg.get_value_names().is_some_and(|names| ["T", "SPAN"].contains(&names[0].as_str()));
     let number = setting.number.take_if(|_| is_time).transpose()?;
-    if let Some(number) = number.filter(|it| it.parse::<f64>().is_ok()) {
+    // A spreadsheet makes a duration of 24:00, which as a closing time is midnight.
+    let is_midnight = arg.get_id() == "lab.close" && setting.values == ["24:00:00"];
+    if is_time && setting.is_duration && !is_midnight {
+        // With units, 10:00:00 cannot be taken for ten o'clock.
+        setting.values[0] = setting.values[0].replacen(':', "h", 1).replacen(':', "m", 1) + "s";
+    } else if let Some(number) = number.filter(|it| it.parse::<f64>().is_ok()) {
         setting.values =
             vec![if unit_named(&unit) == Some(own) { number } else { format!("{number}{unit}") }];
     } else if is_other || unit == "%" {

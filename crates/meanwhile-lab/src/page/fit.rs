@@ -5,32 +5,70 @@ use super::frame::{figures, notice, page};
 use crate::model::Program;
 use maud::{Markup, html};
 use meanwhile::TimeUnit;
-use meanwhile_study::internal::{Timing, number_text};
+use meanwhile_study::internal::{Result, Timing, counted, number_text};
 use meanwhile_study::{Candidate, Fit, RateFit};
 
 const CURVES: usize = 3;
 const MOST_DOTS: usize = 80;
 
-pub(crate) fn fit_page(program: &Program, source: &str, fit: &Fit) -> String {
-    let ((sentence, pasteable), unit) = (fit.verdict(), program.model.unit.symbol());
-    let body = html! {
-        @for warning in fit.warnings() { (notice("warning", "Warning:", warning)) }
-        section #verdict { div.card { p { (sentence) "." } @if let Some(text) = pasteable { pre { (text) } } } }
-        section #histogram { h2 { "The data and the likeliest curves" } div.lone { (histogram(fit, unit)) } }
-        section #ranking { h2 { "Every family" } (figures(&fit.rows())) p.note { (Fit::LEGEND) } }
-        section #quantiles {
-            h2 { "Quantile against quantile" }
-            p.note { "The dots of a good fit lie along the dashed line. Above it, the data are longer than the fit." }
-            div.grid { @for candidate in fit.candidates() { (quantiles(fit, candidate, unit)) } }
-        }
-    };
-    page(program, "Fitted distributions", &format!("{source}: {}.", fit.summary()), body)
+/// What was fitted to one set of rows.
+pub(crate) enum Fitted {
+    Durations(Fit),
+    Arrivals(Box<RateFit>),
 }
 
-pub(crate) fn rates_page(program: &Program, source: &str, fit: &RateFit) -> String {
-    let hours = fit.period as f64 / 3_600.0;
-    let span = |slot: usize| slot as f64 * hours..(slot + 1) as f64 * hours;
-    let start = if fit.is_weekly { "Mon 00:00" } else { "00:00" }.parse().ok();
+impl Fitted {
+    fn parts(&self, program: &Program) -> (&'static str, String, Markup) {
+        match self {
+            Self::Durations(fit) => {
+                ("Fitted distributions", fit.summary(), durations(program, fit))
+            }
+            Self::Arrivals(fit) => ("Fitted rates", fit.summary(), arrivals(fit)),
+        }
+    }
+}
+
+pub(crate) fn fit_page(program: &Program, source: &str, fitted: &Fitted) -> String {
+    let (kind, summary, body) = fitted.parts(program);
+    page(program, kind, &format!("{source}: {summary}."), body)
+}
+
+/// Each group has its title, and its fit or why there is none.
+pub(crate) fn groups_page(
+    program: &Program,
+    source: &str,
+    groups: &[(String, Result<Fitted>)],
+) -> String {
+    let body = html! {
+        @for (title, fitted) in groups {
+            h1 { (title) }
+            @match fitted.as_ref().map(|it| it.parts(program)) {
+                Ok((_, summary, body)) => { p { (summary) "." } (body) }
+                Err(error) => (notice("warning", "Not fitted:", error)),
+            }
+        }
+    };
+    page(program, "Fits by group", &format!("{source}: {}.", counted(groups.len(), "group")), body)
+}
+
+fn durations(program: &Program, fit: &Fit) -> Markup {
+    let ((sentence, pasteable), unit) = (fit.verdict(), program.model.unit.symbol());
+    html! {
+        @for warning in fit.warnings() { (notice("warning", "Warning:", warning)) }
+        section { div.card { p { (sentence) "." } @if let Some(text) = pasteable { pre { (text) } } } }
+        section { h2 { "The data and the likeliest curves" } div.lone { (histogram(fit, unit)) } }
+        section { h2 { "Every family" } (figures(&fit.rows())) p.note { (Fit::LEGEND) } }
+        section {
+            h2 { "Quantile against quantile" }
+            p.note { "The dots of a good fit lie along the dashed line. Above it, the data are longer than the fit." }
+            div.grid { @for candidate in fit.ranked() { (quantiles(fit, candidate, unit)) } }
+        }
+    }
+}
+
+fn arrivals(fit: &RateFit) -> Markup {
+    let span = |slot: usize| fit.span(slot).start / 3_600.0..fit.span(slot).end / 3_600.0;
+    let start = if fit.is_weekly() { "Mon 00:00" } else { "00:00" }.parse().ok();
     let x = Axis::of_time(
         Timing { unit: TimeUnit::Hour, start },
         span(*fit.shown().start()).start,
@@ -51,12 +89,11 @@ pub(crate) fn rates_page(program: &Program, source: &str, fit: &RateFit) -> Stri
     fit.shown().for_each(|slot| {
         chart.column_tip(span(slot), format!("{}\n{:.2} an hour", fit.label(slot), fit.rate(slot)))
     });
-    let body = html! {
+    html! {
         @for warning in fit.warnings() { (notice("warning", "Warning:", warning)) }
-        section #rates .lone { (chart.figure("Rate of arrival", "The band is each rate's 95% interval, if arrivals are Poisson.")) }
-        section #table { h2 { "The table" } (figures(&fit.rows())) }
-    };
-    page(program, "Fitted rates", &format!("{source}: {}.", fit.summary()), body)
+        section.lone { (chart.figure("Rate of arrival", "The band is each rate's 95% interval, if arrivals are Poisson within each day.")) }
+        section { h2 { "The table" } (figures(&fit.rows())) }
+    }
 }
 
 fn histogram(fit: &Fit, unit: &str) -> Markup {
@@ -87,10 +124,10 @@ fn histogram(fit: &Fit, unit: &str) -> Markup {
         chart.marks.push(Mark::Bar(span, height, GREY));
     }
     let mut drawn = fit.best().into_iter().collect::<Vec<_>>();
-    drawn.extend(fit.candidates().iter().filter(|it| Some(*it) != fit.best()));
+    drawn.extend(fit.ranked().into_iter().filter(|it| Some(*it) != fit.best()));
     drawn.truncate(CURVES);
     for (candidate, colour) in drawn.iter().zip(COLOURS) {
-        let (steps, cdf) = (240.0 / bars as f64, |place| candidate.family.cdf(edge(place)));
+        let (steps, cdf) = (240.0 / bars as f64, |place| candidate.cdf(edge(place)));
         let point = |step: u32| {
             let [from, to] = [step, step + 1].map(|it| f64::from(it) / steps);
             (edge(from.midpoint(to)), (cdf(to) - cdf(from)) * steps * count as f64)
@@ -116,9 +153,8 @@ fn quantiles(fit: &Fit, candidate: &Candidate, unit: &str) -> Markup {
             .round() as usize,
         false => dot,
     };
-    let point = |rank: usize| {
-        (candidate.family.quantile((rank as f64 + 0.5) / count as f64), fit.sorted[rank])
-    };
+    let point =
+        |rank: usize| (candidate.quantile((rank as f64 + 0.5) / count as f64), fit.sorted[rank]);
     let points = (0..dots).map(rank).map(point).collect::<Vec<_>>();
     let axis = |title: &str| {
         Axis::around(

@@ -22,6 +22,6 @@ mod sweep;
 mod text;
 
 pub(crate) use decision::decision_page;
-pub(crate) use fit::{fit_page, rates_page};
+pub(crate) use fit::{Fitted, fit_page, groups_page};
 pub(crate) use run::run_page;
 pub(crate) use study::study_page;

@@ -37,6 +37,7 @@ pub use table::rows::Table;
 pub(crate) use cell::typed_time::unrounded_time;
 pub(crate) use input::calls::{split_list, unquoted};
 pub(crate) use input::family::Family;
+pub(crate) use input::rates::VARIATION;
 pub(crate) use shared::*;
 
 /// What the lab uses too.

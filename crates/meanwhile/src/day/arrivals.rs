@@ -9,7 +9,8 @@ use super::closing::{closing_time, sleep_until};
 use crate::kernel::current;
 use crate::misuse::{ErrorKind, fail_at};
 use crate::random::{Stream, stream};
-use crate::time::Time;
+use crate::time::reading::{DAY, Form};
+use crate::time::{Time, ticks_in};
 use crate::wait::opaque_debug;
 use crate::warning::{Cause, Warning};
 use std::panic::Location;
@@ -29,6 +30,7 @@ pub struct Arrivals {
     /// An arrival that has been drawn, and not yet seen.
     due: Option<Time>,
     has_ended: bool,
+    levels: Option<DailyLevels>,
 }
 
 opaque_debug!(Arrivals);
@@ -38,6 +40,23 @@ struct Step {
     end: u128,
     per_tick: f64,
     expected_before: f64,
+}
+
+/// See [`Rates::with_daily_variation`].
+struct DailyLevels {
+    stream: Stream,
+    variance: f64,
+    ticks_in_day: u128,
+    /// The level of the day of the last arrival, and the tick at which that day ends.
+    level: f64,
+    day_end: u128,
+}
+
+impl DailyLevels {
+    fn next_day(&mut self) {
+        self.level = self.stream.gamma(1.0 / self.variance, self.variance);
+        self.day_end += self.ticks_in_day;
+    }
 }
 
 impl Rates {
@@ -97,7 +116,17 @@ impl Arrivals {
             );
             kernel.warn(Location::caller(), Warning::new(Cause::NoArrivals, sentence).about(name));
         }
+        let variance = rates.daily_variation * rates.daily_variation;
+        let levels = variance.is_normal().then(|| {
+            let start = kernel.wall.start_for(Form::Daily).time_of_day();
+            let [start, ticks_in_day] = [start, DAY].map(|it| ticks_in(it, kernel.settings.unit));
+            let stream = stream(format!("{name}.level"));
+            let level = stream.gamma(1.0 / variance, variance);
+            let day_end = now + ticks_in_day - (start + now) % ticks_in_day;
+            DailyLevels { stream, variance, ticks_in_day, level, day_end }
+        });
         Self {
+            levels,
             stream: stream(name),
             steps,
             lap: (ticks, expected),
@@ -134,9 +163,37 @@ impl Arrivals {
         }
     }
 
+    /// Moves on to the day on which `step` more arrivals have been expected, at each day's own level.
+    /// Returns what is left of the step at the table's rates, unless the arrivals end first.
+    fn pass_days(&mut self, mut step: f64) -> Option<f64> {
+        let Some(levels) = &mut self.levels else { return Some(step) };
+        let (lap_ticks, lap_expected) = self.lap;
+        loop {
+            let (laps, phase) = match self.repeats {
+                true => (levels.day_end / lap_ticks, levels.day_end % lap_ticks),
+                false => (0, levels.day_end),
+            };
+            let last = self.steps.partition_point(|it| it.start <= phase).saturating_sub(1);
+            let Step { start, end, per_tick, expected_before } = *self.steps.get(last)?;
+            let expected = expected_before + (phase.clamp(start, end) - start) as f64 * per_tick;
+            let laps_ahead = laps as f64 - self.reached.0 as f64;
+            let left = (laps_ahead * lap_expected + expected - self.reached.1) * levels.level;
+            if step < left {
+                return Some(step / levels.level);
+            } else if on_the_clock(levels.day_end) >= self.end
+                || (!self.repeats && expected >= lap_expected)
+            {
+                return None;
+            }
+            (step, self.reached) = (step - left, (laps, expected));
+            levels.next_day();
+        }
+    }
+
     fn draw(&mut self) -> Time {
+        let Some(step) = self.pass_days(self.stream.exponential(1)) else { return Time::NEVER };
         let ((laps, expected), (lap_ticks, lap_expected)) = (&mut self.reached, self.lap);
-        *expected += self.stream.exponential(1);
+        *expected += step;
         if *expected >= lap_expected {
             if !self.repeats || self.steps.is_empty() {
                 return Time::NEVER;

@@ -3,6 +3,7 @@
 use crate::time::ClockTime;
 use crate::time::reading::{Complaint, DAY, Form, Hour, WEEK};
 use crate::time::reading::{lower_case, take, take_day, take_hour, take_weekday};
+use std::ops::Range;
 use std::time::Duration;
 
 const HALF_DAY: Duration = Duration::from_secs(12 * 3600);
@@ -47,6 +48,33 @@ pub(super) fn periods(text: &str) -> Result<Vec<Period>, Complaint> {
         }
     }
     Ok(all)
+}
+
+impl ClockTime {
+    /// The stretches that `text` names, in seconds from this time. Those that repeat do so for `length`.
+    #[doc(hidden)]
+    pub fn stretches(self, text: &str, length: f64) -> Result<Vec<Range<f64>>, Complaint> {
+        let mut stretches = Vec::new();
+        for Period { form, start, length: own, .. } in periods(text)? {
+            let own = own.ok_or("has no end")?.as_secs_f64();
+            if form > self.form {
+                return Err("gives a day, which the times do not");
+            }
+            let Some(cycle) = form.cycle() else {
+                let start = start.as_secs_f64() - self.elapsed.as_secs_f64();
+                stretches.push(start..start + own);
+                continue;
+            };
+            // The latest to have started may still be under way.
+            let mut start = -self.since_last(Self { form, elapsed: start }, cycle).as_secs_f64();
+            while start < length {
+                stretches
+                    .extend((start + own > 0.0).then(|| start.max(0.0)..length.min(start + own)));
+                start += cycle.as_secs_f64();
+            }
+        }
+        Ok(stretches)
+    }
 }
 
 /// Whether `text` names days and nothing else.

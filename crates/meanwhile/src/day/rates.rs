@@ -28,6 +28,9 @@ use std::time::Duration;
 pub struct Rates {
     table: Arc<Table>,
     repeats: bool,
+    /// Whether a table from time zero is in seconds, and not in the model's unit.
+    is_in_seconds: bool,
+    pub(super) daily_variation: f64,
 }
 
 #[derive(Debug, PartialEq)]
@@ -68,7 +71,18 @@ impl Rates {
         if steps.last().is_none_or(|(end, _)| *end == 0) {
             invalid(format!("a table of rates has no periods. {MEND}"));
         }
-        Self { table: Arc::new(Table::FromZero(steps)), repeats: false }
+        Self::of(Table::FromZero(steps))
+    }
+
+    fn of(table: Table) -> Self {
+        let repeats = matches!(table, Table::ByClock(Form::Daily | Form::Weekly, _));
+        Self { table: Arc::new(table), repeats, is_in_seconds: false, daily_variation: 0.0 }
+    }
+
+    /// [`new`](Self::new), in seconds whatever the model's unit.
+    #[doc(hidden)]
+    pub fn in_seconds(periods: &[(f64, f64)]) -> Self {
+        Self { is_in_seconds: true, ..Self::from_zero(periods) }
     }
 
     /// Periods by the run's [clock](crate::SimBuilder::start), each with its mean number of arrivals
@@ -103,7 +117,7 @@ impl Rates {
     fn by_clock(rows: &[(String, f64)], rate: fn(&Slot) -> f64) -> Result<Self, ScheduleError> {
         let RateTable { form, slots, .. } = RateTable::read(rows)?;
         let periods = slots.iter().map(|slot| (slot.start, slot.end(), rate(slot))).collect();
-        Ok(Self { table: Arc::new(Table::ByClock(form, periods)), repeats: form != Form::Dated })
+        Ok(Self::of(Table::ByClock(form, periods)))
     }
 
     /// The same table, starting again each time that it ends. One with dates never does.
@@ -118,15 +132,47 @@ impl Rates {
         Self { repeats: false, ..self }
     }
 
+    /// The same table, with busy and quiet days. Each day, from midnight on the run's clock, multiplies
+    /// all its rates by a level of its own.
+    ///
+    /// The levels are independent gamma draws with a mean of 1 and a standard deviation of `variation`.
+    /// For [`arrivals("calls")`](Self::arrivals) they come from the stream `calls.level`, one for each day.
+    ///
+    /// ```
+    /// # use meanwhile::day::Rates;
+    /// let calls = Rates::per_hour([("08:00-17:00", 40)])?.with_daily_variation(0.2); // by 20%
+    /// # Ok::<(), meanwhile::day::ScheduleError>(())
+    /// ```
+    ///
+    /// # Panics
+    /// If `variation` is not from 0 to 10. In an agent, that ends the run with an error.
+    #[must_use]
+    #[track_caller]
+    pub fn with_daily_variation(self, variation: f64) -> Self {
+        if !(0.0..=10.0).contains(&variation) {
+            invalid(format!(
+                "a daily variation of {variation} is not from 0 to 10. For days that vary by 20%, give 0.2"
+            ));
+        }
+        Self { daily_variation: variation, ..self }
+    }
+
     /// From time zero: the tick at which each step ends and its arrivals in a tick, and whether they
     /// then repeat.
     #[track_caller]
     pub(super) fn steps(&self, kernel: &Kernel) -> (Vec<(u128, f64)>, bool) {
+        let unit = kernel.settings.unit;
         let (form, periods) = match &*self.table {
+            Table::FromZero(steps) if self.is_in_seconds => {
+                let step = |&(nanos, rate): &(u128, f64)| {
+                    let end = ticks_in(Duration::from_nanos_u128(nanos.min(1 << 90)), unit);
+                    (end.max(1), rate * unit.duration().as_secs_f64())
+                };
+                return (steps.iter().map(step).collect(), self.repeats);
+            }
             Table::FromZero(steps) => return (steps.clone(), self.repeats),
             Table::ByClock(form, periods) => (*form, periods),
         };
-        let unit = kernel.settings.unit;
         let per_tick = unit.duration().as_secs_f64() / 3600.0 / TICKS_PER_UNIT as f64;
         let [first, last] =
             [periods[0].0, periods[periods.len() - 1].1].map(|elapsed| ClockTime { form, elapsed });

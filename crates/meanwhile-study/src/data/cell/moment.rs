@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use jiff::SignedDuration;
-use jiff::civil::Date;
+use jiff::civil::{Date, date};
 use meanwhile::reading::{
     self, DateFields, date_fields, fields_of, is_digits, lower_case, take_time, weekday_named,
 };
@@ -46,6 +46,13 @@ pub(crate) struct Moment<'a> {
 }
 
 impl<'a> Moment<'a> {
+    pub fn has_real_date(&self) -> bool {
+        let calendar = Calendar::learn(std::iter::empty(), Some(DateOrder::DayFirst));
+        let other = Calendar { stated: Some(DateOrder::MonthFirst), ..calendar };
+        let date = |text: &str| calendar.date(text).or_else(|_| other.date(text));
+        self.date.as_deref().is_some_and(|text| !date(text).is_ok_and(is_dummy))
+    }
+
     pub fn parse(cell: &'a str) -> Option<Self> {
         let mut moment = Self {
             date: None,
@@ -101,6 +108,12 @@ impl<'a> Moment<'a> {
         date_fields(&date)?;
         (moment.clock <= DAY).then_some(Self { date: Some(date), ..moment })
     }
+}
+
+/// Whether it is the date that a spreadsheet, a database or a language puts before a bare time of day.
+pub(crate) fn is_dummy(day: Date) -> bool {
+    let origins = [date(1899, 12, 30), date(1899, 12, 31), date(1900, 1, 1), date(1904, 1, 1)];
+    origins.contains(&day) || day == date(1, 1, 1)
 }
 
 /// `h:mm` or `h:mm:ss.fff`, where the hours may pass 23.

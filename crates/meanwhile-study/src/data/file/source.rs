@@ -46,12 +46,8 @@ fn texts(path: &Path, bytes: &[u8], format: &Format) -> Result<Vec<(PathBuf, Tex
     #[cfg(feature = "workbooks")]
     if bytes.starts_with(b"PK\x03\x04") {
         let (file, sheet) = super::text::file_and_sheet(path);
-        let sheets =
-            super::workbook::sheets(file, bytes, sheet.or(format.sheet.as_deref()), format.mark)?;
-        let text = |(name, content)| {
-            let name = PathBuf::from(format!("{}#{name}", file.display()));
-            (name, Text { content, unknown_code_page: false, is_sheet: true })
-        };
+        let sheets = super::workbook::sheets(file, bytes, sheet.or(format.sheet.as_deref()))?;
+        let text = |(name, text)| (PathBuf::from(format!("{}#{name}", file.display())), text);
         return Ok(sheets.into_iter().map(text).collect());
     }
     Ok(vec![(path.to_owned(), decode(path, bytes, format)?)])

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::kind::Kind;
 use crate::data::{DataError, DataErrorKind, Format};
 
 pub(crate) const MAX_BYTES: u64 = 64 << 20;
@@ -15,9 +16,6 @@ pub(crate) const MAX_LINE_BYTES: usize = 1 << 20;
 pub(crate) const NAME_THE_ENCODING: &str =
     "save the file as CSV UTF-8, or set the format to its code page, such as windows-1252";
 
-/// What stands in a sheet's text for such a cell.
-pub(crate) const NO_STORED_VALUE: &str = "a formula with no stored value";
-
 pub(crate) struct Text {
     /// The file's text, with `\n` for every line end.
     pub content: String,
@@ -25,6 +23,16 @@ pub(crate) struct Text {
     pub unknown_code_page: bool,
     /// It was made from a sheet, whose real numbers say nothing of those that were typed as text.
     pub is_sheet: bool,
+    /// The row, position and kind of each of a sheet's cells that is not text, in order.
+    pub kinds: Vec<((u32, u32), Kind)>,
+}
+
+impl Text {
+    /// Rows count from 1, and positions from 0.
+    pub fn kind(&self, row: usize, position: usize) -> Option<Kind> {
+        let found = self.kinds.binary_search_by_key(&(row as u32, position as u32), |it| it.0);
+        found.ok().map(|index| self.kinds[index].1)
+    }
 }
 
 /// A path such as `log.xlsx#March`, as its file and its sheet.
@@ -85,7 +93,7 @@ pub(crate) fn decode(path: &Path, bytes: &[u8], format: &Format) -> Result<Text,
             return Err(DataError::new(DataErrorKind::TooLarge, path, message).in_row(row));
         }
     }
-    Ok(Text { content, unknown_code_page: known.is_none(), is_sheet: false })
+    Ok(Text { content, unknown_code_page: known.is_none(), is_sheet: false, kinds: Vec::new() })
 }
 
 fn foreign_format(bytes: &[u8]) -> Option<&'static str> {

@@ -81,7 +81,7 @@ impl Call {
                 self.args[place].0 = (*order.get(place).ok_or_else(many)?).to_owned();
             }
             let name = &self.args[place].0;
-            if self.args[..place].iter().any(|(earlier, _)| earlier == name) {
+            if name != "where" && self.args[..place].iter().any(|(earlier, _)| earlier == name) {
                 return Err(format!("{proper} is given its {name} twice. Keep one"));
             }
         }

@@ -40,7 +40,9 @@ const KINDS: &str = "Write a number, or one like exponential(3), gamma(2, 1.5), 
 /// | `weibull(shape, scale)`, `triangular(min, mode, max)`, `uniform(min, max)`, `poisson(mean)` | |
 /// | `normal(mean, sd)` | `variance` in place of `sd`, here and in the others |
 /// | `lognormal(mean, sd)`, those of its draws | `mu` and `sigma`, those of their logarithms |
-/// | `samples(file, column)`, any of whose values is as likely as another | `end=COLUMN`, `blanks=skip`, `format="WORDS"` |
+/// | `samples(file, column)`, any of whose values is as likely as another | `end=COLUMN`, `where=COLUMN=VALUE`, `blanks=skip`, `format="WORDS"` |
+///
+/// `shift` adds a fixed amount to each draw of a named family: `exponential(3, shift=10)` has a mean of 13.
 ///
 /// `min` and `max` cut it off, as [`Stream::truncated`] does. One that has those already takes them as in
 /// `truncated(uniform(0, 9), max=5)`.
@@ -53,7 +55,8 @@ pub struct Distribution {
 
 #[derive(Clone)]
 enum Source {
-    Family(Family),
+    /// With what is added to each draw.
+    Family(Family, f64),
     Samples(Box<SampleColumn>, Arc<[Amount]>),
 }
 
@@ -66,7 +69,8 @@ impl Distribution {
     #[track_caller]
     pub fn draw(&self, stream: &Stream) -> f64 {
         let draw = |stream: &Stream| match &self.source {
-            Source::Family(family) => family.draw(stream),
+            Source::Family(family, 0.0) => family.draw(stream),
+            Source::Family(family, shift) => family.draw(stream) + shift,
             Source::Samples(_, amounts) => match stream.choose(amounts) {
                 Amount::Plain(amount) => amount,
                 Amount::Seconds(it) => {
@@ -85,7 +89,7 @@ impl Distribution {
     pub(crate) fn file(&self) -> Option<&Path> {
         match &self.source {
             Source::Samples(column, _) => Some(&column.file),
-            Source::Family(_) => None,
+            Source::Family(..) => None,
         }
     }
 
@@ -98,7 +102,9 @@ impl Distribution {
         };
         let kept = match &self.source {
             _ if self.range == EVERYTHING => 1.0,
-            Source::Family(family) => family.cdf(max) - family.cdf(min.next_down()),
+            Source::Family(family, shift) => {
+                family.cdf(max - shift) - family.cdf((min - shift).next_down())
+            }
             Source::Samples(_, amounts) => {
                 amounts.iter().filter(is_kept).count() as f64 / amounts.len() as f64
             }
@@ -128,7 +134,7 @@ impl Distribution {
         if let Ok(value) = number(text) {
             return Ok(Self {
                 text: format!("{value}"),
-                source: Source::Family(Family::Constant(value)),
+                source: Source::Family(Family::Constant(value), 0.0),
                 range: EVERYTHING,
             });
         }
@@ -166,7 +172,10 @@ impl Distribution {
                 })?;
                 Source::Samples(Box::new(column), amounts)
             }
-            _ => Source::Family(family(&own, order)?),
+            _ => {
+                own.args.retain(|(name, _)| name != "shift");
+                Source::Family(family(&own, order)?, call.get("shift").map_or(Ok(0.0), number)?)
+            }
         };
         Ok(Self { text: call.to_string(), source, range })
     }
@@ -183,6 +192,9 @@ impl SampleColumn {
             ("format", Some(self.format.words()).filter(|words| !words.is_empty())),
         ];
         let args = args.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?)));
+        let condition =
+            |(column, value): &(String, String)| ("where".to_owned(), format!("{column}={value}"));
+        let args = args.chain(self.conditions.iter().map(condition));
         Call { name: "samples".to_owned(), args: args.collect() }.to_string()
     }
 }
@@ -214,14 +226,14 @@ fn signature(name: &str) -> Option<(&'static str, &'static [&'static str])> {
 
 fn sample_column(call: &Call) -> Result<SampleColumn, String> {
     let is_known = |(name, value): &(String, String)| {
-        ["file", "column", "end", "format"].contains(&&**name)
+        ["file", "column", "end", "format", "where"].contains(&&**name)
             || (name == "blanks" && value == "skip")
     };
     let is_whole = call.args.iter().all(is_known)
-        && (call.get("end").is_none() || call.get("column").is_some());
+        && (call.get("end").or(call.get("where")).is_none() || call.get("column").is_some());
     let file = call.get("file").filter(|_| is_whole);
     let file = file.ok_or(
-        "write it like samples(log.csv, work), or samples(log.csv, start, end=finish, blanks=skip)",
+        "write it like samples(log.csv, work), or samples(log.csv, start, end=finish, where=step=exam, blanks=skip)",
     )?;
     let [column, end] = ["column", "end"].map(|name| call.get(name).map(str::to_owned));
     let format = call
@@ -229,7 +241,11 @@ fn sample_column(call: &Call) -> Result<SampleColumn, String> {
         .unwrap_or_default()
         .parse()
         .map_err(|error: crate::data::FormatError| error.to_string())?;
+    let conditions = call.args.iter().filter(|(name, _)| name == "where");
     Ok(SampleColumn {
+        conditions: conditions
+            .map(|it| SampleColumn::condition(&it.1))
+            .collect::<Result<_, _>>()?,
         file: file.into(),
         column,
         end,

@@ -3,7 +3,7 @@
 use meanwhile::Stream;
 use statrs::function::erf::erfc;
 use statrs::function::gamma::{gamma, gamma_lr, gamma_ur, ln_gamma};
-use std::f64::consts::{SQRT_2, TAU};
+use std::f64::consts::{PI, SQRT_2, TAU};
 
 /// Past this shape a gamma's cube root is normal to five places, and its own series is slow.
 const LARGE_SHAPE: f64 = 2_000.0;
@@ -96,6 +96,28 @@ impl Family {
             Self::Weibull { shape, scale } => scale * gamma(1.0 + 1.0 / shape),
             Self::Triangular { min, mode, max } => (min + mode + max) / 3.0,
             Self::Uniform { min, max } => min.midpoint(max),
+        }
+    }
+
+    pub(crate) fn std_dev(self) -> f64 {
+        match self {
+            Self::Constant(_) => 0.0,
+            Self::Exponential { mean } => mean,
+            Self::Poisson { mean } => mean.sqrt(),
+            Self::LogNormal { sd, .. } | Self::Normal { sd, .. } => sd,
+            Self::Gamma { shape, scale } => shape.sqrt() * scale,
+            // The limit for a large shape, at which the terms below all but cancel.
+            Self::Weibull { shape, scale } if shape > LARGE_SHAPE => {
+                scale * PI / 6_f64.sqrt() / shape
+            }
+            Self::Weibull { shape, .. } => {
+                let excess = ln_gamma(1.0 + 2.0 / shape) - 2.0 * ln_gamma(1.0 + 1.0 / shape);
+                self.mean() * excess.exp_m1().sqrt()
+            }
+            Self::Triangular { min, mode, max } => {
+                ((max - min).powi(2) - (mode - min) * (max - mode)).sqrt() / 18_f64.sqrt()
+            }
+            Self::Uniform { min, max } => (max - min) / 12_f64.sqrt(),
         }
     }
 

@@ -9,12 +9,13 @@ use std::sync::{Mutex, PoisonError};
 use jiff::SignedDuration;
 use meanwhile::day::{ClockTime, Rates, ScheduleError};
 
-use crate::data::cell::length::{length, unit_length};
+use crate::data::cell::length::{is_length, length, unit_length};
+use crate::data::cell::moment::Moment;
 use crate::data::cell::number::Numerals;
 use crate::data::cell::number::is_number;
 use crate::data::error::{Fault, quoted_list};
 use crate::data::file::source::read_text;
-use crate::data::file::text;
+use crate::data::file::text::{self, words_of};
 use crate::data::table::header::{Column, Header, Wanted};
 use crate::data::{DataError, DataErrorKind, Format, Row, Table};
 use meanwhile::reading::is_digits;
@@ -23,6 +24,7 @@ const DAY: &str = "day|weekday|day of week|day of the week|date";
 const START: &str = "period|time|hour|hours|hr|start|from|interval|slot|time of day|hour of day|\
                      start time|start hour|begin|time slot|time period|hour starting";
 const END: &str = "end|to|until|end time|end hour|finish";
+pub(crate) const VARIATION: &str = "daily variation";
 const WANTED: Wanted = Wanted::All(&[START, END, DAY, "rate|arrivals|arrival rate"]);
 
 /// A file of arrival rates. As a model's parameter it is read before anything runs, once for all
@@ -41,6 +43,9 @@ const WANTED: Wanted = Wanted::All(&[START, END, DAY, "rate|arrivals|arrival rat
 /// The file has a column of periods, as [`Rates::per_hour`] takes them, and perhaps others for their
 /// days and their ends. It has one column of rates, or one for each weekday. A heading may give their
 /// unit, as `per minute` or `per period` does; one that just says `rate` means an hour.
+///
+/// A column such as `mean gap (min)` can take the place of the rates, and times from the run's start that
+/// of the periods. A column `daily variation` gives [`Rates::with_daily_variation`].
 #[derive(Clone, Debug)]
 pub struct RateFile {
     path: PathBuf,
@@ -127,9 +132,13 @@ impl Sheet {
             DataError::new(DataErrorKind::Header, path, message).in_row(header.row.max(1))
         };
         let named = |names| header.matching(names, WANTED).next().map(|it| it.position);
-        let start = named(START).or(named(DAY).is_none().then_some(0));
+        let rows = header.first_rows(&text.content);
+        let is_filled =
+            |at: &usize| rows.iter().any(|row| row.get(*at).is_some_and(|it| !it.is_empty()));
+        let first = (0..header.cells.len()).find(is_filled).unwrap_or(0);
+        let start = named(START).or(named(DAY).is_none().then_some(first));
         let day = named(DAY).filter(|day| {
-            !header.headings().any(|it| it.eq_ignore_ascii_case("weekend")) || *day == 0
+            !header.headings().any(|it| it.eq_ignore_ascii_case("weekend")) || *day == first
         });
         if start.is_some_and(|at| {
             Some(at) == named(END) || header.cells[at].to_lowercase().contains("end")
@@ -144,7 +153,9 @@ impl Sheet {
             joints.extend(position.map(|_| joint));
         }
         let is_free = |at: &usize| {
-            !header.cells[*at].is_empty() && columns.iter().all(|it| it.position != *at)
+            !header.cells[*at].is_empty()
+                && columns.iter().all(|it| it.position != *at)
+                && Some(*at) != named(VARIATION)
         };
         let others = (0..header.cells.len()).filter(is_free).map(column).collect::<Vec<_>>();
         let rates = rate_columns(others).ok_or_else(|| {
@@ -152,23 +163,169 @@ impl Sheet {
         })?;
         let rate_columns = rates.len();
         columns.extend(rates);
+        columns.extend(header.matching(VARIATION, WANTED).next());
         let count = columns.len();
         let table = Table::with_columns(path, text, (&header, columns, count), WANTED, format)?;
         Ok(Self { table, header_row: header.row.max(1), joints, rate_columns })
     }
 
     fn rates(&self) -> Result<Rates, DataError> {
+        let heading = &self.table.columns[self.joints.len()].heading;
+        // A column for each weekday leaves only the first heading to give the unit.
+        let unit =
+            Unit::of(if is_weekday(heading) { &self.table.columns[0].heading } else { heading });
+        let rates = match self.elapsed_starts(unit) {
+            Some(starts) => self.since_start(&starts, unit)?,
+            None => self.by_clock(unit)?,
+        };
+        let Ok(column) = self.table.column(VARIATION) else { return Ok(rates) };
+        let mut variation = None;
+        for row in self.table.rows().filter(|row| !row.cell(column).is_empty()) {
+            let own = row.number(VARIATION)?;
+            if !(0.0..=10.0).contains(&own) {
+                return Err(row.error(VARIATION, "is not from 0 to 10; write 0.2 for 20%"));
+            } else if *variation.get_or_insert(own) != own {
+                return Err(row.error(
+                    VARIATION,
+                    "differs from the rows above; give one figure for the table",
+                ));
+            }
+        }
+        Ok(rates.with_daily_variation(variation.unwrap_or(0.0)))
+    }
+
+    /// The cell's rate. A gap gives the arrivals in its unit of time, or in the model's if it has none.
+    fn rate(&self, row: Row, column: &Column, unit: Unit) -> Result<f64, DataError> {
+        let Unit::Gaps(own) = unit else { return row.number(&column.name) };
+        let index = self.table.column(&column.name)?;
+        let gap = match (row.value(index), own) {
+            _ if row.cell(index).eq_ignore_ascii_case("inf") => f64::INFINITY,
+            (Ok(None), Some(own)) => row.span(&column.name, own.unsigned_abs())?,
+            _ => row.number(&column.name)?,
+        };
+        let complaint = "is no mean gap; write one above zero, or inf if nobody comes";
+        if gap > 1e-100 { Ok(1.0 / gap) } else { Err(row.error(&column.name, complaint)) }
+    }
+
+    /// The starts, if they are numbers that count up from 0 and are not hours of the day.
+    fn elapsed_starts(&self, unit: Unit) -> Option<Vec<f64>> {
+        let (table, start) = (&self.table, &self.table.columns[0]);
+        let starts = table.numbers(&start.name).ok()?;
+        let own = time_unit_in(&start.heading);
+        let is_hourly = starts.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
+        let is_by_clock =
+            own.map_or(is_hourly || table.cells.get(0, 0) == "0000", |it| it.as_hours() == 1);
+        let is_timed = own.is_some() || matches!(unit, Unit::Gaps(_));
+        let is_plain =
+            self.joints[0] == " " && !is_weekday(&table.columns[self.joints.len()].heading);
+        (is_plain && is_timed && starts[0] == 0.0 && !is_by_clock).then_some(starts)
+    }
+
+    /// If just one of the starts and the gaps has a unit, that is the other's too.
+    fn since_start(&self, starts: &[f64], unit: Unit) -> Result<Rates, DataError> {
+        let (columns, has_ends) = (&self.table.columns, self.joints.len() > 1);
+        let (own, rates) = (time_unit_in(&columns[0].heading), &columns[self.joints.len()]);
+        let rate_unit = match unit {
+            Unit::Each(length) | Unit::Gaps(Some(length)) => Some(length),
+            Unit::Gaps(None) | Unit::Period => own,
+            Unit::Unstated | Unit::Wrong => {
+                return Err(self.refuse_heading(DataErrorKind::Header, "does not give its unit"));
+            }
+        };
+        let [size, rate_size] =
+            [own.or(rate_unit), rate_unit].map(|it| it.map_or(1.0, |it| it.as_secs_f64()));
+        let steps = Vec::from_iter(starts.windows(2).map(|pair| pair[1] - pair[0]));
+        let pace =
+            steps.first().filter(|first| steps.iter().all(|it| (it / *first - 1.0).abs() < 1e-9));
+        let mut periods = Vec::new();
+        for (row, start) in self.table.rows().zip(starts) {
+            let (rate, step) = (self.rate(row, rates, unit)?, steps.get(row.index));
+            let stated =
+                has_ends.then(|| row.number(&columns[1].name)).transpose()?.map(|end| end - start);
+            let refuse = |column: &Column, complaint| Err(row.error(&column.name, complaint));
+            let length = match stated.or(step.or(pace).copied()) {
+                None if rate == 0.0 && row.index > 0 => break,
+                None => return refuse(&columns[0], "has no end; add a column \"end\""),
+                Some(length) if length < 1e-6 || step.is_some_and(|it| *it != length) => {
+                    return refuse(
+                        &columns[0],
+                        "must end later, where the next row starts; correct the times",
+                    );
+                }
+                Some(length) => length,
+            };
+            let rate = rate / rate_size / if matches!(unit, Unit::Period) { length } else { 1.0 };
+            if !(0.0..1e100).contains(&rate) || length > 1e15 {
+                return refuse(
+                    rates,
+                    "or its period is out of range; write a rate of zero or more",
+                );
+            }
+            periods.push((length * size, rate));
+        }
+        Ok(if rate_unit.is_some() { Rates::in_seconds(&periods) } else { Rates::new(periods) })
+    }
+
+    /// What the row's cells say of its period.
+    fn period(&self, row: Row, has_times: bool) -> Result<String, DataError> {
+        let mut period = String::new();
+        for (index, joint) in self.joints.iter().enumerate() {
+            let cell = row.read(index, Ok)?;
+            let dated = Moment::parse(cell).filter(|it| it.date.is_some());
+            let is_day = joint.is_empty() && self.joints.len() > 1;
+            period += joint;
+            period += &match dated {
+                Some(it) if !it.has_real_date() => format!(
+                    "{:02}:{:02}:{:02}",
+                    it.clock.as_hours(),
+                    it.clock.as_mins() % 60,
+                    it.clock.as_secs() % 60
+                ),
+                // Databases export a date with a time of 00:00:00.
+                Some(it) if is_day && it.clock.is_zero() => {
+                    it.date.unwrap_or_default().into_owned()
+                }
+                // Spreadsheets and R leave out a time of 00:00:00.
+                Some(it) if has_times && it.date.as_deref() == Some(cell) => {
+                    format!("{cell} 00:00")
+                }
+                _ => cell.to_owned(),
+            };
+        }
+        Ok(period)
+    }
+
+    fn refuse_heading(&self, kind: DataErrorKind, why: &str) -> DataError {
+        let mend =
+            "head the column \"arrivals per hour\", \"arrivals per period\" or \"mean gap (min)\"";
+        self.table
+            .refuse_column(kind, self.joints.len(), format!("{why}; {mend}"))
+            .in_row(self.header_row)
+    }
+
+    fn by_clock(&self, unit: Unit) -> Result<Rates, DataError> {
         let (table, first_rate) = (&self.table, self.joints.len());
         self.check_bare_numbers()?;
+        // Gaps such as 0:12:00 have their own units.
+        let has_own_units = table.cells.column(first_rate).any(is_length);
+        let unit = match unit {
+            Unit::Gaps(None) if has_own_units && !table.cells.column(first_rate).any(is_number) => {
+                Unit::Gaps(Some(SignedDuration::from_hours(1)))
+            }
+            unit => unit,
+        };
+        // Then a bare date is a midnight, and not a whole day.
+        let is_timed = |cell: &str| {
+            Moment::parse(cell).is_some_and(|it| it.date.is_some() && !it.clock.is_zero())
+        };
+        let has_times = (0..first_rate).any(|column| table.cells.column(column).any(is_timed))
+            || (self.joints == [" ", "-"] && table.rows().len() > 1);
         let (mut periods, mut rows) = (Vec::new(), Vec::new());
         for column in &table.columns[first_rate..first_rate + self.rate_columns] {
+            let day = if is_weekday(&column.heading) { &*column.heading } else { "" };
             for row in table.rows() {
-                let mut period = String::new();
-                period.extend(is_weekday(&column.heading).then_some(&*column.heading));
-                for (index, joint) in self.joints.iter().enumerate() {
-                    period.extend([joint, row.read(index, Ok)?]);
-                }
-                periods.push((period.trim().to_owned(), row.number(&column.name)?));
+                let period = format!("{day}{}", self.period(row, has_times)?);
+                periods.push((period.trim().to_owned(), self.rate(row, column, unit)?));
                 rows.push(row.position());
             }
         }
@@ -177,18 +334,11 @@ impl Sheet {
             error.entry().into_iter().fold(blamed, |blamed, entry| blamed.in_row(rows[entry]))
         };
         let scaled = |factor: f64| periods.iter().map(move |(period, it)| (period, it * factor));
-        let heading = &table.columns[first_rate].heading;
-        let refuse = |kind, why: &str| {
-            let mend = "head the column \"arrivals per hour\" or \"arrivals per period\"";
-            let error = DataError::new(kind, &table.path, format!("{why}; {mend}"));
-            error.in_row(self.header_row).in_column(heading)
-        };
-        // A column for each weekday leaves only the first heading to give the unit.
-        let wording = if is_weekday(heading) { &table.columns[0].heading } else { heading };
+        let refuse = |kind, why| self.refuse_heading(kind, why);
         let (hourly, counted) =
             (Rates::per_hour(scaled(1.0)).map_err(blame)?, Rates::per_period(scaled(1.0)));
-        match Unit::of(wording) {
-            Unit::Each(length) => {
+        match unit {
+            Unit::Each(length) | Unit::Gaps(Some(length)) => {
                 Rates::per_hour(scaled(3600.0 / length.as_secs_f64())).map_err(blame)
             }
             Unit::Period => counted.map_err(blame),
@@ -197,6 +347,9 @@ impl Sheet {
                 DataErrorKind::Ambiguous,
                 "could be the arrivals in each period, or in an hour, and not all periods last an hour",
             )),
+            Unit::Gaps(None) => {
+                Err(refuse(DataErrorKind::Header, "holds mean gaps, and does not give their unit"))
+            }
             Unit::Wrong => Err(refuse(
                 DataErrorKind::Header,
                 "does not seem to hold a number of arrivals in a length of time. Convert it if need be",
@@ -222,8 +375,7 @@ impl Sheet {
         {
             return Ok(());
         }
-        let complaint =
-            "may not be an hour of the day; write it like 06:00, or head the column \"hour\"";
+        let complaint = "may not be an hour of the day; write it like 06:00, or head the column \"hour\", or \"minutes\" if it counts from 0 at the start";
         Err(Row { table: &self.table, index: 0 }.blame(column, Fault::ambiguous(complaint)))
     }
 }
@@ -249,19 +401,34 @@ fn rate_columns(mut others: Vec<Column>) -> Option<Vec<Column>> {
         is_rate
             || (arrivals.iter().any(|word| heading.contains(word)) && !heading.contains("inter"))
     };
+    let has_gaps = |column: &Column| matches!(Unit::of(&column.heading), Unit::Gaps(_));
     if others.len() > 1 {
-        others.retain(is_likely);
+        let has_rates = others.iter().any(|it| is_likely(it) && !has_gaps(it));
+        others.retain(|it| if has_rates { is_likely(it) && !has_gaps(it) } else { has_gaps(it) });
     }
     (others.len() == 1).then_some(others)
 }
 
+/// The unit of time that a heading names, anywhere in it.
+fn time_unit_in(heading: &str) -> Option<SignedDuration> {
+    // "Time of day", "h:mm" and "Slot (15 min)" name none.
+    let is_plain = !heading.contains(|c: char| c == ':' || c.is_ascii_digit());
+    words_of(heading)
+        .iter()
+        .filter(|word| is_plain && *word != "day")
+        .find_map(|it| unit_length(it))
+}
+
 /// What a heading says that its numbers are.
+#[derive(Clone, Copy)]
 enum Unit {
     /// Arrivals in this length of time.
     Each(SignedDuration),
     Period,
     Unstated,
-    /// Gaps between arrivals, shares of a total, or a unit that is not known.
+    /// Mean gaps between arrivals, in this unit if the heading gives one.
+    Gaps(Option<SignedDuration>),
+    /// Shares of a total, or a unit that is not known.
     Wrong,
 }
 
@@ -276,11 +443,12 @@ impl Unit {
         let after = words.iter().position(|word| ["per", "an", "a", "each"].contains(word));
         let minutes = |count: i64| Self::Each(SignedDuration::from_mins(count));
         match after.map(|per| &words[per + 1..]) {
-            _ if says(
-                "gap gaps iat inter interarrival between percent share proportion weight",
-            ) =>
-            {
-                Self::Wrong
+            _ if says("percent share proportion weight") => Self::Wrong,
+            _ if says("gap gaps iat inter interarrival between headway") => {
+                match says("per rate") {
+                    true => Self::Wrong,
+                    false => Self::Gaps(time_unit_in(&heading)),
+                }
             }
             Some(["period" | "interval" | "slot"]) => Self::Period,
             Some(["half", "hour"]) => minutes(30),

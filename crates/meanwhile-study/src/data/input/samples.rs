@@ -4,12 +4,13 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
 
+use crate::base::Error;
 use crate::data::cell::length::unit_length;
 use crate::data::cell::moment::Moment;
 use crate::data::cell::notation::Notation;
 use crate::data::file::text::file_and_sheet;
 use crate::data::table::header::first_name;
-use crate::data::{DataError, Format, Table};
+use crate::data::{DataError, Format, Row, Table};
 
 /// What a file of one column calls it.
 const LONE: &str = "value";
@@ -25,6 +26,8 @@ pub struct SampleColumn {
     pub end: Option<String>,
     pub format: Format,
     pub skips_blanks: bool,
+    /// A column and the value that a row must have in it.
+    pub conditions: Vec<(String, String)>,
 }
 
 #[doc(hidden)]
@@ -50,18 +53,63 @@ impl SampleColumn {
         self.column.as_deref().unwrap_or(LONE)
     }
 
-    /// Also gives the number of rows that were skipped.
-    pub fn table(&self) -> Result<(Table, usize), DataError> {
-        let names = [self.name()].into_iter().chain(self.end.as_deref()).collect::<Vec<_>>();
-        let mut table = match self.column {
-            Some(_) => Table::read_with(&self.file, &names, &self.format)?,
-            None => Table::read_lone(&self.file, LONE, &self.format)?,
+    /// Reads `COLUMN=VALUE`.
+    pub fn condition(text: &str) -> Result<(String, String), String> {
+        let parts = text.split_once('=').filter(|(column, _)| !column.trim().is_empty());
+        let (column, value) = parts.ok_or("write the condition like event=arrival")?;
+        Ok((column.trim().to_owned(), value.trim().to_owned()))
+    }
+
+    /// The rows that meet the conditions. The table also has the column `other`.
+    pub fn table(&self, other: Option<&str>) -> Result<Table, DataError> {
+        let Some(column) = &self.column else {
+            return Table::read_lone(&self.file, LONE, &self.format);
         };
-        let mut blanks = 0;
-        for name in names.into_iter().filter(|_| self.skips_blanks) {
-            blanks += table.drop_blanks(first_name(name))?;
-        }
-        Ok((table, blanks))
+        let tested = self.conditions.iter().map(|(column, _)| &**column);
+        let names = [&**column].into_iter().chain(self.end.as_deref()).chain(tested).chain(other);
+        let table = Table::read_with(&self.file, &Vec::from_iter(names), &self.format)?;
+        let filter = |table: Table, (column, value): &(String, String)| {
+            table.filter(first_name(column), value)
+        };
+        self.conditions.iter().try_fold(table, filter)
+    }
+
+    /// Removes the rows that lack a value or an end, and says how many there were.
+    pub fn drop_blanks(&self, table: &mut Table) -> Result<usize, DataError> {
+        let names = [self.name()].into_iter().chain(self.end.as_deref());
+        names.map(|name| table.drop_blanks(first_name(name))).sum()
+    }
+
+    /// The position of each row that has a start and no end, and how long it had lasted when the log stopped,
+    /// in `unit`s. `stop` is a time that is written as the starts are, or `last` for the log's latest.
+    pub fn unfinished(
+        &self,
+        table: &Table,
+        stop: &str,
+        unit: Duration,
+    ) -> Result<Vec<(usize, f64)>, Error> {
+        let (name, mut started, mut ended) =
+            (first_name(self.name()), table.clone(), table.clone());
+        started.drop_blanks(name)?;
+        self.drop_blanks(&mut ended)?;
+        let (starts, lengths) = (started.timed(name, unit, true)?, self.amounts(&ended)?);
+        let length = |row: &Row| {
+            let place = ended.cells.row_numbers.binary_search(&row.position()).ok()?;
+            Some(lengths[place].in_units(unit))
+        };
+        let latest = starts
+            .iter()
+            .map(|(start, row)| start + length(row).unwrap_or(0.0))
+            .fold(0.0, f64::max);
+        let time = if stop == "last" { Some(latest) } else { started.time_in(name, stop, unit) };
+        let time = time.filter(|it| *it >= latest * (1.0 - 1e-12)).ok_or_else(|| {
+            Error::input(format!(
+                "the log cannot have stopped at {stop:?}. Give `last`, or a time that is written like the \
+                 log's own and is not before any of them"
+            ))
+        })?;
+        let open = starts.iter().filter(|(_, row)| length(row).is_none());
+        Ok(open.map(|(start, row)| (row.position(), (time - start).max(0.0))).collect())
     }
 
     /// Whether the column has times of arrival, as against lengths, to judge by its first cells.
@@ -71,13 +119,13 @@ impl SampleColumn {
         let heading = table.columns[0].heading.to_lowercase();
         let rising = moments.windows(2).filter(|pair| pair[0].clock <= pair[1].clock).count();
         let is_timed = (heading.contains("arriv") && !heading.contains("inter"))
-            || 5 * rising >= 4 * moments.len();
+            || (5 * rising >= 4 * moments.len() && !table.has_durations(0));
         let is_stamp = matches!(
             table.notation_of_times(0, SECOND),
             Ok(Notation::Since(..) | Notation::Digits)
         );
         let is_clock = |first: &Moment| {
-            first.date.is_some() || first.has_half || (is_timed && !heading.contains("m:s"))
+            first.has_real_date() || first.has_half || (is_timed && !heading.contains("m:s"))
         };
         self.end.is_none() && (is_stamp || moments.first().is_some_and(is_clock))
     }
@@ -94,7 +142,7 @@ impl SampleColumn {
                 .collect());
         }
         let is_plain = !has_unit && matches!(table.notation(0), Ok(Notation::Plain));
-        let amount = |row: crate::data::Row| match table.numerals.value(row.cell(0)) {
+        let amount = |row: Row| match row.value(0) {
             Ok(Some(number)) if is_plain => Ok(Amount::Plain(number)),
             _ => row.span(name, SECOND).map(Amount::Seconds),
         };
@@ -113,7 +161,11 @@ impl SampleColumn {
         {
             return Ok(Arc::clone(amounts));
         }
-        let amounts = Arc::<[Amount]>::from(self.amounts(&self.table()?.0)?);
+        let mut table = self.table(None)?;
+        if self.skips_blanks {
+            self.drop_blanks(&mut table)?;
+        }
+        let amounts = Arc::<[Amount]>::from(self.amounts(&table)?);
         known.insert(0, (self.clone(), version, Arc::clone(&amounts)));
         known.truncate(16);
         Ok(amounts)

@@ -14,7 +14,7 @@ pub(crate) fn is_of_births(heading: &str) -> bool {
 }
 
 pub(crate) fn has_date(cell: &str) -> bool {
-    Moment::parse(cell).is_some_and(|moment| moment.date.is_some())
+    Moment::parse(cell).is_some_and(|moment| moment.has_real_date())
 }
 
 /// From its heading and its first cells.

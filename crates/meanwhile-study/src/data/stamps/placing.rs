@@ -7,13 +7,15 @@ use jiff::civil::{Date, date};
 
 use meanwhile::day::{ClockTime, line_up};
 
-use super::day_columns::{is_half, is_of_births};
+use super::day_columns::{DATE_HEADINGS, is_half, is_of_births};
 use super::days::Days;
 use super::order::{ClockCell, midnight_doubt, twelve_hour_doubt};
 use crate::data::cell::length::unit_length;
-use crate::data::cell::moment::{Calendar, DAY, Moment};
+use crate::data::cell::moment::{Calendar, DAY, Moment, is_dummy};
 use crate::data::cell::notation::Notation;
 use crate::data::error::{Fault, quoted};
+use crate::data::file::kind::Kind;
+use crate::data::table::header::Wanted;
 use crate::data::table::row::{in_units, not_negative};
 use crate::data::{DataError, Row, Table};
 
@@ -99,7 +101,7 @@ impl Table {
     ///
     /// | The column holds | Time zero is |
     /// |---|---|
-    /// | numbers | 0 |
+    /// | numbers, or a workbook's durations | 0 |
     /// | clock times | midnight |
     /// | dates and times, or clock times beside a column of dates | the midnight that starts the earliest day, in any of the columns that were asked for |
     ///
@@ -146,6 +148,9 @@ impl Table {
         }
         self.carry_past_midnight(column, &mut stamps, unit);
         self.check_order(column, &stamps)?;
+        if self.has_durations(column) && stamps.days.is_none() {
+            stamps.each.iter_mut().for_each(|it| *it = Stamp::Number(in_units(it.instant(), unit)));
+        }
         self.check_numbers_against_days(column, &stamps, unit)?;
         let (index, first) = earliest(&stamps.each);
         let zero = self.earlier_start(column, first, unit).and_then(|it| it.time_zero().ok());
@@ -231,6 +236,31 @@ impl Table {
         })
     }
 
+    /// A time that is written like those in `column`, on the clock of [`Self::by_time`].
+    pub(crate) fn time_in(&self, column: &str, text: &str, unit: Duration) -> Option<f64> {
+        let (index, first) = earliest(&self.stamps(self.column(column).ok()?, unit).ok()?.each);
+        let column_index = self.column(column).ok()?;
+        if matches!(first, Stamp::Number(_)) {
+            let own = self.columns[column_index].unit.as_deref().and_then(unit_length);
+            return Some(
+                text.parse::<f64>().ok().filter(|it| it.is_finite())?
+                    * own.map_or(1.0, |it| in_units(it, unit)),
+            );
+        }
+        let Moment { date, clock, offset, .. } = Moment::parse(text)?;
+        let calendar = Calendar::learn(self.cells.column(column_index), self.format.order);
+        let stamp = match (date, first) {
+            (Some(date), Stamp::Dated { offset: usual, .. }) => {
+                Stamp::Dated { date: calendar.date(&date).ok()?, clock, offset: offset.or(usual) }
+            }
+            (None, Stamp::Clock(_)) => Stamp::Clock(clock),
+            _ => return None,
+        };
+        let rows = self.timed(column, unit, true).ok()?;
+        let (start, _) = rows.iter().find(|(_, row)| row.index == index)?;
+        Some(start + in_units(stamp.instant() - first.instant(), unit))
+    }
+
     /// The earliest date in the table's other columns, if that is before `first`.
     fn earlier_start(&self, column: usize, first: Stamp, unit: Duration) -> Option<Stamp> {
         let others =
@@ -304,7 +334,7 @@ impl Table {
                     (_, Some(clock)) => return Ok((Stamp::Clock(clock), false)),
                     _ => {}
                 }
-                if let Some(moment) = self.numerals.value(cell)?.and_then(|number| notation.moment(cell, number)) {
+                if let Some(moment) = row.value(column)?.and_then(|number| notation.moment(cell, number)) {
                     let clock = moment.time().duration_since(jiff::civil::Time::midnight());
                     return Ok((Stamp::Dated { date: moment.date(), clock, offset: None }, true));
                 } else if let Some(number) = row.amount_of_time(column, unit)? {
@@ -338,6 +368,7 @@ impl Table {
             let complaint = format!("is {other}, but row {top} has {kind}; write them all alike");
             return Err(Row { table: self, index }.blame(column, Fault::wrong(complaint)));
         }
+        self.drop_dummy_dates(column, &mut each)?;
         let is_clock = matches!(each[0], Stamp::Clock(_));
         let halves =
             (0..self.columns.len()).filter(|it| is_clock && self.cells.column(*it).all(is_half));
@@ -371,6 +402,42 @@ impl Table {
             }
         }
         Ok(Stamps { each, has_half, is_clock, days: days.map(|days| days.column()) })
+    }
+
+    /// Makes clock times of those whose date is a dummy. Any one date in every row may be a dummy too, if
+    /// another column gives other days.
+    fn drop_dummy_dates(&self, column: usize, stamps: &mut [Stamp]) -> Result<(), DataError> {
+        let first @ Stamp::Dated { date: day, .. } = earliest(stamps).1 else { return Ok(()) };
+        let since = |stamp: &Stamp| stamp.instant() - first.day_and_clock().0;
+        if is_dummy(day) && stamps.iter().all(|it| since(it) < DAY * 366) {
+            stamps.iter_mut().for_each(|it| *it = Stamp::Clock(since(it)));
+        } else if stamps.iter().all(|it| since(it) < DAY)
+            && stamps.iter().any(|it| !since(it).is_zero())
+            && let Ok(Some(Days::Dates(other, dates))) = self.days_for(column)
+            && let heading = &self.columns[other].heading
+            && dates.iter().all(|it| it.duration_since(day).abs() > DAY)
+            && (Wanted::All(&[]).fits(DATE_HEADINGS, heading) || day == date(1970, 1, 1))
+        {
+            let complaint = format!(
+                "has the same date as every other row, but {} gives other days; remove the dates that are wrong",
+                quoted(heading)
+            );
+            return Err(Row { table: self, index: 0 }.blame(column, Fault::ambiguous(complaint)));
+        }
+        Ok(())
+    }
+
+    /// Whether a workbook has the whole column as durations.
+    pub(crate) fn has_durations(&self, column: usize) -> bool {
+        self.rows().all(|row| row.kind(column) == Kind::Duration)
+    }
+
+    /// Whether its times count from a run's start, as numbers and durations do, and not by the clock.
+    pub(crate) fn is_elapsed(&self, column: &str, unit: Duration) -> Result<bool, DataError> {
+        let column = self.column(column)?;
+        let stamps = self.stamps(column, unit)?;
+        Ok(matches!(stamps.each[0], Stamp::Number(_))
+            || (self.has_durations(column) && stamps.days.is_none()))
     }
 
     /// Whether the column as a whole is in doubt, though each cell is sound.

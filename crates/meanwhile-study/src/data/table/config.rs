@@ -5,6 +5,7 @@ use std::path::Path;
 use toml::de::{DeTable, DeValue};
 
 use super::header::{Column, Header, Wanted};
+use crate::data::file::kind::Kind;
 use crate::data::file::records::Records;
 use crate::data::file::source::read_text;
 use crate::data::file::text;
@@ -19,6 +20,8 @@ pub struct Setting {
     pub values: Vec<String>,
     /// The same as a number, or why a sheet leaves that in doubt.
     pub number: Option<Result<String, DataError>>,
+    /// Whether a workbook has the value as a duration, which its text cannot tell from a time of day.
+    pub is_duration: bool,
     /// What a sheet's column of units says, if it has one.
     pub unit: String,
     /// Its line or row.
@@ -74,6 +77,7 @@ fn from_toml(path: &Path, text: &str) -> Result<Vec<Setting>, DataError> {
             name: name.get_ref().to_string(),
             values,
             number: None,
+            is_duration: false,
             unit: String::new(),
             row,
         });
@@ -85,42 +89,56 @@ fn from_sheet(path: &Path, text: &text::Text, known: &[&str]) -> Result<Vec<Sett
     let wanted = Wanted::All(known);
     let mut header = Header::find(path, &text.content, wanted)?;
     let mut records = Records::new(&text.content, header.separator);
-    (header.row, header.cells) = (0, vec!["parameter".to_owned(), "value".to_owned()]);
+    let (mut name_at, mut value_at, mut units) = (None, None, None);
+    let mut headings = Vec::new();
+    header.row = 0;
     while let Some(row) = records.advance() {
-        if ["value", "values", "setting"].iter().any(|word| same_name(word, records.cell(1))) {
-            (header.row, header.cells) = (row, records.cells().map(str::to_owned).collect());
-        }
-        if header.row > 0 || known.iter().any(|name| same_name(name, records.cell(0))) {
+        let find = |words: &[&str], from: usize| {
+            let mut cells = records.filled().filter(|(at, _)| *at >= from);
+            cells.find(|(_, cell)| words.iter().any(|word| same_name(word, cell))).map(|it| it.0)
+        };
+        if let Some(at) = find(&["value", "values", "setting"], 1).filter(|_| header.row == 0) {
+            // "Setting" may head the names.
+            let at = find(&["value", "values"], at).unwrap_or(at);
+            (header.row, headings) = (row, records.cells().map(str::to_owned).collect());
+            (value_at, units) = (Some(at), find(&["unit", "units"], 0));
+        } else if let Some(at) = find(known, 0).filter(|at| value_at.is_none_or(|it| *at < it)) {
+            name_at = Some(at);
             break;
         }
     }
-    let column = |at: usize| Column::new(at.to_string(), &header.cells[at], at);
-    let units = header.cells.iter().position(|it| same_name(it, "unit") || same_name(it, "units"));
-    let table = Table::with_columns(
-        path,
-        text,
-        (&header, [0, 1].into_iter().chain(units).map(column).collect(), 2),
-        wanted,
-        &Format::new(),
-    )?;
+    let name_at = name_at.or(value_at.map(|at| at - 1)).unwrap_or(0);
+    let value_at = value_at.unwrap_or(name_at + 1);
+    if headings.is_empty() {
+        headings = vec![String::new(); name_at];
+        headings.extend(["parameter", "value"].map(str::to_owned));
+    }
+    header.cells = headings;
+    let places = [("name", Some(name_at)), ("value", Some(value_at)), ("unit", units)];
+    let column =
+        |(name, at): (&str, Option<usize>)| Some(Column::new(name, &header.cells[at?], at?));
+    let columns = places.into_iter().filter_map(column).collect();
+    let table = Table::with_columns(path, text, (&header, columns, 2), wanted, &Format::new())?;
     if text.is_sheet
         && !table.cells.column(0).any(|cell| known.iter().any(|name| same_name(name, cell)))
     {
         return Err(DataError::new(
             DataErrorKind::Header,
             path,
-            "names no parameter in its first column; put one in each row",
+            "names no parameter; put a name and its value in each row",
         ));
     }
+    table.check_values()?;
     let mut settings = Vec::new();
     for row in table.rows() {
         let (name, value) =
-            (row.text("0")?.to_owned(), row.text("1").map_err(DataError::without_format)?);
-        let number = row.normalised("1").map(String::from).map_err(DataError::without_format);
+            (row.text("name")?.to_owned(), row.text("value").map_err(DataError::without_format)?);
+        let number = row.normalised("value").map(String::from).map_err(DataError::without_format);
         let values = (!value.is_empty()).then(|| value.to_owned()).into_iter().collect();
         let number = Some(number).filter(|_| !value.is_empty());
-        let unit = units.map_or(Ok(""), |it| row.text(&it.to_string()))?.to_owned();
-        settings.push(Setting { name, values, number, unit, row: row.position() });
+        let unit = units.map_or(Ok(""), |_| row.text("unit"))?.to_owned();
+        let is_duration = row.kind(1) == Kind::Duration;
+        settings.push(Setting { name, values, number, is_duration, unit, row: row.position() });
     }
     Ok(settings)
 }

@@ -25,6 +25,12 @@ impl Table {
         self.cells.column(column).filter(|cell| !is_missing(cell))
     }
 
+    /// Each filled cell, with its value if it is a number.
+    fn values(&self, column: usize) -> impl Iterator<Item = (&str, Option<f64>)> {
+        let filled = self.rows().filter(move |row| !is_missing(row.cell(column)));
+        filled.map(move |row| (row.cell(column), row.value(column).ok().flatten()))
+    }
+
     fn sixtieths(&self, column: usize, size: u32) -> Notation {
         Notation::Sixtieths(size, Some(self.filled(column).any(|cell| cell.contains(['.', ',']))))
     }
@@ -76,9 +82,7 @@ impl Table {
     ) -> Result<Notation, Fault> {
         let heading = self.columns[column].unit.as_deref();
         let all = |test: &dyn Fn(&str, f64) -> bool| {
-            self.filled(column).all(|cell| {
-                self.numerals.value(cell).is_ok_and(|it| it.is_some_and(|it| test(cell, it)))
-            })
+            self.values(column).all(|(cell, value)| value.is_some_and(|it| test(cell, it)))
         };
         let own = heading.and_then(unit_length).map(|it| it.as_secs_f64());
         let unix = [1.0, 1e-3, 1e-6, 1e-9]
@@ -127,12 +131,8 @@ impl Table {
 
     /// Whether its long numbers are whole seconds if they are days, and not if they are hours.
     fn looks_like_days(&self, column: usize) -> bool {
-        let long = self
-            .filled(column)
-            .take(1_000)
-            .filter(|cell| cell.len() >= 9)
-            .filter_map(|cell| self.numerals.value(cell).ok()?);
-        let long = long.collect::<Vec<_>>();
+        let long = self.values(column).take(1_000).filter(|(cell, _)| cell.len() >= 9);
+        let long = long.filter_map(|(_, value)| value).collect::<Vec<_>>();
         let are_whole =
             |size: f64| long.iter().all(|it| *it < 1_000.0 && (it * size + 0.005).fract() < 0.01);
         long.len() > 1 && are_whole(86_400.0) && !are_whole(3_600.0)

@@ -5,8 +5,9 @@ use std::path::Path;
 use super::header::{Column, Header, Wanted};
 use crate::data::cell::number::is_number;
 use crate::data::error::quoted;
+use crate::data::file::kind::Kind;
 use crate::data::file::records::Records;
-use crate::data::file::text::{MAX_ROWS, same_name};
+use crate::data::file::text::{MAX_ROWS, Text, same_name};
 use crate::data::{DataError, DataErrorKind};
 
 const TOTAL_LABELS: [&str; 6] = ["total", "totals", "subtotal", "grand total", "sum", "summe"];
@@ -16,10 +17,11 @@ pub(crate) fn is_total_label(cell: &str) -> bool {
 }
 
 /// The kept cells, row after row in one string, which keeps a long log small.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Cells {
     text: String,
     bounds: Vec<usize>,
+    kinds: Vec<Kind>,
     width: usize,
     pub row_numbers: Vec<usize>,
     /// For each row, a bit for each of the file's first columns in which it differs from the row above.
@@ -27,23 +29,36 @@ pub(crate) struct Cells {
 }
 
 impl Cells {
+    fn new(width: usize) -> Self {
+        Self { bounds: vec![0], width, ..Self::default() }
+    }
+
+    fn push(&mut self, cell: &str, kind: Kind) {
+        self.text += cell;
+        self.bounds.push(self.text.len());
+        self.kinds.push(kind);
+    }
+
+    pub fn kind(&self, row: usize, column: usize) -> Kind {
+        self.kinds[row * self.width + column]
+    }
+
     pub fn get(&self, row: usize, column: usize) -> &str {
         let cell = row * self.width + column;
         &self.text[self.bounds[cell]..self.bounds[cell + 1]]
     }
 
-    pub fn retain(&mut self, is_kept: &dyn Fn(usize) -> bool) {
-        let (text, row_numbers, changes) = Default::default();
-        let mut kept = Self { text, bounds: vec![0], width: self.width, row_numbers, changes };
-        for row in (0..self.row_numbers.len()).filter(|row| is_kept(*row)) {
-            kept.row_numbers.push(self.row_numbers[row]);
-            kept.changes.push(self.changes[row]);
-            for column in 0..self.width {
-                kept.text += self.get(row, column);
-                kept.bounds.push(kept.text.len());
+    pub fn only(&self, is_kept: &dyn Fn(usize) -> bool) -> Self {
+        let (mut kept, mut changes) = (Self::new(self.width), 0);
+        for row in 0..self.row_numbers.len() {
+            changes |= self.changes[row];
+            if is_kept(row) {
+                kept.row_numbers.push(self.row_numbers[row]);
+                kept.changes.push(std::mem::take(&mut changes));
+                (0..self.width).for_each(|it| kept.push(self.get(row, it), self.kind(row, it)));
             }
         }
-        *self = kept;
+        kept
     }
 
     pub fn column(&self, column: usize) -> impl Iterator<Item = &str> {
@@ -60,17 +75,10 @@ pub(crate) struct Layout<'a> {
 }
 
 impl Layout<'_> {
-    pub fn read(&self, text: &str) -> Result<Cells, DataError> {
-        let width = self.columns.len();
-        let mut cells = Cells {
-            text: String::new(),
-            bounds: vec![0],
-            width,
-            row_numbers: vec![],
-            changes: vec![],
-        };
+    pub fn read(&self, text: &Text) -> Result<Cells, DataError> {
+        let mut cells = Cells::new(self.columns.len());
         let mut above = vec![String::new(); self.header.cells.len().min(32)];
-        let mut records = Records::new(text, self.header.separator);
+        let mut records = Records::new(&text.content, self.header.separator);
         while let Some(row) = records.advance() {
             self.check(&records, row).map_err(|error| error.in_row(row))?;
             if row <= self.header.row {
@@ -90,8 +98,10 @@ impl Layout<'_> {
             }
             cells.changes.push(changes);
             for column in self.columns {
-                cells.text += records.cell(column.position);
-                cells.bounds.push(cells.text.len());
+                let is_own = |at: &usize| text.kind(row, *at) != Some(Kind::Merged);
+                let position = (0..=column.position).rfind(is_own).unwrap_or(0);
+                let cell = records.cell(position);
+                cells.push(cell, text.kind(row, position).unwrap_or_else(|| Kind::of_text(cell)));
             }
         }
         if cells.row_numbers.is_empty() {

@@ -3,6 +3,7 @@
 #[cfg(feature = "config")]
 pub(super) mod config;
 pub(super) mod conventions;
+pub(super) mod groups;
 pub(super) mod header;
 pub(super) mod layout;
 pub(super) mod parameters;

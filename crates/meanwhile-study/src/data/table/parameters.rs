@@ -34,8 +34,14 @@ impl Table {
             header.allow_for_index(&text.content, known, "scenario");
             let columns = header.columns(path, text, wanted)?;
             let count = columns.len();
-            Self::with_columns(path, text, (&header, columns, count), wanted, format)
+            let table = Self::with_columns(path, text, (&header, columns, count), wanted, format)?;
+            table.check_values().map(|()| table)
         })
+    }
+
+    /// A blank parameter keeps its default, so an error cell must not pass for a blank.
+    pub(super) fn check_values(&self) -> Result<(), DataError> {
+        self.rows().try_for_each(|row| (0..self.asked_for).try_for_each(|it| row.check_value(it)))
     }
 
     /// The parameters that the file has, in its order, spelt as they were in `known`.
@@ -53,7 +59,7 @@ impl<'a> Row<'a> {
     /// The cell's text, with a number rewritten as Rust parses it: `1.234,5` becomes `1234.5`.
     pub(crate) fn normalised(&self, column: &str) -> Result<Cow<'a, str>, DataError> {
         let index = self.table.column(column)?;
-        match self.table.numerals.normalise(self.cell(index)) {
+        match self.numerals(index).normalise(self.cell(index)) {
             Ok(Some(number)) => Ok(number),
             Ok(None) => self.text(column).map(Cow::Borrowed),
             Err(fault) => Err(self.blame(index, fault)),

@@ -7,8 +7,11 @@ use jiff::SignedDuration;
 
 use super::layout::is_total_label;
 use crate::data::cell::length::{length, unit_length};
+use crate::data::cell::number::Numerals;
 use crate::data::error::{Fault, quoted, quoted_list};
-use crate::data::file::text::{NAME_THE_ENCODING, NO_STORED_VALUE, is_missing, same_name};
+use crate::data::file::kind::Kind;
+use crate::data::file::text::{NAME_THE_ENCODING, is_missing, same_name};
+use crate::data::format::DecimalMark;
 use crate::data::{DataError, Table};
 
 /// One row of a [`Table`]. Its cells are trimmed, and are asked for by column.
@@ -57,10 +60,14 @@ impl<'a> Row<'a> {
     ///
     /// # Errors
     ///
-    /// If the text has letters outside ASCII and the file is in a code page that was not named.
+    /// If the text has letters outside ASCII and the file is in a code page that was not named. Also if
+    /// the cell is a formula with no stored value, or a spreadsheet's error other than `#N/A`.
     pub fn text(&self, column: &str) -> Result<&'a str, DataError> {
         let column = self.table.column(column)?;
         let cell = self.cell(column);
+        if !is_missing(cell) {
+            self.check_value(column)?;
+        }
         if self.table.unknown_code_page && !cell.is_ascii() {
             let complaint = format!("depends on the file's code page; {NAME_THE_ENCODING}");
             return Err(self.blame(column, Fault::ambiguous(complaint)));
@@ -83,9 +90,9 @@ impl<'a> Row<'a> {
     ///
     /// If the cell is blank or not a number, or if its decimal mark is in doubt.
     pub fn number(&self, column: &str) -> Result<f64, DataError> {
-        self.read(self.table.column(column)?, |cell| {
-            let value = self.table.numerals.value(cell)?;
-            value.ok_or_else(|| Fault::wrong("is not a number; write one like 12.5"))
+        let column = self.table.column(column)?;
+        self.read(column, |_| {
+            self.value(column)?.ok_or_else(|| Fault::wrong("is not a number; write one like 12.5"))
         })
     }
 
@@ -110,7 +117,7 @@ impl<'a> Row<'a> {
             } else if let Some(amount) = self.amount_of_time(column, unit)? {
                 return not_negative(amount);
             }
-            let length = length(cell, self.table.numerals)?.ok_or_else(|| {
+            let length = length(cell, self.numerals(column))?.ok_or_else(|| {
                 Fault::wrong("is not a length of time; write it like 12.5, 0:12:30 or 12m 30s")
             })?;
             not_negative(in_units(length, unit))
@@ -164,12 +171,35 @@ impl<'a> Row<'a> {
         self.table.cells.get(self.index, column)
     }
 
+    pub(crate) fn kind(&self, column: usize) -> Kind {
+        self.table.cells.kind(self.index, column)
+    }
+
+    /// How the cell writes a number.
+    pub(crate) fn numerals(&self, column: usize) -> Numerals {
+        match self.kind(column) {
+            Kind::Number => Numerals::unproven(Some(DecimalMark::Point)),
+            _ => self.table.numerals,
+        }
+    }
+
+    /// The cell's value, or `None` if it is not a number.
+    pub(crate) fn value(&self, column: usize) -> Result<Option<f64>, Fault> {
+        self.numerals(column).value(self.cell(column))
+    }
+
+    /// Refuses an error cell, and a formula with no stored value.
+    pub(crate) fn check_value(&self, column: usize) -> Result<(), DataError> {
+        self.kind(column).complaint().map_or(Ok(()), |it| Err(self.blame(column, Fault::wrong(it))))
+    }
+
     /// Parses a cell that must not be blank.
     pub(crate) fn read<T>(
         &self,
         column: usize,
         parse: impl FnOnce(&'a str) -> Result<T, Fault>,
     ) -> Result<T, DataError> {
+        self.check_value(column)?;
         let cell = self.cell(column);
         let fault = match cell {
             "" => Fault::wrong("needs a value; fill it in, or delete the row"),
@@ -178,9 +208,6 @@ impl<'a> Row<'a> {
                 Err(_) if is_total_label(cell) => {
                     Fault::wrong("marks a total of other rows; delete the row")
                 }
-                Err(_) if cell == NO_STORED_VALUE => Fault::wrong(
-                    "was never worked out; open the workbook in a spreadsheet, and save it",
-                ),
                 Err(_) if cell.contains(|c| ('０'..='９').contains(&c)) => {
                     Fault::wrong("has full-width digits; type it again with 0 to 9")
                 }
@@ -197,7 +224,7 @@ impl<'a> Row<'a> {
         unit: Duration,
     ) -> Result<Option<f64>, Fault> {
         assert!(!unit.is_zero(), "the time unit is zero; pass the model's, such as one minute");
-        let Some(number) = self.table.numerals.value(self.cell(column))? else { return Ok(None) };
+        let Some(number) = self.value(column)? else { return Ok(None) };
         let Some(name) = &self.table.columns[column].unit else { return Ok(Some(number)) };
         let own = unit_length(name).ok_or_else(|| {
             Fault::wrong(format!(

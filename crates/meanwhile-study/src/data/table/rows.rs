@@ -30,7 +30,8 @@ pub struct Table {
     pub(crate) columns: Vec<Column>,
     pub(crate) asked_for: usize,
     pub(crate) cells: Cells,
-    pub(crate) numerals: Numerals,
+    /// How the numbers in its cells of text are written.
+    pub(super) numerals: Numerals,
     pub(crate) format: Format,
     pub(crate) unknown_code_page: bool,
 }
@@ -146,15 +147,32 @@ impl Table {
         let column = self.column(column)?;
         let is_blank = self.cells.column(column).map(text::is_missing).collect::<Vec<_>>();
         if !is_blank.contains(&false) {
-            let error = DataError::new(
-                DataErrorKind::Empty,
-                &self.path,
-                "is blank in every row; fill it in",
-            );
-            return Err(error.in_column(&self.columns[column].heading));
+            let message = "is blank in every row; fill it in";
+            return Err(self.refuse_column(DataErrorKind::Empty, column, message));
         }
-        self.cells.retain(&|row| !is_blank[row]);
+        *self = self.only(&|row| !is_blank[row]);
         Ok(is_blank.len() - self.cells.row_numbers.len())
+    }
+
+    pub(crate) fn refuse_column(
+        &self,
+        kind: DataErrorKind,
+        column: usize,
+        message: impl Into<String>,
+    ) -> DataError {
+        DataError::new(kind, &self.path, message).in_column(&self.columns[column].heading)
+    }
+
+    /// The rows for which `is_kept` holds, of which there must be one.
+    pub(crate) fn only(&self, is_kept: &dyn Fn(usize) -> bool) -> Self {
+        let unread = |it: &Column| Column::new(&it.name, &it.heading, it.position);
+        Self {
+            path: self.path.clone(),
+            columns: self.columns.iter().map(unread).collect(),
+            cells: self.cells.only(is_kept),
+            format: self.format.clone(),
+            ..*self
+        }
     }
 
     pub(crate) fn column(&self, name: &str) -> Result<usize, DataError> {
@@ -207,16 +225,15 @@ impl Table {
         wanted: Wanted,
         format: &Format,
     ) -> Result<Self, DataError> {
-        let cells = Layout { path, header, columns: &columns, wanted }.read(&text.content)?;
-        let values = (0..asked_for).flat_map(|column| cells.column(column));
-        let numerals = Numerals::learn(
-            values.filter(|_| !text.is_sheet),
-            format.mark,
-            header.separator == b',',
-        );
+        let cells = Layout { path, header, columns: &columns, wanted }.read(text)?;
+        let values = || (0..asked_for).flat_map(|column| cells.column(column));
+        let numerals = match text.is_sheet {
+            true => Numerals::unproven(format.mark),
+            false => Numerals::learn(values(), format.mark, header.separator == b','),
+        };
         Ok(Self {
             path: path.to_owned(),
-            numerals: if text.is_sheet { Numerals::unproven(format.mark) } else { numerals },
+            numerals,
             columns,
             asked_for,
             cells,

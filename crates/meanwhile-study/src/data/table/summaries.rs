@@ -4,7 +4,7 @@ use crate::data::cell::length::length;
 use crate::data::cell::moment::Moment;
 use crate::data::cell::number::is_number;
 use crate::data::file::text::{is_among, is_missing, words_of};
-use crate::data::{DataError, DataErrorKind, Table};
+use crate::data::{DataError, DataErrorKind, Row, Table};
 
 /// A row with one of these in its first cell needs less to be taken for a summary.
 const LABELS: &str = "total totals subtotal sum overall all average avg mean median count minimum \
@@ -95,13 +95,14 @@ impl Table {
     /// A number or a length, and half a unit of its last digit.
     fn amount(&self, row: usize, column: usize) -> Option<(f64, f64)> {
         let cell = self.cells.get(row, column);
-        if let Ok(Some(number)) = self.numerals.normalise(cell) {
+        let numerals = Row { table: self, index: row }.numerals(column);
+        if let Ok(Some(number)) = numerals.normalise(cell) {
             let decimals = number.split_once('.').map_or(0, |(_, fraction)| fraction.len());
             return Some((number.parse().ok()?, 0.5 * 0.1_f64.powi(decimals as i32)));
         }
         let cell =
             if cell.matches(':').count() == 1 { format!("{cell}:00") } else { cell.to_owned() };
-        Some((length(&cell, self.numerals).ok()??.as_secs_f64(), 0.5))
+        Some((length(&cell, numerals).ok()??.as_secs_f64(), 0.5))
     }
 
     /// Which statistic of `others` the cell is. Many a row of data equals the greatest or the median, so

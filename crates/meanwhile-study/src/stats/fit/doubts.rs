@@ -1,6 +1,8 @@
 //! What in a sample makes any fit to it doubtful.
 
+use super::likelihood::moments;
 use super::number_text;
+use super::sample::Sample;
 use crate::base::counted;
 
 const FEW: usize = 30;
@@ -21,8 +23,15 @@ pub(super) fn rounding_step(sorted: &[f64], sd: f64, unit: f64) -> f64 {
     round.chain(clock).filter(divides).fold(0.0, f64::max)
 }
 
-/// `values` are in their own order.
-pub(super) fn doubts(values: &[f64], sorted: &[f64], (step, sd): (f64, f64)) -> Vec<String> {
+/// Whether the zeros could be short lengths that were rounded down, as the values of one step suggest.
+pub(super) fn are_zeros_rounded(sorted: &[f64], step: f64) -> bool {
+    let [zeros, both] = [0.5, 1.5].map(|it| sorted.partition_point(|x| *x < it * step));
+    both > zeros && zeros <= 3 * (both - zeros)
+}
+
+/// `values` are those that ended, in their own order, and `sd` is theirs.
+pub(super) fn doubts(values: &[f64], sample: &Sample, sd: f64) -> Vec<String> {
+    let (sorted, step) = (&sample.ended, sample.step);
     let (count, mut doubts) = (values.len(), Vec::new());
     if count < FEW {
         doubts.push(format!(
@@ -58,14 +67,13 @@ pub(super) fn doubts(values: &[f64], sorted: &[f64], (step, sd): (f64, f64)) -> 
         ));
     }
     if zeros > 0 {
-        let fate = if step > sd / 50.0 {
-            "take them for a quarter of the step to which values are rounded"
+        let fate = if are_zeros_rounded(sorted, step) {
+            "Gamma, Weibull and log-normal take a zero for a quarter of the step to which values are rounded"
         } else {
-            "cannot give a zero, and are left out"
+            "The families are fitted to the rest"
         };
         doubts.push(format!(
-            "{zeros} of the values {} zero. Gamma, Weibull and log-normal {fate}. If zeros mark steps that were \
-             skipped, model that with `chance`, and fit the rest",
+            "{zeros} of the values {} zero. {fate}. If zeros mark steps that were skipped, model that with `chance`",
             if zeros == 1 { "is" } else { "are" }
         ));
     }
@@ -83,6 +91,20 @@ pub(super) fn doubts(values: &[f64], sorted: &[f64], (step, sd): (f64, f64)) -> 
             number_text(next, 5)
         ));
     }
+    let doubt = if count >= FEW && negative == 0 { wait_doubt(sorted) } else { 1.0 };
+    if doubt > 1.5 {
+        doubts.push(format!(
+            "a few long values decide the spread. A queue's wait could be {doubt:.1} times as long or as short as \
+             these data make it. Gather more"
+        ));
+    }
+    if sample.unseen() > 0.05 {
+        doubts.push(format!(
+            "about {:.0}% of the lengths are beyond any that was seen to end, so the mean and the spread rest on \
+             the shape of a fitted tail. Use a longer log",
+            100.0 * sample.unseen()
+        ));
+    }
     let correlation = rank_correlation(values, sorted);
     if count >= 10 && correlation.abs() > (2.58 / (count as f64).sqrt()).max(0.05) {
         doubts.push(match values.is_sorted() || values.iter().rev().is_sorted() {
@@ -94,6 +116,15 @@ pub(super) fn doubts(values: &[f64], sorted: &[f64], (step, sd): (f64, f64)) -> 
         });
     }
     doubts
+}
+
+/// The factor to within which the values give a queue's wait at a fixed load, with 95% confidence. That wait
+/// goes by their mean square over their mean, whose error is found by the delta method.
+fn wait_doubt(values: &[f64]) -> f64 {
+    let (mean, sd) = moments(values);
+    let influence = |x: &f64| x * x / (mean * mean + sd * sd) - x / mean;
+    let spread = moments(&Vec::from_iter(values.iter().map(influence))).1;
+    (1.96 * spread / (values.len() as f64).sqrt()).exp()
 }
 
 /// Between each value and the next. Ranks keep a long tail from swamping it.

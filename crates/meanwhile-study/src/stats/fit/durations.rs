@@ -1,17 +1,15 @@
 //! Distributions fitted to a sample, and ranked.
 
-use super::doubts::{doubts, rounding_step};
-use super::goodness::{distance, p_value};
+use super::candidate::{Candidate, shifted};
+use super::doubts::{are_zeros_rounded, doubts, rounding_step};
 use super::likelihood::{ESTIMATORS, moments};
 use super::number_text;
+use super::sample::Sample;
 use crate::base::{Error, aligned, counted};
-use crate::data::{Distribution, Family};
 use serde_json::{Map, Value, json};
 use std::fmt;
 
 const JSON_VERSION: u32 = 1;
-/// A family is rejected if its p-value is no more than this.
-const LEVEL: f64 = 0.05;
 
 /// Seven families fitted to a sample by maximum likelihood: the library's form of `MODEL fit`. `Display`
 /// gives a table.
@@ -27,46 +25,22 @@ const LEVEL: f64 = 0.05;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fit {
+    /// If some had not ended, these are an estimate of how all would have.
     #[doc(hidden)]
     pub sorted: Vec<f64>,
     /// What the values are rounded to, or zero.
     #[doc(hidden)]
     pub step: f64,
+    unfinished: usize,
+    /// The mean and the standard deviation.
+    moments: (f64, f64),
     candidates: Vec<Candidate>,
+    shifted: Vec<Candidate>,
     #[doc(hidden)]
     pub warnings: Vec<String>,
     /// The distribution that draws the values themselves, if they are from a file.
     #[doc(hidden)]
     pub samples: Option<String>,
-}
-
-/// One family, as it best fits a sample.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Candidate {
-    /// Such as `gamma`.
-    pub name: &'static str,
-    /// Its estimates, under their names in a [`Distribution`].
-    pub parameters: Vec<(&'static str, f64)>,
-    /// The same, rounded, and cut off at zero if it could go below where the sample does not.
-    pub distribution: Distribution,
-    /// The logarithm of the sample's likelihood.
-    pub log_likelihood: f64,
-    /// Schwarz's information criterion. Lower is better, and a gap of under 2 means little.
-    pub bic: f64,
-    /// The greatest gap between the sample's cumulative shares and its own.
-    pub distance: f64,
-    /// How often its own samples lie that far from their fits.
-    pub p_value: f64,
-    #[doc(hidden)]
-    pub family: Family,
-}
-
-impl Candidate {
-    /// Whether the test at 5% finds that the sample is not from this family.
-    pub fn is_rejected(&self) -> bool {
-        self.p_value <= LEVEL
-    }
 }
 
 impl Fit {
@@ -75,14 +49,38 @@ impl Fit {
     /// # Errors
     /// If there are fewer than three, they are all the same, or one is not a finite number.
     pub fn new(values: &[f64]) -> Result<Self, Error> {
-        Self::in_unit(values, 1.0)
+        Self::in_unit(values, &[], 1.0)
+    }
+
+    /// A fit to right-censored data. `values` are the lengths that ended, and `unfinished` how long each of
+    /// the others had lasted when the log stopped. Triangular and uniform distributions are not tried.
+    ///
+    /// ```
+    /// let fit = meanwhile_study::Fit::censored(&[1.0, 2.0, 4.0], &[3.0, 5.0])?;
+    /// let exponential = fit.candidates().iter().find(|it| it.name == "exponential").unwrap();
+    /// assert_eq!(exponential.mean, 5.0); // 15 in all, for 3 ends
+    /// # Ok::<(), meanwhile_study::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new), or if an unfinished length is negative or not finite.
+    pub fn censored(values: &[f64], unfinished: &[f64]) -> Result<Self, Error> {
+        Self::in_unit(values, unfinished, 1.0)
     }
 
     /// `unit` is that of the values, in seconds.
     #[doc(hidden)]
-    pub fn in_unit(values: &[f64], unit: f64) -> Result<Self, Error> {
-        let mut sorted = values.iter().map(|value| value + 0.0).collect::<Vec<_>>();
-        sorted.sort_unstable_by(f64::total_cmp);
+    pub fn in_unit(values: &[f64], unfinished: &[f64], unit: f64) -> Result<Self, Error> {
+        let [sorted, unfinished] = [values, unfinished].map(|values| {
+            let mut sorted = values.iter().map(|value| value + 0.0).collect::<Vec<_>>();
+            sorted.sort_unstable_by(f64::total_cmp);
+            sorted
+        });
+        if let Some(length) = unfinished.iter().find(|it| !(0.0..=1e100).contains(*it)) {
+            return Err(Error::input(format!(
+                "an unfinished length is {length:e}. Correct or remove it"
+            )));
+        }
         if let Some(place) = values.iter().position(|it| it.is_nan() || it.abs() > 1e100) {
             return Err(Error::input(format!(
                 "value {} is {:e}. Correct or remove it",
@@ -103,53 +101,63 @@ impl Fit {
             )));
         }
         let step = rounding_step(&sorted, sd, unit);
-        let lifted = (sorted[0] == 0.0 && step > sd / 50.0)
-            .then(|| sorted.iter().map(|x| x.max(step / 4.0)).collect::<Vec<_>>());
-        let figures = 4 + (mean.abs() / sd).log10().ceil().max(0.0) as usize;
-        let mut candidates = Vec::new();
-        for estimator in ESTIMATORS {
-            let fitted = |values| Some((estimator(values)?, values));
-            let Some((family, used)) = fitted(&sorted[..]).or_else(|| fitted(lifted.as_deref()?))
-            else {
-                continue;
-            };
-            let Some(distribution) = written(family, figures, sorted[0] >= 0.0) else { continue };
-            let ((name, parameters), distance) = (family.parts(), distance(&sorted, family, step));
-            let log_likelihood: f64 = used.iter().map(|x| family.log_density(*x)).sum();
-            let bic = parameters.len() as f64 * (count as f64).ln() - 2.0 * log_likelihood;
-            let p_value = p_value((estimator, family), count, distance, step);
-            candidates.push(Candidate {
-                name,
-                parameters,
-                distribution,
-                log_likelihood,
-                bic,
-                distance,
-                p_value,
-                family,
-            });
+        let all = Sample { ended: sorted, unfinished, step, shift: 0.0 };
+        let (data, mut sample) = (all.moments(), all.clone());
+        // Zeros that are no rounded lengths are set aside for every family, so that BIC compares like with like.
+        let positive = &all.ended[all.ended.partition_point(|it| *it <= 0.0)..];
+        if all.ended[0] == 0.0
+            && !are_zeros_rounded(&all.ended, step)
+            && positive.first() < positive.last()
+        {
+            sample.ended = positive.to_vec();
         }
+        let fitted = ESTIMATORS.into_iter().filter_map(|it| Candidate::fit(it, &sample, data));
+        let mut candidates = Vec::from_iter(fitted.filter(|it| it.bic.is_finite()));
         candidates.sort_by(|a, b| a.bic.total_cmp(&b.bic));
-        let mut warnings = doubts(values, &sorted, (step, sd));
-        let best = candidates.iter().find(|it| !it.is_rejected()).filter(|_| sorted[0] >= 0.0);
-        if let Some(best) = best.filter(|it| it.family.cdf(0.0) > 0.005) {
-            warnings.push(format!(
+        let mut shifted = shifted(&sample, data, &candidates);
+        shifted.sort_by(|a, b| a.bic.total_cmp(&b.bic));
+        let mut fit = Self {
+            sorted: all.values(),
+            step,
+            unfinished: all.unfinished.len(),
+            moments: data,
+            candidates,
+            shifted,
+            warnings: doubts(values, &all, sd),
+            samples: None,
+        };
+        if let Some(best) = fit.best().filter(|it| fit.sorted[0] >= 0.0 && it.cdf(0.0) > 0.005) {
+            fit.warnings.push(format!(
                 "{:.1}% of the fitted {} is below zero. Cutting that off raises its mean",
-                100.0 * best.family.cdf(0.0),
+                100.0 * best.cdf(0.0),
                 best.name
             ));
         }
-        Ok(Self { sorted, step, candidates, warnings, samples: None })
+        Ok(fit)
     }
 
-    /// Each family that can give the values, from the lowest [`bic`](Candidate::bic).
+    /// Each of the seven families that can give the values, from the lowest [`bic`](Candidate::bic).
     pub fn candidates(&self) -> &[Candidate] {
         &self.candidates
     }
 
-    /// The first that is not rejected.
+    /// Likewise, the families that start at a floor above zero. There are none unless the values call for one.
+    pub fn shifted_candidates(&self) -> &[Candidate] {
+        &self.shifted
+    }
+
+    /// Both kinds of candidate.
+    #[doc(hidden)]
+    pub fn ranked(&self) -> Vec<&Candidate> {
+        let mut all = Vec::from_iter(self.candidates.iter().chain(&self.shifted));
+        all.sort_by(|a, b| a.bic.total_cmp(&b.bic));
+        all
+    }
+
+    /// The candidate to use. It has the lowest BIC of those, shifted or not, that the test does not reject
+    /// and that [keep the data's moments](Candidate::keeps_moments).
     pub fn best(&self) -> Option<&Candidate> {
-        self.candidates.iter().find(|it| !it.is_rejected())
+        self.ranked().into_iter().find(|it| it.is_advisable())
     }
 
     /// Reasons to doubt the fit, each as a sentence.
@@ -168,6 +176,9 @@ impl Fit {
                 "distance": it.distance,
                 "p_value": it.p_value,
                 "rejected": it.is_rejected(),
+                "mean": it.mean,
+                "std_dev": it.std_dev,
+                "keeps_moments": it.keeps_moments(),
             })
         };
         let (mean, sd) = self.mean_and_sd();
@@ -176,17 +187,19 @@ impl Fit {
             "version": JSON_VERSION,
             "kind": "durations",
             "count": self.sorted.len(),
+            "unfinished": self.unfinished,
             "mean": mean,
             "std_dev": sd,
             "best": self.best().map(|it| it.distribution.to_string()),
             "samples": self.samples,
-            "candidates": Value::from_iter(self.candidates.iter().map(candidate)),
+            "advice": self.verdict().1,
+            "candidates": Value::from_iter(self.ranked().into_iter().map(candidate)),
             "warnings": self.warnings,
         })
     }
 
     fn mean_and_sd(&self) -> (f64, f64) {
-        let (count, (mean, sd)) = (self.sorted.len() as f64, moments(&self.sorted));
+        let (count, (mean, sd)) = (self.sorted.len() as f64, self.moments);
         (mean, sd * (count / (count - 1.0)).sqrt())
     }
 
@@ -196,91 +209,98 @@ impl Fit {
         let figures = 4 + (mean.abs() / sd).log10().floor().max(0.0) as usize;
         let [mean, least, greatest] =
             [mean, self.sorted[0], self.sorted[count - 1]].map(|it| number_text(it, figures));
-        format!(
-            "{} from {least} to {greatest}, with a mean of {mean} and a standard deviation of {}",
-            counted(count, "value"),
-            number_text(sd, 4)
-        )
+        let values = match self.unfinished {
+            0 => format!("{} from {least} to {greatest}, with a", counted(count, "value")),
+            open => {
+                format!("{}, {open} of them unfinished, with an estimated", counted(count, "value"))
+            }
+        };
+        format!("{values} mean of {mean} and a standard deviation of {}", number_text(sd, 4))
     }
 
     /// A sentence, and what to paste.
     #[doc(hidden)]
     pub fn verdict(&self) -> (String, Option<String>) {
+        let ranked = self.ranked();
+        let likeliest = ranked.iter().find(|it| !it.is_rejected());
+        let passed_over = likeliest.filter(|it| !it.keeps_moments()).map(|it| {
+            let effect = match it.wait_ratio {
+                0.9..1.1 => String::new(),
+                f64::INFINITY => " A queue at 80% load would grow without end.".to_owned(),
+                ratio => format!(
+                    " A queue at 80% load would wait {} times as long.",
+                    number_text(ratio, 2)
+                ),
+            };
+            format!(
+                "The test does not reject {}, but its mean or spread is not the data's.{effect} ",
+                it.name
+            )
+        });
         let Some(best) = self.best() else {
-            let gap = self.candidates.iter().min_by(|a, b| a.distance.total_cmp(&b.distance));
+            let gap = ranked.iter().min_by(|a, b| a.distance.total_cmp(&b.distance));
             let nearest = gap.map(|it| {
                 format!(
-                    " The nearest, {}, is out by up to {:.1}% of the values.",
+                    "The nearest, {}, is out by up to {:.1}% of the values. ",
                     it.name,
                     100.0 * it.distance
                 )
             });
-            return (
-                format!(
-                    "None of these fits.{} Draw from the samples themselves",
-                    nearest.unwrap_or_default()
-                ),
-                self.samples.clone(),
-            );
+            let why =
+                format!("None of these fits. {}", passed_over.or(nearest).unwrap_or_default());
+            if self.unfinished == 0 {
+                return (why + "Draw from the samples themselves", self.samples.clone());
+            }
+            let [mean, sd] = <[f64; 2]>::from(self.mean_and_sd()).map(|it| number_text(it, 5));
+            let mend = "The samples lack the unfinished values, so use a gamma with the estimated mean and spread";
+            return (why + mend, Some(format!("gamma(mean={mean}, sd={sd})")));
         };
         let is_rival =
-            |it: &&Candidate| it.name != best.name && !it.is_rejected() && it.bic < best.bic + 2.0;
-        let rivals = self
-            .candidates
-            .iter()
-            .filter(is_rival)
-            .map(|it| it.name)
-            .collect::<Vec<_>>()
-            .join(" or ");
+            |it: &&Candidate| *it != best && it.is_advisable() && it.bic < best.bic + 2.0;
+        let rivals =
+            Vec::from_iter(ranked.iter().copied().filter(is_rival).map(|it| it.name)).join(" or ");
         let tie = if rivals.is_empty() {
             rivals
         } else {
             format!(", though the data cannot tell it from {rivals}")
         };
-        (
-            format!("The best fit that the test does not reject is {}{tie}", best.name),
-            Some(best.distribution.to_string()),
-        )
+        let lead = match passed_over {
+            Some(why) => why + "The best fit that keeps both",
+            None => "The best fit that the test does not reject".to_owned(),
+        };
+        (format!("{lead} is {}{tie}", best.name), Some(best.distribution.to_string()))
     }
 
-    /// With their headings.
+    /// With their headings, and the data's own moments last.
     #[doc(hidden)]
     pub fn rows(&self) -> Vec<Vec<String>> {
-        let row = |it: &Candidate| {
+        let (ranked, (mean, sd)) = (self.ranked(), self.mean_and_sd());
+        let figures = 4 + (mean.abs() / sd).log10().floor().max(0.0) as usize;
+        let row = |it: &&Candidate| {
             let p =
                 if it.p_value < 0.003 { "<0.01".to_owned() } else { format!("{:.3}", it.p_value) };
-            let mark = if it.is_rejected() { "rejected" } else { "" };
             vec![
                 it.distribution.to_string(),
-                format!("+{:.1}", it.bic - self.candidates[0].bic),
+                format!("+{:.1}", it.bic - ranked[0].bic),
                 format!("{:.1}%", 100.0 * it.distance),
                 p,
-                mark.to_owned(),
+                if it.is_rejected() { "rejected" } else { "" }.to_owned(),
+                number_text(it.mean, figures),
+                number_text(it.std_dev, 4),
+                if it.keeps_moments() { "" } else { "off" }.to_owned(),
             ]
         };
-        let headings = ["distribution", "BIC", "gap", "p", ""].map(str::to_owned).to_vec();
-        [headings].into_iter().chain(self.candidates.iter().map(row)).collect()
+        let headings = ["distribution", "BIC", "gap", "p", "", "mean", "sd", ""];
+        let data =
+            ["the data", "", "", "", "", &number_text(mean, figures), &number_text(sd, 4), ""];
+        let [headings, data] = [headings, data].map(|row| row.map(str::to_owned).to_vec());
+        [headings].into_iter().chain(ranked.iter().map(row)).chain([data]).collect()
     }
 
     #[doc(hidden)]
     pub const LEGEND: &str = "BIC is over the best: lower is better, and under 2 means little. The gap is the greatest between \
-        the cumulative\nshares of the data and of the fit, and p is how often the family's own samples lie as far from their fits.";
-}
-
-/// `None` if it is beyond what can be drawn.
-fn written(family: Family, figures: usize, is_length: bool) -> Option<Distribution> {
-    let (name, parameters) = family.parts();
-    let parameters = parameters
-        .iter()
-        .map(|(name, value)| format!("{name}={}", number_text(*value, figures)))
-        .collect::<Vec<_>>()
-        .join(", ");
-    let text = match is_length && family.cdf(0.0) > 1e-15 {
-        true if name == "normal" => format!("{name}({parameters}, min=0)"),
-        true => format!("truncated({name}({parameters}), min=0)"),
-        false => format!("{name}({parameters})"),
-    };
-    text.parse().ok()
+        the cumulative\nshares of the data and of the fit, and p is how often the family's own samples lie as far from their fits.\n\
+        A queue depends on the mean and the standard deviation (sd). \"off\" marks those that are too far from the data's.";
 }
 
 impl fmt::Display for Fit {
@@ -290,7 +310,7 @@ impl fmt::Display for Fit {
             f,
             "{}\n\n{}\n\n{}\n\n{sentence}",
             self.summary(),
-            aligned("<>>>+", &self.rows()),
+            aligned("<>>>+>>+", &self.rows()),
             Self::LEGEND
         )?;
         pasteable.map_or(Ok(()), |text| write!(f, ":\n\n    {text}"))?;

@@ -68,7 +68,7 @@ fn gamma(values: &[f64]) -> Option<Family> {
 }
 
 /// Its shape `k` has `1/k` equal to the mean of the logs weighted by `x^k`, less their plain mean.
-fn weibull(values: &[f64]) -> Option<Family> {
+pub(super) fn weibull(values: &[f64]) -> Option<Family> {
     let top = *values.last().filter(|_| values[0] > 0.0)?;
     let logs = values.iter().map(|x| log_ratio(*x, top)).collect::<Vec<_>>();
     let (centre, spread) = moments(&logs);

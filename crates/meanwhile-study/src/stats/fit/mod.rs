@@ -1,13 +1,20 @@
 //! From data to a model's inputs.
 
+mod candidate;
+mod censored;
+mod counts;
 mod doubts;
 mod durations;
 mod goodness;
 mod likelihood;
+mod log;
 mod rates;
+mod sample;
 mod triangle;
+mod watching;
 
-pub use durations::{Candidate, Fit};
+pub use candidate::Candidate;
+pub use durations::Fit;
 pub use rates::RateFit;
 
 /// To this many significant figures, with no more digits than it needs.
