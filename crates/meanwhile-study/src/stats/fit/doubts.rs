@@ -98,11 +98,11 @@ pub(super) fn doubts(values: &[f64], sample: &Sample, sd: f64) -> Vec<String> {
              these data make it. Gather more"
         ));
     }
-    if sample.unseen() > 0.05 {
+    if sample.weight_of_tail() > 0.25 {
         doubts.push(format!(
-            "about {:.0}% of the lengths are beyond any that was seen to end, so the mean and the spread rest on \
-             the shape of a fitted tail. Use a longer log",
-            100.0 * sample.unseen()
+            "about {}% of the lengths go on beyond any that was seen to end, so the spread rests on the \
+             shape of a fitted tail. Use a longer log",
+            number_text(100.0 * sample.unseen(), 2)
         ));
     }
     let correlation = rank_correlation(values, sorted);

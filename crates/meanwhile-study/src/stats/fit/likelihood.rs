@@ -39,7 +39,7 @@ fn uniform(values: &[f64]) -> Option<Family> {
     Some(Family::Uniform { min: values[0], max: *values.last()? })
 }
 
-fn log_normal(values: &[f64]) -> Option<Family> {
+pub(super) fn log_normal(values: &[f64]) -> Option<Family> {
     let base = (values[0] > 0.0).then(|| moments(values).0)?;
     let (mu, sigma) = moments(&values.iter().map(|x| log_ratio(*x, base)).collect::<Vec<_>>());
     let mean = base * (mu + sigma * sigma / 2.0).exp();
@@ -47,7 +47,7 @@ fn log_normal(values: &[f64]) -> Option<Family> {
 }
 
 /// Its shape `k` has `ln k - digamma(k)` equal to the log of the mean less the mean of the logs.
-fn gamma(values: &[f64]) -> Option<Family> {
+pub(super) fn gamma(values: &[f64]) -> Option<Family> {
     let mean = (values[0] > 0.0).then(|| moments(values).0)?;
     let gap = mean_of(values, |x| match (x - mean) / mean {
         excess if excess.abs() < 1e-4 => {

@@ -1,11 +1,11 @@
 //! Lengths of time, some of which may not have ended, and what they say with no family assumed.
 
 use super::censored::{likeliest, log_likelihood};
-use super::likelihood::{Estimator, moments, weibull};
+use super::likelihood::{Estimator, gamma, log_normal, moments, weibull};
 use crate::data::Family;
 
 /// How many values stand for the tail beyond the last that was seen.
-const TAIL_VALUES: u32 = 200;
+const TAIL_VALUES: u32 = 1_000;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Sample {
@@ -78,23 +78,36 @@ impl Sample {
         self.shares().last().map_or(1.0, |(_, share)| (1.0 - share).max(0.0))
     }
 
-    /// [`Self::shares`], with the unseen rest taken from the tail of the likeliest Weibull.
-    fn completed(&self) -> Vec<(f64, f64)> {
-        let (mut shares, unseen) = (Vec::from_iter(self.shares()), self.unseen());
-        let last = self.unfinished.iter().fold(shares[shares.len() - 1].0, |a, b| a.max(*b));
+    /// Equally likely values that stand for the unseen lengths, from the tail of the likeliest family.
+    fn tail(&self) -> Vec<f64> {
+        let last = self.unfinished.iter().fold(self.ended[self.ended.len() - 1], |a, b| a.max(*b));
         let positive = &self.ended[self.ended.partition_point(|it| *it <= 0.0)..];
-        let tail = (positive.len() > 1).then(|| self.estimate_from(weibull, positive)).flatten();
-        for place in 0..TAIL_VALUES {
-            let rest = |part: f64| 1.0 - (f64::from(place) + part) / f64::from(TAIL_VALUES);
-            let value = match tail {
-                Some(Family::Weibull { shape, scale }) => {
-                    scale * ((last / scale).powf(shape) - rest(0.5).ln()).powf(1.0 / shape)
-                }
-                _ => last,
-            };
-            shares.push((if value.is_finite() { value } else { last }, 1.0 - unseen * rest(1.0)));
+        let fits = [gamma, weibull, log_normal].into_iter().filter(|_| positive.first() < positive.last());
+        let fits = fits.filter_map(|estimator| self.estimate_from(estimator, positive));
+        let likelihood = |family: &Family| log_likelihood(*family, positive, &self.unfinished);
+        let family = fits.max_by(|a, b| likelihood(a).total_cmp(&likelihood(b)));
+        let value = |place: u32| {
+            let (family, share) = (family?, (f64::from(place) + 0.5) / f64::from(TAIL_VALUES));
+            let beyond = Some(1.0 - family.cdf(last)).filter(|it| *it > 1e-9)?;
+            Some(family.quantile(1.0 - beyond * (1.0 - share)))
+        };
+        (0..TAIL_VALUES).map(|place| value(place).unwrap_or(last)).collect()
+    }
+
+    /// The part of the lengths' mean square that comes from the unseen ones.
+    pub fn weight_of_tail(&self) -> f64 {
+        if self.unfinished.is_empty() {
+            return 0.0;
         }
-        shares
+        let [own, all] = [moments(&self.tail()), self.moments()].map(|(mean, sd)| mean * mean + sd * sd);
+        self.unseen() * own / all
+    }
+
+    /// [`Self::shares`], and then those of the tail.
+    fn completed(&self) -> Vec<(f64, f64)> {
+        let unseen = self.unseen();
+        let shares = (0..TAIL_VALUES).rev().map(|rest| 1.0 - unseen * f64::from(rest) / f64::from(TAIL_VALUES));
+        self.shares().chain(self.tail().into_iter().zip(shares)).collect()
     }
 
     /// As many values as it has, in order, spread as they would be if all had ended.
