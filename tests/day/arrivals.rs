@@ -187,3 +187,44 @@ fn a_truncated_draw_is_not_a_clamped_one() {
     let hopeless = async { stream("s").truncated(..0.0, |it| it.exponential(1)) };
     assert_says(failure(hopeless), &["truncated(..0.0, ..)", "holds more of the distribution"]);
 }
+
+/// A Poisson count whose mean is m times a gamma level has the variance m + (m × variation)².
+#[test]
+fn each_day_from_midnight_has_a_level_of_its_own() {
+    let plain = Rates::per_hour([("20:00-04:00", 10)]).unwrap();
+    let sim = || starting("22:00", TimeUnit::Hour).build();
+    let mut halves = vec![0.0; 2 * 3_000];
+    for time in times(sim(), &plain.clone().with_daily_variation(0.3), 2.0 + 24.0 * 3_000.0) {
+        assert!(!(4.0..20.0).contains(&((time + 22.0) % 24.0)), "{time}");
+        if time >= 2.0 {
+            halves[((time - 2.0) / 12.0) as usize] += 1.0;
+        }
+    }
+    assert_mean(&halves, 40.0, 0.03);
+    let days = Vec::from_iter(halves.chunks(2).map(|day| (day[0] + day[1] - 80.0_f64).powi(2)));
+    assert_mean(&days, 80.0 + 24.0 * 24.0, 0.15);
+    // The two sides of a midnight are independent.
+    let nights = halves[1..].chunks_exact(2).map(|night| (night[0] + night[1] - 80.0_f64).powi(2));
+    assert_mean(&Vec::from_iter(nights), 80.0 + 2.0 * 12.0 * 12.0, 0.15);
+    assert_eq!(
+        times(sim(), &plain.clone().with_daily_variation(0.0), 99.0),
+        times(sim(), &plain, 99.0)
+    );
+}
+
+#[test]
+fn scenarios_share_their_busy_days_and_a_table_with_levels_still_ends() {
+    let counts = |rate: f64| {
+        let rates = Rates::new([(1.0, 0.0), (19.0, rate), (f64::INFINITY, 0.0)]);
+        let sim = Sim::builder().unit(TimeUnit::Day).build();
+        let times = times(sim, &rates.with_daily_variation(0.5), 1e9);
+        Vec::from_iter(times.chunk_by(|a, b| a.floor() == b.floor()).map(|day| day.len() as f64))
+    };
+    let (quiet, busy) = (counts(1_000.0), counts(2_000.0));
+    assert_eq!((quiet.len(), busy.len()), (19, 19));
+    for (quiet, busy) in quiet.into_iter().zip(busy) {
+        assert!((busy - 2.0 * quiet).abs() < 4.0 * (6.0 * quiet).sqrt(), "{quiet} and {busy}");
+    }
+    let percent = failure(async { Rates::new([(1, 1)]).with_daily_variation(20.0) });
+    assert_says(percent, &["daily variation of 20", "give 0.2"]);
+}

@@ -165,3 +165,78 @@ fn version_1_of_the_json_is_still_written() {
         assert_close(own["bic"].as_f64(), stored["bic"].as_f64().unwrap());
     }
 }
+
+#[test]
+fn rows_are_chosen_and_grouped_by_a_columns_value() {
+    let row = |case: u32| {
+        let (day, minute, work) = (2 + case / 20, 2 * (case % 20), 1 + case * case % 7);
+        let at = format!("2026-03-0{day} 08:{minute:02}");
+        format!(
+            "{case},arrival,<a>/b,{at},\n{case},Exam,x,{at},{work}\n{case},x-ray,x,{at},{}\n",
+            100 + work
+        )
+    };
+    let log = format!("case,event,class,at,work\n{}", String::from_iter((0..40).map(row)));
+    let folder = folder(&[("log.csv", &log)]);
+    let fit = |flags: &str| json(folder.path(), &format!("fit log.csv {flags}"));
+    assert_eq!(fit("--column at")["count"], 120);
+    assert_eq!(fit("--column at --where event=arrival")["count"], 40);
+    assert_eq!(fit("--column at --where event=exam|arrival --where class=x")["count"], 40);
+
+    let groups = &fit("--column work --by event")["groups"];
+    assert_says(&groups[0]["error"], &["blank in every row"]);
+    assert_eq!(groups[1]["fit"], fit("--column work --where event=Exam"));
+    assert_close(
+        groups[2]["fit"]["mean"].as_f64(),
+        groups[1]["fit"]["mean"].as_f64().unwrap() + 100.0,
+    );
+    let samples: meanwhile_lab::data::Distribution =
+        meanwhile_lab::data::Distribution::text_within(
+            groups[2]["fit"]["samples"].as_str().unwrap(),
+            folder.path(),
+        )
+        .parse()
+        .unwrap();
+    let draw = || samples.draw(&meanwhile::stream("x"));
+    assert!(meanwhile::Sim::new().enter(|| (0..100).all(|_| draw() > 100.0)));
+
+    let written =
+        centre(folder.path(), "fit log.csv --column at --by class --out r.csv --html p.html");
+    assert_says(written.err, &["r-_a__b.csv", "r-x.csv"]);
+    let read = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    assert_eq!(read("r-x.csv"), "period,arrivals per hour\n08:00-08:40,60\n");
+    assert!(read("p.html").contains("class=&lt;a&gt;/b") && !read("p.html").contains("<a>"));
+    for (flags, says) in [
+        ("--column at --where event=arival", "\"Exam\", \"arrival\", \"x-ray\""),
+        ("--column at --where event", "like event=arrival"),
+        ("--column at --by colour", "no column is named \"colour\""),
+        ("--column work --watched 8-17", "read as durations"),
+    ] {
+        assert_says(centre(folder.path(), &format!("fit log.csv {flags}")).err, &[says]);
+    }
+}
+
+/// The exponential's estimate is all the time that was spent, over the number of ends.
+#[test]
+fn stays_with_no_end_last_until_the_log_stopped() {
+    let dated = "ward,in,out\nA,2026-03-02 08:00,2026-03-02 09:00\nA,2026-03-02 08:00,2026-03-02 10:00\n\
+        A,2026-03-02 20:00,\nA,2026-03-02 09:00,2026-03-02 12:00\nB,2026-03-02 23:00,2026-03-03 00:00\nB,,";
+    let folder = folder(&[("dated.csv", dated), ("plain.csv", "in,out\n0,1\n1,3\n2,NA\n3,6")]);
+    let mean = |fit: &Value| {
+        let mut all = fit["candidates"].as_array().unwrap().iter();
+        all.find(|it| it["name"] == "exponential").unwrap()["mean"].as_f64()
+    };
+    let fit = |flags: &str| json(folder.path(), &format!("fit --column in --end out {flags}"));
+    assert_says(&fit("dated.csv")["warnings"], &["2 rows with no value", "--censored-at last"]);
+    assert_close(mean(&fit("dated.csv --censored-at last")), (420.0 + 240.0) / 4.0);
+    assert_close(mean(&fit("dated.csv --censored-at '2026-03-03 01:00'")), (420.0 + 300.0) / 4.0);
+    assert_close(
+        mean(&fit("dated.csv --censored-at last --by ward")["groups"][0]["fit"]),
+        600.0 / 3.0,
+    );
+    assert_close(mean(&fit("dated.csv --censored-at last --where ward=A")), 600.0 / 3.0);
+    assert_close(mean(&fit("plain.csv --censored-at 11")), 15.0 / 3.0);
+    assert_eq!(fit("plain.csv --censored-at 11")["samples"], Value::Null);
+    let early = centre(folder.path(), "fit plain.csv --column in --end out --censored-at 5");
+    assert_says(early.err, &["cannot have stopped"]);
+}

@@ -29,7 +29,7 @@ fn formula_sample(family: &str, count: u64, scale: f64, shift: f64) -> Vec<f64> 
     (0..count).map(|_| shift + scale * draw()).collect()
 }
 
-fn sample(distribution: &str, count: usize, seed: u64) -> Vec<f64> {
+pub fn sample(distribution: &str, count: usize, seed: u64) -> Vec<f64> {
     let distribution: Distribution = distribution.parse().unwrap();
     Sim::builder()
         .seed(seed)
@@ -140,4 +140,91 @@ fn doubtful_samples_draw_their_own_warning_and_a_sound_one_none() {
     {
         assert_says(Fit::new(values).unwrap_err(), &[says]);
     }
+}
+
+/// As in `scipy_censored.py`: the log stops at a time that is spread evenly over each length's start.
+fn cut_short(lengths: &[f64], longest: f64) -> [Vec<f64>; 2] {
+    let (mut ended, mut unfinished) = (Vec::new(), Vec::new());
+    for (place, length) in lengths.iter().enumerate() {
+        match longest * (place as f64 + 0.5) / lengths.len() as f64 {
+            limit if limit < *length => unfinished.push(limit),
+            _ => ended.push(*length),
+        }
+    }
+    [ended, unfinished]
+}
+
+#[test]
+fn censored_estimates_agree_with_scipys() {
+    type Case = (String, u64, f64, HashMap<String, [f64; 4]>);
+    let cases: Vec<Case> =
+        serde_json::from_str(include_str!("../fixtures/scipy-censored.json")).unwrap();
+    assert_eq!(cases.len(), 10);
+    for (family, count, longest, expected) in cases {
+        let [ended, unfinished] = cut_short(&formula_sample(&family, count, 1.0, 0.0), longest);
+        let fit = Fit::censored(&ended, &unfinished).unwrap();
+        assert_eq!(fit.candidates().len(), 5);
+        for own in fit.candidates() {
+            let [first, last, likelihood, distance] = expected[own.name];
+            let case = format!("{own:?} for {count} of {family}: {:?}", expected[own.name]);
+            let estimates = [own.parameters[0].1, own.parameters[own.parameters.len() - 1].1];
+            assert!((estimates[0] / first - 1.0).abs() < 1e-4, "{case}");
+            assert!((estimates[1] / last - 1.0).abs() < 1e-4, "{case}");
+            assert!((own.log_likelihood - likelihood).abs() < 1e-5, "{case}");
+            assert!((own.distance - distance).abs() < 1e-4, "{case}");
+        }
+    }
+}
+
+/// Of 60 samples 3 should be rejected. The ended values alone have a mean of about 4.5.
+#[test]
+fn censored_samples_keep_their_family_and_their_mean() {
+    let (mut rejected, mut total) = (0, 0.0);
+    for seed in 0..60 {
+        let [ended, unfinished] = cut_short(&sample("weibull(1.2, 7)", 60, seed), 20.0);
+        let fit = Fit::censored(&ended, &unfinished).unwrap();
+        let weibull = fit.candidates().iter().find(|it| it.name == "weibull").unwrap();
+        rejected += u32::from(weibull.is_rejected());
+        total += serde_json::to_value(&fit).unwrap()["mean"].as_f64().unwrap();
+    }
+    assert!(rejected <= 8, "{rejected}");
+    assert!((total / 60.0 / 6.585 - 1.0).abs() < 0.07, "{total}");
+    let [ended, unfinished] = cut_short(&sample("exponential(7)", 200, 0), 7.0);
+    assert_says(Fit::censored(&ended, &unfinished).unwrap(), &["a fitted tail"]);
+    assert_says(Fit::censored(&ended, &[-1.0]).unwrap_err(), &["unfinished length"]);
+}
+
+#[test]
+fn a_floor_is_found_wherever_it_is() {
+    for (text, floor, slack) in [
+        ("exponential(3, min=10)", 10.0, 0.1),
+        ("exponential(3, shift=1000)", 1000.0, 0.1),
+        ("gamma(1.5, 4, shift=30)", 30.0, 0.5),
+        ("weibull(0.7, 2, shift=5)", 5.0, 0.1),
+        ("lognormal(4, 3, shift=20)", 20.0, 0.6),
+    ] {
+        let fit = Fit::new(&sample(text, 600, 1)).unwrap();
+        let best = fit.best().unwrap_or_else(|| panic!("{text}: {fit}"));
+        let &(name, shift) = best.parameters.last().unwrap();
+        assert!(name == "shift" && (shift - floor).abs() < slack, "{text}: {fit}");
+        assert!(fit.shifted_candidates().contains(best) && fit.candidates().len() == 7);
+    }
+}
+
+#[test]
+fn a_few_zeros_remove_no_family() {
+    for step in [1e-9, 1.0] {
+        let values =
+            sample("lognormal(30, 20)", 300, 4).into_iter().map(|it| (it / step).round() * step);
+        let fit = Fit::new(&Vec::from_iter(values.chain([0.0, 0.0]))).unwrap();
+        assert_eq!(
+            (fit.candidates().len(), fit.best().map(|it| it.name)),
+            (7, Some("lognormal")),
+            "{fit}"
+        );
+        assert_says(fit, &["2 of the values are zero"]);
+    }
+    // Leaving out so many would raise the mean.
+    let skipped = Fit::new(&[sample("gamma(4, 5)", 200, 1), vec![0.0; 40]].concat()).unwrap();
+    assert_eq!(skipped.best(), None);
 }

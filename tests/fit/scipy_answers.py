@@ -59,6 +59,7 @@ def fits(x):
     return {name: [*own, law.logpdf(x).sum(), stats.kstest(x, law.cdf).statistic] for name, (law, own) in zip(FAMILIES, found)}
 
 
-cases = [(family, count, 1, 0) for family in FAMILIES for count in [10, 300, 100_000]]
-cases += [(family, 1_000, scale, shift) for family in ["gamma", "normal"] for scale, shift in [(1e-9, 0), (1e12, 0), (1, 1e4)]]
-print("[\n" + ",\n".join(json.dumps([*case, fits(sample(*case))]) for case in cases) + "\n]")
+if __name__ == "__main__":
+    cases = [(family, count, 1, 0) for family in FAMILIES for count in [10, 300, 100_000]]
+    cases += [(family, 1_000, scale, shift) for family in ["gamma", "normal"] for scale, shift in [(1e-9, 0), (1e12, 0), (1, 1e4)]]
+    print("[\n" + ",\n".join(json.dumps([*case, fits(sample(*case))]) for case in cases) + "\n]")

@@ -16,7 +16,7 @@ fn draws_of(text: &str) -> Vec<f64> {
 #[test]
 fn each_draws_as_the_streams_own_method_does_and_prints_as_it_parses() {
     type Draw = fn(&Stream) -> f64;
-    let cases: [(&str, Draw); 12] = [
+    let cases: [(&str, Draw); 14] = [
         (" 12.5", |_| 12.5),
         ("exponential(3)", |it| it.exponential(3)),
         ("Exp(rate = 0.25)", |it| it.exponential(4)),
@@ -25,6 +25,10 @@ fn each_draws_as_the_streams_own_method_does_and_prints_as_it_parses() {
         ("weibull(scale=10, shape=2)", |it| it.weibull(2, 10)),
         ("log-normal(mean=30, variance=4)", |it| it.log_normal(30, 2)),
         ("triangular(4, 5, 9)", |it| it.triangular(4, 5, 9)),
+        ("gamma(2, 1.5, shift=10)", |it| it.gamma(2, 1.5) + 10.0),
+        ("exponential(3, shift=10, max=12)", |it| {
+            it.truncated(..=12.0, |it| it.exponential(3) + 10.0)
+        }),
         ("poisson(4)", |it| it.poisson(4) as f64),
         ("normal(1, 2, min=0)", |it| it.truncated(0.0.., |it| it.normal(1, 2))),
         ("truncated(uniform(0, 9), max=5)", |it| it.truncated(..=5.0, |it| it.uniform(0.0..9.0))),
@@ -57,6 +61,7 @@ fn a_column_is_drawn_from_in_the_models_unit() {
     };
     assert_eq!(values("n"), [4.0, 6.0]);
     assert_eq!(values("n, min=5"), [6.0]);
+    assert_eq!(values("work, where=n=4, where=in=08:00"), [1.5]);
     assert_eq!(values("work, blanks=skip"), [1.5]);
     assert_eq!(values("in, end=out"), [10.0, 30.0]);
     let error =

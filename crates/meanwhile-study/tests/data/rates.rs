@@ -2,6 +2,7 @@
 
 use crate::refused;
 use meanwhile::day::Rates;
+use meanwhile::prelude::*;
 use meanwhile_study::data::{DataError, DataErrorKind::*, Format, RateFile};
 
 fn read(file: &str) -> Result<Rates, DataError> {
@@ -82,4 +83,73 @@ fn faults_are_refused_by_row() {
     refused(read("Hour ending,Calls\n09:00,1\n10:00,2\n"), Header, 1, "not their starts");
     refused(read("time,arrivals,rate\n06:00,1,2\n"), Header, 1, "just one of arrivals");
     refused(read("time,north,south\n06:00,1,2\n"), Header, 1, "rate per hour");
+}
+
+/// The arrivals in each of the first four hours of a run in `unit`, which starts at 06:00, over 200 runs.
+fn hourly_means(file: &str, unit: TimeUnit) -> [f64; 4] {
+    let (rates, mut means) = (read(file).unwrap(), [0.0; 4]);
+    for seed in 0..200 {
+        let mut sim = Sim::builder().unit(unit).start("06:00".parse().unwrap()).seed(seed).build();
+        let mut arrivals = sim.enter(|| rates.arrivals("arrivals"));
+        sim.spawn("door", async move {
+            while arrivals.next().await {
+                counter("came").add(1);
+            }
+        });
+        let mut before = 0.0;
+        for mean in &mut means {
+            sim.run_for(std::time::Duration::from_secs(3_600)).unwrap();
+            let count = sim.report().metric("came").unwrap_or(0.0);
+            (*mean, before) = (*mean + (count - before) / 200.0, count);
+        }
+    }
+    means
+}
+
+#[test]
+fn mean_gaps_and_times_from_the_start_give_rates() {
+    for (file, unit) in [
+        ("t,mean_iat\n0,12\n60,6\n120,20", TimeUnit::Minute),
+        ("t,mean_iat\n0,720\n3600,360\n7200,1200", TimeUnit::Second),
+        ("t,mean gap (min)\n0,12\n60,6\n120,20", TimeUnit::Hour),
+        ("minute,arrivals per hour\n0,5\n60,10\n120,3", TimeUnit::Second),
+        ("from (min),to (min),gap (s)\n0,60,720\n60,120,360\n120,180,1200", TimeUnit::Day),
+        ("t,mean_iat\n0,12\n30,12\n60,6\n120,20\n180,inf", TimeUnit::Minute),
+        ("time,Minutes between arrivals\n06:00,12\n07:00,6\n08:00,20", TimeUnit::Hour),
+        ("time,mean gap\n06:00,0:12:00\n07:00,6 min\n08:00,20m", TimeUnit::Minute),
+    ] {
+        for (mean, rate) in hourly_means(file, unit).into_iter().zip([5.0, 10.0, 3.0, 0.0_f64]) {
+            assert!(
+                (mean - rate).abs() <= 4.0 * (rate / 200.0).sqrt(),
+                "{mean} for {rate}: {file}"
+            );
+        }
+    }
+    refused(read("t,mean_iat\n0,12\n60,0"), Value, 3, "no mean gap");
+    refused(read("t,mean_iat\n0,12\n60,6\n90,6"), Value, 4, "has no end");
+    refused(read("t,mean_iat\n0,12\n60,6\n30,6"), Value, 3, "must end later");
+    refused(read("slot (15 min),rate\n0,1\n1,1"), Ambiguous, 2, "may not be an hour");
+}
+
+#[test]
+fn a_date_means_what_the_rest_of_its_table_shows() {
+    let night = Rates::per_hour([("2026-03-02 23:00", 10), ("2026-03-03 00:00", 20)]).unwrap();
+    for file in [
+        "time,rate\n2026-03-02 23:00:00,10\n2026-03-03,20",
+        "from,to,rate\n2026-03-02 23:00,2026-03-03,10\n2026-03-03,2026-03-03 01:00,20",
+        "date,time,rate\n2026-03-02 00:00:00,1899-12-30 23:00:00,10\n2026-03-03 00:00:00,1899-12-30,20",
+    ] {
+        assert_eq!(read(file), Ok(night.clone()), "{file}");
+    }
+    let days = Rates::per_hour([("2026-03-02 00:00-24:00", 10), ("2026-03-03 00:00-24:00", 20)]);
+    assert_eq!(read("date,rate\n2026-03-02,10\n2026-03-03,20").ok(), days.ok());
+}
+
+#[test]
+fn a_table_has_one_daily_variation() {
+    let file = |second| format!("time,calls,Daily variation\n06:00,5,0.2\n07:00,9,{second}");
+    let expected = Rates::per_hour([(6, 5), (7, 9)]).unwrap().with_daily_variation(0.2);
+    assert_eq!([read(&file("")), read(&file("0.2"))], [Ok(expected.clone()), Ok(expected)]);
+    refused(read(&file("0.3")), Value, 3, "one figure");
+    refused(read(&file("20")), Value, 3, "0.2 for 20%");
 }

@@ -256,3 +256,19 @@ fn bare_samples_need_no_header() {
     refused(lengths("1,12\n2,7"), Ambiguous, 1, "two cells");
     refused(lengths("wait\n12\n7"), Header, 1, "no column");
 }
+
+#[test]
+fn a_dummy_date_gives_way_to_a_column_of_real_ones() {
+    let file = |dummy| {
+        format!("date,at\n2026-03-28 00:00:00,{dummy} 08:00:00\n2026-03-29,{dummy} 08:00:00")
+    };
+    for dummy in ["1899-12-30", "1899-12-31", "1900-01-01", "30/12/1899"] {
+        assert_eq!(times(&file(dummy), ""), Ok(vec![480.0, 1920.0]), "{dummy}");
+    }
+    for dummy in ["1970-01-01", "2026-10-09"] {
+        refused(times(&file(dummy), ""), Ambiguous, 2, "gives other days");
+    }
+    assert_eq!(times("at\n1899-12-30 23:50\n1899-12-31 00:10", ""), Ok(vec![1430.0, 1450.0]));
+    let log = table("day,in,out\n2026-03-28,1899-12-30 23:50,1899-12-30 00:20", &["in", "out"], "");
+    assert_eq!(log.unwrap().spans_between("in", "out", MINUTE), Ok(vec![30.0]));
+}

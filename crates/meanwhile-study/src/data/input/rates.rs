@@ -287,7 +287,7 @@ impl Sheet {
                 }
                 // Spreadsheets and R leave out a time of 00:00:00.
                 Some(it) if has_times && it.date.as_deref() == Some(cell) => {
-                    format!("{cell} 00:00")
+                    format!("{cell} 00:00:00")
                 }
                 _ => cell.to_owned(),
             };

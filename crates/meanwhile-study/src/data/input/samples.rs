@@ -88,6 +88,11 @@ impl SampleColumn {
         stop: &str,
         unit: Duration,
     ) -> Result<Vec<(usize, f64)>, Error> {
+        // The latest time may be in a row that was not chosen.
+        if stop == "last" && !self.conditions.is_empty() {
+            let all = Self { conditions: Vec::new(), ..self.clone() };
+            return all.unfinished(&all.table(None)?, stop, unit);
+        }
         let (name, mut started, mut ended) =
             (first_name(self.name()), table.clone(), table.clone());
         started.drop_blanks(name)?;

@@ -82,7 +82,8 @@ impl Sample {
     fn tail(&self) -> Vec<f64> {
         let last = self.unfinished.iter().fold(self.ended[self.ended.len() - 1], |a, b| a.max(*b));
         let positive = &self.ended[self.ended.partition_point(|it| *it <= 0.0)..];
-        let fits = [gamma, weibull, log_normal].into_iter().filter(|_| positive.first() < positive.last());
+        let fits =
+            [gamma, weibull, log_normal].into_iter().filter(|_| positive.first() < positive.last());
         let fits = fits.filter_map(|estimator| self.estimate_from(estimator, positive));
         let likelihood = |family: &Family| log_likelihood(*family, positive, &self.unfinished);
         let family = fits.max_by(|a, b| likelihood(a).total_cmp(&likelihood(b)));
@@ -99,14 +100,17 @@ impl Sample {
         if self.unfinished.is_empty() {
             return 0.0;
         }
-        let [own, all] = [moments(&self.tail()), self.moments()].map(|(mean, sd)| mean * mean + sd * sd);
+        let [own, all] =
+            [moments(&self.tail()), self.moments()].map(|(mean, sd)| mean * mean + sd * sd);
         self.unseen() * own / all
     }
 
     /// [`Self::shares`], and then those of the tail.
     fn completed(&self) -> Vec<(f64, f64)> {
         let unseen = self.unseen();
-        let shares = (0..TAIL_VALUES).rev().map(|rest| 1.0 - unseen * f64::from(rest) / f64::from(TAIL_VALUES));
+        let shares = (0..TAIL_VALUES)
+            .rev()
+            .map(|rest| 1.0 - unseen * f64::from(rest) / f64::from(TAIL_VALUES));
         self.shares().chain(self.tail().into_iter().zip(shares)).collect()
     }
 

@@ -7,6 +7,8 @@ use std::ops::Range;
 
 /// Where this many were due, none at all means that nobody was counting.
 const TELLING_COUNT: f64 = 9.0;
+/// Where up to this many were due, none at all is within chance.
+const LIKELY_COUNT: f64 = 4.5;
 const HOUR: f64 = 3_600.0;
 const QUARTER: f64 = 900.0;
 /// Hours and sessions start and end at the roundest of these that the arrivals allow.
@@ -63,8 +65,8 @@ fn opening_times(log: &Log, cycle: f64) -> Vec<f64> {
     let count = |from: f64, to: f64| {
         (times.partition_point(|it| *it < to) - times.partition_point(|it| *it < from)) as f64
     };
-    // Whether, at one rate, all of an hour's arrivals would hardly miss so long a stretch beside it.
-    let is_shut = |length: f64, beside: f64| beside * (length / HOUR).ln_1p() > TELLING_COUNT;
+    // Minus the logarithm of the chance that, at one rate, all of an hour's arrivals miss a stretch beside it.
+    let surprise = |length: f64, beside: f64| beside * (length / HOUR).ln_1p();
     let ends = [0.0].into_iter().chain(times.iter().map(|time| time + log.resolution));
     let mut edges = Vec::new();
     for (from, to) in
@@ -75,10 +77,10 @@ fn opening_times(log: &Log, cycle: f64) -> Vec<f64> {
         for (round, edge, beside) in
             [(shuts, from, count(from - HOUR, from)), (opens, to, count(to, to + HOUR))]
         {
-            let found = round
-                .into_iter()
-                .find(|it| (from..=to).contains(it) && !is_shut((it - edge).abs(), beside));
-            let is_door = is_shut((to - from).min(HOUR), beside);
+            let found = round.into_iter().find(|it| {
+                (from..=to).contains(it) && surprise((it - edge).abs(), beside) <= LIKELY_COUNT
+            });
+            let is_door = surprise((to - from).min(HOUR), beside) > TELLING_COUNT;
             edges.extend(Some(found.unwrap_or(round[3])).filter(|_| is_door));
         }
     }
@@ -175,7 +177,8 @@ fn sessions(log: &Log, usual: &Counts, days: &Range<f64>) -> Vec<Range<f64>> {
         let roundest = |edge: f64, pace: f64, round: fn(f64) -> f64| {
             let times =
                 ROUND_TIMES.map(|step| (round(edge / step) * step).clamp(gap.start, gap.end));
-            let is_likely = |time: &f64| usual.due(time.min(edge)..time.max(edge)) <= 4.0 * pace;
+            let is_likely =
+                |time: &f64| usual.due(time.min(edge)..time.max(edge)) <= LIKELY_COUNT * pace;
             times.into_iter().find(is_likely).unwrap_or(times[3])
         };
         sessions.extend((place > 0).then(|| start..roundest(gap.start, before, f64::ceil)));
