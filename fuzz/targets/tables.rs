@@ -1,7 +1,8 @@
 //! Any file is read or refused, and what its cells give is fit to simulate with.
 #![no_main]
 
-use meanwhile_lab::data::{DataError, Format, Table};
+use meanwhile_lab::RateFit;
+use meanwhile_lab::data::{DataError, Format, RateFile, Table};
 use std::time::Duration;
 
 const MINUTE: Duration = Duration::from_secs(60);
@@ -26,6 +27,12 @@ fn read(bytes: &[u8], format: &Format) {
         value_of(row.choice("at", &[("yes", true), ("no", false)]));
         assert!(value_of(row.number("at")).is_none_or(f64::is_finite));
         assert!(value_of(row.span("at", MINUTE)).is_none_or(is_span));
+    }
+    value_of(table.groups("at"));
+    if let Ok(fit) = RateFit::new(&table, "at", MINUTE) {
+        let file = RateFile::parse("rates.csv", fit.to_csv(), &Format::new());
+        assert_eq!(*file.unwrap(), fit.rates());
+        let _ = fit.watched(["08:30-16:30", "22:00-02:00"]);
     }
     if let Some(rows) = value_of(table.by_time("at", MINUTE)) {
         assert_eq!(rows.len(), table.rows().len());

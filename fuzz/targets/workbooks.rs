@@ -7,8 +7,8 @@ use std::io::{Cursor, Write};
 use std::time::Duration;
 
 const BOOKS: [(&[u8], &str); 2] = [
-    (include_bytes!("../../crates/meanwhile-lab/tests/data/workbooks/book.xlsx"), "xl/worksheets/sheet2.xml"),
-    (include_bytes!("../../crates/meanwhile-lab/tests/data/workbooks/book.ods"), "content.xml"),
+    (include_bytes!("../../crates/meanwhile-study/tests/data/workbooks/book.xlsx"), "xl/worksheets/sheet2.xml"),
+    (include_bytes!("../../crates/meanwhile-study/tests/data/workbooks/book.ods"), "content.xml"),
 ];
 
 libfuzzer_sys::fuzz_target!(|sheet: &[u8]| {

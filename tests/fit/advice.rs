@@ -70,7 +70,9 @@ fn tally(usual: &str, rare: &str, one_in: usize) -> Tally {
         let likeliest = fit.candidates().iter().find(|it| !it.is_rejected());
         tally.samples += 1;
         tally.fitted += u32::from(fit.best().is_some());
-        tally.own_family += u32::from(fit.best().is_some_and(|it| usual.starts_with(it.name)));
+        let floor = if usual.contains("shift") { "shifted " } else { "" };
+        let own = format!("{floor}{}", usual.split('(').next().unwrap());
+        tally.own_family += u32::from(fit.best().is_some_and(|it| it.name == own));
         tally.misled_by_test += u32::from(likeliest.is_some_and(misleads));
         tally.misled += u32::from(fit.best().is_some_and(misleads));
     }

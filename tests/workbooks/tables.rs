@@ -88,7 +88,7 @@ pub fn rates(random: &Stream) -> Grid {
 pub fn scenarios(random: &Stream) -> Grid {
     let mut rows = vec![row(&["scenario", "exam-time", "exam", "cubicles"])];
     for (place, name) in ["a", "b", "c"].into_iter().enumerate() {
-        let time = random.choose(&[Number(12.125), Text("exponential(9)"), Blank]);
+        let time = random.choose(&[Number(12.125), Text("exponential(9)"), Blank, Nothing]);
         let count = || Number(random.uniform(1..6).into());
         let is_free = place > 0 && !matches!(rows[place][3], Left);
         let [exam, cubicles] = match random.uniform(0..3) {

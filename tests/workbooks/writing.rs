@@ -5,6 +5,8 @@ use std::io::{Cursor, Write};
 #[derive(Clone, Debug)]
 pub enum Cell {
     Blank,
+    /// A formula that gives an empty text.
+    Nothing,
     Text(&'static str),
     Number(f64),
     /// A day of March 2026.
@@ -63,7 +65,7 @@ impl Grid {
 
     fn text(&self, y: usize, x: usize) -> String {
         match self.0[y][x] {
-            Cell::Blank => String::new(),
+            Cell::Blank | Cell::Nothing => String::new(),
             Cell::Text(text) | Cell::Error(_, text) => text.to_owned(),
             Cell::Number(number) => number.to_string(),
             Cell::Date(day) => date(day),
@@ -95,6 +97,7 @@ impl Grid {
             let rest = match self.0[y][x] {
                 Cell::Blank | Cell::Above | Cell::Left => return String::new(),
                 Cell::Text(text) => format!(r#"t="inlineStr"><is><t>{text}</t></is>"#),
+                Cell::Nothing => r#"t="str"><f>""</f><v></v>"#.to_owned(),
                 Cell::Number(number) => format!("><v>{number}</v>"),
                 Cell::Date(day) => days(1, MARCH, (day - 1) * 1_440),
                 Cell::Moment(minutes) => days(2, MARCH, minutes),
@@ -163,6 +166,7 @@ impl Grid {
                 Cell::Blank => return "<table:table-cell/>".to_owned(),
                 Cell::Above | Cell::Left => return "<table:covered-table-cell/>".to_owned(),
                 Cell::Text(_) => r#"office:value-type="string""#.to_owned(),
+                Cell::Nothing => r#"table:formula="of:=&quot;&quot;""#.to_owned(),
                 Cell::Number(_) => value("float", "value", self.text(y, x)),
                 Cell::Date(_) | Cell::Moment(_) => {
                     value("date", "date-value", self.text(y, x).replace(' ', "T"))

@@ -25,7 +25,6 @@ pub fn results(bytes: &[u8]) -> Result<Option<String>, String> {
 pub fn parameter_errors(name: &str, bytes: &[u8]) -> Vec<String> {
     let (path, known) = (name.as_ref(), ["servers", "arrival-rate", "scenario"]);
     let config = meanwhile_study::internal::parse_config(path, bytes, &known).err();
-    let table =
-        meanwhile_study::data::Table::parse_parameters(path, bytes, &known, &Default::default());
-    config.into_iter().chain(table.err()).map(|error| error.to_string()).collect()
+    let table = meanwhile_study::internal::scenarios_error(path, bytes, &known);
+    config.into_iter().chain(table).map(|error| error.to_string()).collect()
 }

@@ -23,3 +23,13 @@ pub fn parse_results(bytes: &[u8]) -> Result<Option<String>, String> {
     let contents = crate::results::parse(bytes)?;
     Ok(contents.map(|it| format!("{:?}", (&it.header, Vec::from_iter(it.runs.iter())))))
 }
+
+/// What is wrong with a table of scenarios.
+#[cfg(fuzzing)]
+pub fn scenarios_error(
+    path: &std::path::Path,
+    bytes: &[u8],
+    known: &[&str],
+) -> Option<crate::data::DataError> {
+    crate::data::Table::parse_parameters(path, bytes, known, &Default::default()).err()
+}

@@ -116,9 +116,9 @@ pub(super) fn sheets(xml: &[u8], shared: &[u8], room: &mut Room) -> Result<Vec<S
     }
 }
 
-/// Reads to the end of a cell.
-fn shown_text(reader: &mut Reader<&[u8]>, room: &mut Room) -> Result<String, Trouble> {
-    let (mut text, mut depth) = (String::new(), 0);
+/// Reads to the end of a cell. One that shows nothing at all has no text, not even an empty one.
+fn shown_text(reader: &mut Reader<&[u8]>, room: &mut Room) -> Result<Option<String>, Trouble> {
+    let (mut text, mut depth, mut is_shown) = (String::new(), 0, false);
     loop {
         match reader.read_event()? {
             // Comments and drawings stand beside the paragraphs.
@@ -136,23 +136,23 @@ fn shown_text(reader: &mut Reader<&[u8]>, room: &mut Room) -> Result<String, Tro
                     }
                     _ => {}
                 }
-                depth += 1;
+                (depth, is_shown) = (depth + 1, true);
             }
             Event::Text(part) if depth > 0 => text += &part.xml10_content(),
             Event::GeneralRef(name) => text += &unescape(&format!("&{};", name.as_ref()))?,
             Event::End(_) if depth > 0 => depth -= 1,
-            Event::End(_) => return Ok(text),
+            Event::End(_) => return Ok(is_shown.then_some(text)),
             Event::Eof => return Err(Trouble::Damaged("it ends within a cell".into())),
             _ => {}
         }
     }
 }
 
-fn cell(tag: &BytesStart, text: String, is_duration: bool) -> Result<Cell, Trouble> {
+fn cell(tag: &BytesStart, text: Option<String>, is_duration: bool) -> Result<Cell, Trouble> {
     let value = |name| attribute(tag, name);
     let types = ["office:value-type", "calcext:value-type"].map(value);
     Ok(if types.iter().flatten().any(|it| it == "error") {
-        Cell(Kind::Error, if text.is_empty() { "#VALUE!".to_owned() } else { text })
+        Cell(Kind::Error, text.filter(|it| !it.is_empty()).unwrap_or_else(|| "#VALUE!".to_owned()))
     } else if let Some(number) = value("office:value") {
         Cell::number(number.parse()?)
     } else if let Some(moment) = value("office:date-value") {
@@ -169,10 +169,10 @@ fn cell(tag: &BytesStart, text: String, is_duration: bool) -> Result<Cell, Troub
         length.map_or(Cell(Kind::Text, time), |it: SignedDuration| {
             Cell::time(it.as_secs_f64(), is_duration)
         })
-    } else if value("table:formula").is_some() && types[0].is_none() && text.is_empty() {
+    } else if value("table:formula").is_some() && types[0].is_none() && text.is_none() {
         Cell::unworked()
     } else {
         let stated = value("office:boolean-value").or_else(|| value("office:string-value"));
-        Cell(Kind::Text, stated.unwrap_or(text))
+        Cell(Kind::Text, stated.or(text).unwrap_or_default())
     })
 }

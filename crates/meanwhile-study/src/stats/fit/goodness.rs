@@ -59,7 +59,8 @@ pub(super) fn p_value((estimator, family): (Estimator, Family), data: &Sample, g
         for tried in 1..=most {
             let mut sample = Sample { ended: Vec::new(), unfinished: Vec::new(), ..*data };
             for _ in 0..size {
-                let (value, share) = (rounded(family.draw(&draws)), watches.uniform(0.0..1.0));
+                let value = rounded(family.draw(&draws));
+                let share = if is_censored { watches.uniform(0.0..1.0) } else { 1.0 };
                 match limits.get(limits.partition_point(|it| it.1 < share)) {
                     Some(&(limit, _)) if limit < value => sample.unfinished.push(limit),
                     _ => sample.ended.push(value),
