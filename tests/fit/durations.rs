@@ -195,6 +195,18 @@ fn censored_samples_keep_their_family_and_their_mean() {
 }
 
 #[test]
+fn censored_stays_of_two_kinds_get_a_gamma_with_their_moments() {
+    let kinds = sample("normal(5, 0.5)", 100, 1).into_iter().zip(sample("normal(15, 0.5)", 100, 2));
+    let [ended, unfinished] = cut_short(&Vec::from_iter(kinds.flat_map(<[f64; 2]>::from)), 40.0);
+    let fit = serde_json::to_value(Fit::censored(&ended, &unfinished).unwrap()).unwrap();
+    let draws = sample(fit["advice"].as_str().unwrap(), 20_000, 0);
+    let moment = |power| draws.iter().map(|it| it.powi(power)).sum::<f64>() / 2e4;
+    assert!(
+        fit["best"].is_null() && (moment(1) - 10.0).abs() < 0.3 && (moment(2) - 125.25).abs() < 6.0
+    );
+}
+
+#[test]
 fn a_floor_is_found_wherever_it_is() {
     for (text, floor, slack) in [
         ("exponential(3, min=10)", 10.0, 0.1),

@@ -171,3 +171,24 @@ fn what_cannot_be_read_is_named() {
         assert_says(read.unwrap_err(), &[says]);
     }
 }
+
+#[test]
+fn settings_are_found_in_any_columns_and_an_error_is_no_blank() {
+    let folder = tempfile::tempdir().unwrap();
+    let read = |flags, text: &str| {
+        std::fs::write(folder.path().join("p.csv"), text).unwrap();
+        centre(flags, &folder.path().join("p.csv"))
+    };
+    for text in [
+        ",,exam,5\n,,cubicles,2",
+        "value,parameter\n5.0,exam\n2.0,cubicles",
+        "No.,Setting,Meaning,Value\n1,exam,rooms,5\n2,cubicles,for treatment,2",
+    ] {
+        assert_says(read("--config", text).unwrap(), &["--exam=5 --cubicles=2"]);
+    }
+    for (flags, text) in
+        [("--config", "exam,4\nrates,#N/A"), ("experiment --scenarios", "exam\n#N/A")]
+    {
+        assert_says(read(flags, text).unwrap_err(), &["row 2", "spreadsheet's error"]);
+    }
+}

@@ -115,7 +115,8 @@ fn arguments(
 ) -> Result<Vec<String>> {
     let name = arg.get_long().unwrap_or_default();
     let values = match (kind, number) {
-        (ParamKind::Number, Some(number)) => vec![number?],
+        // pandas writes 5.0 for 5 in a column that has a fraction.
+        (ParamKind::Number, Some(number)) => vec![number?.trim_end_matches(".0").to_owned()],
         (ParamKind::Distribution, number) => {
             let values = number.transpose()?.map_or(values, |number| vec![number]);
             values

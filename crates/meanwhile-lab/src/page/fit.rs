@@ -41,9 +41,9 @@ pub(crate) fn groups_page(
 ) -> String {
     let body = html! {
         @for (title, fitted) in groups {
-            h1 { (title) }
+            section { h1 { (title) } }
             @match fitted.as_ref().map(|it| it.parts(program)) {
-                Ok((_, summary, body)) => { p { (summary) "." } (body) }
+                Ok((_, summary, body)) => { p.note { (summary) "." } (body) }
                 Err(error) => (notice("warning", "Not fitted:", error)),
             }
         }

@@ -113,3 +113,16 @@ fn unknown_or_contradictory_format_words_are_refused() {
         assert!(words.parse::<Format>().unwrap_err().to_string().contains(says));
     }
 }
+
+#[test]
+fn rows_are_chosen_by_a_value_however_it_was_typed() {
+    let file = "step,n\nX-ray,1\nA-,2\nx ray.,3\nＸ-ray,4\n2.0,5\nA,6\n2,7\n,8";
+    let log = table(file, &["step", "n"], "").unwrap();
+    assert_eq!(log.filter("step", "xray").unwrap().numbers("n"), Ok(vec![1.0, 3.0, 4.0]));
+    assert_eq!(log.filter("step", "a | 2").unwrap().numbers("n"), Ok(vec![5.0, 6.0, 7.0]));
+    let groups = log.groups("step").unwrap();
+    let sizes = Vec::from_iter(groups.iter().map(|(value, rows)| (&**value, rows.rows().len())));
+    assert_eq!(sizes, [("X-ray", 3), ("A-", 1), ("2.0", 2), ("A", 1), ("", 1)]);
+    assert_eq!(log.filter("step", "scan").unwrap_err().kind(), Empty);
+    refused(table("step\na\n#REF!", &["step"], "").unwrap().filter("step", "a"), Value, 3, "error");
+}

@@ -21,7 +21,7 @@ use crate::data::{DataError, DataErrorKind, Format, Row, Table};
 use meanwhile::reading::is_digits;
 
 const DAY: &str = "day|weekday|day of week|day of the week|date";
-const START: &str = "period|time|hour|hours|hr|start|from|interval|slot|time of day|hour of day|\
+const START: &str = "period|time|t|hour|hours|hr|start|from|interval|slot|time of day|hour of day|\
                      start time|start hour|begin|time slot|time period|hour starting";
 const END: &str = "end|to|until|end time|end hour|finish";
 pub(crate) const VARIATION: &str = "daily variation";

@@ -33,6 +33,7 @@ pub fn read_config(path: &Path, known: &[&str]) -> Result<Vec<Setting>, DataErro
     parse_config(path, &text::load(path)?, known)
 }
 
+/// Like [`read_config`], for a file's contents.
 pub fn parse_config(path: &Path, bytes: &[u8], known: &[&str]) -> Result<Vec<Setting>, DataError> {
     let has_type = |any: &[&str]| {
         path.extension().is_some_and(|it| any.iter().any(|end| it.eq_ignore_ascii_case(end)))
@@ -97,17 +98,19 @@ fn from_sheet(path: &Path, text: &text::Text, known: &[&str]) -> Result<Vec<Sett
             let mut cells = records.filled().filter(|(at, _)| *at >= from);
             cells.find(|(_, cell)| words.iter().any(|word| same_name(word, cell))).map(|it| it.0)
         };
-        if let Some(at) = find(&["value", "values", "setting"], 1).filter(|_| header.row == 0) {
+        // A first cell "value" may be a parameter's name, unless the row has a heading for names.
+        let from = usize::from(find(&["parameter", "name"], 1).is_none());
+        if let Some(at) = find(&["value", "values", "setting"], from).filter(|_| header.row == 0) {
             // "Setting" may head the names.
             let at = find(&["value", "values"], at).unwrap_or(at);
             (header.row, headings) = (row, records.cells().map(str::to_owned).collect());
             (value_at, units) = (Some(at), find(&["unit", "units"], 0));
-        } else if let Some(at) = find(known, 0).filter(|at| value_at.is_none_or(|it| *at < it)) {
+        } else if let Some(at) = find(known, 0).filter(|at| value_at != Some(*at)) {
             name_at = Some(at);
             break;
         }
     }
-    let name_at = name_at.or(value_at.map(|at| at - 1)).unwrap_or(0);
+    let name_at = name_at.or(value_at.map(|at| at.abs_diff(1))).unwrap_or(0);
     let value_at = value_at.unwrap_or(name_at + 1);
     if headings.is_empty() {
         headings = vec![String::new(); name_at];

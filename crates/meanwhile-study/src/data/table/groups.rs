@@ -6,10 +6,19 @@ use crate::data::{DataError, DataErrorKind, Table};
 
 const MOST_GROUPS: usize = 200;
 
-/// pandas writes a whole number as `2.0` in a column that has a blank.
+/// A row that is passed over draws no error, so this allows for more slips than a heading does.
 fn same_value(a: &str, b: &str) -> bool {
-    let [a, b] = [a, b].map(|it| it.strip_suffix(".0").unwrap_or(it));
-    a == b || same_name(a, b)
+    let narrow = |c: char| match c {
+        '！'..='～' => char::from_u32(u32::from(c) - 0xfee0).unwrap_or(c),
+        _ => c,
+    };
+    // pandas writes a whole number as 2.0 in a column that has a blank.
+    let plain = |text: &str| {
+        String::from_iter(
+            text.strip_suffix(".0").unwrap_or(text).trim_end_matches('.').chars().map(narrow),
+        )
+    };
+    a == b || same_name(&plain(a), &plain(b))
 }
 
 impl Table {
@@ -57,7 +66,8 @@ impl Table {
         let (mut values, mut groups) = (Vec::new(), Vec::new());
         for row in self.rows() {
             let cell = row.text(column)?;
-            let known = values.iter().position(|it: &&str| same_value(it, cell));
+            let exact = values.iter().position(|it| *it == cell);
+            let known = exact.or_else(|| values.iter().position(|it: &&str| same_value(it, cell)));
             groups.push(known.unwrap_or(values.len()));
             values.extend(known.is_none().then_some(cell));
             if values.len() > MOST_GROUPS {

@@ -98,7 +98,7 @@ pub(super) fn doubts(values: &[f64], sample: &Sample, sd: f64) -> Vec<String> {
              these data make it. Gather more"
         ));
     }
-    if sample.weight_of_tail() > 0.25 {
+    if sample.rests_on_tail() {
         doubts.push(format!(
             "about {}% of the lengths go on beyond any that was seen to end, so the spread rests on the \
              shape of a fitted tail. Use a longer log",

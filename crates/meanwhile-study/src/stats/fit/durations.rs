@@ -34,6 +34,7 @@ pub struct Fit {
     unfinished: usize,
     /// The mean and the standard deviation.
     moments: (f64, f64),
+    rests_on_tail: bool,
     candidates: Vec<Candidate>,
     shifted: Vec<Candidate>,
     #[doc(hidden)]
@@ -121,6 +122,7 @@ impl Fit {
             step,
             unfinished: all.unfinished.len(),
             moments: data,
+            rests_on_tail: all.rests_on_tail(),
             candidates,
             shifted,
             warnings: doubts(values, &all, sd),
@@ -156,8 +158,15 @@ impl Fit {
 
     /// The candidate to use. It has the lowest BIC of those, shifted or not, that the test does not reject
     /// and that [keep the data's moments](Candidate::keeps_moments).
+    ///
+    /// In a censored sample, the moments may rest on a tail that was never seen. There is then a warning, and
+    /// a candidate may exceed them.
     pub fn best(&self) -> Option<&Candidate> {
-        self.ranked().into_iter().find(|it| it.is_advisable())
+        let ranked = self.ranked();
+        let is_longer = |it: &&Candidate| it.mean >= self.moments.0 && it.std_dev >= self.moments.1;
+        let likeliest = ranked.iter().copied().find(|it| !it.is_rejected());
+        let longer = likeliest.filter(|it| self.rests_on_tail && is_longer(it));
+        ranked.into_iter().find(|it| it.is_advisable()).or(longer)
     }
 
     /// Reasons to doubt the fit, each as a sentence.
@@ -223,7 +232,7 @@ impl Fit {
     pub fn verdict(&self) -> (String, Option<String>) {
         let ranked = self.ranked();
         let likeliest = ranked.iter().find(|it| !it.is_rejected());
-        let passed_over = likeliest.filter(|it| !it.keeps_moments()).map(|it| {
+        let passed_over = likeliest.filter(|it| Some(**it) != self.best()).map(|it| {
             let effect = match it.wait_ratio {
                 0.9..1.1 => String::new(),
                 f64::INFINITY => " A queue at 80% load would grow without end.".to_owned(),

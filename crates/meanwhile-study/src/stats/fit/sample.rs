@@ -95,14 +95,14 @@ impl Sample {
         (0..TAIL_VALUES).map(|place| value(place).unwrap_or(last)).collect()
     }
 
-    /// The part of the lengths' mean square that comes from the unseen ones.
-    pub fn weight_of_tail(&self) -> f64 {
+    /// Whether the unseen lengths make over a quarter of the mean square.
+    pub fn rests_on_tail(&self) -> bool {
         if self.unfinished.is_empty() {
-            return 0.0;
+            return false;
         }
         let [own, all] =
             [moments(&self.tail()), self.moments()].map(|(mean, sd)| mean * mean + sd * sd);
-        self.unseen() * own / all
+        self.unseen() * own > all / 4.0
     }
 
     /// [`Self::shares`], and then those of the tail.
