@@ -24,6 +24,6 @@ mod text;
 mod time_use;
 
 pub(crate) use decision::decision_page;
-pub(crate) use fit::{fit_page, rates_page};
+pub(crate) use fit::{Fitted, fit_page, groups_page};
 pub(crate) use run::run_page;
 pub(crate) use study::study_page;
