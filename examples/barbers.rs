@@ -89,14 +89,11 @@ fn build(shop: &Shop) -> Result<(), String> {
     tally("casual_wait");
 
     let shop = open(barbers);
-    spawn("door", async move {
-        loop {
-            pause(stream("arrivals").exponential(mean_gap)).await;
-            let favourite = stream("favourites").uniform(0..barbers);
-            let prefers = stream("loyalty").chance(loyal).then_some(favourite);
-            let haircut = stream("haircuts").exponential(mean_haircut);
-            spawn("customer", customer(shop.clone(), prefers, haircut));
-        }
+    poisson_arrivals("arrivals", mean_gap, move || {
+        let favourite = stream("favourites").uniform(0..barbers);
+        let prefers = stream("loyalty").chance(loyal).then_some(favourite);
+        let haircut = stream("haircuts").exponential(mean_haircut);
+        spawn("customer", customer(shop.clone(), prefers, haircut))
     });
     Ok(())
 }

@@ -8,16 +8,8 @@
 //! ```
 
 use meanwhile::prelude::*;
-use meanwhile_lab::{Model, clap};
+use meanwhile_lab::Model;
 use std::process::ExitCode;
-
-/// One barber and a few seats. A customer who finds them all taken goes elsewhere.
-#[derive(Debug, clap::Args)]
-pub struct Barbershop {
-    /// How many customers can wait; live, as seats
-    #[arg(long, default_value_t = 4)]
-    seats: u32,
-}
 
 fn customer_arrives(seats: Watched<f64>) {
     if level("busy").get() == 0.0 {
@@ -45,20 +37,21 @@ fn finish_haircut() {
     }
 }
 
-fn build(shop: &Barbershop) {
+fn build() {
     // Named now, so that the report has them from the start, in this order.
     counter("served");
     level("waiting");
     counter("balked");
     level("busy");
 
-    let seats = Watched::new("seats", f64::from(shop.seats));
+    let seats = Param::new("seats").help("How many customers can wait; live, as seats").or(4_u32);
+    let seats = Watched::new("seats", f64::from(seats));
     schedule("arrival", 0, || customer_arrives(seats));
 }
 
 /// The model, for the command line or for another program.
-pub fn model() -> Model<Barbershop> {
-    Model::new("barbershop", build).until(8 * 60 * 60)
+pub fn model() -> Model<()> {
+    Model::from_fn("barbershop", build).about("One barber and a few seats. A customer who finds them all taken goes elsewhere").until(8 * 60 * 60)
 }
 
 fn main() -> ExitCode {

@@ -19,15 +19,11 @@ async fn part(belt: Conveyor, workers: [Resource; 2], stays_on: bool) {
 
 fn build() {
     let belt = Conveyor::builder("belt", 170).speed(30).accumulating(param("accumulating", true));
-    let belt = belt.station("first", 70).station("second", 110).build();
-    let workers = ["first", "second"].map(|name| Resource::new(name, 1));
+    let belt = belt.station("worker A", 70).station("worker B", 110).build();
+    let workers = ["worker A", "worker B"].map(|name| Resource::new(name, 1));
     let stays_on = param("work_on_belt", false);
-    spawn("dock", async move {
-        loop {
-            pause(stream("arrivals").exponential(1)).await;
-            spawn("part", part(belt.clone(), workers.clone(), stays_on));
-        }
-    });
+    let arrive = move || spawn("part", part(belt.clone(), workers.clone(), stays_on));
+    poisson_arrivals("arrivals", 1, arrive);
 }
 
 /// The model, for the command line or for another program.

@@ -19,19 +19,19 @@ async fn caller(operators: Resource, patience: f64, talk: f64) {
     }
 }
 
-async fn switchboard(roster: Roster) {
+fn build(roster: &Roster) {
     tally("time_to_answer").detailed();
-    let operators = Resource::builder("operators", 0).roster(&roster).queue_limit(4).build();
-    loop {
-        pause(stream("calls").exponential(1)).await;
+    let operators = Resource::builder("operators", 0).roster(roster).queue_limit(4).build();
+    poisson_arrivals("calls", 1, move || {
         let (patience, talk) = (stream("patience").exponential(6), stream("talk").log_normal(4, 3));
-        spawn("caller", caller(operators.clone(), patience, talk));
-    }
+        spawn("caller", caller(operators.clone(), patience, talk))
+    });
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut sim = Sim::builder().unit(TimeUnit::Minute).build();
-    sim.spawn("switchboard", switchboard("00:00-08:00 4, 08:00-16:00 7, 16:00-24:00 5".parse()?));
+    let roster = "00:00-08:00 4, 08:00-16:00 7, 16:00-24:00 5".parse()?;
+    sim.enter(|| build(&roster));
     sim.run_until(DAY)?;
     sim.reset_statistics();
     sim.run_for(28 * DAY)?;

@@ -33,13 +33,6 @@ pub struct Inventory {
     lead_time: u32,
 }
 
-async fn customers(shelf: Container, demand: f64) {
-    loop {
-        pause(stream("customers").exponential(1.0 / demand)).await;
-        spawn("customer", shelf.get(1));
-    }
-}
-
 async fn manager(shelf: Container, policy: Inventory) {
     let (on_order, backlog) = (level("on_order"), || shelf.queue_len() as f64);
     loop {
@@ -69,7 +62,8 @@ fn build(policy: &Inventory) -> Result<(), &'static str> {
         return Err("--up-to must be more than --reorder-at");
     }
     let shelf = Container::builder("shelf", f64::INFINITY).level(policy.up_to).build();
-    spawn("customers", customers(shelf.clone(), policy.demand));
+    let stock = shelf.clone();
+    poisson_arrivals("customers", 1.0 / policy.demand, move || spawn("customer", stock.get(1)));
     spawn("manager", manager(shelf, *policy));
     Ok(())
 }

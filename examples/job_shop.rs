@@ -1,7 +1,7 @@
 //! A job shop, after Law and Kelton's *Simulation Modeling and Analysis*. Time is in hours.
 
 use meanwhile::prelude::*;
-use meanwhile_lab::{Model, clap};
+use meanwhile_lab::Model;
 
 /// Stations, and the mean time at each.
 type Route = &'static [(usize, f64)];
@@ -15,14 +15,6 @@ const KINDS: [(&str, u32, Route); 3] = [
 const STATIONS: [(&str, usize); 5] =
     [("lathes", 3), ("mills", 2), ("drills", 4), ("presses", 3), ("grinder", 1)];
 
-/// Three kinds of job take their own routes through five stations.
-#[derive(clap::Args)]
-struct JobShop {
-    /// The mean hours between jobs
-    #[arg(long, default_value_t = 0.28, value_parser = meanwhile_lab::positive)]
-    gap: f64,
-}
-
 async fn job(kind: &str, route: Vec<(Resource, f64)>) {
     let arrived = now();
     for (station, hours) in route {
@@ -31,20 +23,18 @@ async fn job(kind: &str, route: Vec<(Resource, f64)>) {
     tally("time_in_shop").record_as(kind, now() - arrived);
 }
 
-fn build(&JobShop { gap }: &JobShop) {
+fn build() {
     let stations = STATIONS.map(|(name, machines)| Resource::new(name, machines));
-    spawn("door", async move {
-        loop {
-            pause(stream("arrivals").exponential(gap)).await;
-            let (kind, _, route) = stream("kinds").choose_weighted(&KINDS.map(|it| (it, it.1)));
-            let step = |&(station, mean): &(usize, f64)| {
-                (stations[station].clone(), stream("work").gamma(2, mean / 2.0))
-            };
-            spawn(kind, job(kind, route.iter().map(step).collect()));
-        }
+    let gap = Param::new("gap").help("The mean hours between jobs").or(0.28);
+    poisson_arrivals("arrivals", gap, move || {
+        let (kind, _, route) = stream("kinds").choose_weighted(&KINDS.map(|it| (it, it.1)));
+        let step = |&(station, mean): &(usize, f64)| {
+            (stations[station].clone(), stream("work").gamma(2, mean / 2.0))
+        };
+        spawn(kind, job(kind, route.iter().map(step).collect()))
     });
 }
 
 fn main() -> std::process::ExitCode {
-    Model::new("job_shop", build).unit(TimeUnit::Hour).until(400).main()
+    Model::from_fn("job_shop", build).about("Three kinds of job take their own routes through five stations").unit(TimeUnit::Hour).until(400).main()
 }

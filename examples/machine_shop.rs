@@ -3,15 +3,11 @@
 //! It shows failures that come with use, priorities and preemption. Time is in minutes.
 
 use meanwhile::prelude::*;
-use meanwhile_lab::{Model, clap};
+use meanwhile_lab::Model;
 
 const MACHINES: usize = 8;
 const URGENT: i32 = 0;
 const ROUTINE: i32 = 1;
-
-/// Eight machines that break down, and one repairer who drops routine jobs to mend them.
-#[derive(clap::Args)]
-struct Shop {}
 
 async fn machine(repairer: Resource) {
     let machine = Resource::new("machines", 1);
@@ -37,7 +33,7 @@ async fn routine_jobs(repairer: Resource) {
     }
 }
 
-fn build(_: &Shop) {
+fn build() {
     let repairer = Resource::new("repairer", 1);
     for _ in 0..MACHINES {
         spawn("machine", machine(repairer.clone()));
@@ -46,6 +42,6 @@ fn build(_: &Shop) {
 }
 
 fn main() -> std::process::ExitCode {
-    let year = Model::new("machine_shop", build).unit(TimeUnit::Minute).until(365 * 24 * 60);
+    let year = Model::from_fn("machine_shop", build).about("Eight machines that break down, and one repairer who drops routine jobs to mend them").unit(TimeUnit::Minute).until(365 * 24 * 60);
     year.label("machine", "operators").label("wear", "faults").main()
 }

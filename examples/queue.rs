@@ -84,12 +84,9 @@ fn build(station: &Station) {
         Order::Shortest => Discipline::by_key(|job| job.work.unwrap_or(Span::FOREVER)),
     };
     let servers = Resource::builder("servers", station.servers).discipline(discipline).build();
-    spawn("source", async move {
-        loop {
-            pause(stream("arrivals").exponential(1.0 / arrival_rate)).await;
-            let service = stream("services").exponential(1.0 / service_rate);
-            spawn("customer", customer(servers.clone(), service));
-        }
+    poisson_arrivals("arrivals", 1.0 / arrival_rate, move || {
+        let service = stream("services").exponential(1.0 / service_rate);
+        spawn("customer", customer(servers.clone(), service))
     });
 }
 

@@ -2,7 +2,7 @@
 #![no_main]
 
 use meanwhile_lab::RateFit;
-use meanwhile_lab::data::{DataError, Format, RateFile, Table};
+use meanwhile_lab::data::{DataError, Format, PathFile, RateFile, Table};
 use std::time::Duration;
 
 const MINUTE: Duration = Duration::from_secs(60);
@@ -16,6 +16,10 @@ fn is_span(value: f64) -> bool {
 }
 
 fn read(bytes: &[u8], format: &Format) {
+    if let Some(site) = value_of(PathFile::parse("site.csv", bytes, format)) {
+        let first = site.places().next().unwrap();
+        assert!(site.places().all(|place| site.distance(first, place) >= 0.0));
+    }
     if let Some(pair) = value_of(Table::parse("log.csv", bytes, &["at|arrival|start", "work|end"], format)) {
         assert!(value_of(pair.spans_between("at", "work", MINUTE)).into_iter().flatten().all(is_span));
         assert!(value_of(pair.by_time("work", MINUTE)).into_iter().flatten().all(|it| is_span(it.0)));

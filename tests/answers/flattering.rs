@@ -37,7 +37,7 @@ fn having_no_doctors_does_not_shorten_the_wait() {
     let table = Folder::new().out("clinic experiment --vary doctors=0,2 --metric wait.mean");
     let row = |label| table.lines().find(|line| line.trim().starts_with(label)).unwrap();
     assert!(row("doctors=0").contains('!') && !row("doctors=2").contains('*'), "{table}");
-    assert_says(table, &["doctors=0 flatter it", "10 of 10 runs", "never served"]);
+    assert_says(table, &["doctors=0 are too low", "10 of 10 runs", "never served"]);
 }
 
 #[test]
@@ -67,7 +67,7 @@ fn an_unstable_queue_draws_a_warning_in_a_run_and_in_a_study() {
     let unstable = scenario(|| queue(1.2, 1), "--until=2000");
     let warned = (0..100).filter(|n| flatters(&unstable.replication(*n).run().unwrap())).count();
     assert!(warned >= 95, "{warned}");
-    assert_says(study(unstable, 10), &["flatter", "a queue has grown all through the run"]);
+    assert_says(study(unstable, 10), &["are too low", "a queue has grown all through the run"]);
 }
 
 #[test]

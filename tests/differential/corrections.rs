@@ -13,9 +13,13 @@ pub const REWORDINGS: &[Rewording] = &[
     Rewording {
         name: "the warnings of those who still wait",
         compared: |warning| {
-            let openings = ["left unserved: ", "the figures flatter: "];
+            let openings = ["left unserved: ", "the figures flatter: ", "biased results: "];
             (!openings.iter().any(|it| warning.starts_with(it))).then(|| warning.to_owned())
         },
+    },
+    Rewording {
+        name: "the new warning of a queue that is left overnight",
+        compared: |warning| (!warning.contains("was left overnight")).then(|| warning.to_owned()),
     },
     Rewording {
         name: "the wording of an unseen interrupt",

@@ -75,7 +75,7 @@ fn stored_warnings_go_by_their_causes_and_not_their_words() {
     let study = Study::merge([Bench::new().write("r.jsonl", DESCRIBED)]).unwrap();
     assert_eq!(Vec::from_iter(study.scenarios().iter().map(|it| it.flatters())), [false, true]);
     let expected = [
-        "the waits and times of tills=2 flatter it: 1 of 2 runs show signs of it, with 7 still inside on \
+        "the waits and times of tills=2 are too low: 1 of 2 runs end with work undone, with 7 still inside on \
          average. In replication 0, shut too soon",
         "the share of waits at line[caller] that are within target leaves out those who gave up or balked. \
          With them as misses, it is 25.0% in tills=1",

@@ -127,6 +127,7 @@ pub use {rand, rand_distr, tracing};
 
 /// What most models need: `use meanwhile::prelude::*`.
 pub mod prelude {
+    pub use crate::day::poisson_arrivals;
     pub use crate::{Agent, Outcome, Sim, Span, Ties, Time, TimeUnit, me, now, scope, spawn, stop};
     pub use crate::{Container, Discipline, Guard, Resource, Shrink, Store, Watched};
     pub use crate::{Counter, Level, Measure, Tally, counter, level, reset_statistics, tally};

@@ -2,7 +2,6 @@
 
 use crate::model::{Command, Dining, END};
 use meanwhile::prelude::*;
-use meanwhile::session::Saved;
 use meanwhile::{Clock, Pacer, Session};
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -66,7 +65,7 @@ impl Host {
             Request::Wake(seat) => self.session.apply(Command::Wake(seat))?,
             Request::Save => return Ok(self.session.saved().to_json()?.into()),
             Request::Restore(json) => {
-                self.session = Session::restore(&Saved::from_json(json)?)?;
+                self.session = Session::from_json(json)?;
                 // A pacer serves one simulation.
                 self.pacer = None;
             }

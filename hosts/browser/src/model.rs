@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 const PHILOSOPHERS: [&str; 5] = ["Aristotle", "Kant", "Spinoza", "Marx", "Russell"];
 const FORKS: [&str; 5] = ["fork A", "fork B", "fork C", "fork D", "fork E"];
 
-/// The run ends after ten years. A restore replays it, and a damaged save may ask for any length.
+/// The run ends after ten years. That bounds the time that a restore takes to replay it.
 pub const END: u32 = 10 * 365 * 24 * 60;
 
 async fn philosopher(left: Resource, right: Resource) {

@@ -97,7 +97,7 @@ impl Estimates<'_> {
                 if alike.is_empty() { "" } else { ", which cannot be told apart from " }
             )
         };
-        let aside = if ranked.len() < count { " Those that flatter are set aside." } else { "" };
+        let aside = if ranked.len() < count { " Those that leave many unserved are set aside." } else { "" };
         Some(match ranked.iter().all(|it| self.are_alike(lowest, *it)) {
             true => format!("{}: these runs cannot tell the scenarios apart.{aside}", self.title()),
             false => format!(
@@ -167,7 +167,7 @@ impl Estimates<'_> {
             label: scenarios[*place].label(),
             estimate: self.figure(*place),
             note: match letters {
-                _ if self.is_in_doubt(*place) => "flatters".to_owned(),
+                _ if self.is_in_doubt(*place) => "too low".to_owned(),
                 none if none.is_empty() => none,
                 letters => format!("[{}]", letters.to_uppercase()),
             },

@@ -50,7 +50,7 @@ pub(crate) fn run_page(
     summary += ". With another seed, any figure that depends on chance will differ.";
     // Deadlocks have a section of their own.
     let warnings = report.warning_details.iter().filter(|it| it.cause != Cause::Deadlock);
-    let warnings = warnings.cloned().chain(run.warm_up_warning()).map(|it| it.text);
+    let warnings = Vec::from_iter(warnings.cloned().chain(run.warm_up_warning()).take(MOST_WARNINGS));
     let params = scenario.params.json();
     let parameters = params.iter().map(|(name, value)| (&**name, vec![value])).collect::<Vec<_>>();
     let run_settings = scenario.settings_json();
@@ -65,7 +65,16 @@ pub(crate) fn run_page(
             @let heading = if failure.kind() == ErrorKind::Interrupted { "The run was cut short:" } else { "The run failed:" };
             (notice("error", heading, clipped(&failure.to_string(), LONGEST_NOTICE)))
         }
-        @for warning in warnings.take(MOST_WARNINGS) { (notice("warning", "Warning:", warning)) }
+        @for alike in warnings.chunk_by(|a, b| a.cause == b.cause && a.subject.is_some()) {
+            (notice("warning", "Warning:", &alike[0]))
+            @if alike.len() > 1 {
+                details.alike {
+                    @let subjects = Vec::from_iter(alike[1..].iter().filter_map(|it| it.subject.as_deref()));
+                    summary { "Likewise for " (clipped(&subjects.join(", "), LONGEST_NOTICE)) }
+                    @for warning in &alike[1..] { (notice("warning", "Warning:", warning)) }
+                }
+            }
+        }
         @if !report.deadlocks.is_empty() {
             (notice("warning", "Warning:", "the waits and times below leave out all who are stuck, and what they hold counts as busy"))
         }

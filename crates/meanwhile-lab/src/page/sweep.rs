@@ -129,7 +129,7 @@ impl<'a> Sweep<'a> {
             &estimates.title(),
             html! {
                 (key(&self.curves.iter().map(|it| &*it.0).collect::<Vec<_>>()))
-                @if has_doubt { "A hollow dot flatters: it leaves out many who were still inside." }
+                @if has_doubt { "A hollow dot is too low: it leaves out many who were still inside." }
             },
         )
     }

@@ -30,6 +30,7 @@ pub use error::{DataError, DataErrorKind};
 pub use format::{Format, FormatError};
 pub use input::distribution::{Distribution, DistributionError};
 pub use input::empirical::{Empirical, EmpiricalError};
+pub use input::paths::PathFile;
 pub use input::rates::RateFile;
 pub use table::row::Row;
 pub use table::rows::Table;

@@ -113,7 +113,7 @@ impl Cautions {
                 mean => format!(", with {mean} still inside on average"),
             };
             let sentence = format!(
-                "the waits and times of {label} flatter it: {count} of {} show signs of it{inside}. {first}",
+                "the waits and times of {label} are too low: {count} of {} end with work undone{inside}. {first}",
                 counted(runs, "run"),
             );
             self.scenarios.push((printable(&sentence), printable(label)));

@@ -2,7 +2,7 @@
 
 use super::info::ModelInfo;
 use crate::base::{Error, Result};
-use crate::data::{Distribution, RateFile, file_and_sheet};
+use crate::data::{Distribution, PathFile, RateFile, file_and_sheet};
 use meanwhile::day::Roster;
 use meanwhile::param::ParamInfo;
 use serde_json::{Map, Value};
@@ -62,7 +62,7 @@ impl ParamKind {
                 Self::Number
             }
             _ if is_any!(bool) => Self::Boolean,
-            _ if is_any!(PathBuf, RateFile) => Self::Path,
+            _ if is_any!(PathBuf, PathFile, RateFile) => Self::Path,
             _ if is_any!(Distribution) => Self::Distribution,
             _ if is_any!(Roster) => Self::Roster,
             _ => Self::Text,

@@ -113,7 +113,7 @@ impl Evidence {
         let is_often =
             self.flattering > 1 && self.flattering as f64 >= 2.0 * OFTEN * self.runs as f64;
         if is_often && metrics.iter().any(|it| is_of_served(it)) {
-            let text = "its figures flatter, since its runs end with many still waiting or inside";
+            let text = "its waits and times are too low, since its runs end with many still waiting or inside";
             self.blame(FaultKind::Flattering, text);
         } else if let Some((line, arrived, lost)) = lost {
             let (line, percent) = (line.line_name(), 100.0 * lost / arrived);

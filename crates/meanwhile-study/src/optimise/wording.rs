@@ -114,7 +114,7 @@ impl Decision {
     #[doc(hidden)]
     pub fn notes(&self) -> Vec<String> {
         let source = self.fresh_runs.map_or_else(
-            || "The figures are from the runs that ranked these designs, so they flatter the leaders.".to_owned(),
+            || "The figures are from the runs that ranked these designs, so the leaders look better than they are.".to_owned(),
             |count| format!("The figures are from {} that had no part in the choice, with {} intervals. Means and shares are pooled.", counted(count, "replication"), percent(self.confidence)),
         );
         let tolerance = |goal: &Goal| {

@@ -5,6 +5,7 @@ mod distributions;
 mod empirical;
 mod files;
 mod numbers;
+mod paths;
 mod rates;
 mod signs;
 mod start;

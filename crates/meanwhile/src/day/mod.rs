@@ -27,6 +27,7 @@ mod period;
 mod rate_table;
 mod rates;
 mod roster;
+mod source;
 mod timetable;
 mod working_hours;
 
@@ -36,6 +37,7 @@ pub use clock::{clock_time, line_up, next_at};
 pub use closing::{before_closing, closing, is_closed};
 pub use rates::Rates;
 pub use roster::Roster;
+pub use source::poisson_arrivals;
 pub use working_hours::WorkingHours;
 
 pub(crate) use closing::schedule_closing;

@@ -62,7 +62,7 @@ impl Report {
     /// How a warning starts if requests were left that the run should have finished.
     pub const UNSERVED: &str = "left unserved: ";
     /// How one starts if those who still wait, or are still inside, look likely to change the figures.
-    pub const FLATTERING: &str = "the figures flatter: ";
+    pub const FLATTERING: &str = "biased results: ";
 
     /// It takes over the memory of `old`.
     pub(crate) fn take(kernel: &Kernel, old: Vec<Summary>) -> Self {

@@ -152,9 +152,9 @@ impl Duty {
                 view.waiting().filter(|it| it.request().is_left_over.get()).count()
             });
             let text = format!(
-                "{waiting} in line for {name} when its day ended waited overnight, and their waits take in the \
-                 night. To serve them first, build it with `.shrink(Shrink::ServeQueue)`. If they do wait, give \
-                 working hours to leave out the night, or `.shrink(Shrink::Finish)` to count it"
+                "the queue for {name} was left overnight, with {waiting} in it, so its waits include the night. To \
+                 serve the queue each evening, build it with `.shrink(Shrink::ServeQueue)`. To leave the night \
+                 out of the waits, give working hours. To count it, build it with `.shrink(Shrink::Finish)`"
             );
             (Cause::WaitedOvernight, waiting, text)
         } else {

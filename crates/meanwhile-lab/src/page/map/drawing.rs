@@ -1,6 +1,7 @@
 //! The still map, as SVG. The page's script adds the agents.
 
-use super::layout::{Area, Layout, Point, count_text};
+use super::geometry::{Area, Point};
+use super::layout::{Layout, count_text};
 use super::network::{Arrow, Network, Node, Role};
 use crate::page::text::{clipped, number, span};
 use crate::record::Link;

@@ -1,7 +1,9 @@
 //! Where each box and arrow goes: by `graphlay`, or where the model says.
 
+use super::counts;
+use super::geometry::{Area, Point};
 use super::network::{Arrow, Network, Node, Role};
-use crate::page::text::brief;
+use crate::page::text::{brief, number};
 use crate::record::Link;
 use graphlay::{Direction, Edge, GraphBuilder, LayoutOptions, NodeId, RankConstraint, Size};
 use meanwhile_study::internal::distinct;
@@ -14,14 +16,6 @@ const PHONE_ROW: f64 = 190.0;
 const WIDEST: f64 = 1_500.0;
 const MARGIN: f64 = 14.0;
 
-pub(super) type Point = (f64, f64);
-
-#[derive(Clone, Copy)]
-pub(super) struct Area {
-    pub(super) centre: Point,
-    pub(super) size: Point,
-}
-
 pub(super) struct Layout {
     pub(super) nodes: Vec<Area>,
     /// Each arrow's corners, and where its count goes.
@@ -29,47 +23,22 @@ pub(super) struct Layout {
     pub(super) groups: Vec<(String, Area)>,
 }
 
-impl Area {
-    pub(super) fn corner(self) -> Point {
-        (self.centre.0 - self.size.0 / 2.0, self.centre.1 - self.size.1 / 2.0)
-    }
-
-    fn around(points: impl Iterator<Item = Point>, margin: f64) -> Self {
-        let widen = |(low, high): (Point, Point), (x, y): Point| {
-            ((low.0.min(x), low.1.min(y)), (high.0.max(x), high.1.max(y)))
-        };
-        let (low, high) = points.fold(((f64::MAX, f64::MAX), (f64::MIN, f64::MIN)), widen);
-        Self {
-            centre: (low.0.midpoint(high.0), low.1.midpoint(high.1)),
-            size: (high.0 - low.0 + 2.0 * margin, high.1 - low.1 + 2.0 * margin),
-        }
-    }
-
-    fn corners(&self) -> [Point; 2] {
-        let (left, top) = self.corner();
-        [(left, top), (left + self.size.0, top + self.size.1)]
-    }
-
-    /// Where a line from its centre to `other` leaves it.
-    fn edge_towards(self, other: Point) -> Point {
-        let (across, down) = (other.0 - self.centre.0, other.1 - self.centre.1);
-        let share = (self.size.0 / 2.0 / across.abs()).min(self.size.1 / 2.0 / down.abs()).min(1.0);
-        (self.centre.0 + across * share, self.centre.1 + down * share)
-    }
-}
-
 pub(super) fn size(node: &Node) -> Point {
     let text = node.label.chars().count().min(18) as f64 * 8.2;
     match node.role {
         Role::Resource | Role::Stock => (190.0, if node.blocked.is_some() { 124.0 } else { 108.0 }),
         Role::Home => (156.0, 62.0),
-        Role::Source => ((text + 42.0).max(106.0), 46.0),
+        Role::Source => ((text + 42.0).max(80.0 + number(node.count).len() as f64 * 7.5), 46.0),
         Role::Exit => ((text + 22.0).max(72.0), 46.0),
     }
 }
 
 pub(super) fn count_text(arrow: &Arrow) -> String {
     brief(arrow.count, if arrow.count < 1e3 { 3 } else { 1 })
+}
+
+fn count_size(arrow: &Arrow) -> Point {
+    (count_text(arrow).len() as f64 * 7.5 + 4.0, 16.0)
 }
 
 fn scopes(network: &Network) -> Vec<&str> {
@@ -134,10 +103,14 @@ impl Layout {
         scopes.iter().for_each(|_| _ = graph.add_box(Size::new(100.0, 50.0)));
         let most = network.arrows.first().map_or(1.0, |it| it.count.max(1e-9));
         for arrow in &network.arrows {
+            // A small map has room to show things moving along a belt.
+            let has_room = count <= 5 && direction == Direction::LeftRight;
+            let more = if has_room && !arrow.carriers.is_empty() { 70.0 } else { 0.0 };
+            let (width, height) = count_size(arrow);
             graph.add_edge(Edge {
                 weight: 1.0 + 9.0 * arrow.count / most,
                 thickness: 3.0,
-                label_size: Some(Size::new(count_text(arrow).len() as f64 * 7.5 + 4.0, 16.0)),
+                label_size: Some(Size::new(width + more, height)),
                 ..Edge::new(NodeId(arrow.from as u32), NodeId(arrow.to as u32))
             });
         }
@@ -161,11 +134,9 @@ impl Layout {
             let label = route.label_anchor.or(route.points.get(route.points.len() / 2).copied())?;
             Some((route.points.iter().map(|it| (it.x, it.y)).collect(), (label.x, label.y)))
         };
-        Some(Self {
-            nodes,
-            groups,
-            arrows: drawing.edges.iter().map(route).collect::<Option<_>>()?,
-        })
+        let mut arrows = drawing.edges.iter().map(route).collect::<Option<Vec<_>>>()?;
+        counts::place(&mut arrows, &Vec::from_iter(network.arrows.iter().map(count_size)), &nodes);
+        Some(Self { nodes, groups, arrows })
     }
 
     /// With straight arrows.

@@ -1,6 +1,8 @@
 //! The map of a run, and its replay.
 
+mod counts;
 mod drawing;
+mod geometry;
 mod layout;
 mod network;
 mod section;
