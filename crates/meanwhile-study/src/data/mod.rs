@@ -30,6 +30,7 @@ pub use error::{DataError, DataErrorKind};
 pub use format::{Format, FormatError};
 pub use input::distribution::{Distribution, DistributionError};
 pub use input::empirical::{Empirical, EmpiricalError};
+pub use input::paths::PathFile;
 pub use input::rates::RateFile;
 pub use table::row::Row;
 pub use table::rows::Table;
@@ -37,6 +38,7 @@ pub use table::rows::Table;
 pub(crate) use cell::typed_time::unrounded_time;
 pub(crate) use input::calls::{split_list, unquoted};
 pub(crate) use input::family::Family;
+pub(crate) use input::rates::VARIATION;
 pub(crate) use shared::*;
 
 /// What the lab uses too.
