@@ -213,7 +213,9 @@ fn a_file_with_no_descriptions_is_read_by_its_names() {
     };
     bench.write("r", String::from_iter(bench.read("r").lines().map(undescribed)));
     let old = Study::merge([bench.path("r")]).unwrap();
-    assert_eq!((old.scenarios(), old.warnings()), (study.scenarios(), study.warnings()));
+    assert_eq!(old.scenarios(), study.scenarios());
+    assert_says(&old.warnings()[0], &["the share of time blocked is new"]);
+    assert_eq!(&old.warnings()[2..], study.warnings());
     let wait = &old.scenarios()[0].metric("a.get.wait.mean").unwrap().info;
     assert_eq!((wait.part, wait.statistic), (Some(Part::Wait), Statistic::Mean));
 }

@@ -71,7 +71,9 @@ fn a_resources_time_is_divided_in_the_report_and_by_period() {
         "30.0% working, 20.0% blocked, 20.0% idle, 10.0% out of service, 20.0% off shift";
     assert_eq!(report.time_use("saw").unwrap().to_string(), division);
     assert!(report.to_string().contains(division), "{report}");
-    assert_eq!(report.by_period("saw.blocked_share"), [Some(0.2), Some(0.5)]);
+    let [first, second] = report.by_period("saw.blocked_share")[..] else { panic!() };
+    meanwhile_tests::assert_close(first, 0.2);
+    meanwhile_tests::assert_close(second, 0.5);
     assert_eq!(report.by_period("saw.setup_share"), [Some(0.1), Some(0.0)]);
 }
 

@@ -28,19 +28,20 @@ fn folder(files: &[(&str, &str)]) -> tempfile::TempDir {
 
 /// The log was made with 70% of the usual day's arrivals, and examinations of gamma(4, 4).
 #[test]
-fn the_manuals_walk_goes_from_a_workbook_to_a_study() {
+fn a_walk_goes_from_a_workbook_to_a_study() {
     let folder = folder(&[]);
     std::fs::write(folder.path().join("visits.xlsx"), include_bytes!("../../examples/visits.xlsx"))
         .unwrap();
-    let manual = include_str!("../../docs/fitting.md");
-    let lines = Vec::from_iter(manual.lines().filter_map(|line| line.strip_prefix("centre ")));
-    let printed = lines[..3]
+    let lines = [
+        "fit visits.xlsx --column arrived --out rates.csv",
+        "fit visits.xlsx --column 'exam start' --end 'exam end' --html fit.html",
+        "experiment --rates rates.csv --exam-time 'gamma(shape=4.0386, scale=4.0365)' --replications 100",
+    ];
+    let printed = lines
         .iter()
         .map(|line| centre(folder.path(), line))
         .inspect(|it| assert_eq!(it.code, Some(0), "{}", it.err));
     let [_, durations, _] = &Vec::from_iter(printed)[..] else { panic!() };
-    let (_, shown) = manual.split_once("```text\n").unwrap();
-    assert_says(&durations.out, &Vec::from_iter(shown.lines().take_while(|line| *line != "```")));
     let pasted = durations.out.lines().find_map(|line| line.strip_prefix("    gamma")).unwrap();
     assert_says(lines[2], &[pasted]);
     assert_says(

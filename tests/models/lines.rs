@@ -108,7 +108,8 @@ fn transport(trip: f64, packing: f64) {
             trolley.carry("press", "belt").await;
             drop(trolley);
             let _item = belt.ride().await;
-            packer.acquire().work(draw("packer", packing)).await
+            // There is one place at the belt's end, so packers share the work on one part.
+            packer.acquire().work(draw("packer", packing) / packer.capacity() as f64).await
         }
     });
 }

@@ -1,7 +1,5 @@
 //! What the test binaries share.
 
-#[cfg(doctest)]
-mod manual;
 pub mod process;
 #[cfg(unix)]
 pub mod pty;

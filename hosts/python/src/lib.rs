@@ -45,9 +45,9 @@ impl Queue {
     fn next_arrival(&mut self) -> PyResult<(usize, f64)> {
         self.sim.run().map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
         let found = self.admit.question().ok_or_else(|| PyRuntimeError::new_err("no arrival"))?;
-        let present = self.present.summary();
+        let customer_time = self.present.integral();
         self.present.reset();
-        Ok((found, present.mean.unwrap_or(0.0) * present.weight))
+        Ok((found, customer_time))
     }
 
     /// Admits the arrival at the door, or turns it away.

@@ -107,7 +107,7 @@ impl Factory {
         }
     }
 
-    fn check(&self) {
+    fn check(&self, sim: &Sim) {
         let positions = self.belt.positions();
         assert!(positions.windows(2).all(|pair| pair[0] - pair[1] >= 1.0), "{positions:?}");
         let guards = self.guards.borrow();
@@ -121,9 +121,10 @@ impl Factory {
             "a unit is held twice: {units:?}"
         );
         assert!(units.iter().all(|(_, unit)| *unit < 5), "{units:?}");
-        assert!(self.pools.iter().all(|pool| pool.queue_len() == 0
-            || pool.available() < 2
-            || self.pools.iter().any(|it| it.available() == 0)));
+        // A joint request waits while either pool has no unit, or keeps its last for a request for two.
+        let is_short = |it: &Resource| it.available() <= usize::from(it.queue_len() > 0);
+        let has_reason = |it: &Resource| it.queue_len() == 0 || self.pools.iter().any(is_short);
+        assert!(self.pools.iter().all(has_reason), "{}", sim.snapshot());
     }
 }
 
@@ -182,7 +183,7 @@ fn no_vehicle_place_or_unit_is_lost_and_the_time_adds_up() {
         sim.observe(move |event| log.borrow_mut().hear(event));
         for time in 1..60 {
             sim.run_instant().unwrap();
-            factory.check();
+            factory.check(&sim);
             blocked.borrow_mut().count(&sim, &factory, &workers);
             sim.run_until(time).unwrap();
             let (worker, cancels) =

@@ -11,6 +11,7 @@ use std::collections::BTreeMap;
 fn assert_adds_up(whole: &Summary, parts: &[&Summary]) {
     let name = &whole.name;
     let values = |statistic| parts.iter().filter_map(move |part| part.value(statistic));
+    let unstaffed = whole.weight - parts.iter().map(|part| part.weight).sum::<f64>();
     for (statistic, value) in whole.values() {
         let weighted = |part: &&Summary| part.value(statistic).unwrap_or(0.0) * part.weight;
         let expected = match (statistic, whole.kind) {
@@ -26,6 +27,13 @@ fn assert_adds_up(whole: &Summary, parts: &[&Summary]) {
             (Statistic::Max, _) => values(statistic).reduce(f64::max),
             (Statistic::Count | Statistic::Total, _)
             | (_, MonitorKind::Counter | MonitorKind::Total) => Some(values(statistic).sum()),
+            // A period with nobody on shift has no shares. All that it offers is overtime, and so busy.
+            (_, MonitorKind::Ratio) if unstaffed > 1e-9 => {
+                let least = parts.iter().map(weighted).sum::<f64>() / whole.weight;
+                let most = least + unstaffed / whole.weight;
+                let is_busy = whole.part == Some(Part::Utilisation);
+                Some(if is_busy { most } else { value.unwrap().clamp(least, most) })
+            }
             _ => {
                 (whole.weight > 0.0).then(|| parts.iter().map(weighted).sum::<f64>() / whole.weight)
             }

@@ -1,4 +1,4 @@
-//! Where one more unit would cut the waiting most. `docs/reports.md` gives the method.
+//! Where one more unit would cut the waiting most. `docs/methods.md` gives the method.
 
 use super::parts::Parts;
 use crate::record::Dependence;

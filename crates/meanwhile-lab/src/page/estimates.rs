@@ -97,7 +97,11 @@ impl Estimates<'_> {
                 if alike.is_empty() { "" } else { ", which cannot be told apart from " }
             )
         };
-        let aside = if ranked.len() < count { " Those that leave many unserved are set aside." } else { "" };
+        let aside = if ranked.len() < count {
+            " Those that leave many unserved are set aside."
+        } else {
+            ""
+        };
         Some(match ranked.iter().all(|it| self.are_alike(lowest, *it)) {
             true => format!("{}: these runs cannot tell the scenarios apart.{aside}", self.title()),
             false => format!(

@@ -19,7 +19,7 @@ pub(crate) struct Dependence {
 #[derive(Default)]
 struct Thing {
     name: String,
-    /// The lines that its holders have waited in. For a store, what those who got from it went on to.
+    /// What its holders have asked for. For a store, what those who got from it went on to.
     downstream: BTreeSet<usize>,
     /// The kind of the first agent that took it, or got from it.
     user: Option<String>,
@@ -57,8 +57,10 @@ impl Dependence {
             return;
         }
         let Doings { holds, source } = self.agents.entry(agent.id.number()).or_default();
-        let (upstream, things) =
-            (source.iter().chain(holds.iter().filter(|_| event.kind == Queue)), &mut self.things);
+        let (upstream, things) = (
+            source.iter().chain(holds.iter().filter(|_| matches!(event.kind, Queue | Acquire))),
+            &mut self.things,
+        );
         match event.kind {
             Put => things[thing].lends_items |= source.take_if(|it| *it == thing).is_some(),
             Get => {

@@ -18,8 +18,14 @@ const LINE_PARTS: [Part; 11] = [
     Part::EvictedForGood,
     Part::ServedElsewhere,
 ];
-const RESOURCE_PARTS: [Part; 5] =
-    [Part::Utilisation, Part::Capacity, Part::InUse, Part::OutOfService, Part::Overtime];
+const RESOURCE_PARTS: [Part; 6] = [
+    Part::BlockedShare,
+    Part::Utilisation,
+    Part::Capacity,
+    Part::InUse,
+    Part::OutOfService,
+    Part::Overtime,
+];
 const STOCK_PARTS: [Part; 3] = [Part::Items, Part::Stay, Part::Level];
 
 /// How warnings began. Several causes shared each of the first two, and had the same bias.
@@ -94,7 +100,9 @@ impl NameSets<'_> {
             Some((monitor, statistic)) if self.has(monitor, "mean") => {
                 (monitor, kind(monitor), statistic)
             }
-            _ if name.ends_with(".utilisation") => (name, MonitorKind::Ratio, Statistic::Value),
+            _ if name.ends_with(".utilisation") || name.ends_with("_share") => {
+                (name, MonitorKind::Ratio, Statistic::Value)
+            }
             _ => (name, MonitorKind::Total, Statistic::Value),
         }
     }
@@ -106,6 +114,10 @@ impl NameSets<'_> {
         let is_stock =
             |name: &str| ["get", "put"].iter().all(|it| is_line(&format!("{name}.{it}")));
         let (holder, ending) = monitor.rsplit_once('.')?;
+        let activity = ending.strip_suffix("_share").filter(|it| *it != "blocked");
+        if activity.is_some() && !self.counters.contains(monitor) && !self.has(monitor, "mean") {
+            return is_line(holder).then_some((holder, activity, Part::Share));
+        }
         let mut parts = LINE_PARTS.into_iter().chain(RESOURCE_PARTS).chain(STOCK_PARTS);
         let part = parts.find(|part| ending.split('#').next() == Some(part.name()))?;
         match holder.rsplit_once('.') {

@@ -69,6 +69,12 @@ const REVISIONS: [Revision; 12] = [
     },
     Revision {
         edition: 3,
+        change: Change::Replaced,
+        covers: |it| is_of(it, &[Part::BlockedShare]),
+        why: "the share of time blocked is new",
+    },
+    Revision {
+        edition: 3,
         change: Change::Refined(|it, run, _| run.count_beside(it, Part::ServedElsewhere) > 0.0),
         covers: |it| is_of(it, &[Part::ServedElsewhere, Part::InProgress]),
         why: "a request that works at any one of several resources now counts as served elsewhere \
@@ -118,12 +124,6 @@ const REVISIONS: [Revision; 12] = [
         change: Change::RefinedByPeriod(|_, _, settings| has_decimals(settings.get("period"), 1e6)),
         covers: |it| it.has_weight(),
         why: "the edges of periods no longer drift by a rounding in each, which can move any figure by period",
-    },
-    Revision {
-        edition: 3,
-        change: Change::Replaced,
-        covers: |it| is_of(it, &[Part::BlockedShare]),
-        why: "the share of time blocked is new",
     },
     Revision {
         edition: 3,

@@ -97,6 +97,13 @@ impl Rotation {
         Self { ends: Time(shifts[0].0.0), present: 0, shifts: shifts.into(), repeats_from }
     }
 
+    /// For how many ticks before its start it would have had units on duty. Zero if its start does not repeat.
+    pub(super) fn open_for(&self) -> u64 {
+        let cycle = if self.repeats_from == 1 { &self.shifts[1..] } else { &[] };
+        let on_duty = cycle.iter().rev().take_while(|(_, staff)| staff.capacity > 0);
+        on_duty.map(|it| it.0).fold(Span::ZERO, sum).0.saturating_sub(self.shifts[0].0.0)
+    }
+
     pub(super) fn later_by(self, ticks: u64) -> Self {
         Self { ends: Time(self.ends.0.saturating_add(ticks)), ..self }
     }

@@ -33,8 +33,8 @@ struct Duty {
     site: Site,
     /// Whether nothing says that those in line are meant to wait overnight.
     warns_of_nights: bool,
-    /// When the capacity last rose from zero.
-    opened: Cell<Time>,
+    /// The tick at which the capacity last rose from zero, which may be before the run.
+    opened: Cell<i128>,
     /// Whether requests were left in line for the night that goes on.
     has_left_some: Cell<bool>,
 }
@@ -43,17 +43,17 @@ struct Duty {
 #[track_caller]
 pub(super) fn follow(resource: &Resource, name: &str, roster: Rotation, warns_of_nights: bool) {
     let (kernel, site) = (resource.0.kernel(), Location::caller());
+    let opened = Cell::new(i128::from(kernel.now().0) - i128::from(roster.open_for()));
     let roster = roster.later_by(kernel.now().0);
     resource.0.policy().meter.iter().for_each(|meter| meter.plan_lulls(&roster, kernel.now()));
     let roster = Rc::new(RefCell::new(Some(roster)));
-    let (opened, has_left_some) = (kernel.now().into(), false.into());
     let duty = Duty {
         resource: resource.0.downgrade(),
         roster: Rc::clone(&roster),
         site,
         warns_of_nights,
         opened,
-        has_left_some,
+        has_left_some: false.into(),
     };
     let agent = Agent::follow_roster(kernel, name, Rc::new(duty), site);
     resource.0.update_unsettled(None, |pool| pool.shifts = Some(Shifts { roster, agent }));
@@ -104,7 +104,7 @@ impl Duty {
         let staff = self.roster.borrow_mut().as_mut()?.advance().clone();
         self.warn_of_waits(&resource, staff.capacity);
         if resource.capacity() == 0 {
-            self.opened.set(resource.0.kernel().now());
+            self.opened.set(resource.0.kernel().now().0.into());
         }
         let serves_line = staff.capacity == 0 && self.close(&resource);
         Some(Change { resource, staff, serves_line })
@@ -120,9 +120,9 @@ impl Duty {
         let ticks = |length| ticks_in(length, kernel.settings.unit);
         let gap = roster.next_change().0 - kernel.now().0;
         // A short gap is a pause in the day if a longer one follows within that day.
-        let day_ends = u128::from(self.opened.get().0) + ticks(Duration::from_hours(24));
+        let day_ends = self.opened.get() + ticks(Duration::from_hours(24)) as i128;
         let mut rest_of_day =
-            roster.ahead().take_while(|(start, ..)| u128::from(start.0) < day_ends);
+            roster.ahead().take_while(|(start, ..)| i128::from(start.0) < day_ends);
         let ends_day = u128::from(gap) >= ticks(NIGHT)
             || !rest_of_day.any(|(_, length, staff)| staff.capacity == 0 && length.0 > gap);
         if ends_day && (serves || u128::from(gap) >= ticks(SHORT_NIGHT)) {
