@@ -48,6 +48,10 @@ fn a_weekend_may_keep_its_own_hours() {
         read("Time (per hour),Weekday,Weekend\n8-17,9,2\n").ok(),
         Rates::per_hour(rows).ok()
     );
+    assert_eq!(
+        read("Open (per hour),Weekday,Weekend\n8-17,9,2\n").ok(),
+        Rates::per_hour(rows).ok()
+    );
     assert!(read("period,rate\nMon-Fri 8-17,9\nSat 9-13,2\n").is_ok());
 }
 
@@ -125,6 +129,7 @@ fn mean_gaps_and_times_from_the_start_give_rates() {
             );
         }
     }
+    assert_eq!(read("Heure d'arrivée,rate\n0,1\n1,2").ok(), Rates::per_hour([(0, 1), (1, 2)]).ok());
     refused(read("t,mean_iat\n0,12\n60,0"), Value, 3, "no mean gap");
     refused(read("t,mean_iat\n0,12\n60,6\n90,6"), Value, 4, "has no end");
     refused(read("t,mean_iat\n0,12\n60,6\n30,6"), Value, 3, "must end later");

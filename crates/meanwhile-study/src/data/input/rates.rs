@@ -136,10 +136,10 @@ impl Sheet {
         let is_filled =
             |at: &usize| rows.iter().any(|row| row.get(*at).is_some_and(|it| !it.is_empty()));
         let first = (0..header.cells.len()).find(is_filled).unwrap_or(0);
-        let start = named(START).or(named(DAY).is_none().then_some(first));
         let day = named(DAY).filter(|day| {
             !header.headings().any(|it| it.eq_ignore_ascii_case("weekend")) || *day == first
         });
+        let start = named(START).or(day.is_none().then_some(first));
         if start.is_some_and(|at| {
             Some(at) == named(END) || header.cells[at].to_lowercase().contains("end")
         }) {
@@ -411,12 +411,12 @@ fn rate_columns(mut others: Vec<Column>) -> Option<Vec<Column>> {
 
 /// The unit of time that a heading names, anywhere in it.
 fn time_unit_in(heading: &str) -> Option<SignedDuration> {
-    // "Time of day", "h:mm" and "Slot (15 min)" name none.
+    // "Time of day", "h:mm", "Slot (15 min)" and "Heure d'arrivée" name none.
     let is_plain = !heading.contains(|c: char| c == ':' || c.is_ascii_digit());
-    words_of(heading)
-        .iter()
-        .filter(|word| is_plain && *word != "day")
-        .find_map(|it| unit_length(it))
+    let words = words_of(heading);
+    let may_be_unit =
+        |word: &&String| *word != "day" && (word.len() > 1 || words.last() == Some(word));
+    words.iter().filter(may_be_unit).find_map(|word| unit_length(word)).filter(|_| is_plain)
 }
 
 /// What a heading says that its numbers are.
