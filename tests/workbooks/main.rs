@@ -96,7 +96,7 @@ fn every_format_gives_the_same() {
 #[test]
 #[ignore = "it needs LibreOffice: see .ci/parts/libreoffice.sh"]
 fn libreoffices_own_files_give_the_same() {
-    compare(30, |folder, books| {
+    compare(60, |folder, books| {
         let profile = format!("-env:UserInstallation=file://{}/profile", folder.display());
         let mut books = books.to_vec();
         // Each is made from the one before, so that nothing of the first writer is left.
