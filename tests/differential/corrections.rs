@@ -91,6 +91,16 @@ pub const AMENDMENTS: &[Amendment] = &[
 ];
 
 pub const REVISIONS: &[Revision] = &[
+    // The release gave 100%, since all the time that such a period offers is overtime.
+    Revision {
+        name: "the utilisation of a period with nobody on shift",
+        applies: |it, figure, today| {
+            let Some((resource, _)) = figure.name.split_once(".utilisation") else { return false };
+            figure.period.is_some()
+                && today.unwrap_or(0.0) == 0.0
+                && it.is.of(resource, ".capacity.mean", figure.period) == Some(0.0)
+        },
+    },
     // The release left the periods of `still_waiting` empty.
     Revision {
         name: "those still waiting, by period",
