@@ -62,14 +62,10 @@ fn by_recursion(replication: u64, move_up: f64) -> f64 {
 #[test]
 fn work_on_the_belt_differs_from_the_book_by_half_a_cell() {
     let runs = Runs::new(&belt::model(), "--work-on-belt", 30).metric("flow.mean");
-    let recursion = |move_up| Sample((0..30).map(|run| by_recursion(run, move_up)).collect());
-    let [smooth, by_ticks] = [1.0 / 30.0, 1.0 / 60.0].map(recursion);
-    println!(
-        "{:.2} ± {:.2}, and by ticks {:.2}",
-        runs.mean(),
-        runs.margin() / 2.0,
-        by_ticks.mean()
-    );
+    let recursion =
+        |count, move_up| Sample((0..count).map(|run| by_recursion(run, move_up)).collect());
+    let (smooth, by_ticks) = (recursion(30, 1.0 / 30.0), recursion(200, 1.0 / 60.0));
+    println!("by ticks: {:.2} ± {:.2}", by_ticks.mean(), by_ticks.margin() / 2.0);
     assert!(runs.minus(&smooth).0.iter().all(|it| it.abs() < 1e-5), "{:?}", runs.minus(&smooth).0);
     assert_agrees(by_ticks, (18.40, 0.61));
 }

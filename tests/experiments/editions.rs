@@ -47,7 +47,7 @@ fn go_on(args: &str, changed: &str) -> Result<Study, Error> {
 #[test]
 fn runs_that_no_correction_can_have_touched_only_lack_the_new_figures() {
     let study = go_on("--period=1h --target=left.wait=10m --close=5", "none").unwrap();
-    let [new, _, own] = study.warnings() else { panic!("{study}") };
+    let [own, new, _] = study.warnings() else { panic!("{study}") };
     assert_says(new, &["the share of time blocked is new", "leave out the 2 runs"]);
     assert_says(own, &["3 times", "nothing in the model asks about the closing time"]);
 }

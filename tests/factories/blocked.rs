@@ -11,7 +11,8 @@ fn resources<const N: usize>(sim: &Sim, names: [&str; N]) -> [Resource; N] {
 #[test]
 fn every_kind_of_line_blocks_and_nothing_else_does() {
     type Wait = std::pin::Pin<Box<dyn Future<Output = ()>>>;
-    let waits: [(fn(&Resource) -> Wait, f64); 8] = [
+    type Case = (fn(&Resource) -> Wait, f64);
+    let waits: [Case; 8] = [
         (|_| Box::pin(async { _ = Resource::new("none", 0).acquire().await }), 0.3),
         (|_| Box::pin(async { Store::<()>::new("empty").get().await }), 0.3),
         (|_| Box::pin(Container::new("tank", 5).get(1)), 0.3),

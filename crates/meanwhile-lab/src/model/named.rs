@@ -32,10 +32,9 @@ pub(super) fn discover(bare: &Scenario, args: &[OsString]) -> Discovery {
     let names: Vec<_> = first.params.iter().map(|it| &*it.name).collect();
     let mut all = Vec::new();
     for setting in read_config(file, &names).unwrap_or_default() {
-        let Some(text) = setting.number.and_then(Result::ok).or(setting.values.first().cloned())
-        else {
-            continue;
-        };
+        let number =
+            setting.number.and_then(Result::ok).map(|it| it.trim_end_matches(".0").to_owned());
+        let Some(text) = number.or(setting.values.first().cloned()) else { continue };
         let beside = file.with_file_name(&text);
         let text = match beside.is_file() {
             true => beside.display().to_string(),

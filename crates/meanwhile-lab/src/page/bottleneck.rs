@@ -102,7 +102,9 @@ pub(super) fn bottleneck<'a>(report: &'a Report, dependence: &Dependence) -> Opt
         _ if downstream[place].iter().all(|it| stations[*it].load.is_none()) => {
             queue(1.0, MOST_LOAD)
         }
-        Station { line, .. } => f64::from(line != Some("put")),
+        Station { line: Some("put"), .. } => 0.0,
+        // That is no longer than the queue that it does have.
+        Station { waiting, .. } => (waiting / (report.time - report.since).as_f64()).min(1.0),
     };
     let strains = Vec::from_iter((0..stations.len()).map(strain));
     let mut caused = vec![0.0; stations.len()];

@@ -20,14 +20,14 @@ impl Discovery {
     /// Builds the model of `scenario`. One parameter may decide which others there are, so this is done
     /// again for as long as it turns up one that has a value among `given`, which are names and texts.
     pub fn of(scenario: &Scenario, given: &[(String, String)]) -> Self {
-        let mut set = Vec::new();
+        let (mut set, mut earlier) = (Vec::new(), Vec::<ParamInfo>::new());
         loop {
             let builder = set
                 .iter()
                 .fold(scenario.sim_builder(), |all, (name, value)| all.param(name, value));
             let sim = builder.build();
             let fault = scenario.build_in(&sim).err();
-            let (params, count) = (sim.params(), set.len());
+            let (mut params, count) = (sim.params(), set.len());
             for info in params.iter().filter(|it| it.set_to.is_none()) {
                 let is_its =
                     |(name, _): &&(String, String)| plain_name(name) == plain_name(&info.name);
@@ -37,9 +37,13 @@ impl Discovery {
                     if is_switch { truth(text).unwrap_or(true).to_string() } else { text.clone() };
                 set.push((info.name.clone(), text));
             }
+            // A wrong value must not hide the parameters that come after it.
+            earlier.retain(|old| fault.is_some() && params.iter().all(|it| it.name != old.name));
+            params.append(&mut earlier);
             if set.len() == count {
                 return Self { params, fault };
             }
+            earlier = params;
         }
     }
 

@@ -102,10 +102,11 @@ impl Layout {
         }
         scopes.iter().for_each(|_| _ = graph.add_box(Size::new(100.0, 50.0)));
         let most = network.arrows.first().map_or(1.0, |it| it.count.max(1e-9));
+        // A small map has room to show things moving along a belt, with the count above them.
+        let has_room = count <= 5 && direction == Direction::LeftRight;
+        let is_long = |arrow: &Arrow| has_room && !arrow.carriers.is_empty();
         for arrow in &network.arrows {
-            // A small map has room to show things moving along a belt.
-            let has_room = count <= 5 && direction == Direction::LeftRight;
-            let more = if has_room && !arrow.carriers.is_empty() { 70.0 } else { 0.0 };
+            let more = if is_long(arrow) { 70.0 } else { 0.0 };
             let (width, height) = count_size(arrow);
             graph.add_edge(Edge {
                 weight: 1.0 + 9.0 * arrow.count / most,
@@ -136,6 +137,12 @@ impl Layout {
         };
         let mut arrows = drawing.edges.iter().map(route).collect::<Option<Vec<_>>>()?;
         counts::place(&mut arrows, &Vec::from_iter(network.arrows.iter().map(count_size)), &nodes);
+        for ((corners, (_, y)), arrow) in arrows.iter_mut().zip(&network.arrows) {
+            let is_straight = corners.iter().all(|it| (it.1 - *y).abs() < 1.0);
+            let is_alone =
+                network.arrows.iter().all(|it| (it.from, it.to) != (arrow.to, arrow.from));
+            *y -= if is_long(arrow) && is_straight && is_alone { 17.0 } else { 0.0 };
+        }
         Some(Self { nodes, groups, arrows })
     }
 

@@ -133,7 +133,10 @@ fn list(table: &Table) -> Result<Paths, DataError> {
     for row in table.rows() {
         let mut place = |column| {
             let name = row.text(column)?;
-            let letters = name.to_lowercase().replace(|c: char| c.is_whitespace() || c == '_', "");
+            let letters = name
+                .trim_end_matches('.')
+                .to_lowercase()
+                .replace(|c: char| c.is_whitespace() || c == '_', "");
             match *spellings.entry(letters).or_insert(name) {
                 "" => Err(row.error(column, "needs a place; fill it in, or delete the row")),
                 first if first == name => Ok(name),
