@@ -51,7 +51,9 @@ fn build() {
 
 /// The model, for the command line or for another program.
 pub fn model() -> Model<()> {
-    Model::from_fn("barbershop", build).about("One barber and a few seats. A customer who finds them all taken goes elsewhere").until(8 * 60 * 60)
+    Model::from_fn("barbershop", build)
+        .about("One barber and a few seats. A customer who finds them all taken goes elsewhere")
+        .until(8 * 60 * 60)
 }
 
 fn main() -> ExitCode {

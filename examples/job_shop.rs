@@ -36,5 +36,9 @@ fn build() {
 }
 
 fn main() -> std::process::ExitCode {
-    Model::from_fn("job_shop", build).about("Three kinds of job take their own routes through five stations").unit(TimeUnit::Hour).until(400).main()
+    Model::from_fn("job_shop", build)
+        .about("Three kinds of job take their own routes through five stations")
+        .unit(TimeUnit::Hour)
+        .until(400)
+        .main()
 }

@@ -42,6 +42,11 @@ fn build() {
 }
 
 fn main() -> std::process::ExitCode {
-    let year = Model::from_fn("machine_shop", build).about("Eight machines that break down, and one repairer who drops routine jobs to mend them").unit(TimeUnit::Minute).until(365 * 24 * 60);
+    let year = Model::from_fn("machine_shop", build)
+        .about(
+            "Eight machines that break down, and one repairer who drops routine jobs to mend them",
+        )
+        .unit(TimeUnit::Minute)
+        .until(365 * 24 * 60);
     year.label("machine", "operators").label("wear", "faults").main()
 }

@@ -44,7 +44,9 @@ fn build() {
     let paths = Paths::table(STATIONS.map(|it| it.0), METRES);
     let walk = || stream("walks").triangular(22.86, 45.72, 52.5);
     let porters = Fleet::builder("porters", param("porters", 3), &paths).speed_with(walk).build();
-    poisson_arrivals("arrivals", 20, move || spawn("part", part(stations.clone(), porters.clone())));
+    poisson_arrivals("arrivals", 20, move || {
+        spawn("part", part(stations.clone(), porters.clone()))
+    });
 }
 
 /// The model, for the command line or for another program.

@@ -108,7 +108,12 @@ fn the_second_releases_file_gives_its_decision_with_no_new_run() {
     let goal = "--vary=clerks=2,6,7 --minimise=clerks --subject-to=desk.wait.within>=0.7 \
                 --target=desk.wait=30s --replications=5 --budget=20 --out=runs";
     let printed = include_str!("../fixtures/released/86e2232/optimise.json");
-    assert_has(&decide(folder.path(), goal), &serde_json::from_str(printed).unwrap());
+    let mut printed: Value = serde_json::from_str(printed).unwrap();
+    // The intervals of spreads and of shares at an end have since been corrected.
+    for figure in printed["nearest"]["pooled"].as_object_mut().unwrap().values_mut() {
+        figure.as_object_mut().unwrap().remove("half_width");
+    }
+    assert_has(&decide(folder.path(), goal), &printed);
     let after = fs::read_to_string(folder.path().join("runs")).unwrap();
     assert!(!after.strip_prefix(stored).unwrap().contains("\"metrics\""));
 }

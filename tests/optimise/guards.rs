@@ -104,10 +104,6 @@ fn constraints_prune_a_grid_of_a_billion_before_anything_runs() {
 fn mistakes_are_refused_with_their_place_marked() {
     for (goal, said) in [
         ("--minimise=2*clerks+", "  2*clerks+\n           ^\n"),
-        (
-            "--minimise=clerks*seats",
-            "not linear. Have the model record it in a tally, and name that\n  clerks*seats\n  ^^^^^^^^^^^^\n",
-        ),
         ("--minimise=1+(clerks", "not closed\n  1+(clerks\n    ^\n"),
         ("--minimise=3*clerk", "  3*clerk\n    ^^^^^\n"),
         ("--minimise=clerks+desk.wait.maen", "desk.wait.mean"),

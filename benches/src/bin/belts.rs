@@ -37,7 +37,10 @@ fn main() -> Result<()> {
         let [short, long] = [0, 1].map(|belt| median(rounds.iter().map(|it| it[belt][0])));
         let (short, long) = short.zip(long).expect("there are rounds");
         let [[_, few], [_, many]] = rounds[0];
-        println!("| {name} | {short:.0} | {long:.0} | {:.2} | {few:.1} | {many:.1} |", long / short);
+        println!(
+            "| {name} | {short:.0} | {long:.0} | {:.2} | {few:.1} | {many:.1} |",
+            long / short
+        );
         ensure!(many < few + 1.0, "a stop on the long belt wakes the items behind it");
     }
     Ok(())

@@ -21,7 +21,7 @@ pub mod fuzzing;
 
 pub use meanwhile_study::data;
 pub use meanwhile_study::{Built, Error, ErrorKind, Progress, Scenario, TimeSetting};
-pub use meanwhile_study::{Candidate, Estimate, Fit, RateFit};
+pub use meanwhile_study::{Candidate, Estimate, Fit, Interval, RateFit};
 pub use meanwhile_study::{Choice, Decision, Optimisation, Verdict};
 pub use meanwhile_study::{Experiment, Failure, Metric, Precision, ScenarioResult, Study};
 pub use meanwhile_study::{LongRun, SteadyMetric, SteadyState};

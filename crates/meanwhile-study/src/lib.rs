@@ -61,4 +61,4 @@ pub use long_run::{LongRun, SteadyMetric, SteadyState};
 pub use meanwhile;
 pub use model::{Built, Scenario, TimeSetting};
 pub use optimise::{Choice, Decision, Optimisation, Verdict};
-pub use stats::{Candidate, Estimate, Fit, RateFit};
+pub use stats::{Candidate, Estimate, Fit, Interval, RateFit};

@@ -1,7 +1,7 @@
 //! `experiment`: replications of scenarios, with confidence intervals.
 
 use super::once::AGENTS;
-use super::study_output::{self, StudyOutput};
+use super::study_output::{self, DEFINE, SPREAD, StudyOutput};
 use super::terminal::{print, remark, report_error, warn};
 use super::verb::Verb;
 use super::watch::{StudyWatcher, interrupted_late};
@@ -105,6 +105,7 @@ fn run(program: &Program, scenario: &Scenario, matches: &ArgMatches) -> Result<(
     let mut expected = output.metrics.clone();
     expected.extend(scenario.measures.expected.iter().map(|it| it.pattern.clone()));
     let mut experiment = shared_settings(scenario, matches)
+        .spread(SPREAD.is_given(matches))
         .keep_values(output.has_page())
         .expect(expected, |it| warn(it));
     experiment = out.iter().fold(experiment, Experiment::out);
@@ -194,6 +195,7 @@ pub(super) fn shared_settings(scenario: &Scenario, matches: &ArgMatches) -> Expe
     all = TABLE.path(matches).into_iter().fold(all, Experiment::scenarios);
     all = FORMAT.get(matches).into_iter().fold(all, Experiment::scenarios_format);
     all = REPLICATIONS.get(matches).into_iter().fold(all, Experiment::replications);
+    all = DEFINE.all(matches).into_iter().fold(all, |all, (name, text)| all.define(name, text));
     all = THREADS.get(matches).into_iter().fold(all, Experiment::threads);
     all = OUT.path(matches).into_iter().fold(all, Experiment::out);
     REUSE.path(matches).into_iter().fold(all, Experiment::reuse)

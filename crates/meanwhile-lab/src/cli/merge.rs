@@ -1,10 +1,10 @@
 //! `merge`: one study from its results files.
 
-use super::study_output::{self, StudyOutput};
+use super::study_output::{self, DEFINE, SPREAD, StudyOutput};
 use super::verb::Verb;
 use crate::model::{CONFIG, Flag, Program};
 use clap::ArgMatches;
-use meanwhile_study::internal::Result;
+use meanwhile_study::internal::{Extras, Result};
 use meanwhile_study::{Error, Scenario, Study};
 
 pub(super) const VERB: Verb = Verb {
@@ -32,8 +32,12 @@ fn run(program: &Program, scenario: &Scenario, matches: &ArgMatches) -> Result<(
         return Err(Error::input(message));
     }
     let page = output.open_page((program, scenario), files.iter().chain(&out))?;
-    let mut study =
-        Study::merge_into(&files, out.as_deref(), Some(&program.model.name), output.has_page())?;
+    let extras = Extras {
+        keeps_values: output.has_page(),
+        spread: SPREAD.is_given(matches),
+        definitions: DEFINE.all(matches),
+    };
+    let mut study = Study::merge_into(&files, out.as_deref(), Some(&program.model.name), extras)?;
     let shown = output.show(&mut study, page);
     study.check_complete().and(shown)
 }

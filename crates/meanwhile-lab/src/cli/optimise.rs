@@ -1,7 +1,7 @@
 //! `optimise`: the best design, and how sure that is.
 
 use super::experiment::{CONFIDENCE, FORMAT, OUT, TABLE, THREADS, VARY, shared_settings};
-use super::study_output::{HTML, JSON};
+use super::study_output::{DEFINE, HTML, JSON};
 use super::terminal::{print, warn};
 use super::verb::Verb;
 use super::watch::{StudyWatcher, interrupted_late};
@@ -16,7 +16,7 @@ pub(super) const VERB: Verb = Verb {
     name: "optimise",
     about: "Find the best design that meets the constraints, and say how sure that is",
     flags: &[
-        ("Goal", &[&MINIMISE, &MAXIMISE, &SUBJECT_TO, &TOLERANCE, &CONFIDENCE]),
+        ("Goal", &[&MINIMISE, &MAXIMISE, &SUBJECT_TO, &DEFINE, &TOLERANCE, &CONFIDENCE]),
         ("Designs", &[&VARY, &TABLE, &FORMAT]),
         ("Runs", &[&BUDGET, &FIRST_STAGE, &THREADS, &OUT, &REUSE]),
         ("Output", &[&JSON, &HTML]),
@@ -28,7 +28,7 @@ const MINIMISE: Flag<String> = Flag::new(
     "minimise",
     "EXPRESSION",
     parsed,
-    "A sum of parameters and metrics to make least: '4*beds + wait.mean'",
+    "An expression of parameters and metrics to make least: '4*beds + wait.mean'",
 )
 .with(|arg| arg.alias("minimize").allow_hyphen_values(true));
 const MAXIMISE: Flag<String> = Flag::new("maximise", "EXPRESSION", parsed, "One to make greatest")
@@ -52,7 +52,7 @@ const FIRST_STAGE: Flag<u64> = Flag::new(
     "replications",
     "N",
     whole,
-    "How many runs every design has before any is dropped [default: 20]",
+    "How many runs every design has before any is dropped [default: 20 to 300, as the budget allows]",
 );
 const REUSE: Flag = Flag::file(
     "reuse",

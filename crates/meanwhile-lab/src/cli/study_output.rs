@@ -16,13 +16,27 @@ const METRIC: Flag<String> = Flag::new(
     "Show only this metric, or those of this monitor or resource, or `all`. It may have * in it, and be repeated",
 )
 .repeated();
+pub(super) const DEFINE: Flag<(String, String)> = Flag::new(
+    "define",
+    "NAME=EXPRESSION",
+    |text| {
+        let (name, expression) =
+            text.split_once('=').ok_or("write a name and an expression, like 'unit_cost=cost/parts'")?;
+        Ok((name.trim().to_owned(), expression.to_owned()))
+    },
+    "Make a metric from parameters and metrics, with + - * / and brackets: 'unit_cost=8*staff/parts'. May be repeated",
+)
+.repeated();
+pub(super) const SPREAD: Flag =
+    Flag::switch("spread", "Also give the range in which single runs fall [replications: 200]");
 pub(super) const JSON: Flag = Flag::switch("json", "Print JSON");
 const CSV: Flag = Flag::switch("csv", "Print CSV, with a row for each scenario and metric")
     .with(|arg| arg.conflicts_with("lab.json"));
 const POOLED: Flag = Flag::switch("pooled", "Add the pooled figures to the CSV, as --period does");
 pub(super) const HTML: Flag = Flag::file("html", "Write a page with charts, which works offline");
 
-pub(super) const FLAGS: Section = ("Output", &[&METRIC, &JSON, &CSV, &POOLED, &HTML]);
+pub(super) const FLAGS: Section =
+    ("Output", &[&METRIC, &DEFINE, &SPREAD, &JSON, &CSV, &POOLED, &HTML]);
 
 pub(super) struct StudyOutput {
     pub(super) metrics: Vec<String>,
@@ -65,7 +79,7 @@ impl StudyOutput {
     pub(super) fn show(&self, study: &mut Study, Page(file, program): Page) -> Result<()> {
         study.headlines.clone_from(&program.model.headlines);
         study.lost_headlines().for_each(warn);
-        let choice = study.choose_metrics(&self.metrics);
+        let choice = study.check_definitions().and(study.choose_metrics(&self.metrics));
         let written = file.map_or(Ok(()), |file| file.write_whole(&study_page(program, study)));
         if self.json {
             print(study.to_json())?;

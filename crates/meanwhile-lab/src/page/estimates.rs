@@ -4,7 +4,7 @@ use super::chart::{Axis, BLUE, COLOURS, Chart, Mark, ORANGE, key};
 use super::text::{clipped, metric_title};
 use maud::{Markup, html};
 use meanwhile::monitor::{Part, Statistic};
-use meanwhile_study::internal::{Moments, Shown, first_few, interval_cells, signed_cells};
+use meanwhile_study::internal::{Moments, Shown, Stars, first_few, interval_cells, signed_cells};
 use meanwhile_study::{Estimate, Metric, Study};
 
 /// How many scenarios a chart of intervals shows, and one of lines.
@@ -16,6 +16,7 @@ const LONGEST_LABEL: usize = 30;
 pub(super) struct Estimates<'a> {
     pub(super) study: &'a Study,
     pub(super) shown: Shown,
+    pub(super) stars: Stars,
 }
 
 impl Estimates<'_> {
@@ -61,7 +62,8 @@ impl Estimates<'_> {
         places
     }
 
-    /// Whether chance could explain their difference, paired by replication.
+    /// Whether chance could explain their difference, paired by replication. The risk is shared among all
+    /// the pairs of scenarios.
     fn are_alike(&self, one: usize, other: usize) -> bool {
         let [one, other] = [one, other].map(|it| &self.study.scenarios()[it]);
         let mut moments = Moments::default();
@@ -72,7 +74,9 @@ impl Estimates<'_> {
             let theirs = place.and_then(|it| *other.metrics()[self.shown.place].values.get(it)?);
             value.zip(theirs).inspect(|(a, b)| moments.add(a - b));
         }
-        !moments.estimate(self.study.confidence()).is_some_and(|it| it.excludes_zero())
+        let count = self.study.scenarios().len() as f64;
+        let risk = (1.0 - self.study.confidence()) / (count * (count - 1.0) / 2.0).max(1.0);
+        !moments.estimate(1.0 - risk).is_some_and(|it| it.excludes_zero())
     }
 
     /// Which scenarios are lowest and highest, and which cannot be told from those.
@@ -97,7 +101,11 @@ impl Estimates<'_> {
                 if alike.is_empty() { "" } else { ", which cannot be told apart from " }
             )
         };
-        let aside = if ranked.len() < count { " Those that leave many unserved are set aside." } else { "" };
+        let aside = if ranked.len() < count {
+            " Those that leave many unserved are set aside."
+        } else {
+            ""
+        };
         Some(match ranked.iter().all(|it| self.are_alike(lowest, *it)) {
             true => format!("{}: these runs cannot tell the scenarios apart.{aside}", self.title()),
             false => format!(
@@ -185,8 +193,8 @@ impl Estimates<'_> {
     pub(super) fn differences(&self) -> Markup {
         let scenarios = self.study.scenarios();
         let row = |place: usize| {
-            let estimate =
-                self.shown.scaled(scenarios[place].metrics()[self.shown.place].difference);
+            let difference = scenarios[place].metrics()[self.shown.place].difference;
+            let estimate = self.shown.scaled(difference);
             let is_in_doubt = self.is_in_doubt(0) || self.is_in_doubt(place);
             let note = if place == 0 {
                 "baseline"
@@ -199,7 +207,7 @@ impl Estimates<'_> {
                 label: scenarios[place].label(),
                 estimate,
                 note: note.to_owned(),
-                is_firm: !is_in_doubt && estimate.is_some_and(|it| it.excludes_zero()),
+                is_firm: !is_in_doubt && self.stars.mark(difference),
             }
         };
         let caption =

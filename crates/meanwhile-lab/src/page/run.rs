@@ -50,7 +50,8 @@ pub(crate) fn run_page(
     summary += ". With another seed, any figure that depends on chance will differ.";
     // Deadlocks have a section of their own.
     let warnings = report.warning_details.iter().filter(|it| it.cause != Cause::Deadlock);
-    let warnings = Vec::from_iter(warnings.cloned().chain(run.warm_up_warning()).take(MOST_WARNINGS));
+    let warnings =
+        Vec::from_iter(warnings.cloned().chain(run.warm_up_warning()).take(MOST_WARNINGS));
     let params = scenario.params.json();
     let parameters = params.iter().map(|(name, value)| (&**name, vec![value])).collect::<Vec<_>>();
     let run_settings = scenario.settings_json();

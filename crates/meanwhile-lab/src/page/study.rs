@@ -36,8 +36,9 @@ pub(crate) fn study_page(program: &Program, study: &Study) -> String {
     let summary = study
         .working_hours_note()
         .map_or(summary.clone(), |note| format!("{summary} {}.", clipped(&note, 300)));
-    let headlines =
-        study.shown().into_iter().map(|shown| Estimates { study, shown }).collect::<Vec<_>>();
+    let stars = study.stars();
+    let headlines = study.shown().into_iter().map(|shown| Estimates { study, shown, stars });
+    let headlines = headlines.collect::<Vec<_>>();
     let body = html! {
         @if let Err(error) = study.check_complete() {
             (notice("error", "The study is incomplete:", clipped(&error.to_string(), LONGEST_NOTICE)))
@@ -98,7 +99,7 @@ fn charts(study: &Study, headlines: &[Estimates]) -> Markup {
                         h2 { "Differences" }
                         p.note {
                             "Each replication of a scenario less the same one of " (scenarios[0].label())
-                            ". A hollow dot marks a difference that chance could explain."
+                            ". A hollow dot marks a difference that chance could explain, given how many there are."
                         }
                         div.grid { @for estimates in charted { (estimates.differences()) } }
                     }
@@ -129,9 +130,10 @@ fn table(study: &Study, headlines: &[Estimates]) -> Markup {
             td.width title=[estimate.and_then(|e| e.half_width)] { (width) }
         }
     };
+    let stars = study.stars();
     let row = |label: &str, scenario: usize, metric: &Metric, shown: &Shown| {
         let is_in_doubt =
-            metric.is_time && (scenarios[0].flatters() || scenarios[scenario].flatters());
+            metric.can_flatter() && (scenarios[0].flatters() || scenarios[scenario].flatters());
         html! {
             tr data-metric=(metric.name) data-scenario=(scenario) {
                 th scope="row" { (label) }
@@ -139,7 +141,7 @@ fn table(study: &Study, headlines: &[Estimates]) -> Markup {
                 @match metric.difference {
                     Some(difference) => {
                         (cells(Some(difference), signed_cells(shown.scaled(Some(difference)))))
-                        td { @if is_in_doubt { "in doubt" } @else if difference.excludes_zero() { "yes" } @else { "no" } }
+                        td { @if is_in_doubt { "in doubt" } @else if stars.mark(Some(difference)) { "yes" } @else { "no" } }
                     }
                     None => @if is_comparison { td colspan="3" {} },
                 }

@@ -48,6 +48,8 @@ pub struct Experiment {
     pub(crate) precision: Vec<(String, Precision)>,
     pub(crate) max_replications: Option<u64>,
     pub(crate) confidence: f64,
+    pub(crate) definitions: Vec<(String, String)>,
+    pub(crate) spread: bool,
     pub(crate) threads: Option<usize>,
     pub(crate) out: Option<PathBuf>,
     pub(crate) reuse: Option<PathBuf>,
@@ -78,6 +80,8 @@ impl Experiment {
     pub const MAX_RUNS: u64 = results::MAX_RUNS;
 
     pub(super) const REPLICATIONS: u64 = 10;
+    /// Enough for several runs to fall beyond each end of a 95% range.
+    pub(super) const MANY_REPLICATIONS: u64 = 200;
     pub(super) const MAX_REPLICATIONS: u64 = 1_000;
     pub(super) const CONFIDENCE: f64 = 0.95;
 
@@ -93,6 +97,8 @@ impl Experiment {
             precision: Vec::new(),
             max_replications: None,
             confidence: Self::CONFIDENCE,
+            definitions: Vec::new(),
+            spread: false,
             threads: None,
             out: None,
             reuse: None,
@@ -152,6 +158,29 @@ impl Experiment {
     /// The level of every interval, from 0.5 to 0.9999. The default is 0.95.
     pub fn confidence(self, confidence: f64) -> Self {
         Self { confidence, ..self }
+    }
+
+    /// Adds a metric that is worked out from parameters, metrics and earlier definitions, with `+ - * /` and
+    /// brackets. Its [pooled](crate::Metric::pooled) figure is its value at theirs, so a ratio is one of sums.
+    ///
+    /// ```
+    /// use meanwhile::prelude::*;
+    /// use meanwhile_study::Experiment;
+    ///
+    /// let shift = Experiment::from_fn(|| counter("parts").add(20 * param("staff", 2)));
+    /// let study = shift.define("unit_cost", "(staff * 160 + 80) / parts").run()?;
+    /// assert_eq!(study.scenarios()[0].pooled("unit_cost").unwrap().mean, 10.0);
+    /// # Ok::<(), meanwhile_study::Error>(())
+    /// ```
+    pub fn define(mut self, name: impl AsRef<str>, expression: impl Into<String>) -> Self {
+        self.definitions.push((name.as_ref().trim().to_owned(), expression.into()));
+        self
+    }
+
+    /// Whether to give each metric's [`spread`](crate::Metric::spread): the range in which single runs fall.
+    /// The default number of replications is then 200.
+    pub fn spread(self, spread: bool) -> Self {
+        Self { spread, ..self }
     }
 
     /// Tries each value of a parameter. A value is printed, and parsed as the type that the model asks
@@ -236,7 +265,11 @@ impl Experiment {
         let own = sweeps
             .chain(values)
             .chain(precision.map(|goal| ("precision", Some(goal))))
-            .filter_map(|(name, value)| Some(format!("{}={}", self.base.model.flag(name), value?)));
+            .chain(
+                self.definitions.iter().map(|(name, it)| ("define", Some(format!("{name}={it}")))),
+            )
+            .filter_map(|(name, value)| Some(format!("{}={}", self.base.model.flag(name), value?)))
+            .chain(self.spread.then(|| self.base.model.flag("spread")));
         ["experiment".to_owned()].into_iter().chain(self.base.args()).chain(own).collect()
     }
 

@@ -1,6 +1,6 @@
 //! Matching what a user typed against the names of metrics.
 
-use crate::base::{abridged, fits_pattern};
+use crate::base::{abridged, fits_pattern, printable};
 
 /// Whether `--metric` with this word chooses the metric: by its name, the part before a dot or a class,
 /// a pattern, or `all`.
@@ -38,4 +38,22 @@ pub(crate) fn suggest_metrics(wanted: &str, mut known: Vec<&str>) -> String {
         true => "The model measures nothing".to_owned(),
         false => format!("There are: {}", abridged(known.into_iter().map(str::to_owned), ", ")),
     }
+}
+
+/// What to say of a name in an expression that is none of the `known` parameters and metrics.
+pub(crate) fn suggest_unknown(name: &str, known: Vec<&str>) -> String {
+    let hint = match name.rsplit('.').next() {
+        Some("within") => "It needs a target. ",
+        Some("p50" | "p90" | "p95" | "p99") => "It needs its monitor's detail. ",
+        _ => "",
+    };
+    let others = suggest_metrics(name, known);
+    printable(&format!("there is no parameter or metric \"{name}\". {hint}{others}"))
+}
+
+/// Whether a word that chooses none of the `known` metrics is arithmetic on some of them.
+pub(super) fn looks_like_formula(word: &str, known: &[&str]) -> bool {
+    word.contains(['+', '('])
+        || [" - ", " * ", " / "].iter().any(|sign| word.contains(sign))
+        || word.split(['-', '*', '/']).any(|part| known.contains(&part))
 }

@@ -1,8 +1,11 @@
 //! From a request to a study: checking it, taking up earlier results, and running the rest.
 
-use super::choosing::{chooses, looks_mistyped, suggest_metrics};
+use super::choosing::{chooses, looks_like_formula, looks_mistyped, suggest_metrics};
+use super::derived::{Derived, definitions};
+use super::formula::Name;
 use super::replays::check_replays;
 use super::runner::{Listener, Progress, Recorder, Workers, record, replicate};
+use super::sheet::Sheet;
 use super::stopping::StoppingRule;
 use super::{Experiment, Precision, Study};
 use crate::base::{Error, ErrorKind, Result, counted, distinct, pasteable, printable};
@@ -105,6 +108,7 @@ impl Experiment {
             plan: self.plan(),
         };
         header.check().map_err(Error::input)?;
+        Derived::check(&header)?;
         let periods = self.base.measures.periods(&self.base.settings) * scenarios.len() as u64;
         if periods > MAX_PERIODS_IN_ALL {
             return Err(Error::input(format!(
@@ -125,8 +129,8 @@ impl Experiment {
 
     fn plan(&self) -> Plan {
         let cap = self.max_replications;
-        let replications =
-            self.replications.unwrap_or(Self::REPLICATIONS.min(cap.unwrap_or(u64::MAX)));
+        let usual = if self.spread { Self::MANY_REPLICATIONS } else { Self::REPLICATIONS };
+        let replications = self.replications.unwrap_or(usual.min(cap.unwrap_or(u64::MAX)));
         let mut goals = self.precision.iter().cloned().map(|(metric, precision)| {
             let (Precision::Absolute(half_width) | Precision::Relative(half_width)) = precision;
             let max_replications = cap.unwrap_or(Self::MAX_REPLICATIONS.max(replications));
@@ -143,8 +147,9 @@ impl Experiment {
             confidence,
             shard,
             command,
-            build: None,
-            optimise: false,
+            define: self.definitions.clone(),
+            spread: self.spread,
+            ..Plan::default()
         }
     }
 
@@ -182,7 +187,7 @@ impl Experiment {
                             .all(|scenario| runs.shape(RunId { scenario, ..id }).is_some())
                     {
                         has_checked = true;
-                        self.check_early(&runs, total)?;
+                        self.check_early(header, &runs, total)?;
                     }
                 }
                 let is_met = rule.is_met(&runs, |id| pending.contains(&id))?;
@@ -199,6 +204,9 @@ impl Experiment {
             study.warnings.extend(study.check_measures(&self.base).err().map(|it| it.to_string()));
         }
         if self.expected.is_none() {
+            if study.missing_runs() == 0 && self.shard.is_none() {
+                study.check_definitions()?;
+            }
             let left = counted(study.missing_runs(), "run");
             let text =
                 format!("the study was cancelled with {left} to go, which the figures leave out");
@@ -208,20 +216,32 @@ impl Experiment {
     }
 
     /// Once one replication is whole. A metric that it lacks may only be rare.
-    fn check_early(&self, runs: &Runs, total: u64) -> Result<()> {
-        let Some((words, tell)) = self.expected.as_ref().filter(|it| !it.0.is_empty()) else {
-            return Ok(());
-        };
-        let known = distinct(runs.names());
+    fn check_early(&self, header: &Header, runs: &Runs, total: u64) -> Result<()> {
+        let mut known = distinct(runs.names());
+        if !self.definitions.is_empty() && total > LONG_STUDY {
+            let columns = Sheet::new(runs, &Vec::from_iter(runs.ids())).columns;
+            let parameters = header.scenarios[0].params.keys().map(String::as_str);
+            let names = Vec::from_iter(known.iter().copied().chain(parameters));
+            let is_rare = |name: &Name| matches!(name, Name::Metric(it) if !known.contains(&&**it) && !looks_mistyped(it, &names));
+            for (it, bound) in
+                definitions(header, &columns)?.iter().zip(Derived::all(header, &columns)?)
+            {
+                if !it.formula.terms.iter().any(|term| is_rare(&term.name)) {
+                    bound?;
+                }
+            }
+        }
+        let Some((words, tell)) = &self.expected else { return Ok(()) };
+        known.extend(self.definitions.iter().map(|(name, _)| &**name));
         for word in words.iter().filter(|word| !known.iter().any(|metric| chooses(word, metric))) {
             let others = suggest_metrics(word, known.clone());
-            if word.contains(['+', '('])
-                || [" - ", " * ", " / "].iter().any(|sign| word.contains(sign))
-            {
+            if looks_like_formula(word, &known) {
                 return Err(Error::input(format!(
-                    "\"{word}\" is a formula, and {} only chooses metrics by name. Have the model record it \
-                     in a tally. {others}",
-                    self.setting("metric")
+                    "\"{word}\" is a formula, and {} only chooses metrics by name. Make a metric of it with {} {}. \
+                     {others}",
+                    self.setting("metric"),
+                    self.setting("define"),
+                    pasteable([format!("NAME={word}")])
                 )));
             } else if total > LONG_STUDY && looks_mistyped(word, &known) {
                 return Err(Error::input(format!(

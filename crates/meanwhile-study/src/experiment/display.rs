@@ -4,7 +4,7 @@ use super::{Metric, Study};
 use crate::base::printable;
 use crate::data::unit_named;
 use crate::model::Timing;
-use crate::stats::Estimate;
+use crate::stats::{Estimate, Interval};
 use meanwhile::monitor::{MonitorKind, Part, Statistic};
 use std::ops::Range;
 
@@ -17,7 +17,8 @@ pub struct Shown {
     /// The model's own words for it, if it is a headline.
     pub label: Option<String>,
     pub unit: String,
-    factor: f64,
+    /// What turns its values into that unit.
+    pub factor: f64,
 }
 
 impl Shown {
@@ -29,8 +30,13 @@ impl Shown {
         })
     }
 
+    /// Such as `18 to 23`, or nothing.
+    pub fn range(&self, interval: Option<Interval>) -> String {
+        interval.map(|it| it.times(self.factor).to_string()).unwrap_or_default()
+    }
+
     /// With its unit.
-    pub(crate) fn title(&self, metric: &Metric) -> String {
+    pub fn title(&self, metric: &Metric) -> String {
         let name = self.label.as_ref().unwrap_or(&metric.name);
         if self.unit.is_empty() { name.clone() } else { format!("{name} ({})", self.unit) }
     }
@@ -49,7 +55,7 @@ pub fn sort_classes<'a, T>(items: &mut [T], class: impl Fn(&T) -> Option<&'a str
 }
 
 impl Study {
-    /// The model's headlines, then its own monitors, then its resources'.
+    /// The derived metrics, then the model's headlines, then its own monitors, then its resources'.
     #[doc(hidden)]
     pub fn shown(&self) -> Vec<Shown> {
         let metrics = &self.scenarios[0].metrics;
@@ -59,7 +65,9 @@ impl Study {
             .filter(|it| metrics[*it].is_headline || headline(&metrics[*it]).is_some())
             .collect::<Vec<_>>();
         let rank = |place: usize| {
-            (headline(&metrics[place]).unwrap_or(usize::MAX), metrics[place].info.owner.is_some())
+            let metric = &metrics[place];
+            let place = headline(metric).unwrap_or(usize::MAX);
+            (metric.definition.is_none(), place, metric.info.owner.is_some())
         };
         sort_classes(&mut places, |place| metrics[*place].info.class.as_deref());
         places.sort_by_key(|it| rank(*it));

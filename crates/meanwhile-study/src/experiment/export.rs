@@ -2,7 +2,7 @@
 
 use super::{Metric, ScenarioResult, Study};
 use crate::data::defuse_formula;
-use crate::stats::Estimate;
+use crate::stats::{Estimate, Interval};
 use serde_json::{Map, Value, json};
 
 const JSON_VERSION: u32 = 1;
@@ -21,6 +21,9 @@ const FIGURES: [&str; 8] = [
 
 /// Those that follow, if it has pooled figures.
 const POOLED: [&str; 4] = ["pooled", "pooled_half_width", "period_start", "period_end"];
+
+/// Those that come last, if it has the ranges of single runs.
+const SPREAD: [&str; 2] = ["spread_low", "spread_high"];
 
 impl Study {
     pub(crate) fn document(&self) -> Value {
@@ -56,6 +59,7 @@ impl Study {
             "failures": Value::from_iter(failures),
             "warnings": self.warnings,
             "headlines": self.headlines_json(),
+            "definitions": Map::from_iter(header.plan.define.iter().map(|(name, it)| (name.clone(), json!(it)))),
             "scenarios": Value::from_iter(scenarios),
         })
     }
@@ -74,7 +78,10 @@ impl Study {
     }
 
     fn csv(&self, has_pooled: bool) -> String {
-        let figures = [&FIGURES[..], &POOLED[..if has_pooled { POOLED.len() } else { 0 }]].concat();
+        let has_spread = self.header.plan.spread;
+        let mut figures = FIGURES.to_vec();
+        figures.extend(POOLED.into_iter().filter(|_| has_pooled));
+        figures.extend(SPREAD.into_iter().filter(|_| has_spread));
         let names = self.scenarios[0].params.keys().collect::<Vec<_>>();
         let heading = |name: &&String| match *name == "scenario" || figures.contains(&name.as_str())
         {
@@ -102,12 +109,14 @@ impl Study {
                     [&json["value"], &json["half_width"], &json!(period[0]), &json!(period[1])]
                         .map(cell)
                 };
-                cells.extend(pooled(metric.pooled, [None; 2]));
-                write(&scenario.label, &params, &cells[..figures.len()]);
+                cells.extend(pooled(metric.pooled, [None; 2]).into_iter().filter(|_| has_pooled));
+                cells.extend(ends(metric.spread).into_iter().filter(|_| has_spread));
+                write(&scenario.label, &params, &cells);
                 for (period, estimate) in self.periods.iter().zip(&metric.periods) {
                     cells.truncate(2);
                     cells.resize(FIGURES.len(), String::new());
                     cells.extend(pooled(*estimate, [period.start, period.end].map(Some)));
+                    cells.resize(figures.len(), String::new());
                     write(&scenario.label, &params, &cells);
                 }
             }
@@ -148,11 +157,18 @@ impl Study {
     }
 
     fn scenario_json(&self, scenario: &ScenarioResult, has_differences: bool) -> Value {
+        let own = |metric: &Metric| {
+            let mut json = Estimate::json(metric.estimate);
+            if self.header.plan.spread {
+                json["spread"] = json!(metric.spread);
+            }
+            json
+        };
         json!({
             "label": scenario.label,
             "params": scenario.params,
             "flatters": scenario.flatters,
-            "metrics": by_name(scenario, &|metric| Estimate::json(metric.estimate)),
+            "metrics": by_name(scenario, &own),
             "differences": has_differences.then(|| by_name(scenario, &|metric| Estimate::json(metric.difference))),
             "pooled": by_name(scenario, &|metric| pooled_json(metric.pooled)),
             "periods": self.periods_json(scenario, pooled_json),
@@ -166,6 +182,10 @@ fn by_name(scenario: &ScenarioResult, figure: &dyn Fn(&Metric) -> Value) -> Map<
 
 fn pooled_json(estimate: Option<Estimate>) -> Value {
     json!({ "value": estimate.map(|it| it.mean), "half_width": estimate.and_then(|it| it.half_width) })
+}
+
+fn ends(interval: Option<Interval>) -> [String; 2] {
+    interval.map(|it| [it.low, it.high].map(|end| cell(&json!(end)))).unwrap_or_default()
 }
 
 fn cell(value: &Value) -> String {

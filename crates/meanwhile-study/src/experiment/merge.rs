@@ -5,6 +5,16 @@ use crate::base::{Error, Result, abridged};
 use crate::results::{self, Journal, MAX_RUNS, Merged};
 use std::path::{Path, PathBuf};
 
+/// What to work out from the runs, beyond what their files' plan says.
+#[doc(hidden)]
+#[derive(Debug, Default)]
+pub struct Extras {
+    pub keeps_values: bool,
+    pub spread: bool,
+    /// These take the place of any that have their names.
+    pub definitions: Vec<(String, String)>,
+}
+
 impl Study {
     /// Pools results files, such as those of [shards](crate::Experiment::shard). A folder stands for
     /// its `.jsonl` files. A run that is there twice counts once, with a warning; for runs that are
@@ -14,7 +24,8 @@ impl Study {
     /// If a file cannot be read, is damaged, is being written, is from another study than the rest,
     /// or has other figures for a run than another has.
     pub fn merge(files: impl IntoIterator<Item = impl Into<PathBuf>>) -> Result<Self, Error> {
-        Self::merge_into(&Vec::from_iter(files.into_iter().map(Into::into)), None, None, true)
+        let extras = Extras { keeps_values: true, ..Extras::default() };
+        Self::merge_into(&Vec::from_iter(files.into_iter().map(Into::into)), None, None, extras)
     }
 
     /// `out` gains the runs that it lacks, and those that it has count too. They must be of `model`.
@@ -23,7 +34,7 @@ impl Study {
         paths: &[PathBuf],
         out: Option<&Path>,
         model: Option<&str>,
-        keeps_values: bool,
+        extras: Extras,
     ) -> Result<Self> {
         let files = paths.iter().map(|path| results::files_in(path)).collect::<Result<Vec<_>>>()?;
         let mut files = files.concat();
@@ -58,8 +69,15 @@ impl Study {
             journal.absorb(&mut own, runs)?;
             runs = own;
         }
+        header.plan.spread |= extras.spread;
+        for (name, text) in extras.definitions {
+            match header.plan.define.iter_mut().find(|it| it.0 == name) {
+                Some(stored) => stored.1 = text,
+                None => header.plan.define.push((name, text)),
+            }
+        }
         let threads = Workers::new(None, MAX_RUNS)?.threads;
-        let mut study = Study::new(header, &runs, keeps_values, threads)?;
+        let mut study = Study::new(header, &runs, extras.keeps_values, threads)?;
         study.deal = deal.filter(|_| !study.missing.is_empty());
         study.warnings.extend(warnings);
         Ok(study)

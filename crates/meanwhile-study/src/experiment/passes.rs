@@ -133,17 +133,14 @@ impl Source<'_> {
             let (place, _) = share[index];
             let in_period = |part: usize| parts.get(part)?.estimate(index, confidence);
             let metric = Metric {
-                name: sheet.columns[place].name.clone(),
-                is_time: sheet.columns[place].is_in_time_units(),
-                info: sheet.columns[place].info.clone(),
                 values: own.values,
                 estimate: own.moments.estimate(confidence),
                 difference: own.differences.estimate(confidence),
                 pooled: whole.estimate(index, confidence),
                 periods: (0..periods.len()).map(in_period).collect(),
-                whole_until: None,
                 // The study narrows this down, once it has every scenario.
                 is_headline: own.has_any_but_zero,
+                ..Metric::new(sheet.columns[place].info.clone())
             };
             (place, metric)
         };

@@ -4,9 +4,14 @@
 //! and the spread of those pulls gives the interval: the usual one for a ratio, and Woodruff's for a
 //! quantile.
 
-use crate::stats::{Distribution, Estimate, Ratio, critical_value};
+use crate::stats::{Distribution, Estimate, Ratio, critical_value, skewed_critical_value};
 use meanwhile::monitor::Pooling;
 use std::borrow::Cow;
+
+/// The spread of a queue's waits comes from its rare long spells, which fewer runs too often lack.
+const RUNS_FOR_STD_DEV: u64 = 20;
+/// With fewer, its interval must allow for skew.
+const MANY_RUNS: u64 = 200;
 
 /// How one of a study's columns is pooled.
 #[derive(Clone, Copy)]
@@ -45,6 +50,8 @@ struct Pool {
     value: Option<f64>,
     /// The squares of the runs' pulls; for a quantile, on the share that lies at or below `edge`.
     pulls: f64,
+    /// The cubes of the pulls.
+    cubes: f64,
     edge: f64,
     /// For a quantile, the sums of the pulls, of each times its weight, and of the weights' squares.
     sums: [f64; 3],
@@ -180,6 +187,7 @@ impl<'a> Pools<'a> {
                 _ => Ratio::pull(pooled, sample),
             };
             pool.pulls += pull * pull;
+            pool.cubes += pull * pull * pull;
         }
     }
 
@@ -194,6 +202,16 @@ impl<'a> Pools<'a> {
         let half_width = match role.pooling {
             _ if n < 2 => None,
             Pooling::Min | Pooling::Max => None,
+            Pooling::StdDev if pool.pulls == 0.0 => Some(0.0),
+            Pooling::StdDev if n < RUNS_FOR_STD_DEV => None,
+            Pooling::StdDev if n < MANY_RUNS => {
+                let (runs, variance) = (n as f64, pool.pulls / (n - 1) as f64);
+                let skewness = pool.cubes * runs / (runs - 1.0) / (runs - 2.0) / variance.powf(1.5);
+                let error = (variance * runs).sqrt() / pool.centre.weight;
+                Some(skewed_critical_value(confidence, n, skewness) * error)
+            }
+            // All that lie beyond it could come from a kind of run that is too rare to have been seen.
+            Pooling::Percentile(percent) if n * u64::from(100 - percent.min(100)) < 100 => None,
             // Too few lie beyond it to say how far it could be out.
             Pooling::Percentile(percent)
                 if role.count.is_some() && pool.centre.weight * (1.0 - share_of(percent)) < 5.0 =>

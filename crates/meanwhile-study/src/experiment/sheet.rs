@@ -129,6 +129,11 @@ impl Sheet {
         sheet
     }
 
+    /// Whether it was made from a run that has this shape.
+    pub(super) fn has(&self, shape: &Columns) -> bool {
+        self.routes.contains_key(&address(shape))
+    }
+
     /// The sheet's column for each distribution of a run that has this shape.
     pub(super) fn medians(&self, shape: &Columns) -> &[usize] {
         &self.routes[&address(shape)].medians

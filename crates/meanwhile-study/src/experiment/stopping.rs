@@ -4,6 +4,8 @@
 //! that threads or earlier sittings made beyond that are left out, so neither changes the answer.
 
 use super::choosing::suggest_metrics;
+use super::derived::Derived;
+use super::sheet::Sheet;
 use crate::base::{Error, Result};
 use crate::results::{Column, Extent, Goal, Header, Measured, RunId, Runs, is_comparable};
 use crate::stats::{Estimate, Moments};
@@ -27,6 +29,8 @@ struct GoalProgress<'a> {
     goal: &'a Goal,
     /// The goal's metric, once any run has had it.
     metric: Option<Arc<Column>>,
+    /// In place of that, if the plan defines it: the runs' columns, and the metric or why they cannot give it.
+    derived: Option<(Sheet, Result<Derived>)>,
     /// For each scenario.
     samples: Vec<Moments>,
     /// The latest edition of the metrics' meanings that a run has had, or 0 before any run.
@@ -67,7 +71,10 @@ impl<'a> StoppingRule<'a> {
             for goal in
                 self.goals.iter_mut().filter(|it| self.taken - it.outdated >= plan.replications)
             {
-                if goal.metric.is_none()
+                if let Some((_, Err(why))) = &goal.derived {
+                    return Err(Error::input(why));
+                } else if goal.metric.is_none()
+                    && goal.derived.is_none()
                     && self.header.run_ids(self.taken).any(|id| runs.shape(id).is_some())
                 {
                     return Err(unknown_metric(goal.goal, self.header, self.taken, runs));
@@ -100,7 +107,7 @@ impl<'a> StoppingRule<'a> {
 impl<'a> GoalProgress<'a> {
     fn new(goal: &'a Goal, header: &Header, metric: Option<Arc<Column>>) -> Self {
         let samples = vec![Moments::default(); header.scenarios.len()];
-        Self { goal, metric, samples, newest: 0, outdated: 0, shortfall: None }
+        Self { goal, metric, derived: None, samples, newest: 0, outdated: 0, shortfall: None }
     }
 
     /// Takes in the replication that has `taken` others before it.
@@ -110,8 +117,16 @@ impl<'a> GoalProgress<'a> {
             (0..header.scenarios.len()).map(move |scenario| RunId { scenario, replication })
         };
         let mut first = taken;
+        let definition = header.plan.define.iter().position(|it| it.0 == self.goal.metric);
         for (columns, _) in ids(taken).filter_map(|id| runs.shape(id)) {
-            if let Some(metric) =
+            if let Some(place) = definition {
+                if self.derived.as_ref().is_none_or(|(sheet, _)| !sheet.has(columns)) {
+                    let sheet = Sheet::new(runs, &Vec::from_iter((0..=taken).flat_map(ids)));
+                    let metric = Derived::all(header, &sheet.columns)?.swap_remove(place);
+                    (*self, first) = (Self::new(self.goal, header, None), 0);
+                    self.derived = Some((sheet, metric));
+                }
+            } else if let Some(metric) =
                 Column::claimant(columns, &self.goal.metric, self.metric.as_deref())
             {
                 check_width(self.goal, metric)?;
@@ -128,6 +143,11 @@ impl<'a> GoalProgress<'a> {
     }
 
     fn take(&mut self, scenario: usize, run: &Measured, taken: u64) {
+        if let Some((sheet, Ok(derived))) = &self.derived
+            && let Some(value) = derived.value(scenario, &sheet.row(run, Some(&run.whole)).values)
+        {
+            self.samples[scenario].add(value);
+        }
         let Some(metric) = &self.metric else { return };
         if self.newest > 0 && !is_comparable(metric, self.newest, run.meanings) {
             self.samples.fill(Moments::default());

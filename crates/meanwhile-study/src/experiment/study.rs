@@ -4,8 +4,8 @@ use super::choosing::{chooses, suggest_metrics};
 use crate::base::{Error, ErrorKind, Result, abridged, counted, distinct, printable};
 use crate::model::{Headline, Scenario};
 use crate::results::{Header, RunId, Shard, describe_runs};
-use crate::stats::Estimate;
-use meanwhile::monitor::{MetricInfo, Statistic};
+use crate::stats::{Estimate, Interval};
+use meanwhile::monitor::{MetricInfo, Quantity, Statistic};
 use serde_json::{Map, Value};
 use std::collections::HashSet;
 use std::ops::Range;
@@ -31,6 +31,8 @@ pub struct Study {
     pub headlines: Vec<Headline>,
     /// Whether its metrics have been chosen by name.
     pub(super) is_narrowed: bool,
+    /// Why a derived metric is missing, if one is.
+    pub(super) undefined: Option<String>,
 }
 
 /// One scenario's part of a [`Study`].
@@ -70,6 +72,13 @@ pub struct Metric {
     pub pooled: Option<Estimate>,
     /// The same in each of the study's [periods](Study::periods).
     pub periods: Vec<Option<Estimate>>,
+    /// The range in which its value in a single run falls, at the study's confidence, if that was
+    /// [asked for](crate::Experiment::spread) and two runs or more had data.
+    pub spread: Option<Interval>,
+    /// Its expression, if it was [defined](crate::Experiment::define) and not measured.
+    pub definition: Option<String>,
+    /// Whether such an expression has a metric that can flatter.
+    pub(crate) rests_on_times: bool,
     /// A period that ends after this lacks its longest waits or stays, which outlasted the run.
     pub(crate) whole_until: Option<f64>,
     /// Whether a short account shows it: a mean, or a counter or ratio that is not always zero.
@@ -195,6 +204,11 @@ impl Study {
         Err(Error::input(format!("{}. {others}", lacking.complaint)))
     }
 
+    /// An error for the first derived metric that the runs could not give.
+    pub fn check_definitions(&self) -> Result<()> {
+        self.undefined.as_ref().map_or(Ok(()), |why| Err(Error::input(why)))
+    }
+
     /// What to say of any of the model's headlines that no run has.
     pub fn lost_headlines(&self) -> impl Iterator<Item = String> {
         let lost = self
@@ -307,10 +321,34 @@ impl ScenarioResult {
 }
 
 impl Metric {
+    /// With no figures.
+    pub(super) fn new(info: MetricInfo) -> Self {
+        Self {
+            name: info.name.clone(),
+            is_time: info.quantity() == Quantity::Time,
+            info,
+            values: Vec::new(),
+            estimate: None,
+            difference: None,
+            pooled: None,
+            periods: Vec::new(),
+            spread: None,
+            definition: None,
+            rests_on_times: false,
+            whole_until: None,
+            is_headline: false,
+        }
+    }
+
+    /// The part of `interval` that its values can take.
+    pub(crate) fn bounded(&self, interval: Interval) -> Interval {
+        if self.info.quantity() == Quantity::Share { interval.of_share() } else { interval }
+    }
+
     /// Whether it is too good when many are still inside.
     #[doc(hidden)]
     pub fn can_flatter(&self) -> bool {
-        self.is_time || self.info.statistic == Statistic::Within
+        self.is_time || self.rests_on_times || self.info.statistic == Statistic::Within
     }
 
     #[doc(hidden)]
@@ -320,7 +358,7 @@ impl Metric {
 
     /// The pooled figure, unless that is just the mean again.
     pub(crate) fn other_pooled(&self) -> Option<Estimate> {
-        let mean = self.estimate?.mean;
+        let Some(Estimate { mean, .. }) = self.estimate else { return self.pooled };
         self.pooled.filter(|pooled| (pooled.mean - mean).abs() > 1e-9 * mean.abs())
     }
 }

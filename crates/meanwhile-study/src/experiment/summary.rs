@@ -2,12 +2,15 @@
 //! time.
 
 use super::cautions::Cautions;
+use super::derived::Derived;
 use super::passes::Source;
+use super::shares::widen_shares;
 use super::sheet::Sheet;
 use super::stopping::StoppingRule;
 use super::{Failure, Metric, ScenarioResult, Study};
 use crate::base::{Result, counted, percent, printable};
 use crate::results::{Extent, Header, Record, RunId, Runs, meanings_warnings};
+use crate::stats::Interval;
 use meanwhile::monitor::{MonitorKind, Part, Pooling, Statistic};
 use std::ops::Range;
 
@@ -42,12 +45,20 @@ impl Study {
             sheet: &sheet,
             samples: &samples,
             periods: &periods,
-            keeps_values,
+            keeps_values: keeps_values || header.plan.spread,
         };
         let (mut flatter, mut warnings) = (Vec::new(), Vec::new());
-        let metrics =
+        let mut metrics =
             source.metrics_beside(threads, &mut || (flatter, warnings) = source.doubts(&ids));
         warnings.extend(runs.memory_warning());
+        for metrics in &mut metrics {
+            widen_shares(metrics, &sheet.roles, &header.plan);
+            source.mark_cut_periods(metrics);
+        }
+        let undefined = source.add_derived(&mut metrics, &mut warnings)?;
+        if header.plan.spread {
+            warnings.extend(add_spreads(&mut metrics, header.plan.confidence));
+        }
         let scenario = |(place, metrics): (usize, Vec<Metric>)| ScenarioResult {
             label: header.scenarios[place].label.clone(),
             params: header.scenarios[place].params.clone(),
@@ -57,7 +68,6 @@ impl Study {
         };
         let mut scenarios = metrics.into_iter().enumerate().map(scenario).collect::<Vec<_>>();
         choose_headlines(&header, &mut scenarios);
-        scenarios.iter_mut().for_each(|it| source.mark_cut_periods(&mut it.metrics));
         let length = header.exact_period.or(header.setting("period")).unwrap_or(0.0);
         let edge = |index: usize| (index as f64 * length * 1e9).round() / 1e9;
 
@@ -68,6 +78,7 @@ impl Study {
             periods: periods.map(|index| edge(index)..edge(index + 1)).collect(),
             headlines: Vec::new(),
             is_narrowed: false,
+            undefined,
             warnings,
             deal: None,
             header,
@@ -111,6 +122,23 @@ impl Study {
     }
 }
 
+/// Returns a warning if there are too few runs for their ranks to give the ranges.
+fn add_spreads(metrics: &mut [Vec<Metric>], confidence: f64) -> Option<String> {
+    for metric in metrics.iter_mut().flatten() {
+        let values = Vec::from_iter(metric.values.iter().flatten().copied());
+        metric.spread = Interval::predicted(&values, confidence).map(|it| metric.bounded(it));
+    }
+    let runs = metrics.iter().filter_map(|it| Some(it.first()?.values.len())).min()?;
+    let needed = Interval::values_needed(confidence);
+    (runs < needed).then(|| {
+        format!(
+            "the ranges of single runs rest on {}, so they assume a normal or a gamma distribution. \
+             With {needed} replications or more, they assume nothing",
+            counted(runs, "run")
+        )
+    })
+}
+
 /// From the first period that any run has to the last.
 fn periods_reached(header: &Header, runs: &Runs, ids: &[RunId]) -> Range<usize> {
     let all = ids.iter().take_while(|_| header.settings.contains_key("period"));
@@ -125,7 +153,8 @@ fn choose_headlines(header: &Header, scenarios: &mut [ScenarioResult]) {
         let is_telling = scenarios.iter().map(|it| &it.metrics[place]).any(|metric| {
             metric.is_headline || (info.statistic == Statistic::Mean && metric.estimate.is_some())
         });
-        let has_spread = matches!(info.kind, MonitorKind::Tally | MonitorKind::Level);
+        let has_spread = matches!(info.kind, MonitorKind::Tally | MonitorKind::Level)
+            && scenarios[0].metrics[place].definition.is_none();
         let is_lesser = (has_spread && info.pooling() != Pooling::Weighted)
             || info.part == Some(Part::StillWaiting);
         let is_headline =
@@ -135,6 +164,28 @@ fn choose_headlines(header: &Header, scenarios: &mut [ScenarioResult]) {
 }
 
 impl Source<'_> {
+    /// Adds the metrics that the plan defines. Returns why any cannot be had.
+    fn add_derived(
+        self,
+        metrics: &mut [Vec<Metric>],
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<String>> {
+        let mut undefined = None;
+        for derived in Derived::all(self.header, &self.sheet.columns)? {
+            match derived.map(|it| (self.derive(&it, metrics), it.name)) {
+                Ok((0, _)) => {}
+                Ok((lacking, name)) => warnings.push(format!(
+                    "{} divides by zero or lacks data in {}. Its mean leaves those out, so go by its \
+                     pooled figure",
+                    printable(&name),
+                    counted(lacking, "run")
+                )),
+                Err(why) => undefined = undefined.or(Some(why.to_string())),
+            }
+        }
+        Ok(undefined.filter(|_| self.samples.iter().any(|it| !it.is_empty())))
+    }
+
     /// Whether each scenario flatters, and the warnings that come from the runs `ids`, which are all.
     fn doubts(self, ids: &[RunId]) -> (Vec<bool>, Vec<String>) {
         let Self { header, runs, sheet, samples, .. } = self;

@@ -1,6 +1,6 @@
 //! A study as a table for a terminal.
 
-use super::{ScenarioResult, Shown, Study};
+use super::{ScenarioResult, Shown, Stars, Study};
 use crate::base::{aligned, counted, percent, printable};
 use crate::stats::{interval_cells, signed_cells};
 use std::fmt;
@@ -24,21 +24,36 @@ impl fmt::Display for Study {
             write!(f, "\nIncomplete: {}", gaps.collect::<Vec<_>>().join(", "))?;
         }
         self.working_hours_note().iter().try_for_each(|note| write!(f, "\n{note}"))?;
-        let rows = self.rows();
+        let stars = self.stars();
+        let rows = self.rows(stars);
         if rows.len() == 1 {
             write!(f, "\nNothing was measured.")?;
         } else {
-            write!(f, "\n\n{}", aligned("<>+>>++>+", &rows))?;
+            write!(f, "\n\n{}", aligned("<>+>>++>+>", &rows))?;
         }
         if rows.len() > 1 && self.scenarios.len() > 1 {
             let first = printable(&self.scenarios[0].label);
             write!(f, "\n\nDifferences are from {first}, paired by replication.")?;
-            write!(f, " * marks an interval that excludes zero.")?;
+            write!(f, " * marks an interval that excludes zero")?;
+            match stars.count {
+                0 | 1 => write!(f, ".")?,
+                count => write!(
+                    f,
+                    "\nby too much for chance, given that there are {count} differences."
+                )?,
+            }
         }
         if rows[0].iter().any(|heading| heading == "pooled") {
             write!(
                 f,
                 "\n\n\"mean\" is of each run's own figure, and \"pooled\" is of all their data together."
+            )?;
+        }
+        if header.plan.spread && rows.len() > 1 {
+            let share = percent(header.plan.confidence);
+            write!(
+                f,
+                "\n\n± is how well the mean is known. {share} of single runs fall in the range beside it."
             )?;
         }
         if self.scenarios.iter().any(ScenarioResult::flatters) {
@@ -53,30 +68,54 @@ impl fmt::Display for Study {
 }
 
 impl Study {
-    fn rows(&self) -> Vec<Vec<String>> {
+    fn rows(&self, stars: Stars) -> Vec<Vec<String>> {
         let is_comparison = self.scenarios.len() > 1;
         let mut rows = Vec::new();
         for shown in self.shown() {
             let title = shown.title(&self.scenarios[0].metrics[shown.place]);
             if !is_comparison {
-                rows.push(row(title, &shown, &self.scenarios[0], false));
+                rows.push(self.row(title, &shown, &self.scenarios[0], stars));
                 continue;
             }
             rows.push(vec![title]);
-            let is_base_in_doubt = self.scenarios[0].flatters;
-            rows.extend(
-                self.scenarios
-                    .iter()
-                    .map(|it| row(format!("  {}", it.label), &shown, it, is_base_in_doubt)),
-            );
+            for scenario in &self.scenarios {
+                rows.push(self.row(format!("  {}", scenario.label), &shown, scenario, stars));
+            }
         }
-        let difference = if is_comparison { "difference" } else { "" };
-        let pooled = if rows.iter().any(|row| row.len() > 7) { "pooled" } else { "" };
-        rows.insert(
-            0,
-            ["", "mean", "", "n", difference, "", "", pooled].map(str::to_owned).to_vec(),
-        );
+        let heading = |text, is_there: bool| if is_there { text } else { "" };
+        let has =
+            |column: usize| rows.iter().any(|row| row.get(column).is_some_and(|it| !it.is_empty()));
+        let difference = heading("difference", is_comparison);
+        let (pooled, spread) = (heading("pooled", has(7)), heading("single runs", has(9)));
+        let headings = ["", "mean", "", "n", difference, "", "", pooled, "", spread];
+        rows.insert(0, headings.map(str::to_owned).to_vec());
         rows
+    }
+
+    fn row(
+        &self,
+        label: String,
+        shown: &Shown,
+        scenario: &ScenarioResult,
+        stars: Stars,
+    ) -> Vec<String> {
+        let metric = &scenario.metrics[shown.place];
+        let mark = match metric.can_flatter() {
+            true if scenario.flatters => "!",
+            true if self.scenarios[0].flatters => "",
+            _ if stars.mark(metric.difference) => "*",
+            _ => "",
+        };
+        let mut row = vec![label];
+        row.extend(interval_cells(shown.scaled(metric.estimate)));
+        row.push(metric.estimate.map_or(0, |estimate| estimate.n).to_string());
+        let difference = metric.difference.map(|it| signed_cells(shown.scaled(Some(it))));
+        row.extend(difference.unwrap_or_default());
+        row.push(mark.to_owned());
+        let pooled = metric.other_pooled().map(|it| interval_cells(shown.scaled(Some(it))));
+        row.extend(pooled.unwrap_or_default());
+        row.push(shown.range(metric.spread));
+        row
     }
 
     /// The model's headlines, for a study of one run. Each line ends in a line feed, and so does the whole.
@@ -143,30 +182,4 @@ impl Study {
         }
         text
     }
-}
-
-fn row(
-    label: String,
-    shown: &Shown,
-    scenario: &ScenarioResult,
-    is_base_in_doubt: bool,
-) -> Vec<String> {
-    let metric = &scenario.metrics[shown.place];
-    let is_timing = metric.can_flatter();
-    let mark = match metric.difference {
-        _ if is_timing && scenario.flatters => "!",
-        Some(difference) if difference.excludes_zero() && !(is_timing && is_base_in_doubt) => "*",
-        _ => "",
-    };
-    let mut row = vec![label];
-    row.extend(interval_cells(shown.scaled(metric.estimate)));
-    row.push(metric.estimate.map_or(0, |estimate| estimate.n).to_string());
-    row.extend(
-        metric.difference.map(|it| signed_cells(shown.scaled(Some(it)))).unwrap_or_default(),
-    );
-    row.push(mark.to_owned());
-    row.extend(
-        metric.other_pooled().into_iter().flat_map(|it| interval_cells(shown.scaled(Some(it)))),
-    );
-    row
 }

@@ -9,7 +9,7 @@ use super::space::Space;
 use super::trials::{Halt, Trials};
 use super::{Decision, Verdict};
 use crate::base::{Error, Result, pasteable};
-use crate::experiment::{Edits, Experiment, Listener, Progress, setters};
+use crate::experiment::{Edits, Experiment, Listener, Progress, Vocabulary, setters};
 use crate::model::{Built, Scenario};
 use crate::results::{self, Column, Header, Plan};
 use crate::stats::check_confidence;
@@ -19,7 +19,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 const BUDGET: u64 = 500_000;
+/// The default first stage is as long as a fifth of the budget allows, within these bounds.
 const FIRST_STAGE: u64 = 20;
+/// An event of 1 run in 100 is then missed 1 time in 20.
+const LONGEST_FIRST_STAGE: usize = 300;
 /// No fewer runs give a variance worth having.
 const SHORTEST_STAGE: u64 = 5;
 
@@ -61,7 +64,7 @@ pub struct Optimisation {
 }
 
 impl Experiment {
-    /// Makes it a search for the design with the least of a linear expression of parameters and metrics,
+    /// Makes it a search for the design with the least of an expression of parameters and metrics,
     /// such as `4*beds + wait.mean`. Its scenarios are the designs.
     pub fn minimise(self, objective: impl Into<String>) -> Optimisation {
         let (objective, (constraints, tolerance, budget)) = (objective.into(), Default::default());
@@ -88,7 +91,7 @@ impl Optimisation {
         Experiment::from_fn(build)
     }
 
-    /// Seeks the least of a linear expression of parameters and metrics, such as `4*beds + wait.mean`.
+    /// Seeks the least of an expression of parameters and metrics, such as `4*beds + wait.mean`.
     pub fn minimise(scenario: Scenario, objective: impl Into<String>) -> Self {
         Experiment::new(scenario).minimise(objective)
     }
@@ -130,12 +133,18 @@ impl Optimisation {
         Self { experiment: self.experiment.vary(parameter, values), ..self }
     }
 
+    /// As [`Experiment::define`]. The objective and the constraints can use its name.
+    pub fn define(self, name: impl AsRef<str>, expression: impl Into<String>) -> Self {
+        Self { experiment: self.experiment.define(name, expression), ..self }
+    }
+
     /// As [`Experiment::scenarios`].
     pub fn scenarios(self, table: impl Into<PathBuf>) -> Self {
         Self { experiment: self.experiment.scenarios(table), ..self }
     }
 
-    /// How many runs every design has before any is dropped. The default is 20.
+    /// How many runs every design has before any is dropped. The default is from 20 to 300, as the budget
+    /// allows.
     pub fn replications(self, first_stage: u64) -> Self {
         Self { experiment: self.experiment.replications(first_stage), ..self }
     }
@@ -182,13 +191,14 @@ impl Optimisation {
         if !experiment.precision.is_empty()
             || experiment.max_replications.is_some()
             || experiment.shard.is_some()
+            || experiment.spread
         {
             let mend = "Give it a `tolerance` and a `budget`";
             return Err(Error::input(format!(
-                "an optimisation has no `precision`, cap or `shard`. {mend}"
+                "an optimisation has no `precision`, cap, `shard` or `spread`. {mend}"
             )));
         }
-        Self { experiment, ..self.clone() }.run_knowing(Vec::new(), &mut on_progress)
+        Self { experiment, ..self.clone() }.run_knowing(Vec::new(), None, &mut on_progress)
     }
 
     fn command(&self) -> String {
@@ -228,7 +238,6 @@ impl Optimisation {
                 "the replications' numbers could pass 2^64. Start from a lower one",
             ));
         }
-        let (precision, more_precision, shard) = Default::default();
         let (confidence, command, build) =
             (*confidence, self.command(), has_file.then(results::build_fingerprint).flatten());
         Ok(Header {
@@ -240,19 +249,25 @@ impl Optimisation {
             files: results::file_fingerprints(if has_file { scenarios } else { &[] })?,
             plan: Plan {
                 replications,
-                precision,
-                more_precision,
                 confidence,
-                shard,
+                define: self.experiment.definitions.clone(),
                 command,
                 build,
                 optimise: true,
+                stage_grows: true,
+                ..Plan::default()
             },
         })
     }
 
     /// `known` are metrics that only some runs have, and whose names others give to a built-in metric.
-    fn run_knowing(&self, mut known: Vec<Arc<Column>>, watch: &mut Listener) -> Result<Decision> {
+    /// `names` are those of all the metrics, if it has taken some runs to read an expression.
+    fn run_knowing(
+        &self,
+        mut known: Vec<Arc<Column>>,
+        names: Option<Vec<String>>,
+        watch: &mut Listener,
+    ) -> Result<Decision> {
         let (experiment, budget) = (&self.experiment, self.budget.unwrap_or(BUDGET) as usize);
         if experiment.sweeps.is_empty() && experiment.table.is_none() {
             let [vary, table] = ["vary", "scenarios"].map(|name| experiment.setting(name));
@@ -261,12 +276,22 @@ impl Optimisation {
             )));
         }
         let objective = (&*self.objective, if self.wants_more { -1.0 } else { 1.0 });
-        let problem =
-            Problem::new(Space::new(experiment)?, objective, &self.constraints, self.tolerance)?;
+        let parameters = experiment.base.params.list.iter().map(|it| it.name.clone()).collect();
+        let words = Vocabulary::new(
+            (parameters, names.clone().unwrap_or_default()),
+            experiment.base.model.unit,
+            &experiment.definitions,
+        )?;
+        let problem = Problem::new(
+            (Space::new(experiment)?, &words),
+            objective,
+            &self.constraints,
+            self.tolerance,
+        )?;
         let stage = experiment.replications.unwrap_or(FIRST_STAGE).max(1) as usize;
         let (mut points, is_all) =
             problem.space.list((budget / 2 / stage).clamp(2, Experiment::MAX_SCENARIOS));
-        let header = self.header(&problem.space.each_value(&points[0])?)?;
+        let mut header = self.header(&problem.space.each_value(&points[0])?)?;
         points.truncate(if is_all { usize::MAX } else { 1 });
 
         let mut listener = |progress| watch(progress);
@@ -274,13 +299,15 @@ impl Optimisation {
         for point in points {
             trials.enter(point)?;
         }
+        header.plan.stage_grows = !trials.has_fixed_stage();
+        let stage_grows = header.plan.stage_grows && experiment.replications.is_none();
         let (first, risk) = (header.first_replication(), 1.0 - header.plan.confidence);
         let (mut searched, mut selection) =
             (Vec::new(), Selection::new(Vec::new(), (first, stage), risk, !is_all));
         // Some of the budget is kept back for the fresh replications.
         let reserve = (budget / 10).clamp(2, (MOST_RIVALS + 2) * FRESH_RUNS).min(budget - 1);
         let mut choose = || {
-            trials.begin(&header, &known)?;
+            trials.begin(&header, &known, names.is_some())?;
             trials.budget -= reserve;
             let mut finalists = (0..trials.designs.len()).collect::<Vec<_>>();
             if !is_all {
@@ -288,14 +315,19 @@ impl Optimisation {
                     search(&mut trials, &mut searched, (experiment.base.settings.seed, first))?;
                 selection.first = trials.fresh();
             }
+            if stage_grows {
+                let room = if is_all { budget } else { trials.left() } / 5 / finalists.len().max(1);
+                selection.first_stage = room.clamp(stage, LONGEST_FIRST_STAGE);
+            }
             selection.all =
                 finalists.into_iter().map(|design| (design, trials.blank(design))).collect();
             loop {
                 selection.run(&mut trials)?;
                 trials.budget = budget;
                 let Some(&chosen) = selection.alive.first() else { return Ok(None) };
-                let list = Shortlist::of(&selection, &trials)
-                    .afresh(&mut trials, FRESH_RUNS.max(selection.stage.1))?;
+                let (needed, had) = selection.stage;
+                let fresh = FRESH_RUNS.max(if stage_grows { needed.min(had) } else { had });
+                let list = Shortlist::of(&selection, &trials).afresh(&mut trials, fresh)?;
                 selection.all[chosen].1.fault.clone_from(&list.all[0].1.fault);
                 if list.all[0].1.fault.is_none() {
                     return Ok(Some(list));
@@ -312,7 +344,11 @@ impl Optimisation {
             Err(Halt::Misread(metric)) => {
                 drop(trials);
                 known.push(metric);
-                return self.run_knowing(known, watch);
+                return self.run_knowing(known, names, watch);
+            }
+            Err(Halt::Unsplit(names)) => {
+                drop(trials);
+                return self.run_knowing(known, Some(names), watch);
             }
             Err(Halt::Error(error)) => return Err(error),
         };
@@ -347,12 +383,8 @@ impl Optimisation {
             selection.all.iter().chain(&searched).filter(|it| it.1.runs > 0).collect::<Vec<_>>();
         warnings.extend(cautions(&tried, &selection, &trials));
         let figures = |(design, evidence): &&(usize, super::evidence::Evidence)| {
-            let figure =
-                |(place, it)| evidence.mean((place, it), evidence.runs) * it.sign + it.bound;
-            (
-                trials.designs[*design].label.clone(),
-                problem.criteria.iter().enumerate().map(figure).collect(),
-            )
+            let figure = |it| evidence.mean(it, evidence.runs) * it.sign + it.bound;
+            (trials.designs[*design].label.clone(), problem.criteria.iter().map(figure).collect())
         };
         Ok(Decision {
             base: experiment.base.clone(),
@@ -364,6 +396,7 @@ impl Optimisation {
             fresh_runs: list.fresh.map(|_| list.all[0].1.runs),
             tried: tried.iter().filter(|it| it.1.fault.is_none()).map(figures).collect(),
             designs: tried.len(),
+            first_stage: selection.first_stage,
             runs: trials.used() as u64,
             reused: trials.reused(),
             budget: budget as u64,

@@ -5,7 +5,7 @@ use super::evidence::{Evidence, Fault, less};
 use super::selection::{LONGEST_STAGE, PILOT_RUNS, Selection, standings};
 use super::trials::{Halt, Trials};
 use crate::base::{Result, abridged, counted, printable};
-use crate::experiment::Study;
+use crate::experiment::{Shown, Study};
 use crate::results::{Header, RunId, Runs, ScenarioHeader};
 use crate::stats::{Estimate, Moments, critical_value};
 use meanwhile::monitor::Pooling;
@@ -56,12 +56,12 @@ impl Shortlist {
         let is_near = |place: &usize| {
             let (own, best) = (&all[*place].1, &all[leader].1);
             let count = own.runs.min(best.runs);
-            let gap = own.mean((0, objective), count) - best.mean((0, objective), count);
+            let gap = own.mean(objective, count) - best.mean(objective, count);
             let error =
                 error_of(&less(&own.pulls(objective, count), &best.pulls(objective, count)));
             gap <= selection.tolerances.first().unwrap_or(&0.0)
                 + 2.0 * error
-                + 1e-9 * best.mean((0, objective), count).abs()
+                + 1e-9 * best.mean(objective, count).abs()
         };
         let may_meet =
             |place: &&usize| **place != leader && selection.misses.get(**place) != Some(&true);
@@ -70,7 +70,7 @@ impl Shortlist {
         // Those that lasted longest are the likeliest to be as good.
         near.sort_by_key(|it| std::cmp::Reverse(all[*it].1.runs));
         let next = far.first().or(ranked.iter().find(|it| **it != leader && near.is_empty()));
-        let value = |place: usize| all[place].1.mean((0, objective), all[place].1.runs);
+        let value = |place: usize| all[place].1.mean(objective, all[place].1.runs);
         let missed = ranked.iter().find(|it| {
             selection.misses.get(**it) == Some(&true)
                 && value(**it) < value(leader)
@@ -112,18 +112,17 @@ impl Shortlist {
         let mut choices = Vec::new();
         for (design, evidence) in self.all.iter().filter(|it| it.1.fault.is_none()) {
             let (runs, best) = (evidence.runs, &self.all[0].1);
-            let estimate = |(place, criterion)| {
-                let mean =
-                    evidence.mean((place, criterion), runs) * criterion.sign + criterion.bound;
+            let estimate = |criterion| {
+                let mean = evidence.mean(criterion, runs) * criterion.sign + criterion.bound;
                 Estimate {
                     mean: mean + 0.0,
                     half_width: width(&evidence.pulls(criterion, runs)),
                     n: runs as u64,
                 }
             };
-            let mut figures = criteria.iter().enumerate().map(estimate).collect::<Vec<_>>();
+            let mut figures = criteria.iter().map(estimate).collect::<Vec<_>>();
             let (objective, count) = (figures.remove(0), runs.min(best.runs));
-            let gap = evidence.mean((0, &criteria[0]), count) - best.mean((0, &criteria[0]), count);
+            let gap = evidence.mean(&criteria[0], count) - best.mean(&criteria[0], count);
             let margin = width(&less(
                 &evidence.pulls(&criteria[0], count),
                 &best.pulls(&criteria[0], count),
@@ -170,7 +169,9 @@ impl Shortlist {
             let (mut headlines, mut pooled) = (Vec::new(), Map::new());
             if let Some(study) = &study {
                 let metrics = study.scenarios()[0].metrics();
-                for shown in study.shown().iter().filter(|it| it.label.is_some()) {
+                let is_main =
+                    |it: &&Shown| it.label.is_some() || metrics[it.place].definition.is_some();
+                for shown in study.shown().iter().filter(is_main) {
                     let metric = &metrics[shown.place];
                     headlines.extend(
                         goals
@@ -184,7 +185,10 @@ impl Shortlist {
                 pooled.extend(
                     metrics.iter().filter_map(|it| Some((it.name.clone(), figure(it.pooled?)))),
                 );
-                warnings.extend(study.warnings().iter().filter(|_| choices.is_empty()).cloned());
+                if choices.is_empty() {
+                    warnings.extend_from_slice(study.warnings());
+                    warnings.extend(study.check_definitions().err().map(|it| it.to_string()));
+                }
             }
             let titles = choices.first().map(|first: &Choice| first.headlines.len());
             headlines.resize(titles.unwrap_or(headlines.len()), Default::default());
@@ -232,7 +236,7 @@ pub(super) fn cautions(
     selection: &Selection,
     trials: &Trials,
 ) -> Vec<String> {
-    let value = |it: &Evidence| it.mean((0, &trials.problem.criteria[0]), it.runs);
+    let value = |it: &Evidence| it.mean(&trials.problem.criteria[0], it.runs);
     let leader = selection.alive.first().map_or(0.0, |it| value(&selection.all[*it].1));
     // Those nearest to the choice are the ones whose absence decides it.
     let mut faulty = tried

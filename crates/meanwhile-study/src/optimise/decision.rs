@@ -27,6 +27,8 @@ pub struct Decision {
     #[doc(hidden)]
     pub tried: Vec<(String, Vec<f64>)>,
     pub(crate) designs: usize,
+    /// How many runs each design had, or each finalist, before any was dropped.
+    pub(crate) first_stage: usize,
     pub(crate) runs: u64,
     /// How many of them came from a study's results.
     pub(crate) reused: Option<usize>,
@@ -127,6 +129,17 @@ impl Decision {
         self.goals[0].tolerance
     }
 
+    /// How rare an event could have been missed, as its share of a design's runs. Any commoner event showed
+    /// itself before its design was dropped, with the stated confidence.
+    pub fn could_miss(&self) -> f64 {
+        1.0 - (1.0 - self.confidence).powf(1.0 / self.first_stage as f64)
+    }
+
+    /// How many designs could not be judged. The [warnings](Self::warnings) say why.
+    pub fn set_aside(&self) -> usize {
+        self.designs - self.tried.len()
+    }
+
     /// How many runs it used, those from a file included.
     pub fn runs(&self) -> u64 {
         self.runs
@@ -168,6 +181,10 @@ impl Decision {
         json["nearest"] = json!(self.nearest().filter(|_| self.best().is_none()).map(choice));
         json["ties"] = self.ties().map(choice).collect();
         json["designs"] = json!(self.designs);
+        json["set_aside"] = json!(self.set_aside());
+        json["first_stage"] = json!(self.first_stage);
+        json["could_miss"] = json!(self.could_miss());
+        json["notes"] = json!(self.input_note.as_slice());
         json["runs"] = json!(self.runs);
         json["budget"] = json!(self.budget);
         json["warnings"] = json!(self.warnings);

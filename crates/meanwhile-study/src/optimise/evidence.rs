@@ -3,7 +3,7 @@
 //! A mean or a share is pooled over the runs, as in a study. Each run then stands for the pooled figure plus
 //! its own pull on that, so that the runs' mean is the figure and their spread gives its error.
 
-use super::problem::{Criterion, Problem};
+use super::problem::{Criterion, Operand, Problem};
 use crate::base::printable;
 use crate::experiment::{OFTEN, Sheet};
 use crate::results::{Column, Measured, Record};
@@ -39,8 +39,8 @@ fn is_of_served(metric: &Column) -> bool {
 
 #[derive(Clone, Default)]
 pub(super) struct Evidence {
-    /// What each criterion has from the parameters.
-    known: Vec<f64>,
+    /// The design's place on each axis.
+    point: Vec<usize>,
     /// For each metric, each run's value and weight.
     samples: Vec<Vec<Option<(f64, f64)>>>,
     pub(super) runs: usize,
@@ -52,9 +52,8 @@ pub(super) struct Evidence {
 
 impl Evidence {
     pub(super) fn new(problem: &Problem, point: &[usize]) -> Self {
-        let known =
-            problem.criteria.iter().map(|criterion| criterion.known.at(point)).collect::<Vec<_>>();
-        Self { known, samples: vec![Vec::new(); problem.metrics.len()], ..Self::default() }
+        let samples = vec![Vec::new(); problem.metrics.len()];
+        Self { point: point.to_vec(), samples, ..Self::default() }
     }
 
     fn blame(&mut self, kind: FaultKind, text: &str) {
@@ -98,7 +97,7 @@ impl Evidence {
     }
 
     /// Looks for what only several runs can show.
-    pub(super) fn judge(&mut self, metrics: &[Arc<Column>]) {
+    pub(super) fn judge(&mut self, criteria: &[Criterion], metrics: &[Arc<Column>]) {
         let minds = |line: &Column| {
             metrics
                 .iter()
@@ -124,6 +123,8 @@ impl Evidence {
             self.blame(FaultKind::Losses, &text);
         } else if let Some((metric, _)) = unseen {
             self.blame(FaultKind::NoData, &format!("it has no data for {}", metric.name));
+        } else if let Some(it) = criteria.iter().find(|it| !self.mean(it, self.runs).is_finite()) {
+            self.blame(FaultKind::NoData, &format!("{} divides by zero", it.title));
         }
     }
 
@@ -134,20 +135,26 @@ impl Evidence {
         ratio
     }
 
+    /// The value of each of a criterion's terms.
+    fn terms(&self, criterion: &Criterion, count: usize) -> Vec<f64> {
+        let value = |operand: &Operand| match operand {
+            Operand::Parameter(known) => known.at(&self.point),
+            Operand::Metric(metric) => self.pooled(*metric, count).value(),
+        };
+        criterion.operands.iter().map(value).collect()
+    }
+
     /// Over the first `count` runs, turned so that less is better and a constraint is met below zero.
-    pub(super) fn mean(&self, (place, criterion): (usize, &Criterion), count: usize) -> f64 {
-        let rest: f64 = criterion
-            .terms
-            .iter()
-            .map(|(metric, factor)| factor * self.pooled(*metric, count).value())
-            .sum();
-        criterion.sign * (self.known[place] + rest - criterion.bound)
+    pub(super) fn mean(&self, criterion: &Criterion, count: usize) -> f64 {
+        criterion.sign * (criterion.formula.value(&self.terms(criterion, count)) - criterion.bound)
     }
 
     /// Each run's pull on that.
     pub(super) fn pulls(&self, criterion: &Criterion, count: usize) -> Vec<f64> {
         let mut pulls = vec![0.0; count];
-        for (metric, factor) in &criterion.terms {
+        let slopes = criterion.formula.slopes(&self.terms(criterion, count));
+        for (operand, factor) in criterion.operands.iter().zip(slopes) {
+            let Operand::Metric(metric) = operand else { continue };
             let ratio = self.pooled(*metric, count);
             let (pooled, usual) = (ratio.value(), ratio.weight / count as f64);
             for (pull, sample) in pulls.iter_mut().zip(&self.samples[*metric]) {

@@ -4,7 +4,6 @@ mod builder;
 mod conclusion;
 mod decision;
 mod evidence;
-mod expression;
 mod problem;
 mod search;
 mod selection;

@@ -1,24 +1,28 @@
 //! What is sought, as criteria that are all the better for being low.
 
-use super::expression::{Linear, Name, Parser, Relation};
 use super::space::{Known, Space};
 use crate::base::{Error, Result};
+use crate::experiment::{Formula, Name, Relation, Vocabulary};
 use std::ops::Range;
 
 /// The objective, or a constraint that has a metric.
 pub(super) struct Criterion {
     pub(super) text: String,
     pub(super) title: String,
-    pub(super) known: Known,
-    /// Each metric's place in the problem's list, and its factor.
-    pub(super) terms: Vec<(usize, f64)>,
+    pub(super) formula: Formula,
+    /// One for each of its terms.
+    pub(super) operands: Vec<Operand>,
     /// -1 if more of it is better.
     pub(super) sign: f64,
     /// Zero for the objective.
     pub(super) bound: f64,
     pub(super) tolerance: Option<f64>,
-    /// Whether it holds one metric to a bound above 1, which makes no sense for a share.
-    pub(super) is_above_one: bool,
+}
+
+pub(super) enum Operand {
+    Parameter(Known),
+    /// By its place in the problem's list.
+    Metric(usize),
 }
 
 pub(super) struct Metric {
@@ -36,7 +40,7 @@ pub(super) struct Problem {
 
 impl Problem {
     pub(super) fn new(
-        space: Space,
+        (space, words): (Space, &Vocabulary),
         (objective, sign): (&str, f64),
         constraints: &[String],
         tolerance: Option<f64>,
@@ -47,14 +51,14 @@ impl Problem {
             ));
         }
         let mut problem = Self { space, criteria: Vec::new(), metrics: Vec::new() };
-        let linear = Parser::new(objective, &problem.space.base).objective()?;
-        problem.add(&linear, (objective, objective.trim()), (sign, 0.0), tolerance)?;
+        let formula = words.expression(objective)?;
+        problem.add(formula, (objective, objective.trim()), (sign, 0.0), tolerance)?;
         for text in constraints {
-            let it = Parser::new(text, &problem.space.base).comparison()?;
+            let it = words.comparison(text)?;
             let sign =
                 if matches!(it.relation, Relation::AtLeast | Relation::Above) { -1.0 } else { 1.0 };
             match it.left.has_metrics() {
-                true => problem.add(&it.left, (text, &it.title), (sign, it.bound), it.tolerance)?,
+                true => problem.add(it.left, (text, &it.title), (sign, it.bound), it.tolerance)?,
                 false => problem.space.limit(&it, text)?,
             }
         }
@@ -63,36 +67,29 @@ impl Problem {
 
     fn add(
         &mut self,
-        linear: &Linear,
+        formula: Formula,
         (text, title): (&str, &str),
         (sign, bound): (f64, f64),
         tolerance: Option<f64>,
     ) -> Result<()> {
-        let mut terms = Vec::new();
-        for (name, factor, place) in &linear.terms {
-            let Name::Metric(name) = name else { continue };
-            let index =
-                self.metrics.iter().position(|it| it.name == *name).unwrap_or(self.metrics.len());
-            let place = (self.criteria.len(), place.clone());
-            self.metrics.extend(
-                (index == self.metrics.len()).then(|| Metric { name: name.clone(), place }),
-            );
-            terms.push((index, *factor));
+        let mut operands = Vec::new();
+        for term in &formula.terms {
+            operands.push(match &term.name {
+                Name::Parameter(name) => {
+                    Operand::Parameter(self.space.known(name, text, &term.place)?)
+                }
+                Name::Metric(name) => {
+                    let known = self.metrics.iter().position(|it| it.name == *name);
+                    Operand::Metric(known.unwrap_or_else(|| {
+                        let place = (self.criteria.len(), term.place.clone());
+                        self.metrics.push(Metric { name: name.clone(), place });
+                        self.metrics.len() - 1
+                    }))
+                }
+            });
         }
-        let (known, text, title) =
-            (self.space.known(linear, text)?, text.to_owned(), title.to_owned());
-        let is_above_one =
-            matches!(linear.terms[..], [(_, 1.0, _)]) && bound - linear.constant > 1.0;
-        self.criteria.push(Criterion {
-            text,
-            title,
-            known,
-            terms,
-            sign,
-            bound,
-            tolerance,
-            is_above_one,
-        });
+        let (text, title) = (text.to_owned(), title.to_owned());
+        self.criteria.push(Criterion { text, title, formula, operands, sign, bound, tolerance });
         Ok(())
     }
 }

@@ -33,7 +33,7 @@ pub(super) fn standings(
 ) -> Vec<usize> {
     let key = |place: usize| {
         let evidence = &all[place].1;
-        let mean = |it: usize| evidence.mean((it, &problem.criteria[it]), count.min(evidence.runs));
+        let mean = |it: usize| evidence.mean(&problem.criteria[it], count.min(evidence.runs));
         let size = |it: usize| {
             Some(problem.criteria[it].bound.abs()).filter(|it| *it > 0.0).unwrap_or(1.0)
         };
@@ -150,7 +150,7 @@ impl Selection {
         let tolerance = |(place, floor): (usize, &f64)| {
             let criterion = &criteria[place];
             let size = if place == 0 {
-                self.all[pilots[0]].1.mean((0, criterion), self.pilot_runs)
+                self.all[pilots[0]].1.mean(criterion, self.pilot_runs)
             } else {
                 criterion.bound
             };
@@ -161,7 +161,7 @@ impl Selection {
                 (0.01 * size.abs()).max(0.05 * spreads[place].decisive.sqrt()).min(most).max(least);
             let usual =
                 if usual > 0.0 { number_text(usual, 2).parse().unwrap_or(usual) } else { 0.01 };
-            criterion.tolerance.unwrap_or(if criterion.terms.is_empty() { 0.0 } else { usual })
+            criterion.tolerance.unwrap_or(if criterion.formula.has_metrics() { usual } else { 0.0 })
         };
         self.tolerances = floors.iter().enumerate().map(tolerance).collect();
         self.narrow(trials, boundary)
@@ -170,10 +170,7 @@ impl Selection {
     fn spread(&self, problem: &Problem, pilots: &[usize], place: usize) -> Spread {
         let (criterion, count) = (&problem.criteria[place], self.pilot_runs);
         let of = |it: &usize| {
-            (
-                self.all[*it].1.mean((place, criterion), count),
-                self.all[*it].1.pulls(criterion, count),
-            )
+            (self.all[*it].1.mean(criterion, count), self.all[*it].1.pulls(criterion, count))
         };
         let all = pilots.iter().map(of).collect::<Vec<_>>();
         let greatest = all.iter().map(|it| variance(&it.1)).fold(0.0, f64::max);
@@ -212,12 +209,12 @@ impl Selection {
             let verdict = |it: usize| {
                 let margin =
                     errors * variance(&evidence.pulls(&criteria[it], count)).max(floors[it]).sqrt();
-                let mean = evidence.mean((it, &criteria[it]), count);
+                let mean = evidence.mean(&criteria[it], count);
                 (mean > margin, mean <= -margin)
             };
             let verdicts = (1..criteria.len()).map(verdict).collect::<Vec<_>>();
             let (mean, pulls) =
-                (evidence.mean((0, &criteria[0]), count), evidence.pulls(&criteria[0], count));
+                (evidence.mean(&criteria[0], count), evidence.pulls(&criteria[0], count));
             let beats_it = |(best, theirs): &(f64, Vec<f64>)| {
                 mean - best
                     > errors * variance(&less(&pulls, theirs)).max(floors[0]).sqrt()
@@ -248,7 +245,7 @@ impl Selection {
             };
             let (mut ranked, mut judges) =
                 (standings(problem, &self.all, &self.alive, count), Vec::<(f64, usize)>::new());
-            let mean = |place: usize, it: usize| self.all[place].1.mean((it, &criteria[it]), count);
+            let mean = |place: usize, it: usize| self.all[place].1.mean(&criteria[it], count);
             ranked.sort_by(|a, b| mean(*a, 0).total_cmp(&mean(*b, 0)));
             ranked.retain(|&place| {
                 let pulls = |it: usize| self.all[place].1.pulls(&criteria[it], stage);

@@ -1,11 +1,13 @@
 //! The designs that a grid and its constraints on parameters allow.
 
-use super::expression::{Comparison, Linear, Name, Relation, marked};
 use crate::base::{Error, Result};
-use crate::experiment::{Experiment, Variant};
-use crate::model::{Scenario, truth};
+use crate::experiment::{
+    Comparison, Experiment, Formula, Name, Relation, Variant, marked, parameter_value,
+};
+use crate::model::Scenario;
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
+use std::ops::Range;
 
 /// How many values a walk through the grid may try.
 const MOST_STEPS: u64 = 30_000_000;
@@ -13,22 +15,35 @@ const MOST_STEPS: u64 = 30_000_000;
 /// A place on each axis.
 pub(super) type Point = Vec<usize>;
 
-/// The part of an expression that is known before anything runs: a constant, and what each value on each
-/// axis adds.
-#[derive(Clone)]
-pub(super) struct Known(f64, Vec<Vec<f64>>);
+/// A parameter as a number. One that is not varied has its one value on every place of the first axis.
+pub(super) struct Known {
+    axis: usize,
+    values: Vec<f64>,
+    /// The least and the greatest of those.
+    range: (f64, f64),
+}
 
 impl Known {
     pub(super) fn at(&self, point: &[usize]) -> f64 {
-        self.0 + point.iter().zip(&self.1).map(|(place, axis)| axis[*place]).sum::<f64>()
+        self.values[point[self.axis]]
     }
 }
 
 struct Limit {
-    known: Known,
+    formula: Formula,
+    terms: Vec<Known>,
     allowed: (f64, f64),
-    /// The least and the greatest that the axes from each one on can add.
-    reach: Vec<(f64, f64)>,
+}
+
+impl Limit {
+    /// Bounds on its formula, at any point that starts so.
+    fn range(&self, start: &[usize]) -> (f64, f64) {
+        let range = |it: &Known| match it.axis < start.len() {
+            true => (it.at(start), it.at(start)),
+            false => it.range,
+        };
+        self.formula.range(self.terms.iter().map(range))
+    }
 }
 
 pub(super) struct Space {
@@ -51,45 +66,32 @@ impl Space {
         Ok(Self { base, axes, limits: Vec::new() })
     }
 
-    pub(super) fn known(&self, linear: &Linear, text: &str) -> Result<Known> {
-        let mut known =
-            Known(linear.constant, self.axes.iter().map(|axis| vec![0.0; axis.len()]).collect());
-        for (name, factor, place) in &linear.terms {
-            let Name::Parameter(index) = name else { continue };
-            let param = &self.base.params.list[*index];
-            let own = |variant: &Variant| {
-                variant.changes.iter().find(|it| it.0 == param.name).map(|it| it.1.clone())
-            };
-            let number = |value: Option<String>| {
-                let value = value.or_else(|| param.values.first().cloned()).unwrap_or_default();
-                let number = value
-                    .parse()
-                    .ok()
-                    .filter(|it: &f64| it.is_finite())
-                    .or(truth(&value).map(f64::from));
-                number.ok_or_else(|| {
-                    marked(
-                        text,
-                        place.clone(),
-                        format!("{} is \"{value}\", which is no number", param.name),
-                    )
-                })
-            };
-            match self.axes.iter().position(|axis| axis.iter().any(|it| own(it).is_some())) {
-                None => known.0 += factor * number(None)?,
-                Some(axis) => {
-                    for (sum, variant) in known.1[axis].iter_mut().zip(&self.axes[axis]) {
-                        *sum += factor * number(own(variant))?;
-                    }
-                }
-            }
-        }
-        Ok(known)
+    /// The parameter of this name, which `text` uses at `place`.
+    pub(super) fn known(&self, name: &str, text: &str, place: &Range<usize>) -> Result<Known> {
+        let param = &self.base.params.list[self.base.params.position(name)?];
+        let own = |variant: &Variant| {
+            variant.changes.iter().find(|it| it.0 == param.name).map(|it| it.1.clone())
+        };
+        let axis = self.axes.iter().position(|axis| axis.iter().any(|it| own(it).is_some()));
+        let number = |variant: &Variant| {
+            let value = own(variant).or_else(|| param.values.first().cloned());
+            parameter_value((name, &value.unwrap_or_default()), text, place)
+        };
+        let axis = axis.unwrap_or(0);
+        let values = self.axes[axis].iter().map(number).collect::<Result<Vec<_>>>()?;
+        let range =
+            values.iter().fold((f64::MAX, f64::MIN), |(low, high), it| (it.min(low), it.max(high)));
+        Ok(Known { axis, values, range })
     }
 
     /// Refuses a constraint that, with those before it, leaves nothing.
     pub(super) fn limit(&mut self, comparison: &Comparison, text: &str) -> Result<()> {
-        let (known, bound) = (self.known(&comparison.left, text)?, comparison.bound);
+        let (formula, bound) = (comparison.left.clone(), comparison.bound);
+        let terms = formula.terms.iter().map(|term| {
+            let (Name::Parameter(name) | Name::Metric(name)) = &term.name;
+            self.known(name, text, &term.place)
+        });
+        let terms = terms.collect::<Result<_>>()?;
         let slack = 1e-9 * bound.abs().max(1.0);
         let allowed = match comparison.relation {
             Relation::Below => (f64::MIN, bound - slack),
@@ -98,15 +100,9 @@ impl Space {
             Relation::AtLeast => (bound - slack, f64::MAX),
             Relation::Above => (bound + slack, f64::MAX),
         };
-        let mut reach = vec![(0.0, 0.0)];
-        for axis in known.1.iter().rev() {
-            let (low, high) = axis
-                .iter()
-                .fold((f64::MAX, f64::MIN), |(low, high), it| (it.min(low), it.max(high)));
-            reach.insert(0, (reach[0].0 + low, reach[0].1 + high));
-        }
-        let [least, greatest] = [reach[0].0, reach[0].1].map(|it| it + known.0);
-        self.limits.push(Limit { known, allowed, reach });
+        let limit = Limit { formula, terms, allowed };
+        let (least, greatest) = limit.range(&[]);
+        self.limits.push(limit);
         if self.list(0).0.is_empty() {
             let others = if self.limits.len() > 1 { " and the constraints before it" } else { "" };
             let why = format!(
@@ -120,9 +116,10 @@ impl Space {
 
     /// Whether a point that starts so could be allowed.
     fn is_open(&self, start: &[usize]) -> bool {
-        self.limits.iter().all(|Limit { known, allowed, reach }| {
-            let (sum, (low, high)) = (known.at(start), reach[start.len()]);
-            sum + high >= allowed.0 && sum + low <= allowed.1
+        self.limits.iter().all(|limit| {
+            let (low, high) = limit.range(start);
+            let divides_by_zero = start.len() == self.axes.len() && !high.is_finite();
+            high >= limit.allowed.0 && low <= limit.allowed.1 && !divides_by_zero
         })
     }
 

@@ -1,13 +1,12 @@
 //! Making the runs that are asked for, within the budget, unless a file has them.
 
 use super::evidence::Evidence;
-use super::expression::marked;
-use super::problem::Problem;
+use super::problem::{Operand, Problem};
 use super::space::Point;
 use crate::base::{Error, ErrorKind, Result, distinct};
 use crate::experiment::{
-    Experiment, Listener, Progress, Sheet, Workers, check_replay, looks_mistyped, replicate,
-    suggest_metrics,
+    Experiment, Listener, Progress, Sheet, Workers, check_replay, looks_mistyped, marked,
+    replicate, suggest_unknown,
 };
 use crate::model::Scenario;
 use crate::results::{self, Column, Header, Journal, Record, RunId, Runs, ScenarioHeader};
@@ -26,6 +25,8 @@ pub(super) enum Halt {
     Interrupted,
     /// A run has shown that a name is the model's own metric, and the earlier runs were read wrongly.
     Misread(Arc<Column>),
+    /// A name that no run has may be arithmetic on some of these, which they do have.
+    Unsplit(Vec<String>),
     Error(Error),
 }
 
@@ -142,6 +143,11 @@ impl<'a> Trials<'a> {
         })
     }
 
+    /// Whether it goes on from the file of a release whose first stage did not grow with the budget.
+    pub(super) fn has_fixed_stage(&self) -> bool {
+        self.journal.as_ref().and_then(Journal::stored).is_some_and(|it| !it.plan.stage_grows)
+    }
+
     pub(super) fn used(&self) -> usize {
         self.used.len()
     }
@@ -174,7 +180,12 @@ impl<'a> Trials<'a> {
     }
 
     /// Finds every metric that is not `known`, or refuses its name, before anything is written.
-    pub(super) fn begin(&mut self, header: &Header, known: &[Arc<Column>]) -> Result<(), Halt> {
+    pub(super) fn begin(
+        &mut self,
+        header: &Header,
+        known: &[Arc<Column>],
+        knows_names: bool,
+    ) -> Result<(), Halt> {
         let (journal, problem, first) =
             (self.journal.take(), self.problem, header.first_replication());
         let known =
@@ -213,16 +224,11 @@ impl<'a> Trials<'a> {
                 )
                 .into());
             }
-            let hint = match metric.name.rsplit('.').next() {
-                Some("within") => "It needs a target. ",
-                Some("p50" | "p90" | "p95" | "p99") => "It needs its monitor's detail. ",
-                _ => "",
-            };
-            let why = format!(
-                "there is no parameter or metric \"{}\". {hint}{}",
-                metric.name,
-                suggest_metrics(&metric.name, self.names())
-            );
+            if metric.name.contains(['-', '/']) && !knows_names {
+                let names = distinct(self.runs.names()).into_iter().map(str::to_owned);
+                return Err(Halt::Unsplit(names.collect()));
+            }
+            let why = suggest_unknown(&metric.name, self.names());
             return Err(marked(
                 &problem.criteria[metric.place.0].text,
                 metric.place.1.clone(),
@@ -250,11 +256,14 @@ impl<'a> Trials<'a> {
     /// Refuses a percentage of what is no share, and a share's bound that lacks its `%`.
     fn check_shares(&self) -> Result<()> {
         for it in &self.problem.criteria[1..] {
-            let [(metric, 1.0)] = it.terms[..] else { continue };
+            let ([Operand::Metric(metric)], true) = (&it.operands[..], it.formula.is_one_name())
+            else {
+                continue;
+            };
             let has_percent =
-                it.text.contains('%') && it.title == self.problem.metrics[metric].name;
-            let why = match self.metrics[metric].quantity() {
-                Quantity::Share if it.is_above_one => {
+                it.text.contains('%') && it.title == self.problem.metrics[*metric].name;
+            let why = match self.metrics[*metric].quantity() {
+                Quantity::Share if it.bound > 1.0 => {
                     "a share goes from 0 to 1. Write 85% as 0.85, or with its %"
                 }
                 Quantity::Count | Quantity::Time if has_percent => {
@@ -383,7 +392,7 @@ impl<'a> Trials<'a> {
             for record in lacking(&all[*place]).filter_map(|id| self.runs.get(id)) {
                 all[*place].1.take(&record, &sheet, &self.metrics);
             }
-            all[*place].1.judge(&self.metrics);
+            all[*place].1.judge(&self.problem.criteria, &self.metrics);
         }
         Ok(())
     }

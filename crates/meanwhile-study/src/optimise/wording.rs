@@ -26,7 +26,19 @@ impl Decision {
             if objective.wants_more { "greatest" } else { "least" },
             objective.title
         );
-        let among = if self.goals.len() > 1 { " of those that meet the constraints" } else { "" };
+        let near = self.choices.iter().filter(|it| it.standing == Standing::AtTheEdge);
+        let near = Vec::from_iter(near.map(|it| &*it.label)).join("; ");
+        let (among, near) = match self.goals.len() {
+            1 => ("", near),
+            _ if near.is_empty() => (" of those that meet the constraints", near),
+            _ => (
+                " of those that are shown to meet the constraints",
+                format!(
+                    " {near} would be better, but is too near a bound to call. To settle that, give the \
+                     constraint a smaller tolerance, with +-."
+                ),
+            ),
+        };
         let within = objective
             .tolerance
             .filter(|it| *it > 0.0)
@@ -37,27 +49,37 @@ impl Decision {
         let rest =
             |words: &str| label.map(|label| format!(" {words} {label}.")).unwrap_or_default();
         let (label, value) = (label.unwrap_or_default(), value.trim());
-        let barred = match self.designs - self.tried.len() {
+        let barred = match self.set_aside() {
             0 => String::new(),
             count => format!(
-                " That leaves aside {} that cannot be chosen: see the warnings.",
+                " That leaves aside {} that cannot be chosen, and a better one may be among them: see the warnings.",
                 counted(count, "design")
             ),
         };
+        let lead = match () {
+            _ if !barred.is_empty() => {
+                format!(
+                    "Only {} of {designs} could be judged, and the choice among those",
+                    self.tried.len()
+                )
+            }
+            _ if !near.is_empty() => format!("The safe choice among {designs}"),
+            _ => format!("The best of {designs}"),
+        };
         printable(&match self.verdict {
             Verdict::Best => format!(
-                "The best of {designs} is {label}: with {sure} confidence, it has the {most} ({value}){among}{within}.{barred}"
+                "{lead} is {label}: with {sure} confidence, it has the {most} ({value}){among}{within}.{near}{barred}"
             ),
             Verdict::BestOfTried => format!(
                 "The best of those tried is {label}: with {sure} confidence, it has the {most} ({value}){among}{within}, among the \
-                 finalists from a search of {designs}. There are too many to test them all, for a budget of {} runs.{barred}",
+                 finalists from a search of {designs}. There are too many to test them all, for a budget of {} runs.{near}{barred}",
                 self.budget
             ),
             Verdict::NoneMeets if self.choices.is_empty() => {
                 format!("None of the {designs} tried can be chosen: see the warnings.")
             }
             Verdict::NoneMeets => format!(
-                "None of the {designs} tried meets the constraints.{}",
+                "None of the {designs} tried meets the constraints.{}{barred}",
                 rest("The nearest is")
             ),
             Verdict::OutOfBudget => format!(
@@ -124,6 +146,14 @@ impl Decision {
         let tolerances = (!tolerances.is_empty()).then(|| {
             printable(&format!("Tolerances, or differences taken not to matter: {tolerances}."))
         });
+        let rarest = matches!(self.verdict, Verdict::Best | Verdict::BestOfTried | Verdict::NoneMeets).then(|| {
+            format!(
+                "No {} was dropped before it had {}. An event that is rarer than 1 run in {:.0} could have been missed.",
+                if self.verdict == Verdict::BestOfTried { "finalist" } else { "design" },
+                counted(self.first_stage, "run"),
+                (1.0 / self.could_miss()).floor()
+            )
+        });
         let reused = self.reused.map(|it| format!(", {it} of them reused")).unwrap_or_default();
         let runs = format!(
             "It used {}{reused}, of a budget of {}.",
@@ -134,6 +164,7 @@ impl Decision {
             .filter(|_| !self.choices.is_empty())
             .into_iter()
             .chain(tolerances)
+            .chain(rarest)
             .chain([runs])
             .collect()
     }

@@ -31,7 +31,7 @@ pub(crate) struct ScenarioHeader {
 }
 
 /// What may change from one sitting to the next.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Plan {
     /// With a goal for precision, the least number.
     pub(crate) replications: u64,
@@ -40,6 +40,12 @@ pub(crate) struct Plan {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) more_precision: Vec<Goal>,
     pub(crate) confidence: f64,
+    /// The name and the expression of each derived metric.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) define: Vec<(String, String)>,
+    /// Whether to give the range of single runs.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) spread: bool,
     pub(crate) shard: Option<Shard>,
     pub(crate) command: String,
     /// The digest of the program.
@@ -47,6 +53,9 @@ pub(crate) struct Plan {
     /// Whether the file is from `optimise`, whose scenarios are added as they are tried.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) optimise: bool,
+    /// Whether an optimisation's default first stage grows with its budget. In an earlier release it did not.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) stage_grows: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -67,6 +67,13 @@ impl Estimate {
         self.half_width.is_some() && !self.covers(0.0)
     }
 
+    /// The chance of a mean this far from zero, if the truth is zero. Values that are all zero test nothing.
+    pub(crate) fn p_value(&self, confidence: f64) -> Option<f64> {
+        let width = self.half_width.filter(|it| *it > 0.0 || self.mean != 0.0)?;
+        let errors = critical_value(confidence, self.n - 1) * self.mean.abs() / width;
+        Some(2.0 * StudentsT::new(0.0, 1.0, (self.n - 1) as f64).ok()?.sf(errors.min(1e150)))
+    }
+
     pub(crate) fn json(estimate: Option<Self>) -> Value {
         json!({
             "mean": estimate.map(|estimate| estimate.mean),
@@ -122,6 +129,10 @@ impl Moments {
         if variance.sqrt() > 1e-12 * self.mean.abs() { variance } else { 0.0 }
     }
 
+    pub(crate) fn mean(&self) -> f64 {
+        self.mean
+    }
+
     pub(crate) fn count(&self) -> u64 {
         self.n
     }
@@ -144,6 +155,16 @@ pub(crate) fn critical_value(confidence: f64, degrees: u64) -> f64 {
         LAST.set((confidence, degrees, find_critical_value(confidence, degrees)));
     }
     LAST.get().2
+}
+
+/// The same for the longer side of the interval of `count` values that have this skewness (Willink, 2005).
+pub(crate) fn skewed_critical_value(confidence: f64, count: u64, skewness: f64) -> f64 {
+    let (usual, a) =
+        (critical_value(confidence, count - 1), skewness.abs() / 6.0 / (count as f64).sqrt());
+    if a < 1e-9 {
+        return usual;
+    }
+    (1.0 - (1.0 - 6.0 * a * (usual + a)).cbrt()) / (2.0 * a)
 }
 
 fn find_critical_value(confidence: f64, degrees: u64) -> f64 {

@@ -36,7 +36,9 @@ pub fn poisson_arrivals<T>(
 ) -> Agent {
     let (name, mean_gap) = (name.as_ref(), mean_gap.to_f64());
     if !(mean_gap.is_finite() && mean_gap > 0.0) {
-        invalid(format!("the mean gap of \"{name}\" must be a finite number above zero, not {mean_gap}"));
+        invalid(format!(
+            "the mean gap of \"{name}\" must be a finite number above zero, not {mean_gap}"
+        ));
     }
     let (closing, gaps) = (closing_time(&current::get("poisson_arrivals")), stream(name));
     spawn(name, async move {

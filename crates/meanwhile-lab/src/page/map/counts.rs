@@ -15,7 +15,8 @@ fn along(corners: &[Point]) -> impl Iterator<Item = Point> {
     corners.windows(2).flat_map(|pair| {
         let (from, to) = (pair[0], pair[1]);
         let steps = (distance(from, to) / STEP).ceil().clamp(1.0, 60.0);
-        let at = move |share: f64| (from.0 + (to.0 - from.0) * share, from.1 + (to.1 - from.1) * share);
+        let at =
+            move |share: f64| (from.0 + (to.0 - from.0) * share, from.1 + (to.1 - from.1) * share);
         (0..steps as u32).map(move |step| at((f64::from(step) + 0.5) / steps))
     })
 }
@@ -34,10 +35,12 @@ pub(super) fn place(arrows: &mut [(Vec<Point>, Point)], sizes: &[Point], nodes: 
     let (lines, mut taken) = (Vec::from_iter(lines), nodes.to_vec());
     for (own, ((corners, anchor), &size)) in arrows.iter_mut().zip(sizes).enumerate() {
         let whole = Area::around(corners.iter().copied(), size.0 + ENOUGH);
-        let others = lines.iter().enumerate().filter(|(other, _)| *other != own).flat_map(|it| it.1);
+        let others =
+            lines.iter().enumerate().filter(|(other, _)| *other != own).flat_map(|it| it.1);
         let near = Vec::from_iter(others.chain(&taken).filter(|it| gap(whole, **it) < 0.0));
         let merit = |centre: Point| {
-            let room = near.iter().map(|it| gap(Area { centre, size }, **it)).fold(ENOUGH, f64::min);
+            let room =
+                near.iter().map(|it| gap(Area { centre, size }, **it)).fold(ENOUGH, f64::min);
             (room - distance(centre, *anchor) / 1e3, centre)
         };
         let best = along(corners).map(merit).max_by(|a, b| a.0.total_cmp(&b.0));

@@ -112,7 +112,8 @@ fn table_columns(path: &Path, text: &Text, header: &Header) -> Result<Vec<Column
         );
         return Err(DataError::new(DataErrorKind::Header, path, message).in_row(header.row));
     };
-    let used = (first..header.cells.len()).filter(|at| *at == first || !header.cells[*at].is_empty());
+    let used =
+        (first..header.cells.len()).filter(|at| *at == first || !header.cells[*at].is_empty());
     Ok(used.map(|at| Column::new(at.to_string(), &header.cells[at], at)).collect())
 }
 
@@ -136,12 +137,15 @@ fn list(table: &Table) -> Result<Paths, DataError> {
             match *spellings.entry(letters).or_insert(name) {
                 "" => Err(row.error(column, "needs a place; fill it in, or delete the row")),
                 first if first == name => Ok(name),
-                first => Err(row.error(column, format!("is {} above; spell it alike", quoted(first)))),
+                first => {
+                    Err(row.error(column, format!("is {} above; spell it alike", quoted(first))))
+                }
             }
         };
         let (from, to) = (place("from")?, place("to")?);
         if let Some(first) = rows.insert((from, to), row.position()) {
-            let complaint = format!("has a path from {} in row {first} too; delete one", quoted(from));
+            let complaint =
+                format!("has a path from {} in row {first} too; delete one", quoted(from));
             return Err(row.error("to", complaint));
         }
         let is_one_way = table.column(ONE_WAY).is_ok() && row.choice(ONE_WAY, &MARKS)?;
@@ -159,7 +163,8 @@ fn distances(table: &Table) -> Result<Paths, DataError> {
     let mut rows = vec![None; places.len()];
     for row in table.rows() {
         let name = row.text(names)?;
-        let named = |same: fn(&str, &str) -> bool| places.iter().position(|it| same(&it.heading, name));
+        let named =
+            |same: fn(&str, &str) -> bool| places.iter().position(|it| same(&it.heading, name));
         let Some(place) = named(|a, b| a == b).or_else(|| named(same_name)) else {
             return Err(row.error(names, "has no column; name the same places along the top"));
         };
