@@ -45,7 +45,7 @@ const STUDY: Rules = Rules {
         "model",
         "results",
         "experiment",
-        "check long_run optimise",
+        "check long_run optimise sensitivity validation",
         "serialise internal",
     ],
     may_meet_in_folder: false,

@@ -110,7 +110,7 @@ fn the_second_releases_file_gives_its_decision_with_no_new_run() {
     let printed = include_str!("../fixtures/released/86e2232/optimise.json");
     let mut printed: Value = serde_json::from_str(printed).unwrap();
     // The intervals of spreads and of shares at an end have since been corrected.
-    for figure in printed["nearest"]["pooled"].as_object_mut().unwrap().values_mut() {
+    for figure in printed["best"]["pooled"].as_object_mut().unwrap().values_mut() {
         figure.as_object_mut().unwrap().remove("half_width");
     }
     assert_has(&decide(folder.path(), goal), &printed);

@@ -22,8 +22,12 @@ pub mod fuzzing;
 pub use meanwhile_study::data;
 pub use meanwhile_study::{Built, Error, ErrorKind, Progress, Scenario, TimeSetting};
 pub use meanwhile_study::{Candidate, Estimate, Fit, Interval, RateFit};
+pub use meanwhile_study::{Change, Effect, Ranking, Sensitivity};
+pub use meanwhile_study::{Check, CheckKind, Validation, Validity};
 pub use meanwhile_study::{Choice, Decision, Optimisation, Verdict};
-pub use meanwhile_study::{Experiment, Failure, Metric, Precision, ScenarioResult, Study};
+pub use meanwhile_study::{
+    Experiment, Failure, InputError, Metric, Precision, ScenarioResult, Study,
+};
 pub use meanwhile_study::{LongRun, SteadyMetric, SteadyState};
 pub use model::{Key, Model, key, positive};
 pub use {clap, meanwhile};

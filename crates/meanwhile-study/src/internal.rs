@@ -9,8 +9,8 @@ pub use crate::base::{
 pub use crate::check::{Finding, Watch, repeat, shuffle_ties};
 pub use crate::data::shared::*;
 pub use crate::experiment::{
-    Design, Extras, Listener, Recorder, Shown, Stars, Sweep, is_worker_thread, parse_sweep,
-    sort_classes,
+    Design, Extras, Listener, Recorder, Shown, Stars, Sweep, is_worker_thread, parse_number,
+    parse_sweep, sort_classes,
 };
 pub use crate::model::{Build, Defaults, Discovery, Headline, ModelInfo, WithFields, into_result};
 pub use crate::model::{Heartbeat, Run, Settings, Timing, Wishes, deadlock_error};

@@ -26,6 +26,8 @@
 //! |---|---|
 //! | compare scenarios | [`Experiment`] |
 //! | find the best design | [`Optimisation`] |
+//! | see which parameters matter most | [`Sensitivity`] |
+//! | test a model against real figures | [`Validation`] |
 //! | study a steady state in one run | [`LongRun`] |
 //! | read logs, rates and samples | [`data`] |
 //! | fit a distribution or a table of rates | [`Fit`], [`RateFit`] |
@@ -49,6 +51,8 @@ mod experiment;
 mod check;
 mod long_run;
 mod optimise;
+mod sensitivity;
+mod validation;
 
 mod serialise;
 
@@ -56,9 +60,13 @@ mod serialise;
 pub mod internal;
 
 pub use base::{Error, ErrorKind};
-pub use experiment::{Experiment, Failure, Metric, Precision, Progress, ScenarioResult, Study};
+pub use experiment::{
+    Experiment, Failure, InputError, Metric, Precision, Progress, ScenarioResult, Study,
+};
 pub use long_run::{LongRun, SteadyMetric, SteadyState};
 pub use meanwhile;
 pub use model::{Built, Scenario, TimeSetting};
 pub use optimise::{Choice, Decision, Optimisation, Verdict};
+pub use sensitivity::{Change, Effect, Ranking, Sensitivity};
 pub use stats::{Candidate, Estimate, Fit, Interval, RateFit};
+pub use validation::{Check, CheckKind, Validation, Validity};

@@ -1,6 +1,6 @@
 //! Results serialise as the versioned documents that their `to_json` gives.
 
-use crate::{Decision, Fit, RateFit, SteadyState, Study};
+use crate::{Decision, Fit, Ranking, RateFit, SteadyState, Study, Validity};
 use serde::{Serialize, Serializer};
 
 macro_rules! as_documents {
@@ -20,4 +20,4 @@ macro_rules! as_documents {
     )*};
 }
 
-as_documents!(Study, Decision, SteadyState, Fit, RateFit);
+as_documents!(Study, Decision, SteadyState, Fit, RateFit, Ranking, Validity);

@@ -13,6 +13,7 @@ use meanwhile_study::data::Format;
 use meanwhile_study::internal::{Result, Shard, Sweep, parse_amount, parse_sweep};
 use meanwhile_study::{Error, ErrorKind, Experiment, Precision, Progress, Scenario};
 use std::num::NonZeroU64;
+use std::path::PathBuf;
 
 /// The results file of a study on Slurm that names none.
 const SLURM_OUT: &str = "results.jsonl";
@@ -25,6 +26,7 @@ pub(super) const VERB: Verb = Verb {
             "Study",
             &[&REPLICATIONS, &PRECISION, &CAP, &CONFIDENCE, &VARY, &TABLE, &FORMAT, &THREADS, &OUT],
         ),
+        ("Study", &[&INPUT_ERROR]),
         ("Cluster", &[&SHARD, &REUSE, &SLURM, &SBATCH]),
         study_output::FLAGS,
         ("Output", &[&AGENTS]),
@@ -46,10 +48,15 @@ const PRECISION: Flag<String> = Flag::new(
      wait.mean=2% of its mean. May be repeated",
 )
 .repeated();
+const INPUT_ERROR: Flag = Flag::switch(
+    "input-error",
+    "Also give wider intervals, which take in what the data behind samples(..), fitted(..) and fitted rates \
+     leave unknown [replications: 200]",
+);
 const CAP: Flag<u64> =
     Flag::new("max-replications", "N", whole, "Where to give up on the precision [default: 1000]");
 pub(super) const CONFIDENCE: Flag<f64> =
-    Flag::new("confidence", "LEVEL", parse_confidence, "The level of the intervals").or("95%");
+    Flag::new("confidence", "LEVEL", parse_share, "The level of the intervals").or("95%");
 pub(super) const VARY: Flag<Sweep> = Flag::new(
     "vary",
     "NAME=VALUES",
@@ -105,6 +112,7 @@ fn run(program: &Program, scenario: &Scenario, matches: &ArgMatches) -> Result<(
     let mut expected = output.metrics.clone();
     expected.extend(scenario.measures.expected.iter().map(|it| it.pattern.clone()));
     let mut experiment = shared_settings(scenario, matches)
+        .input_error(INPUT_ERROR.is_given(matches))
         .spread(SPREAD.is_given(matches))
         .keep_values(output.has_page())
         .expect(expected, |it| warn(it));
@@ -140,13 +148,16 @@ fn run(program: &Program, scenario: &Scenario, matches: &ArgMatches) -> Result<(
              {precision}, and raise it later if need be"
         )));
     }
+    if slurm.is_some() && INPUT_ERROR.is_given(matches) {
+        return Err(Error::input(format!(
+            "a task cannot tell how many runs {} needs. Run the study on Slurm without it, and then go on from \
+             its results file with it",
+            program.flag("input-error")
+        )));
+    }
 
     let mut watcher = StudyWatcher::new(scenario)?;
-    let watch = &mut |it: Progress| {
-        watcher.hear(it, Some(it.done as f64 / it.total as f64), || {
-            format!("{} of {} runs", it.done, it.total)
-        })
-    };
+    let watch = &mut |it: Progress| watcher.hear_runs(it);
     let outcome = match slurm.zip(out.as_deref()) {
         Some((tasks, out)) => {
             let (options, threads, output_flags) =
@@ -180,24 +191,33 @@ fn run(program: &Program, scenario: &Scenario, matches: &ArgMatches) -> Result<(
         return Err(interrupted_late());
     }
     study.failures_text().into_iter().for_each(report_error);
-    let next = match &out {
-        Some(out) => format!("The same command goes on from {}", out.display()),
-        None => format!("With {} FILE, a study can go on later", program.flag("out")),
-    };
+    let next = how_to_go_on(program, &out);
     let message = format!("interrupted; the figures are from the runs that had ended. {next}");
     Err(Error::new(ErrorKind::Interrupted, message))
 }
 
-/// A study with the settings that `optimise` has too.
-pub(super) fn shared_settings(scenario: &Scenario, matches: &ArgMatches) -> Experiment {
+pub(super) fn how_to_go_on(program: &Program, out: &Option<PathBuf>) -> String {
+    match out {
+        Some(out) => format!("The same command goes on from {}", out.display()),
+        None => format!("With {} FILE, a study can go on later", program.flag("out")),
+    }
+}
+
+/// A study with the settings that every command with replications has.
+pub(super) fn basic_settings(scenario: &Scenario, matches: &ArgMatches) -> Experiment {
     let mut all = Experiment::new(scenario.clone()).confidence(CONFIDENCE.value(matches));
-    all = VARY.all(matches).into_iter().fold(all, Experiment::sweep);
-    all = TABLE.path(matches).into_iter().fold(all, Experiment::scenarios);
-    all = FORMAT.get(matches).into_iter().fold(all, Experiment::scenarios_format);
     all = REPLICATIONS.get(matches).into_iter().fold(all, Experiment::replications);
     all = DEFINE.all(matches).into_iter().fold(all, |all, (name, text)| all.define(name, text));
     all = THREADS.get(matches).into_iter().fold(all, Experiment::threads);
-    all = OUT.path(matches).into_iter().fold(all, Experiment::out);
+    OUT.path(matches).into_iter().fold(all, Experiment::out)
+}
+
+/// A study with the settings that `optimise` has too.
+pub(super) fn shared_settings(scenario: &Scenario, matches: &ArgMatches) -> Experiment {
+    let mut all = basic_settings(scenario, matches);
+    all = VARY.all(matches).into_iter().fold(all, Experiment::sweep);
+    all = TABLE.path(matches).into_iter().fold(all, Experiment::scenarios);
+    all = FORMAT.get(matches).into_iter().fold(all, Experiment::scenarios_format);
     REUSE.path(matches).into_iter().fold(all, Experiment::reuse)
 }
 
@@ -224,7 +244,7 @@ fn parse_precision(text: &str, scenario: &Scenario) -> Result<(String, Precision
 }
 
 /// Takes 95%, 95 or 0.95.
-fn parse_confidence(text: &str) -> Result<f64, String> {
+pub(super) fn parse_share(text: &str) -> Result<f64, String> {
     let share = text.parse().ok().filter(|share| *share < 1.0);
     share.or_else(|| from_percent(text.trim_end_matches('%'))).ok_or("write it like 95%".into())
 }

@@ -7,7 +7,7 @@ use crate::model::{Flag, Program, parsed};
 use crate::page::{Fitted, fit_page, groups_page};
 use crate::record::OutputFile;
 use clap::ArgMatches;
-use meanwhile_study::data::{Format, Table};
+use meanwhile_study::data::{Distribution, Format, Table};
 use meanwhile_study::internal::{
     Result, SampleColumn, counted, file_and_sheet, pasteable, printable,
 };
@@ -103,6 +103,7 @@ fn fit(program: &Program, scenario: &Scenario, matches: &ArgMatches) -> Result<(
         format: FORMAT.get(matches).unwrap_or_default(),
         skips_blanks: false,
         conditions: WHERE.all(matches),
+        censored_at: None,
     };
     let mut used = vec![file_and_sheet(&source.file).0.to_owned()];
     let mut create = |path: PathBuf| {
@@ -120,7 +121,7 @@ fn fit(program: &Program, scenario: &Scenario, matches: &ArgMatches) -> Result<(
             .fit(source.clone(), &table)
             .map_err(|why| Error::input(format!("{title}: {why}")))?;
         if let (Some(path), Fitted::Arrivals(fit)) = (out, &fitted) {
-            create(path)?.write_whole(&fit.to_csv())?;
+            create(path)?.write_whole(&fit.to_csv_with_counts())?;
         }
         page.map(|file| file.write_whole(&fit_page(program, &title, &fitted))).transpose()?;
         print(if is_json {
@@ -138,7 +139,7 @@ fn fit(program: &Program, scenario: &Scenario, matches: &ArgMatches) -> Result<(
         own.conditions.push((by.to_owned(), value.clone()));
         let fitted = job.fit(own, &rows);
         if let (Some(path), Ok(Fitted::Arrivals(fit))) = (&out, &fitted) {
-            files.push((create(path_for_group(path, &value))?, fit.to_csv()));
+            files.push((create(path_for_group(path, &value))?, fit.to_csv_with_counts()));
         }
         documents.push(match &fitted {
             Ok(fitted) => json!({ "value": value, "fit": document(fitted) }),
@@ -244,7 +245,12 @@ impl<'a> Job<'a> {
         let unfinished = Vec::from_iter(own.map(|it| it.1));
         blanks -= unfinished.len();
         let mut fit = Fit::in_unit(&values, &unfinished, unit.as_secs_f64())?;
-        fit.samples = unfinished.is_empty().then(|| source.text());
+        fit.samples = unfinished.is_empty().then(|| source.text(None));
+        source.censored_at = CENSORED_AT.get(self.matches).filter(|_| !unfinished.is_empty());
+        let fitted = fit.best().map(|best| source.text(Some(best.name)));
+        // A pipe cannot be read again.
+        let is_file = file_and_sheet(&source.file).0.is_file();
+        fit.fitted = fitted.filter(|text| is_file && text.parse::<Distribution>().is_ok());
         let mend = match (&source.end, &self.unfinished) {
             (Some(_), None) => {
                 format!(". To count them, add {} last", self.program.flag("censored-at"))

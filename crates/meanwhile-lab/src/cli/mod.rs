@@ -1,5 +1,6 @@
 //! The command line that every model gets, its console and its terminal. Nothing else prints.
 
+mod analysis;
 mod check;
 mod console;
 mod experiment;
@@ -9,8 +10,10 @@ mod merge;
 mod once;
 mod optimise;
 mod realtime;
+mod sensitivity;
 mod study_output;
 mod terminal;
+mod validate;
 mod verb;
 mod watch;
 
@@ -36,6 +39,8 @@ const VERBS: &[Verb] = &[
     console::VERB,
     experiment::VERB,
     optimise::VERB,
+    sensitivity::VERB,
+    validate::VERB,
     merge::VERB,
     long_run::VERB,
     check::VERB,

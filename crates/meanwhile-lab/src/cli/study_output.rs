@@ -1,6 +1,6 @@
 //! How `experiment` and `merge` show a study.
 
-use super::terminal::{print, warn};
+use super::terminal::{print, remark, warn};
 use crate::model::{Flag, Program, Section, parsed};
 use crate::page::study_page;
 use crate::record::OutputFile;
@@ -92,6 +92,7 @@ impl StudyOutput {
             print(&*study)?;
         }
         if self.json || self.csv {
+            study.input_note().iter().for_each(|note| remark(format_args!("Note: {note}.")));
             study.warnings().iter().for_each(warn);
         }
         written.and(choice)

@@ -81,6 +81,13 @@ impl StudyWatcher {
         if self.is_interrupted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
+    /// The same, for work whose runs are counted in advance.
+    pub(super) fn hear_runs(&mut self, it: Progress) -> ControlFlow<()> {
+        self.hear(it, Some(it.done as f64 / it.total as f64), || {
+            format!("{} of {} runs", it.done, it.total)
+        })
+    }
+
     /// Returns whether the study was interrupted.
     pub(super) fn finish(self) -> bool {
         self.is_interrupted

@@ -5,7 +5,7 @@ use super::flags::{CONFIG, argument_error};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, Command};
 use meanwhile_study::Error;
-use meanwhile_study::data::Distribution;
+use meanwhile_study::data::{Distribution, RateFile};
 use meanwhile_study::internal::{
     ParamKind, Result, Setting, distinct, plain_name, printable, read_config, unit_named,
 };
@@ -126,7 +126,7 @@ fn arguments(
         }
         (ParamKind::Path, _) => values
             .iter()
-            .map(|path| file.with_file_name("").join(path).display().to_string())
+            .map(|path| RateFile::text_within(path, &file.with_file_name("")))
             .collect(),
         _ => values,
     };

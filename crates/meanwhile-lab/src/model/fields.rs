@@ -5,8 +5,8 @@ use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command};
 use meanwhile::Ties;
 use meanwhile_study::Error;
-use meanwhile_study::data::Distribution;
-use meanwhile_study::internal::{Build, ModelInfo, Param, ParamKind, Result, WithFields};
+use meanwhile_study::data::{Distribution, RateFile};
+use meanwhile_study::internal::{Build, Input, ModelInfo, Param, ParamKind, Result, WithFields};
 use std::sync::Arc;
 
 /// Reads a parameter that must be a finite number above zero, such as a rate or a mean. Name it in
@@ -56,8 +56,11 @@ fn read(arg: &Arg, matches: &ArgMatches, model: &ModelInfo) -> Result<Param> {
     let occurrences: Vec<Vec<String>> =
         occurrences.map(|values| values.map(text).collect()).collect::<Result<_>>()?;
     let distributions = matches.try_get_many::<Distribution>(id).into_iter().flatten().flatten();
+    let rates = matches.try_get_many::<RateFile>(id).into_iter().flatten().flatten();
+    let inputs =
+        distributions.cloned().map(Input::Distribution).chain(rates.cloned().map(Input::Rates));
     let mut param =
-        Param::new((name.to_owned(), kind), occurrences.concat(), distributions, model)?;
+        Param::new((name.to_owned(), kind), occurrences.concat(), inputs.collect(), model)?;
     param.is_list |= matches!(arg.get_action(), ArgAction::Append);
     if matches.value_source(id).is_some_and(|source| source != ValueSource::DefaultValue) {
         for values in occurrences {

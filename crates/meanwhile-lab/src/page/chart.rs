@@ -39,6 +39,10 @@ pub(super) enum Mark {
     Bar(Range<f64>, f64, RGBColor),
     /// An interval at some x.
     Whisker(f64, Range<f64>),
+    /// An interval at some y.
+    Span([f64; 2], f64),
+    /// Over a span of each axis, with an opacity.
+    Block(Range<f64>, Range<f64>, RGBColor, f64),
     /// Filled, or hollow.
     Dot(Point, RGBColor, bool),
     /// A strip across a span of the y axis, with one text on its left and one on its right.
@@ -233,6 +237,13 @@ impl Chart {
                     path(&[(*x, ends.start), (*x, ends.end)]),
                     INK.stroke_width(4),
                 ))?,
+                Mark::Span(ends, y) => {
+                    area.draw(&PathElement::new(path(&ends.map(|x| (x, *y))), INK.stroke_width(4)))?
+                }
+                Mark::Block(across, up, colour, opacity) => {
+                    let corners = [(across.start, up.start), (across.end, up.end)];
+                    area.draw(&Rectangle::new(corners.map(inside), colour.mix(*opacity).filled()))?;
+                }
                 Mark::Dot(at, colour, is_filled) => {
                     area.draw(&Circle::new(inside(*at), 10, colour.filled()))?;
                     if !is_filled {

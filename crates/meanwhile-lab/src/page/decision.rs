@@ -1,7 +1,7 @@
 //! The page for an optimisation.
 
 use super::chart::{Axis, BLUE, Chart, GREY, Mark, ORANGE};
-use super::frame::{figures, notice, page, settings};
+use super::frame::{figures, notice, page, settings_of};
 use super::text::{brief, clipped};
 use crate::model::Program;
 use maud::{Markup, html};
@@ -15,8 +15,7 @@ const MOST_RANKED: usize = 100;
 type Tried = (String, Vec<f64>);
 
 pub(crate) fn decision_page(program: &Program, decision: &Decision) -> String {
-    let params = decision.nearest().map_or(&decision.base, |it| &it.scenario).params.json();
-    let parameters = params.iter().map(|(name, value)| (&**name, vec![value])).collect::<Vec<_>>();
+    let scenario = decision.nearest().map_or(&decision.base, |it| &it.scenario);
     let body = html! {
         p.verdict #verdict { (decision.sentence()) }
         @for warning in decision.warnings() { (notice("warning", "Warning:", warning)) }
@@ -36,7 +35,7 @@ pub(crate) fn decision_page(program: &Program, decision: &Decision) -> String {
                 }
             }
         }
-        (settings(program, &parameters, &decision.base.settings_json(), &decision.command))
+        (settings_of(program, scenario, &decision.command))
     };
     page(program, "Choice of design", "", body)
 }

@@ -5,7 +5,7 @@ use super::text::{clipped, metric_title};
 use maud::{Markup, html};
 use meanwhile::monitor::{Part, Statistic};
 use meanwhile_study::internal::{Moments, Shown, Stars, first_few, interval_cells, signed_cells};
-use meanwhile_study::{Estimate, Metric, Study};
+use meanwhile_study::{Estimate, Interval, Metric, Study};
 
 /// How many scenarios a chart of intervals shows, and one of lines.
 pub(super) const MOST_ROWS: usize = 24;
@@ -130,7 +130,7 @@ impl Estimates<'_> {
         title + &target.map(|it| format!("{joint} {it}{unit}")).unwrap_or_default()
     }
 
-    fn with_unit(&self, text: &str) -> String {
+    pub(super) fn with_unit(&self, text: &str) -> String {
         match self.first() {
             _ if !self.shown.unit.is_empty() => format!("{text} ({})", self.shown.unit),
             metric if metric.info.part == Some(Part::Utilisation) => {
@@ -148,7 +148,7 @@ impl Estimates<'_> {
     }
 
     /// In order; of too many, those at both ends.
-    fn drawn(&self) -> Vec<usize> {
+    pub(super) fn drawn(&self) -> Vec<usize> {
         let mut ranked = self.ranked();
         ranked.drain(
             (MOST_ROWS / 2).min(ranked.len())
@@ -174,6 +174,7 @@ impl Estimates<'_> {
         let row = |(place, letters): (&usize, String)| Row {
             label: scenarios[*place].label(),
             estimate: self.figure(*place),
+            range: None,
             note: match letters {
                 _ if self.is_in_doubt(*place) => "too low".to_owned(),
                 none if none.is_empty() => none,
@@ -206,6 +207,7 @@ impl Estimates<'_> {
             Row {
                 label: scenarios[place].label(),
                 estimate,
+                range: None,
                 note: note.to_owned(),
                 is_firm: !is_in_doubt && self.stars.mark(difference),
             }
@@ -282,26 +284,30 @@ impl Estimates<'_> {
     }
 }
 
-fn ends(estimate: &Estimate) -> [f64; 2] {
+pub(super) fn ends(estimate: &Estimate) -> [f64; 2] {
     [-1.0, 1.0].map(|side| estimate.mean + side * estimate.half_width.unwrap_or(0.0))
 }
 
-struct Row<'a> {
-    label: &'a str,
-    estimate: Option<Estimate>,
-    note: String,
+pub(super) struct Row<'a> {
+    pub(super) label: &'a str,
+    pub(super) estimate: Option<Estimate>,
+    /// A wider one, which is drawn behind its interval.
+    pub(super) range: Option<Interval>,
+    pub(super) note: String,
     /// Whether its dot is filled.
-    is_firm: bool,
+    pub(super) is_firm: bool,
 }
 
 /// A row for each scenario from the top down, with its name and figures above its interval.
-fn intervals(rows: Vec<Row>, title: String, are_differences: bool) -> Chart {
+pub(super) fn intervals(rows: Vec<Row>, title: String, are_differences: bool) -> Chart {
     let extent = rows.iter().flat_map(|row| &row.estimate).flat_map(ends);
+    let extent =
+        extent.chain(rows.iter().flat_map(|row| row.range).flat_map(|it| [it.low, it.high]));
     let x = Axis::around(extent.chain(are_differences.then_some(0.0)), (0.08, 0.08), title);
     let (across, top) = (x.range.clone(), rows.len() as f64);
     let mut chart = Chart::new(x, Axis::around([0.0, top], (0.0, 0.0), ""));
     chart.height = 104 + 88 * rows.len() as u32;
-    for (index, Row { label, estimate, note, is_firm }) in rows.into_iter().enumerate() {
+    for (index, Row { label, estimate, range, note, is_firm }) in rows.into_iter().enumerate() {
         let floor = top - 1.0 - index as f64;
         let figures = match estimate {
             None if !note.is_empty() => String::new(),
@@ -324,6 +330,9 @@ fn intervals(rows: Vec<Row>, title: String, are_differences: bool) -> Chart {
             .extend(are_differences.then(|| Mark::Dashes(vec![(0.0, floor), (0.0, floor + 0.56)])));
         if let Some(estimate) = estimate {
             let (y, colour) = (floor + 0.3, if are_differences { ORANGE } else { BLUE });
+            let band =
+                |it: Interval| Mark::Block(it.low..it.high, y - 0.17..y + 0.17, colour, 0.25);
+            chart.marks.extend(range.map(band));
             chart.marks.push(Mark::Line(ends(&estimate).map(|x| (x, y)).to_vec(), colour));
             chart.marks.push(Mark::Dot((estimate.mean, y), colour, is_firm));
         }

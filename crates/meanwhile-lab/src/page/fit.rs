@@ -55,7 +55,9 @@ fn durations(program: &Program, fit: &Fit) -> Markup {
     let ((sentence, pasteable), unit) = (fit.verdict(), program.model.unit.symbol());
     html! {
         @for warning in fit.warnings() { (notice("warning", "Warning:", warning)) }
-        section { div.card { p { (sentence) "." } @if let Some(text) = pasteable { pre { (text) } } } }
+        section { div.card { p { (sentence) "." } @if let Some(text) = pasteable { pre { (text) } }
+            @if let Some(text) = &fit.fitted { p { (Fit::FITTED) ":" } pre { (text) } }
+        } }
         section { h2 { "The data and the likeliest curves" } div.lone { (histogram(fit, unit)) } }
         section { h2 { "Every family" } (figures(&fit.rows())) p.note { (Fit::LEGEND) } }
         section {

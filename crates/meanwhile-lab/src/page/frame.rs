@@ -3,6 +3,7 @@
 use super::text::clipped;
 use crate::model::Program;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
+use meanwhile_study::Scenario;
 use serde_json::{Map, Value};
 
 /// The version of the data in a page.
@@ -119,6 +120,13 @@ pub(super) fn settings(
             }
         }
     }
+}
+
+/// The same for one scenario.
+pub(super) fn settings_of(program: &Program, scenario: &Scenario, command: &str) -> Markup {
+    let params = scenario.params.json();
+    let parameters = Vec::from_iter(params.iter().map(|(name, value)| (&**name, vec![value])));
+    settings(program, &parameters, &scenario.settings_json(), command)
 }
 
 fn plain(value: &Value) -> String {

@@ -44,6 +44,7 @@ pub(crate) fn study_page(program: &Program, study: &Study) -> String {
             (notice("error", "The study is incomplete:", clipped(&error.to_string(), LONGEST_NOTICE)))
         }
         @for warning in study.warnings() { (notice("warning", "Warning:", warning)) }
+        @if let Some(note) = study.input_note() { p.note #input-note { (note) "." } }
         (charts(study, &headlines))
         (super::periods::section(study))
         (table(study, &headlines))
@@ -83,8 +84,10 @@ fn charts(study: &Study, headlines: &[Estimates]) -> Markup {
         @if !charted.is_empty() {
             @if scenarios.len() == 1 {
                 dl.tiles { @for estimates in charted { (estimates.tile()) } }
+                (super::ranges::sections(study, charted))
             } @else {
                 ul.findings #findings { @for finding in charted.iter().filter_map(|it| it.finding()).take(MOST_FINDINGS) { li { (finding) } } }
+                (super::ranges::sections(study, charted))
                 section #estimates {
                     h2 { "Scenarios compared" }
                     p.note {

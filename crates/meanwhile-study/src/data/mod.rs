@@ -20,6 +20,7 @@
 
 mod cell;
 mod error;
+pub(crate) mod estimation;
 mod file;
 mod format;
 mod input;
@@ -37,8 +38,10 @@ pub use table::rows::Table;
 
 pub(crate) use cell::typed_time::unrounded_time;
 pub(crate) use input::calls::{split_list, unquoted};
+pub(crate) use input::counted::COUNT_COLUMNS;
 pub(crate) use input::family::Family;
 pub(crate) use input::rates::VARIATION;
+pub(crate) use input::resample::DataSize;
 pub(crate) use shared::*;
 
 /// What the lab uses too.
@@ -46,6 +49,7 @@ pub(crate) mod shared {
     pub use super::cell::length::unit_named;
     pub use super::cell::typed_time::{Clock, parse_amount, parse_time};
     pub use super::file::{formula::defuse_formula, text::file_and_sheet};
+    pub use super::input::any::Input;
     pub use super::input::samples::SampleColumn;
     #[cfg(fuzzing)]
     pub use super::table::config::parse_config;

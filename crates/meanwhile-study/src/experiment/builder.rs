@@ -1,7 +1,7 @@
 //! What a user asks of a study.
 
-use super::Sweep;
 use super::setters::{Edits, setters};
+use super::{Sweep, Variant};
 use crate::base::{Error, Result, percent};
 use crate::data::Format;
 use crate::model::{self, Built, ModelInfo, Params, Scenario, Wishes};
@@ -44,12 +44,17 @@ pub struct Experiment {
     pub(crate) sweeps: Vec<Sweep>,
     pub(crate) table: Option<PathBuf>,
     pub(crate) table_format: Format,
+    /// In place of those two, for an analysis that makes its own scenarios.
+    pub(crate) variants: Option<Vec<Variant>>,
+    /// That of such an analysis.
+    pub(crate) command: Option<String>,
     pub(crate) replications: Option<u64>,
     pub(crate) precision: Vec<(String, Precision)>,
     pub(crate) max_replications: Option<u64>,
     pub(crate) confidence: f64,
     pub(crate) definitions: Vec<(String, String)>,
     pub(crate) spread: bool,
+    pub(crate) input_error: bool,
     pub(crate) threads: Option<usize>,
     pub(crate) out: Option<PathBuf>,
     pub(crate) reuse: Option<PathBuf>,
@@ -93,12 +98,15 @@ impl Experiment {
             sweeps: Vec::new(),
             table: None,
             table_format: Format::new(),
+            variants: None,
+            command: None,
             replications: None,
             precision: Vec::new(),
             max_replications: None,
             confidence: Self::CONFIDENCE,
             definitions: Vec::new(),
             spread: false,
+            input_error: false,
             threads: None,
             out: None,
             reuse: None,
@@ -137,6 +145,39 @@ impl Experiment {
     /// The same, with its edits made. Whatever runs it starts with this.
     pub(crate) fn settled(&self) -> Result<Self> {
         Ok(Self { base: self.base()?, edits: None, ..self.clone() })
+    }
+
+    /// The same, for an analysis that has scenarios and runs of its own.
+    pub(crate) fn of_one_scenario(&self, verb: &str) -> Result<Self> {
+        let unfit = [
+            ("vary", !self.sweeps.is_empty()),
+            ("scenarios", self.table.is_some()),
+            ("precision", !self.precision.is_empty()),
+            ("shard", self.shard.is_some()),
+            ("spread", self.spread),
+            ("input-error", self.input_error),
+        ];
+        match unfit.into_iter().find(|(_, is_given)| *is_given) {
+            Some((name, _)) => {
+                Err(Error::input(format!("`{verb}` takes no {}. Drop it", self.setting(name))))
+            }
+            None => self.settled(),
+        }
+    }
+
+    /// The words of the command for another `verb`, which has these settings and flags of its `own`.
+    pub(crate) fn words<'a>(
+        &self,
+        verb: &str,
+        own: impl Iterator<Item = (&'a str, String)>,
+    ) -> Vec<String> {
+        let model = &self.base.model;
+        let own = own.map(|(name, value)| format!("{}={value}", model.flag(name)));
+        [model.word(), verb.to_owned()]
+            .into_iter()
+            .chain(self.args().into_iter().skip(1))
+            .chain(own)
+            .collect()
     }
 
     /// How many times to run each scenario. With a [`precision`](Self::precision), the least number.
@@ -181,6 +222,13 @@ impl Experiment {
     /// The default number of replications is then 200.
     pub fn spread(self, spread: bool) -> Self {
         Self { spread, ..self }
+    }
+
+    /// Whether to give each metric's [`input_error`](crate::Metric::input_error): an interval that also takes in
+    /// what the data behind `samples(..)`, `fitted(..)` and fitted rates leave unknown. Each scenario then has
+    /// from 500 to 8,000 more runs, and the default number of replications is 200.
+    pub fn input_error(self, input_error: bool) -> Self {
+        Self { input_error, ..self }
     }
 
     /// Tries each value of a parameter. A value is printed, and parsed as the type that the model asks
@@ -269,7 +317,8 @@ impl Experiment {
                 self.definitions.iter().map(|(name, it)| ("define", Some(format!("{name}={it}")))),
             )
             .filter_map(|(name, value)| Some(format!("{}={}", self.base.model.flag(name), value?)))
-            .chain(self.spread.then(|| self.base.model.flag("spread")));
+            .chain(self.spread.then(|| self.base.model.flag("spread")))
+            .chain(self.input_error.then(|| self.base.model.flag("input-error")));
         ["experiment".to_owned()].into_iter().chain(self.base.args()).chain(own).collect()
     }
 

@@ -3,18 +3,19 @@
 use super::choosing::{chooses, looks_like_formula, looks_mistyped, suggest_metrics};
 use super::derived::{Derived, definitions};
 use super::formula::Name;
+use super::input_error::resamples_for;
 use super::replays::check_replays;
-use super::runner::{Listener, Progress, Recorder, Workers, record, replicate};
+use super::resamples::{data_inputs, resampled};
+use super::rounds::MOST_RUNS;
+use super::runner::{Listener, Progress, Recorder, Workers, record};
 use super::sheet::Sheet;
-use super::stopping::StoppingRule;
 use super::{Experiment, Precision, Study};
-use crate::base::{Error, ErrorKind, Result, counted, distinct, pasteable, printable};
+use crate::base::{Error, ErrorKind, Result, distinct, pasteable, printable};
 use crate::model::Scenario;
 use crate::results::{
     self, Goal, Header, Journal, Measured, Plan, Record, RunId, Runs, ScenarioHeader,
 };
 use meanwhile::Report;
-use std::collections::HashSet;
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
@@ -28,9 +29,11 @@ const LONG_STUDY: u64 = 200;
 #[doc(hidden)]
 #[derive(Debug)]
 pub struct Design {
-    header: Header,
-    scenarios: Vec<Scenario>,
-    workers: Workers,
+    pub(super) header: Header,
+    pub(super) scenarios: Vec<Scenario>,
+    /// For input error: each scenario on the first resample, then each on the second, and so on.
+    pub(super) resampled: Vec<Scenario>,
+    pub(super) workers: Workers,
 }
 
 impl Experiment {
@@ -116,6 +119,18 @@ impl Experiment {
                  periods longer, or split the study"
             )));
         }
+        let resampled = resampled(&scenarios, header.plan.resamples)?;
+        header.plan.inputs = data_inputs(&scenarios, &resampled);
+        if self.input_error {
+            header.check_resamples(header.plan.resamples, MOST_RUNS)?;
+            if header.plan.inputs.is_empty() {
+                return Err(Error::input(format!(
+                    "{} needs a parameter that comes from data, and there is none. Give a distribution as \
+                     samples(FILE, COLUMN) or fitted(gamma, FILE, COLUMN), or a table of rates that `fit` wrote",
+                    self.setting("input-error")
+                )));
+            }
+        }
         if self.out.is_some() || self.reuse.is_some() {
             header.files = results::file_fingerprints(&scenarios)?;
             header.plan.build = results::build_fingerprint();
@@ -123,13 +138,21 @@ impl Experiment {
         if let Some((shard, out)) = self.shard.zip(self.out.as_deref()) {
             header.plan.shard = Some(results::deal_in_use(&header, shard, out));
         }
-        let runs = header.plan.most_replications() * scenarios.len() as u64;
-        Ok(Design { header, scenarios, workers: Workers::new(self.threads, runs)? })
+        Ok(Design {
+            header,
+            scenarios,
+            resampled,
+            workers: Workers::new(self.threads, Self::MAX_RUNS)?,
+        })
     }
 
     fn plan(&self) -> Plan {
         let cap = self.max_replications;
-        let usual = if self.spread { Self::MANY_REPLICATIONS } else { Self::REPLICATIONS };
+        let usual = if self.spread || self.input_error {
+            Self::MANY_REPLICATIONS
+        } else {
+            Self::REPLICATIONS
+        };
         let replications = self.replications.unwrap_or(usual.min(cap.unwrap_or(u64::MAX)));
         let mut goals = self.precision.iter().cloned().map(|(metric, precision)| {
             let (Precision::Absolute(half_width) | Precision::Relative(half_width)) = precision;
@@ -137,7 +160,10 @@ impl Experiment {
             let relative = matches!(precision, Precision::Relative(_));
             Goal { metric, half_width, relative, max_replications }
         });
-        let command = pasteable([self.base.model.word()].into_iter().chain(self.args()));
+        let command = self
+            .command
+            .clone()
+            .unwrap_or_else(|| pasteable(self.words("experiment", [].into_iter())));
         let Self { confidence, shard, .. } = *self;
         let (precision, more_precision) = (goals.next(), goals.collect());
         Plan {
@@ -149,74 +175,13 @@ impl Experiment {
             command,
             define: self.definitions.clone(),
             spread: self.spread,
+            resamples: if self.input_error { resamples_for(confidence) } else { 0 },
             ..Plan::default()
         }
     }
 
-    fn run_watched(&self, watch: &mut Listener) -> Result<Study> {
-        let design = self.checked_design()?;
-        let header = &design.header;
-        let reused = self.reuse.as_deref().map(|path| design.reuse(path, watch)).transpose()?;
-        let opened = self.out.as_deref().map(|path| design.open(path, watch)).transpose()?;
-        let (mut journal, runs) = opened.unzip();
-        let mut runs = runs.unwrap_or_default();
-        let reused = reused.iter().flat_map(Runs::iter);
-        reused
-            .filter(|(_, run)| run.measured().is_some())
-            .for_each(|(id, run)| runs.insert(id, &run));
-
-        // Failures are tried again, so until then the rule must not count them.
-        let wanted = || header.run_ids(header.plan.most_replications());
-        let to_do: Vec<RunId> = wanted().filter(|id| runs.shape(*id).is_none()).collect();
-        let mut pending: HashSet<&RunId> = to_do.iter().filter(|id| runs.has(**id)).collect();
-        let mut rule = StoppingRule::new(header);
-        let total = wanted().count() as u64;
-        let mut done = total - to_do.len() as u64;
-        let (mut is_interrupted, mut has_checked) = (false, false);
-        if !rule.is_met(&runs, |id| pending.contains(&id))? {
-            design.workers.run((&design.scenarios, replicate), &to_do, &mut |ended| {
-                if let Some((id, record)) = ended {
-                    if let Some(journal) = journal.as_mut().filter(|_| runs.lacks(id, &record)) {
-                        journal.record(id, &record)?;
-                    }
-                    runs.insert(id, &record);
-                    pending.remove(&id);
-                    done += 1;
-                    if !has_checked
-                        && (0..header.scenarios.len())
-                            .all(|scenario| runs.shape(RunId { scenario, ..id }).is_some())
-                    {
-                        has_checked = true;
-                        self.check_early(header, &runs, total)?;
-                    }
-                }
-                let is_met = rule.is_met(&runs, |id| pending.contains(&id))?;
-                let total = rule.forecast().map_or(total, |guess| guess.clamp(done, total));
-                is_interrupted |= watch(Progress { done, total }).is_break();
-                Ok(!is_met && !is_interrupted)
-            })?;
-        }
-        journal.as_mut().map(Journal::sync).transpose()?;
-        let mut study =
-            Study::new(design.header.clone(), &runs, self.keeps_values, design.workers.threads)?;
-        study.headlines.clone_from(&self.base.model.headlines);
-        if self.base.model.word.is_none() {
-            study.warnings.extend(study.check_measures(&self.base).err().map(|it| it.to_string()));
-        }
-        if self.expected.is_none() {
-            if study.missing_runs() == 0 && self.shard.is_none() {
-                study.check_definitions()?;
-            }
-            let left = counted(study.missing_runs(), "run");
-            let text =
-                format!("the study was cancelled with {left} to go, which the figures leave out");
-            study.warnings.extend((is_interrupted && study.missing_runs() > 0).then_some(text));
-        }
-        Ok(study)
-    }
-
     /// Once one replication is whole. A metric that it lacks may only be rare.
-    fn check_early(&self, header: &Header, runs: &Runs, total: u64) -> Result<()> {
+    pub(super) fn check_early(&self, header: &Header, runs: &Runs, total: u64) -> Result<()> {
         let mut known = distinct(runs.names());
         if !self.definitions.is_empty() && total > LONG_STUDY {
             let columns = Sheet::new(runs, &Vec::from_iter(runs.ids())).columns;
@@ -321,14 +286,14 @@ impl Design {
     }
 
     /// The results file, ready for more, and what it has.
-    fn open(&self, path: &Path, watch: &mut Listener) -> Result<(Journal, Runs)> {
+    pub(super) fn open(&self, path: &Path, watch: &mut Listener) -> Result<(Journal, Runs)> {
         let (mut journal, runs) = Journal::open(path, &self.header)?;
         self.check_replays(path, &runs, watch)?;
         journal.begin(&self.header)?;
         Ok((journal, runs))
     }
 
-    fn reuse(&self, path: &Path, watch: &mut Listener) -> Result<Runs> {
+    pub(super) fn reuse(&self, path: &Path, watch: &mut Listener) -> Result<Runs> {
         let Some(contents) = results::read_unlocked(path)? else { return Ok(Runs::default()) };
         contents.header.check_against(&self.header, path)?;
         self.check_replays(path, &contents.runs, watch)?;

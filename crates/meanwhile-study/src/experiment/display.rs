@@ -10,7 +10,7 @@ use std::ops::Range;
 
 /// A metric as people see it.
 #[doc(hidden)]
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Shown {
     /// Its index in every scenario.
     pub place: usize,
@@ -71,35 +71,25 @@ impl Study {
         };
         sort_classes(&mut places, |place| metrics[*place].info.class.as_deref());
         places.sort_by_key(|it| rank(*it));
-        let shown = |place: usize| {
-            let (metric, own_unit) = (&metrics[place], &*self.header.unit);
-            let headline = headline(metric).map(|index| &self.headlines[index]);
-            let unit = match headline.map_or("", |it| &it.unit) {
-                "" if matches!(
-                    metric.info.statistic,
-                    Statistic::Within | Statistic::AtLeast(_)
-                ) =>
-                {
-                    "%"
-                }
-                "" | "%" if metric.is_time => own_unit,
-                unit => unit,
-            };
-            let factor = match unit_named(own_unit).zip(unit_named(unit)) {
-                Some((own, wanted)) if metric.is_time => {
-                    own.duration().div_duration_f64(wanted.duration())
-                }
-                _ if unit == "%" => 100.0,
-                _ => 1.0,
-            };
-            Shown {
-                place,
-                label: headline.map(|it| it.label.clone()),
-                unit: unit.to_owned(),
-                factor,
-            }
+        places.into_iter().map(|place| self.shown_at(place)).collect()
+    }
+
+    pub(crate) fn shown_at(&self, place: usize) -> Shown {
+        let (metric, own_unit) = (&self.scenarios[0].metrics[place], &*self.header.unit);
+        let headline = self.headlines.iter().find(|it| it.metric == metric.name);
+        let unit = match headline.map_or("", |it| &it.unit) {
+            "" if matches!(metric.info.statistic, Statistic::Within | Statistic::AtLeast(_)) => "%",
+            "" | "%" if metric.is_time => own_unit,
+            unit => unit,
         };
-        places.into_iter().map(shown).collect()
+        let factor = match unit_named(own_unit).zip(unit_named(unit)) {
+            Some((own, wanted)) if metric.is_time => {
+                own.duration().div_duration_f64(wanted.duration())
+            }
+            _ if unit == "%" => 100.0,
+            _ => 1.0,
+        };
+        Shown { place, label: headline.map(|it| it.label.clone()), unit: unit.to_owned(), factor }
     }
 
     /// Those that are worth showing for each period.

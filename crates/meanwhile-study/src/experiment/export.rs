@@ -1,6 +1,6 @@
 //! A study for other programs.
 
-use super::{Metric, ScenarioResult, Study};
+use super::{InputError, Metric, ScenarioResult, Study};
 use crate::data::defuse_formula;
 use crate::stats::{Estimate, Interval};
 use serde_json::{Map, Value, json};
@@ -22,8 +22,12 @@ const FIGURES: [&str; 8] = [
 /// Those that follow, if it has pooled figures.
 const POOLED: [&str; 4] = ["pooled", "pooled_half_width", "period_start", "period_end"];
 
-/// Those that come last, if it has the ranges of single runs.
+/// Those that follow, if it has the ranges of single runs.
 const SPREAD: [&str; 2] = ["spread_low", "spread_high"];
+
+/// Those that come last, if it has input error.
+const INPUT_ERROR: [&str; 4] =
+    ["input_low", "input_high", "difference_input_low", "difference_input_high"];
 
 impl Study {
     pub(crate) fn document(&self) -> Value {
@@ -58,6 +62,7 @@ impl Study {
             "missing": self.missing.len(),
             "failures": Value::from_iter(failures),
             "warnings": self.warnings,
+            "notes": Vec::from_iter(self.input_note().into_iter().chain(self.input_advice())),
             "headlines": self.headlines_json(),
             "definitions": Map::from_iter(header.plan.define.iter().map(|(name, it)| (name.clone(), json!(it)))),
             "scenarios": Value::from_iter(scenarios),
@@ -78,10 +83,12 @@ impl Study {
     }
 
     fn csv(&self, has_pooled: bool) -> String {
-        let has_spread = self.header.plan.spread;
+        let (has_spread, has_input_error) =
+            (self.header.plan.spread, self.header.plan.resamples > 0);
         let mut figures = FIGURES.to_vec();
         figures.extend(POOLED.into_iter().filter(|_| has_pooled));
         figures.extend(SPREAD.into_iter().filter(|_| has_spread));
+        figures.extend(INPUT_ERROR.into_iter().filter(|_| has_input_error));
         let names = self.scenarios[0].params.keys().collect::<Vec<_>>();
         let heading = |name: &&String| match *name == "scenario" || figures.contains(&name.as_str())
         {
@@ -111,6 +118,10 @@ impl Study {
                 };
                 cells.extend(pooled(metric.pooled, [None; 2]).into_iter().filter(|_| has_pooled));
                 cells.extend(ends(metric.spread).into_iter().filter(|_| has_spread));
+                for error in [&metric.input_error, &metric.difference_input_error] {
+                    let ends = ends(error.as_ref().map(|it| it.interval));
+                    cells.extend(ends.into_iter().filter(|_| has_input_error));
+                }
                 write(&scenario.label, &params, &cells);
                 for (period, estimate) in self.periods.iter().zip(&metric.periods) {
                     cells.truncate(2);
@@ -164,7 +175,7 @@ impl Study {
             }
             json
         };
-        json!({
+        let mut json = json!({
             "label": scenario.label,
             "params": scenario.params,
             "flatters": scenario.flatters,
@@ -172,12 +183,29 @@ impl Study {
             "differences": has_differences.then(|| by_name(scenario, &|metric| Estimate::json(metric.difference))),
             "pooled": by_name(scenario, &|metric| pooled_json(metric.pooled)),
             "periods": self.periods_json(scenario, pooled_json),
-        })
+        });
+        if self.header.plan.resamples > 0 {
+            json["input_error"] = by_name(scenario, &input_error_json).into();
+        }
+        json
     }
 }
 
 fn by_name(scenario: &ScenarioResult, figure: &dyn Fn(&Metric) -> Value) -> Map<String, Value> {
     scenario.metrics.iter().map(|metric| (metric.name.clone(), figure(metric))).collect()
+}
+
+fn input_error_json(metric: &Metric) -> Value {
+    let json = |error: Option<&InputError>| {
+        let sources = error.iter().flat_map(|it| &it.sources);
+        let sources = Map::from_iter(sources.map(|(name, share)| (name.clone(), json!(share))));
+        let interval = error.map(|it| it.interval);
+        json!({ "low": interval.map(|it| it.low), "high": interval.map(|it| it.high), "sources": sources })
+    };
+    let mut own = json(metric.input_error.as_ref());
+    own["pooled"] = json!(metric.pooled_input_error);
+    own["difference"] = json!(metric.difference_input_error.as_ref().map(|it| json(Some(it))));
+    own
 }
 
 fn pooled_json(estimate: Option<Estimate>) -> Value {

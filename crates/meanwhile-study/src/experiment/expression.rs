@@ -95,7 +95,7 @@ impl Vocabulary {
 }
 
 /// A plain number, a percentage, or a length of time with its unit.
-pub(crate) fn parse_number(word: &str, unit: TimeUnit) -> Option<f64> {
+pub fn parse_number(word: &str, unit: TimeUnit) -> Option<f64> {
     match word.trim().strip_suffix('%') {
         Some(percent) => format!("{}e-2", percent.trim()).parse().ok(),
         None => parse_amount(word, unit).ok(),

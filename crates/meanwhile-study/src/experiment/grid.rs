@@ -1,6 +1,6 @@
 //! A study's scenarios, from a grid and a table.
 
-use super::Experiment;
+use super::{Experiment, Variant};
 use crate::base::{Error, Result};
 use crate::data::{Row, Table};
 use crate::model::{ParamKind, Scenario};
@@ -10,36 +10,13 @@ use std::path::Path;
 /// The heading of a table's column of names, unless the model has a parameter called that.
 const NAMES: &str = "scenario";
 
-/// Changes to the base scenario.
-#[derive(Clone, Default)]
-pub(crate) struct Variant {
-    pub(crate) changes: Vec<(String, String)>,
-    /// The parts of its label.
-    words: Vec<String>,
-}
-
-impl Variant {
-    fn and(mut self, parameter: &str, value: &str) -> Self {
-        self.words.push(format!("{parameter}={value}"));
-        self.changes.push((parameter.to_owned(), value.to_owned()));
-        self
-    }
-
-    /// All their changes together, and a label for that.
-    pub(crate) fn scenario(base: &Scenario, parts: &[&Self]) -> Result<(String, Scenario)> {
-        let words = parts.iter().flat_map(|it| &it.words).map(String::as_str).collect::<Vec<_>>();
-        let label = if words.is_empty() { "base".to_owned() } else { words.join(" ") };
-        match base.with(&parts.iter().flat_map(|it| it.changes.clone()).collect::<Vec<_>>()) {
-            Ok(scenario) => Ok((label, scenario)),
-            Err(error) => Err(Error::input(format!("in the scenario {label}: {error}"))),
-        }
-    }
-}
-
 impl Experiment {
     /// The table's rows, or the base alone, and then each parameter's values. Too many of those are cut
     /// to one more than the limit.
     pub(crate) fn axes(&self) -> Result<Vec<Vec<Variant>>> {
+        if let Some(variants) = &self.variants {
+            return Ok(vec![variants.clone()]);
+        }
         let base = &self.base;
         let table = self.table.as_deref().map(|path| self.read_table(path)).transpose()?;
         check_count(table.as_ref().map_or(1, |table| table.rows().count()))?;

@@ -6,7 +6,7 @@
 use super::runner::{Listener, Progress, Workers, replicate};
 use crate::base::{Error, ErrorKind, Result, distinct, printable};
 use crate::model::Scenario;
-use crate::results::{Header, MEANINGS, Measured, Record, RunId, Runs};
+use crate::results::{Header, MAX_RUNS, MEANINGS, Measured, Record, RunId, Runs};
 use serde_json::{Map, Value};
 use std::path::Path;
 
@@ -24,7 +24,9 @@ pub(super) fn check_replays(
     let mut ids = distinct(header.run_ids(header.plan.most_replications()).filter(is_measured));
     if ids.is_empty() {
         // The file will go on as one of this model, though none of its runs is wanted now.
-        ids.extend(runs.ids().find(is_measured));
+        let is_own =
+            |id: &RunId| id.replication.saturating_sub(header.first_replication()) < MAX_RUNS;
+        ids.extend(runs.ids().filter(is_own).find(is_measured));
     }
     let ends = [ids.first(), ids.last()].map(Option::<&_>::copied);
     // An earlier release's runs are held to no more than it held them to.

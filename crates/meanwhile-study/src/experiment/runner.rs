@@ -81,7 +81,7 @@ impl Workers {
     }
 
     /// The error of the earliest item that has one. An item whose test panics is passed over.
-    pub(super) fn first_error(
+    pub(crate) fn first_error(
         &self,
         items: &[usize],
         test: &(dyn Fn(usize) -> Option<Error> + Sync),

@@ -33,6 +33,8 @@ pub struct Study {
     pub(super) is_narrowed: bool,
     /// Why a derived metric is missing, if one is.
     pub(super) undefined: Option<String>,
+    /// If it has input error.
+    pub(super) runs_per_resample: Option<u64>,
 }
 
 /// One scenario's part of a [`Study`].
@@ -75,6 +77,12 @@ pub struct Metric {
     /// The range in which its value in a single run falls, at the study's confidence, if that was
     /// [asked for](crate::Experiment::spread) and two runs or more had data.
     pub spread: Option<Interval>,
+    /// Where the real system's `estimate` lies, if [input error](crate::Experiment::input_error) was asked for.
+    pub input_error: Option<InputError>,
+    /// The same for its `difference`.
+    pub difference_input_error: Option<InputError>,
+    /// The same for its `pooled` figure, unless that is an extreme.
+    pub pooled_input_error: Option<Interval>,
     /// Its expression, if it was [defined](crate::Experiment::define) and not measured.
     pub definition: Option<String>,
     /// Whether such an expression has a metric that can flatter.
@@ -83,6 +91,24 @@ pub struct Metric {
     pub(crate) whole_until: Option<f64>,
     /// Whether a short account shows it: a mean, or a counter or ratio that is not always zero.
     pub(crate) is_headline: bool,
+}
+
+/// An interval that takes in both the simulation's noise and what the inputs' data leave unknown.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct InputError {
+    /// At the study's confidence.
+    pub interval: Interval,
+    /// Each parameter that comes from data, and its share of the variance that the data cause, the largest
+    /// first. The shares sum to 1, or are all zero if no input stands out from the noise.
+    pub sources: Vec<(String, f64)>,
+}
+
+impl InputError {
+    /// The parameter that most needs more data, and its share.
+    pub fn main_source(&self) -> Option<(&str, f64)> {
+        self.sources.first().filter(|it| it.1 > 0.0).map(|(name, share)| (&**name, *share))
+    }
 }
 
 /// A run that gave no figures.
@@ -187,6 +213,18 @@ impl Study {
             ))),
             None => Ok(()),
         }
+    }
+
+    /// The place of the metric of this name, or of the mean of the monitor of this name.
+    pub(crate) fn place_of(&self, name: &str) -> Result<usize> {
+        let metrics = &self.scenarios[0].metrics;
+        let is_mean = |it: &Metric| it.info.monitor == name && it.info.statistic == Statistic::Mean;
+        let place =
+            metrics.iter().position(|it| it.name == name).or(metrics.iter().position(is_mean));
+        place.ok_or_else(|| {
+            let others = suggest_metrics(name, metrics.iter().map(|it| &*it.name).collect());
+            Error::input(printable(&format!("no run has a metric \"{name}\". {others}")))
+        })
     }
 
     /// An error for the first of the scenario's measures that brought nothing.
@@ -333,6 +371,9 @@ impl Metric {
             pooled: None,
             periods: Vec::new(),
             spread: None,
+            input_error: None,
+            difference_input_error: None,
+            pooled_input_error: None,
             definition: None,
             rests_on_times: false,
             whole_until: None,

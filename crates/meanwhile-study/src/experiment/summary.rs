@@ -17,8 +17,22 @@ use std::ops::Range;
 impl Study {
     /// Unless it `keeps_values`, it has no run's own figures. It is the same for any `threads`.
     pub(crate) fn new(
-        mut header: Header,
+        header: Header,
         runs: &Runs,
+        keeps_values: bool,
+        threads: usize,
+    ) -> Result<Self> {
+        let mut study = Self::summed(header, (runs, &[]), keeps_values, threads)?;
+        if study.header.plan.resamples > 0 {
+            study.add_input_error(runs)?;
+        }
+        Ok(study)
+    }
+
+    /// With no input error. It also has any metrics that only the runs `others` have.
+    pub(super) fn summed(
+        mut header: Header,
+        (runs, others): (&Runs, &[RunId]),
         keeps_values: bool,
         threads: usize,
     ) -> Result<Self> {
@@ -38,7 +52,8 @@ impl Study {
             }
         }
         let ids = samples.concat();
-        let (sheet, periods) = (Sheet::new(runs, &ids), periods_reached(&header, runs, &ids));
+        let sheet = Sheet::new(runs, &[others, &ids].concat());
+        let periods = periods_reached(&header, runs, &ids);
         let source = Source {
             header: &header,
             runs,
@@ -79,6 +94,7 @@ impl Study {
             headlines: Vec::new(),
             is_narrowed: false,
             undefined,
+            runs_per_resample: None,
             warnings,
             deal: None,
             header,

@@ -25,8 +25,10 @@ impl Sweep {
         );
         let mut values = Vec::new();
         // A distribution's own commas are inside its brackets.
-        let calls =
-            self.typed.as_deref().filter(|_| kind == ParamKind::Distribution).and_then(split_list);
+        let has_calls = |text: &&str| {
+            kind == ParamKind::Distribution || (kind == ParamKind::Path && text.contains("scaled("))
+        };
+        let calls = self.typed.as_deref().filter(has_calls).and_then(split_list);
         for value in
             &calls.map_or_else(|| self.values.clone(), |it| it.into_iter().map(unquoted).collect())
         {

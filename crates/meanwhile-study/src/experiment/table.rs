@@ -1,6 +1,6 @@
 //! A study as a table for a terminal.
 
-use super::{ScenarioResult, Shown, Stars, Study};
+use super::{InputError, ScenarioResult, Shown, Stars, Study};
 use crate::base::{aligned, counted, percent, printable};
 use crate::stats::{interval_cells, signed_cells};
 use std::fmt;
@@ -59,10 +59,12 @@ impl fmt::Display for Study {
         if self.scenarios.iter().any(ScenarioResult::flatters) {
             write!(f, "\n! marks a figure that leaves out too many who were still inside.")?;
         }
-        write!(f, "{}", self.period_tables())?;
-        if !self.warnings.is_empty() {
+        write!(f, "{}{}", self.input_error_table(), self.period_tables())?;
+        let note = self.input_note();
+        if !self.warnings.is_empty() || note.is_some() {
             writeln!(f)?;
         }
+        note.iter().try_for_each(|note| write!(f, "\nNote: {note}."))?;
         self.warnings.iter().try_for_each(|warning| write!(f, "\nWarning: {warning}"))
     }
 }
@@ -116,6 +118,37 @@ impl Study {
         row.extend(pooled.unwrap_or_default());
         row.push(shown.range(metric.spread));
         row
+    }
+
+    /// It starts with a blank line.
+    fn input_error_table(&self) -> String {
+        let Some(each) = self.runs_per_resample else { return String::new() };
+        let is_comparison = self.scenarios.len() > 1;
+        let headings = ["", "mean", "most from", "difference", "most from"];
+        let mut rows =
+            vec![headings.map(str::to_owned)[..if is_comparison { 5 } else { 3 }].to_vec()];
+        for shown in self.shown() {
+            let cells = |error: &Option<InputError>| {
+                let source = error.as_ref().and_then(InputError::main_source);
+                let source = source.map(|(name, share)| format!("{name} ({:.0}%)", 100.0 * share));
+                [shown.range(error.as_ref().map(|it| it.interval)), source.unwrap_or_default()]
+            };
+            let title = shown.title(&self.scenarios[0].metrics[shown.place]);
+            rows.extend(is_comparison.then(|| vec![title.clone()]));
+            for ScenarioResult { label, metrics, .. } in &self.scenarios {
+                let mut row =
+                    vec![if is_comparison { format!("  {label}") } else { title.clone() }];
+                row.extend(cells(&metrics[shown.place].input_error));
+                row.extend(cells(&metrics[shown.place].difference_input_error));
+                rows.push(row);
+            }
+        }
+        format!(
+            "\n\nWith input error, from {} resamples of the data with {each} runs each:\n\n{}{}",
+            self.header.plan.resamples,
+            aligned("<><><", &rows),
+            self.input_advice().map(|advice| format!("\n\n{advice}")).unwrap_or_default()
+        )
     }
 
     /// The model's headlines, for a study of one run. Each line ends in a line feed, and so does the whole.

@@ -2,7 +2,7 @@
 
 use super::info::ModelInfo;
 use crate::base::{Error, Result};
-use crate::data::{Distribution, PathFile, RateFile, file_and_sheet};
+use crate::data::{Distribution, Input, PathFile, RateFile, file_and_sheet};
 use meanwhile::day::Roster;
 use meanwhile::param::ParamInfo;
 use serde_json::{Map, Value};
@@ -29,6 +29,8 @@ pub struct Param {
     pub values: Vec<String>,
     /// The files that those name.
     pub files: Vec<String>,
+    /// Its values again, if they are distributions or tables of rates.
+    pub(crate) inputs: Vec<Input>,
     pub is_list: bool,
     /// The arguments that gave it; none for a default.
     pub args: Vec<String>,
@@ -86,20 +88,22 @@ impl ParamKind {
 }
 
 impl Param {
-    /// One that has its default. `distributions` are its values, if they are such.
-    pub fn new<'a>(
+    /// One that has its default. `inputs` are its values, if they are such.
+    pub fn new(
         (name, kind): (String, ParamKind),
         values: Vec<String>,
-        distributions: impl IntoIterator<Item = &'a Distribution>,
+        inputs: Vec<Input>,
         model: &ModelInfo,
     ) -> Result<Self> {
         let file = |path: &Path| file_and_sheet(path).0.display().to_string();
-        let paths = values.iter().filter(|_| kind == ParamKind::Path);
+        let paths = values.iter().filter(|_| kind == ParamKind::Path && inputs.is_empty());
         let mut files: Vec<_> = paths.map(|it| file(it.as_ref())).collect();
-        for distribution in distributions {
-            let checked = distribution.check_bounds(Some(model.unit.duration()));
-            checked.map_err(|why| Error::input(format!("{}: {why}", title(&name, model))))?;
-            files.extend(distribution.file().map(file));
+        for input in &inputs {
+            if let Input::Distribution(distribution) = input {
+                let checked = distribution.check_bounds(Some(model.unit.duration()));
+                checked.map_err(|why| Error::input(format!("{}: {why}", title(&name, model))))?;
+            }
+            files.extend(input.file().map(file));
         }
         Ok(Self {
             name,
@@ -107,6 +111,7 @@ impl Param {
             is_list: values.len() > 1,
             values,
             files,
+            inputs,
             args: Vec::new(),
             info: None,
         })
@@ -132,14 +137,27 @@ impl Param {
                 title(&name, model)
             )));
         }
-        let distribution = parsed.iter().flatten().filter_map(|it| it.downcast_ref());
+        let inputs = parsed.iter().flatten().filter_map(|it| Input::of(&**it)).collect();
         let mut param =
-            Self::new((name, kind), text.into_iter().cloned().collect(), distribution, model)?;
+            Self::new((name, kind), text.into_iter().cloned().collect(), inputs, model)?;
         // A type of the model's own may read a file.
         let text = text.filter(|it| kind == ParamKind::Text && Path::new(it).is_file());
         param.files.extend(text.cloned());
         param.args = value.map_or(Ok(Vec::new()), |value| kind.args(&param.name, &value))?;
         Ok(Self { info: Some(Arc::clone(info)), ..param })
+    }
+
+    /// Only a struct's field can have several values. It gets only its arguments, to be parsed anew.
+    pub(super) fn set(&mut self, values: &[impl AsRef<str>], model: &ModelInfo) -> Result<()> {
+        let values = values.iter().map(AsRef::as_ref);
+        match &self.info {
+            Some(info) => *self = Self::named(info, values.last(), model)?,
+            None => {
+                let args = values.map(|value| self.kind.args(&self.name, value));
+                self.args = args.collect::<Result<Vec<_>>>()?.concat();
+            }
+        }
+        Ok(())
     }
 
     fn json(&self) -> Value {
@@ -200,10 +218,7 @@ impl Params {
         let mut changed = self.clone();
         for (name, value) in changes {
             let param = &mut Arc::make_mut(&mut changed.list)[self.position(name.as_ref())?];
-            match &param.info {
-                Some(info) => *param = Param::named(info, Some(value.as_ref()), model)?,
-                None => param.args = param.kind.args(&param.name, value.as_ref())?,
-            }
+            param.set(&[value], model)?;
         }
         Ok(changed)
     }

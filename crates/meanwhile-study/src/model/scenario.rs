@@ -122,7 +122,24 @@ impl Scenario {
 
     /// The same scenario with some parameters changed, each by name to a value as it would be typed.
     pub fn with(&self, changes: &[(impl AsRef<str>, impl AsRef<str>)]) -> Result<Self> {
-        let mut changed = Self { params: self.params.with(changes, &self.model)?, ..self.clone() };
+        self.with_params(self.params.with(changes, &self.model)?)
+    }
+
+    /// The same scenario with each input that comes from data on the resample of this number.
+    pub(crate) fn resampled(&self, number: u64) -> Result<Self> {
+        let mut params = self.params.clone();
+        for param in Arc::make_mut(&mut params.list) {
+            let values = param.values.iter().zip(&param.inputs);
+            let values = Vec::from_iter(values.map(|(text, input)| input.resampled(text, number)));
+            if param.inputs.iter().any(|it| it.data_size().is_some()) {
+                param.set(&values, &self.model)?;
+            }
+        }
+        self.with_params(params)
+    }
+
+    fn with_params(&self, params: Params) -> Result<Self> {
+        let mut changed = Self { params, ..self.clone() };
         if let Some((fields, build)) = self.build.with_args(changed.params.args()).transpose()? {
             (changed.params.list, changed.build) = (fields.into(), build);
         }

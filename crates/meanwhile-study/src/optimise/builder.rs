@@ -8,8 +8,10 @@ use super::selection::Selection;
 use super::space::Space;
 use super::trials::{Halt, Trials};
 use super::{Decision, Verdict};
-use crate::base::{Error, Result, pasteable};
-use crate::experiment::{Edits, Experiment, Listener, Progress, Vocabulary, setters};
+use crate::base::{Error, Result, pasteable, printable};
+use crate::experiment::{
+    Edits, Experiment, Listener, Progress, Vocabulary, data_inputs, left_out, setters,
+};
 use crate::model::{Built, Scenario};
 use crate::results::{self, Column, Header, Plan};
 use crate::stats::check_confidence;
@@ -192,30 +194,34 @@ impl Optimisation {
             || experiment.max_replications.is_some()
             || experiment.shard.is_some()
             || experiment.spread
+            || experiment.input_error
         {
             let mend = "Give it a `tolerance` and a `budget`";
             return Err(Error::input(format!(
-                "an optimisation has no `precision`, cap, `shard` or `spread`. {mend}"
+                "an optimisation has no `precision`, cap, `shard`, `spread` or `input_error`. {mend}"
             )));
         }
         Self { experiment, ..self.clone() }.run_knowing(Vec::new(), None, &mut on_progress)
     }
 
     fn command(&self) -> String {
-        let flag = |name, value: &dyn Display| {
-            format!("{}={value}", self.experiment.base.model.flag(name))
-        };
-        let mut args = vec![self.experiment.base.model.word(), "optimise".to_owned()];
-        args.extend(self.experiment.args().into_iter().skip(1));
-        args.push(flag(if self.wants_more { "maximise" } else { "minimise" }, &self.objective));
-        args.extend(self.constraints.iter().map(|it| flag("subject-to", it)));
-        args.extend(
-            self.tolerance
-                .map(|it| flag("tolerance", &it))
-                .into_iter()
-                .chain(self.budget.map(|it| flag("budget", &it))),
-        );
-        pasteable(args)
+        let objective =
+            (if self.wants_more { "maximise" } else { "minimise" }, self.objective.clone());
+        let own = [objective]
+            .into_iter()
+            .chain(self.constraints.iter().map(|it| ("subject-to", it.clone())))
+            .chain(self.tolerance.map(|it| ("tolerance", it.to_string())))
+            .chain(self.budget.map(|it| ("budget", it.to_string())));
+        pasteable(self.experiment.words("optimise", own))
+    }
+
+    /// What the figures of a design leave out, and the command that shows it.
+    fn input_note(&self, design: &Scenario) -> Option<String> {
+        let left_out = left_out(&data_inputs(std::slice::from_ref(design), &[]))?;
+        let mut study = Experiment::new(design.clone()).input_error(true);
+        study.definitions.clone_from(&self.experiment.definitions);
+        let command = pasteable(study.words("experiment", [].into_iter()));
+        Some(printable(&format!("{left_out}. To see it: {command}")))
     }
 
     /// It has no scenarios, which are added as they are tried.
@@ -391,6 +397,7 @@ impl Optimisation {
             command: header.plan.command.clone(),
             verdict,
             confidence: header.plan.confidence,
+            input_note: choices.first().and_then(|it| self.input_note(&it.scenario)),
             goals,
             choices,
             fresh_runs: list.fresh.map(|_| list.all[0].1.runs),

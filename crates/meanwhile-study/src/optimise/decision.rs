@@ -34,6 +34,8 @@ pub struct Decision {
     pub(crate) reused: Option<usize>,
     pub(crate) budget: u64,
     pub(crate) warnings: Vec<String>,
+    /// If any input comes from data.
+    pub(super) input_note: Option<String>,
 }
 
 /// How much a [`Decision`] shows.

@@ -166,6 +166,7 @@ impl Decision {
             .chain(tolerances)
             .chain(rarest)
             .chain([runs])
+            .chain(self.input_note.clone())
             .collect()
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Shard;
 use crate::base::counted;
+use crate::data::DataSize;
 use crate::stats::check_confidence;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -46,6 +47,12 @@ pub(crate) struct Plan {
     /// Whether to give the range of single runs.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) spread: bool,
+    /// The parameters' values that come from data.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) inputs: Vec<DataInput>,
+    /// How many resamples of those data give the input error, or zero.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub(crate) resamples: usize,
     pub(crate) shard: Option<Shard>,
     pub(crate) command: String,
     /// The digest of the program.
@@ -56,6 +63,22 @@ pub(crate) struct Plan {
     /// Whether an optimisation's default first stage grows with its budget. In an earlier release it did not.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) stage_grows: bool,
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
+}
+
+/// A parameter's value that comes from data.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct DataInput {
+    pub(crate) parameter: String,
+    pub(crate) size: DataSize,
+    /// If there are resamples: the scenarios that have it, and the mean and the deviation of each resample.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) scenarios: Vec<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) moments: Vec<[f64; 2]>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -103,6 +126,16 @@ impl Header {
                 plan.goals().find(|it| !(it.half_width > 0.0 && it.half_width.is_finite())) =>
             {
                 format!("the precision of {} must be a number above zero", goal.metric)
+            }
+            _ if plan.resamples.saturating_mul(scenarios) > MAX_SCENARIOS => format!(
+                "input error takes {} resamples of each scenario, and the limit is {MAX_SCENARIOS} in all. \
+                 Compare fewer scenarios, or lower the confidence",
+                plan.resamples
+            ),
+            (_, Some(_)) if plan.resamples > 0 => {
+                "a shard cannot tell how many runs the input error needs. \
+                 Merge the shards into one file, and go on from that with input error"
+                    .to_owned()
             }
             (Some(_), Some(_)) => "a shard cannot tell when the whole study is precise enough. \
                  Give a number of replications, and raise it later if need be"

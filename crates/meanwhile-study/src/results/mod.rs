@@ -19,7 +19,7 @@ pub(crate) use column::{Column, Columns};
 pub(crate) use file::{Journal, read, read_unlocked};
 pub use fingerprint::text_fingerprint;
 pub(crate) use fingerprint::{build_fingerprint, file_fingerprints};
-pub(crate) use header::{Goal, Header, MAX_RUNS, MAX_SCENARIOS, Plan, ScenarioHeader};
+pub(crate) use header::{DataInput, Goal, Header, MAX_RUNS, MAX_SCENARIOS, Plan, ScenarioHeader};
 pub(crate) use lines::Contents;
 #[cfg(fuzzing)]
 pub(crate) use lines::parse;

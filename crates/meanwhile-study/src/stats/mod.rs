@@ -8,6 +8,7 @@ mod fit;
 mod interval;
 mod mser;
 mod ratio;
+mod regression;
 mod selection;
 
 pub(crate) use batch_means::{Amount, BatchMeans};
@@ -20,4 +21,5 @@ pub use fit::{Candidate, Fit, RateFit};
 pub use interval::Interval;
 pub(crate) use mser::{Truncation, mser5};
 pub(crate) use ratio::Ratio;
+pub(crate) use regression::explained_shares;
 pub(crate) use selection::{Boundary, screening_margin};

@@ -46,6 +46,11 @@ fn named(argument: &str) -> (String, &str) {
 }
 
 impl Call {
+    /// With arguments that have no names.
+    pub fn of(name: &str, args: [&str; 2]) -> Self {
+        Self { name: name.to_owned(), args: args.map(|it| (String::new(), it.to_owned())).to_vec() }
+    }
+
     pub fn parse(text: &str) -> Option<Self> {
         let (name, rest) = text.trim().strip_suffix(')')?.split_once('(')?;
         let argument = |text| {

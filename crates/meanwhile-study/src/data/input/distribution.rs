@@ -4,12 +4,13 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::path::Path;
 use std::str::FromStr;
-use std::sync::Arc;
 use std::time::Duration;
 
-use meanwhile::{Span, Stream};
+use meanwhile::Stream;
 
 use super::calls::Call;
+use super::observed::{Fitted, Observed};
+use super::resample::Alteration;
 use super::samples::{Amount, SampleColumn};
 use crate::data::Family;
 
@@ -17,8 +18,8 @@ use crate::data::Family;
 const LEAST_KEPT: f64 = 1e-4;
 const EVERYTHING: RangeInclusive<f64> = f64::NEG_INFINITY..=f64::INFINITY;
 const KINDS: &str = "Write a number, or one like exponential(3), gamma(2, 1.5), weibull(2, 10), \
-    lognormal(mean=30, sd=2), normal(16, 2, min=0), triangular(4, 5, 9), uniform(1, 3), poisson(4) or \
-    samples(log.csv, work)";
+    lognormal(mean=30, sd=2), normal(16, 2, min=0), triangular(4, 5, 9), uniform(1, 3), poisson(4), \
+    samples(log.csv, work) or fitted(gamma, log.csv, work)";
 
 /// A distribution that is written as text, so that a flag or a file can change it.
 ///
@@ -41,6 +42,9 @@ const KINDS: &str = "Write a number, or one like exponential(3), gamma(2, 1.5), 
 /// | `normal(mean, sd)` | `variance` in place of `sd`, here and in the others |
 /// | `lognormal(mean, sd)`, those of its draws | `mu` and `sigma`, those of their logarithms |
 /// | `samples(file, column)`, any of whose values is as likely as another | `end=COLUMN`, `where=COLUMN=VALUE`, `blanks=skip`, `format="WORDS"` |
+/// | `fitted(family, file, column)`, with the estimates that `fit` gives | the same, and `censored=TIME` |
+/// | `scaled(distribution, factor)`, whose draws are so many times as large | |
+/// | `resampled(distribution, number)`, on one of the resamples of its data | |
 ///
 /// `shift` adds a fixed amount to each draw of a named family: `exponential(3, shift=10)` has a mean of 13.
 ///
@@ -51,13 +55,16 @@ pub struct Distribution {
     text: String,
     source: Source,
     range: RangeInclusive<f64>,
+    /// What each draw is multiplied by, once it is in the range.
+    factor: f64,
 }
 
 #[derive(Clone)]
 enum Source {
     /// With what is added to each draw.
     Family(Family, f64),
-    Samples(Box<SampleColumn>, Arc<[Amount]>),
+    Samples(Observed),
+    Fitted(Box<Fitted>),
 }
 
 /// Text that is no [`Distribution`].
@@ -71,42 +78,74 @@ impl Distribution {
         let draw = |stream: &Stream| match &self.source {
             Source::Family(family, 0.0) => family.draw(stream),
             Source::Family(family, shift) => family.draw(stream) + shift,
-            Source::Samples(_, amounts) => match stream.choose(amounts) {
-                Amount::Plain(amount) => amount,
-                Amount::Seconds(it) => {
-                    Span::new(Duration::try_from_secs_f64(it).unwrap_or(Duration::MAX)).as_f64()
-                }
-            },
+            Source::Samples(data) => data.draw(stream).in_model(),
+            Source::Fitted(fitted) => fitted.draw(stream).in_model(),
         };
-        if self.range == EVERYTHING {
+        let value = if self.range == EVERYTHING {
             draw(stream)
         } else {
             stream.truncated(self.range.clone(), draw)
+        };
+        value * self.factor
+    }
+
+    /// The data that it comes from.
+    pub(super) fn data(&self) -> Option<&Observed> {
+        match &self.source {
+            Source::Samples(data) => Some(data),
+            Source::Fitted(fitted) => Some(&fitted.data),
+            Source::Family(..) => None,
         }
     }
 
-    /// The file that it draws from.
-    pub(crate) fn file(&self) -> Option<&Path> {
+    /// The mean and the standard deviation, in its data's unit and before any bounds or scaling.
+    pub(super) fn moments(&self) -> [f64; 2] {
         match &self.source {
-            Source::Samples(column, _) => Some(&column.file),
-            Source::Family(..) => None,
+            Source::Samples(data) => data.moments(),
+            Source::Fitted(it) => [it.family.mean() + it.shift, it.family.std_dev()],
+            Source::Family(family, shift) => [family.mean() + shift, family.std_dev()],
         }
+    }
+
+    fn altered(mut self, alteration: Alteration) -> Result<Self, String> {
+        match (alteration, &mut self.source) {
+            // Its draws stay whole numbers.
+            (Alteration::Scaled(factor), Source::Family(Family::Poisson { mean }, _)) => {
+                *mean *= factor
+            }
+            (Alteration::Scaled(factor), _) => self.factor *= factor,
+            (Alteration::Resampled(number), Source::Samples(data)) => {
+                *data = data.resampled(number)
+            }
+            (Alteration::Resampled(number), Source::Fitted(it)) => **it = it.resampled(number),
+            _ => {
+                return Err(format!(
+                    "{self} has no data to resample. Use samples(..) or fitted(..)"
+                ));
+            }
+        }
+        Ok(self)
     }
 
     /// Whether enough lies between its bounds. For lengths of time in a file, that takes the model's unit.
     pub(crate) fn check_bounds(&self, unit: Option<Duration>) -> Result<(), DistributionError> {
         let (min, max) = (*self.range.start(), *self.range.end());
-        let is_kept = |amount: &&Amount| match (amount, unit) {
+        let is_kept = |amount: &Amount| match (amount, unit) {
             (Amount::Seconds(_), None) => true,
             _ => self.range.contains(&amount.in_units(unit.unwrap_or_default())),
         };
+        let between = |family: Family, shift: f64, size: f64| {
+            family.cdf(max / size - shift) - family.cdf((min / size - shift).next_down())
+        };
         let kept = match &self.source {
             _ if self.range == EVERYTHING => 1.0,
-            Source::Family(family, shift) => {
-                family.cdf(max - shift) - family.cdf((min - shift).next_down())
-            }
-            Source::Samples(_, amounts) => {
-                amounts.iter().filter(is_kept).count() as f64 / amounts.len() as f64
+            Source::Family(family, shift) => between(*family, *shift, 1.0),
+            Source::Fitted(it) => match (it.amount(1.0), unit) {
+                (Amount::Seconds(_), None) => 1.0,
+                (one, _) => between(it.family, it.shift, one.in_units(unit.unwrap_or_default())),
+            },
+            Source::Samples(data) => {
+                data.amounts().filter(is_kept).count() as f64 / data.len() as f64
             }
         };
         let why = || format!("next to nothing of {self} lies between its bounds. Widen them");
@@ -117,13 +156,14 @@ impl Distribution {
     #[doc(hidden)]
     pub fn text_within(text: &str, folder: &Path) -> String {
         let Some(mut call) = Call::parse(text) else { return text.to_owned() };
+        let wanted = usize::from(call.name == "fitted");
         let is_first = |(place, (name, _)): &(usize, &mut (String, String))| {
-            name == "file" || (*place == 0 && name.is_empty())
+            name == "file" || (*place == wanted && name.is_empty())
         };
         if let Some((_, (_, first))) = call.args.iter_mut().enumerate().find(is_first) {
             match &*call.name {
-                "truncated" => *first = Self::text_within(first, folder),
-                "samples" => *first = folder.join(&*first).display().to_string(),
+                "truncated" | "scaled" | "resampled" => *first = Self::text_within(first, folder),
+                "samples" | "fitted" => *first = folder.join(&*first).display().to_string(),
                 _ => return text.to_owned(),
             }
         }
@@ -136,6 +176,12 @@ impl Distribution {
                 text: format!("{value}"),
                 source: Source::Family(Family::Constant(value), 0.0),
                 range: EVERYTHING,
+                factor: 1.0,
+            });
+        } else if let Some((inner, alteration)) = Alteration::read(text)? {
+            return Ok(Self {
+                text: text.trim().to_owned(),
+                ..Self::read(&inner)?.altered(alteration)?
             });
         }
         let mut call = Call::parse(text)
@@ -148,13 +194,14 @@ impl Distribution {
             None => Ok(none),
         };
         let mut range = bound("min", f64::NEG_INFINITY)?..=bound("max", f64::INFINITY)?;
-        let mut own = call.clone();
+        let (mut own, mut factor) = (call.clone(), 1.0);
         own.args.retain(|(name, _)| order.contains(&&**name) || !["min", "max"].contains(&&**name));
         let source = match (name, &own.args[..]) {
             ("truncated", [(key, inner)]) if key == order[0] && !inner.contains("truncated") => {
                 let inner = Self::read(inner)?;
-                range =
-                    range.start().max(*inner.range.start())..=range.end().min(*inner.range.end());
+                factor = inner.factor;
+                let (min, max) = (range.start() / factor, range.end() / factor);
+                range = min.max(*inner.range.start())..=max.min(*inner.range.end());
                 call.args.retain(|(name, _)| name != order[0]);
                 call.args.insert(0, (String::new(), inner.text));
                 inner.source
@@ -162,32 +209,29 @@ impl Distribution {
             ("truncated", _) => {
                 return Err("write it like truncated(uniform(0, 9), min=1, max=5)".to_owned());
             }
-            ("samples", _) => {
-                let column = sample_column(&own)?;
-                let amounts = column.read_once().map_err(|error| {
-                    error
-                        .to_string()
-                        .replace("set the format to", "add format= with")
-                        .replace("or delete the row", "or add blanks=skip")
-                })?;
-                Source::Samples(Box::new(column), amounts)
+            ("samples", _) => Source::Samples(Observed::read(sample_column(&own)?)?),
+            ("fitted", _) => {
+                let data = Observed::read(sample_column(&own)?)?;
+                Source::Fitted(Box::new(Fitted::new(own.get("family").unwrap_or_default(), data)?))
             }
             _ => {
                 own.args.retain(|(name, _)| name != "shift");
                 Source::Family(family(&own, order)?, call.get("shift").map_or(Ok(0.0), number)?)
             }
         };
-        Ok(Self { text: call.to_string(), source, range })
+        Ok(Self { text: call.to_string(), source, range, factor })
     }
 }
 
 impl SampleColumn {
-    /// The distribution that draws from it.
-    pub fn text(&self) -> String {
+    /// The distribution that draws from it or, given a `family`, that is fitted to it.
+    pub fn text(&self, family: Option<&str>) -> String {
         let args = [
+            ("", family.map(str::to_owned)),
             ("", Some(self.file.display().to_string())),
             ("", self.column.clone()),
             ("end", self.end.clone()),
+            ("censored", self.censored_at.clone()),
             ("blanks", self.skips_blanks.then(|| "skip".to_owned())),
             ("format", Some(self.format.words()).filter(|words| !words.is_empty())),
         ];
@@ -195,7 +239,11 @@ impl SampleColumn {
         let condition =
             |(column, value): &(String, String)| ("where".to_owned(), format!("{column}={value}"));
         let args = args.chain(self.conditions.iter().map(condition));
-        Call { name: "samples".to_owned(), args: args.collect() }.to_string()
+        Call {
+            name: if family.is_some() { "fitted" } else { "samples" }.to_owned(),
+            args: args.collect(),
+        }
+        .to_string()
     }
 }
 
@@ -219,6 +267,7 @@ fn signature(name: &str) -> Option<(&'static str, &'static [&'static str])> {
         "uniform" => ("uniform", &["min", "max"]),
         "poisson" => ("poisson", &["mean"]),
         "samples" => ("samples", &["file", "column"]),
+        "fitted" => ("fitted", &["family", "file", "column"]),
         "truncated" => ("truncated", &["distribution"]),
         _ => return None,
     })
@@ -228,13 +277,16 @@ fn sample_column(call: &Call) -> Result<SampleColumn, String> {
     let is_known = |(name, value): &(String, String)| {
         ["file", "column", "end", "format", "where"].contains(&&**name)
             || (name == "blanks" && value == "skip")
+            || (call.name == "fitted"
+                && (name == "family" || (name == "censored" && call.get("end").is_some())))
     };
     let is_whole = call.args.iter().all(is_known)
         && (call.get("end").or(call.get("where")).is_none() || call.get("column").is_some());
     let file = call.get("file").filter(|_| is_whole);
-    let file = file.ok_or(
-        "write it like samples(log.csv, work), or samples(log.csv, start, end=finish, where=step=exam, blanks=skip)",
-    )?;
+    let start = if call.name == "fitted" { "fitted(gamma, " } else { "samples(" };
+    let file = file.ok_or_else(|| {
+        format!("write it like {start}log.csv, work), or {start}log.csv, start, end=finish, where=step=exam, blanks=skip)")
+    })?;
     let [column, end] = ["column", "end"].map(|name| call.get(name).map(str::to_owned));
     let format = call
         .get("format")
@@ -251,6 +303,7 @@ fn sample_column(call: &Call) -> Result<SampleColumn, String> {
         end,
         format,
         skips_blanks: call.get("blanks").is_some(),
+        censored_at: call.get("censored").map(str::to_owned),
     })
 }
 

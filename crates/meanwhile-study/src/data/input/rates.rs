@@ -4,11 +4,14 @@ use std::fmt;
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use jiff::SignedDuration;
 use meanwhile::day::{ClockTime, Rates, ScheduleError};
 
+use super::calls::Call;
+use super::counted::{COUNT_COLUMNS, Counted};
+use super::resample::Alteration;
 use crate::data::cell::length::{is_length, length, unit_length};
 use crate::data::cell::moment::Moment;
 use crate::data::cell::number::Numerals;
@@ -46,9 +49,16 @@ const WANTED: Wanted = Wanted::All(&[START, END, DAY, "rate|arrivals|arrival rat
 ///
 /// A column such as `mean gap (min)` can take the place of the rates, and times from the run's start that
 /// of the periods. A column `daily variation` gives [`Rates::with_daily_variation`].
+///
+/// As text, `scaled(rates.csv, 1.1)` has 10% more arrivals. A table that `fit` wrote has the counts that it
+/// rests on, and `resampled(rates.csv, 7)` is then another table that those counts could have come from.
 #[derive(Clone, Debug)]
 pub struct RateFile {
+    text: String,
     path: PathBuf,
+    sheet: Sheet,
+    counted: Option<Arc<Counted>>,
+    variation: f64,
     rates: Rates,
 }
 
@@ -73,9 +83,62 @@ impl RateFile {
         contents: impl AsRef<[u8]>,
         format: &Format,
     ) -> Result<Self, DataError> {
-        let read = |path: &Path, text: &text::Text| Sheet::parse(path, text, format)?.rates();
-        let rates = read_text((name.as_ref(), contents.as_ref()), format, &read)?;
-        Ok(Self { path: name.as_ref().to_owned(), rates })
+        let name = name.as_ref();
+        let read = |path: &Path, text: &text::Text| {
+            let sheet = Sheet::parse(path, text, format)?;
+            let (rates, variation) = (sheet.rates()?, sheet.variation()?);
+            Ok(Self {
+                text: name.display().to_string(),
+                path: name.to_owned(),
+                counted: Counted::read(&sheet.table)?.map(Arc::new),
+                rates: rates.with_daily_variation(variation),
+                variation,
+                sheet,
+            })
+        };
+        read_text((name, contents.as_ref()), format, &read)
+    }
+
+    /// The same text, with its file taken to be in `folder`.
+    #[doc(hidden)]
+    pub fn text_within(text: &str, folder: &Path) -> String {
+        match Call::parse(text).zip(Alteration::read(text).ok().flatten()) {
+            Some((mut call, (inner, _))) => {
+                call.args[0].1 = Self::text_within(&inner, folder);
+                call.to_string()
+            }
+            None => folder.join(text).display().to_string(),
+        }
+    }
+
+    pub(super) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(super) fn days_logged(&self) -> Option<usize> {
+        self.counted.as_ref().map(|it| it.days)
+    }
+
+    /// Its arrivals over those of its file, and its daily variation.
+    pub(super) fn moments(&self) -> [f64; 2] {
+        [self.counted.as_ref().map_or(1.0, |it| it.level(&self.sheet.factors)), self.variation]
+    }
+
+    fn altered(mut self, alteration: Alteration) -> Result<Self, DataError> {
+        let factors = match (alteration, &self.counted) {
+            (Alteration::Scaled(factor), _) => vec![factor; self.sheet.factors.len()],
+            (Alteration::Resampled(number), Some(counted)) => {
+                let (factors, variation) = counted.resample(number, self.variation);
+                self.variation = variation;
+                factors
+            }
+            _ => {
+                let why = "has no counts to resample; write the table with `fit --out`";
+                return Err(DataError::new(DataErrorKind::Header, &self.path, why));
+            }
+        };
+        self.sheet.factors.iter_mut().zip(factors).for_each(|(own, factor)| *own *= factor);
+        Ok(Self { rates: self.sheet.rates()?.with_daily_variation(self.variation), ..self })
     }
 }
 
@@ -83,6 +146,15 @@ impl FromStr for RateFile {
     type Err = DataError;
 
     fn from_str(path: &str) -> Result<Self, DataError> {
+        let refuse = |why| DataError::new(DataErrorKind::Value, Path::new(path), why);
+        if !Path::new(path).exists()
+            && let Some((inner, alteration)) = Alteration::read(path).map_err(refuse)?
+        {
+            return Ok(Self {
+                text: path.to_owned(),
+                ..Self::from_str(&inner)?.altered(alteration)?
+            });
+        }
         // Arguments are parsed for each scenario, and a pipe can be read only once.
         static PIPED: Mutex<Vec<RateFile>> = Mutex::new(Vec::new());
         let (path, mut piped) =
@@ -106,13 +178,16 @@ impl Deref for RateFile {
 
 impl fmt::Display for RateFile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.path.display().fmt(f)
+        f.pad(&self.text)
     }
 }
 
 /// The table's columns are those that give the period, in order, and then those of rates.
+#[derive(Clone, Debug)]
 struct Sheet {
-    table: Table,
+    table: Arc<Table>,
+    /// What each row's rates are multiplied by.
+    factors: Vec<f64>,
     header_row: usize,
     /// What goes before each of the period's cells.
     joints: Vec<&'static str>,
@@ -152,9 +227,12 @@ impl Sheet {
             columns.extend(position.map(column));
             joints.extend(position.map(|_| joint));
         }
+        let has_counts = COUNT_COLUMNS[..2].iter().all(|name| named(name).is_some());
+        let counts = COUNT_COLUMNS.iter().filter(|_| has_counts);
+        let counts = Vec::from_iter(counts.filter_map(|name| header.matching(name, WANTED).next()));
         let is_free = |at: &usize| {
             !header.cells[*at].is_empty()
-                && columns.iter().all(|it| it.position != *at)
+                && columns.iter().chain(&counts).all(|it| it.position != *at)
                 && Some(*at) != named(VARIATION)
         };
         let others = (0..header.cells.len()).filter(is_free).map(column).collect::<Vec<_>>();
@@ -164,9 +242,17 @@ impl Sheet {
         let rate_columns = rates.len();
         columns.extend(rates);
         columns.extend(header.matching(VARIATION, WANTED).next());
+        columns.extend(counts);
         let count = columns.len();
         let table = Table::with_columns(path, text, (&header, columns, count), WANTED, format)?;
-        Ok(Self { table, header_row: header.row.max(1), joints, rate_columns })
+        let factors = vec![1.0; table.rows().len()];
+        Ok(Self {
+            table: Arc::new(table),
+            factors,
+            header_row: header.row.max(1),
+            joints,
+            rate_columns,
+        })
     }
 
     fn rates(&self) -> Result<Rates, DataError> {
@@ -174,11 +260,14 @@ impl Sheet {
         // A column for each weekday leaves only the first heading to give the unit.
         let unit =
             Unit::of(if is_weekday(heading) { &self.table.columns[0].heading } else { heading });
-        let rates = match self.elapsed_starts(unit) {
-            Some(starts) => self.since_start(&starts, unit)?,
-            None => self.by_clock(unit)?,
-        };
-        let Ok(column) = self.table.column(VARIATION) else { return Ok(rates) };
+        match self.elapsed_starts(unit) {
+            Some(starts) => self.since_start(&starts, unit),
+            None => self.by_clock(unit),
+        }
+    }
+
+    fn variation(&self) -> Result<f64, DataError> {
+        let Ok(column) = self.table.column(VARIATION) else { return Ok(0.0) };
         let mut variation = None;
         for row in self.table.rows().filter(|row| !row.cell(column).is_empty()) {
             let own = row.number(VARIATION)?;
@@ -191,12 +280,13 @@ impl Sheet {
                 ));
             }
         }
-        Ok(rates.with_daily_variation(variation.unwrap_or(0.0)))
+        Ok(variation.unwrap_or(0.0))
     }
 
     /// The cell's rate. A gap gives the arrivals in its unit of time, or in the model's if it has none.
     fn rate(&self, row: Row, column: &Column, unit: Unit) -> Result<f64, DataError> {
-        let Unit::Gaps(own) = unit else { return row.number(&column.name) };
+        let factor = self.factors[row.index];
+        let Unit::Gaps(own) = unit else { return Ok(factor * row.number(&column.name)?) };
         let index = self.table.column(&column.name)?;
         let gap = match (row.value(index), own) {
             _ if row.cell(index).eq_ignore_ascii_case("inf") => f64::INFINITY,
@@ -204,7 +294,7 @@ impl Sheet {
             _ => row.number(&column.name)?,
         };
         let complaint = "is no mean gap; write one above zero, or inf if nobody comes";
-        if gap > 1e-100 { Ok(1.0 / gap) } else { Err(row.error(&column.name, complaint)) }
+        if gap > 1e-100 { Ok(factor / gap) } else { Err(row.error(&column.name, complaint)) }
     }
 
     /// The starts, if they are numbers that count up from 0 and are not hours of the day.

@@ -4,6 +4,8 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
 
+use meanwhile::Span;
+
 use crate::base::Error;
 use crate::data::cell::length::unit_length;
 use crate::data::cell::moment::Moment;
@@ -28,6 +30,8 @@ pub struct SampleColumn {
     pub skips_blanks: bool,
     /// A column and the value that a row must have in it.
     pub conditions: Vec<(String, String)>,
+    /// When the log stopped, if rows with no end were still going on then.
+    pub censored_at: Option<String>,
 }
 
 #[doc(hidden)]
@@ -39,6 +43,29 @@ pub enum Amount {
 }
 
 impl Amount {
+    /// Its number, in whichever unit it has.
+    pub(super) fn bare(self) -> f64 {
+        self.in_units(SECOND)
+    }
+
+    /// Another amount in the same unit.
+    pub(super) fn with_size(self, size: f64) -> Self {
+        match self {
+            Self::Plain(_) => Self::Plain(size),
+            Self::Seconds(_) => Self::Seconds(size),
+        }
+    }
+
+    /// In the unit of the simulation that is running.
+    pub(super) fn in_model(self) -> f64 {
+        match self {
+            Self::Plain(amount) => amount,
+            Self::Seconds(it) => {
+                Span::new(Duration::try_from_secs_f64(it).unwrap_or(Duration::MAX)).as_f64()
+            }
+        }
+    }
+
     #[doc(hidden)]
     pub fn in_units(self, unit: Duration) -> f64 {
         match self {
@@ -154,9 +181,11 @@ impl SampleColumn {
         table.rows().map(amount).collect()
     }
 
+    /// Its lengths, with any that had not ended last, and how many had ended.
+    ///
     /// Arguments are parsed again for each scenario, so it keeps the last few files that are unchanged.
-    pub(crate) fn read_once(&self) -> Result<Arc<[Amount]>, DataError> {
-        type Known = (SampleColumn, Option<(u64, SystemTime)>, Arc<[Amount]>);
+    pub(crate) fn read_once(&self) -> Result<(Arc<[Amount]>, usize), Error> {
+        type Known = (SampleColumn, Option<(u64, SystemTime)>, (Arc<[Amount]>, usize));
         static KNOWN: Mutex<Vec<Known>> = Mutex::new(Vec::new());
         let about = file_and_sheet(&self.file).0.metadata().ok().filter(|it| it.is_file());
         let version = about.and_then(|it| Some((it.len(), it.modified().ok()?)));
@@ -164,14 +193,26 @@ impl SampleColumn {
         if let Some((.., amounts)) =
             known.iter().find(|(own, then, _)| own == self && *then == version)
         {
-            return Ok(Arc::clone(amounts));
+            return Ok(amounts.clone());
         }
         let mut table = self.table(None)?;
-        if self.skips_blanks {
+        let rows = Vec::from_iter(table.rows().map(|row| row.position()));
+        let open = self
+            .censored_at
+            .as_ref()
+            .map(|stop| self.unfinished(&table, stop, SECOND))
+            .transpose()?;
+        if self.skips_blanks || open.is_some() {
             self.drop_blanks(&mut table)?;
         }
-        let amounts = Arc::<[Amount]>::from(self.amounts(&table)?);
-        known.insert(0, (self.clone(), version, Arc::clone(&amounts)));
+        let mut amounts = self.amounts(&table)?;
+        let (ended, first) = (amounts.len(), amounts[0]);
+        for (_, length) in open.into_iter().flatten().filter(|it| rows.binary_search(&it.0).is_ok())
+        {
+            amounts.push(first.with_size(length));
+        }
+        let amounts = (Arc::from(amounts), ended);
+        known.insert(0, (self.clone(), version, amounts.clone()));
         known.truncate(16);
         Ok(amounts)
     }

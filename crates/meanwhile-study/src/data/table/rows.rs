@@ -102,6 +102,38 @@ impl Table {
         })
     }
 
+    /// Reads those of the `known` columns that the file has. Also gives the place of each among those, and the
+    /// file's other headings.
+    pub(crate) fn read_any(
+        path: &Path,
+        known: &[&str],
+        format: &Format,
+    ) -> Result<(Self, Vec<usize>, Vec<String>), DataError> {
+        read_text((path, &text::load(path)?), format, &|path, text| {
+            let wanted = Wanted::All(known);
+            let mut header = Header::find(path, &text.content, wanted)?;
+            header.allow_for_row_names(path, &text.content)?;
+            let (mut places, mut others) = (Vec::new(), Vec::new());
+            for heading in header.headings() {
+                match known.iter().position(|names| wanted.fits(names, heading)) {
+                    Some(place) => places.push(place),
+                    None => others.push(heading.to_owned()),
+                }
+            }
+            if places.is_empty() {
+                let names = quoted_list(known.iter().map(|it| first_name(it)));
+                let message = format!(
+                    "has {}, and needs one or more of {names}",
+                    quoted_list(header.headings())
+                );
+                return Err(DataError::new(DataErrorKind::Header, path, message).in_row(header.row));
+            }
+            let names = Vec::from_iter(places.iter().map(|place| known[*place]));
+            let columns = header.columns(path, text, Wanted::All(&names))?;
+            Ok((Self::under(path, text, (&header, columns), format)?, places, others))
+        })
+    }
+
     /// Reads a file that has just one column, which it calls `name`.
     pub(crate) fn read_lone(path: &Path, name: &str, format: &Format) -> Result<Self, DataError> {
         read_text((path, &text::load(path)?), format, &|path, text| {

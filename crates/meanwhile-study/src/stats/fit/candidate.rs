@@ -1,9 +1,8 @@
 //! One family fitted to a sample, and whether a model could use it.
 
 use super::goodness::{distance, p_value};
-use super::likelihood::{ESTIMATORS, Estimator};
 use super::number_text;
-use super::sample::Sample;
+use crate::data::estimation::{ESTIMATORS, Estimator, SHIFTABLE, Sample};
 use crate::data::{Distribution, Family};
 
 /// A family is rejected if its p-value is no more than this.
@@ -14,7 +13,7 @@ const LOAD: f64 = 0.8;
 /// A gap in BIC, which makes one family 20 times as likely as another.
 const STRONG_EVIDENCE: f64 = 6.0;
 /// In the order of [`ESTIMATORS`].
-const SHIFTED: [&str; 4] =
+const SHIFTED: [&str; SHIFTABLE] =
     ["shifted exponential", "shifted gamma", "shifted weibull", "shifted lognormal"];
 
 /// One family, as it best fits a sample.
@@ -120,10 +119,7 @@ fn bic(sample: &Sample, parameters: usize, log_likelihood: f64) -> f64 {
 /// do, unless the evidence for a floor is strong.
 pub(super) fn shifted(sample: &Sample, data: (f64, f64), plain: &[Candidate]) -> Vec<Candidate> {
     let (least, exponential) = (sample.ended[0], ESTIMATORS[0]);
-    let likelihood = |estimator: Estimator, shift: f64| {
-        let above = sample.above(shift);
-        above.estimate(estimator).map_or(f64::MIN, |family| above.log_likelihood(family))
-    };
+    let likelihood = |estimator, shift| sample.log_likelihood_above(estimator, shift);
     let will_do = |it: &Candidate| {
         it.is_advisable()
             && it.bic < bic(sample, 2, likelihood(exponential, least)) + STRONG_EVIDENCE
@@ -131,21 +127,9 @@ pub(super) fn shifted(sample: &Sample, data: (f64, f64), plain: &[Candidate]) ->
     if least <= 0.0 || plain.iter().any(will_do) {
         return Vec::new();
     }
-    // For a shape below 1, the likelihood has no bound as the floor nears the least value.
-    let nearest = (sample.ended[sample.ended.partition_point(|it| *it <= least)] - least) / 4.0;
-    let floor_of = |estimator: Estimator| {
-        let (mut low, mut high) = (nearest.min(least).ln(), least.ln());
-        for _ in 0..14 {
-            let middle = low.midpoint(high);
-            let [near, far] =
-                [-0.005, 0.005].map(|it| likelihood(estimator, least - (middle + it).exp()));
-            (low, high) = if near > far { (low, middle) } else { (middle, high) };
-        }
-        least - low.exp()
-    };
     let fit = |(place, name): (usize, &str)| {
         let estimator = ESTIMATORS[place];
-        let (floor, parameters) = if place == 0 { (least, 2) } else { (floor_of(estimator), 3) };
+        let (floor, parameters) = (sample.floor(place), if place == 0 { 2 } else { 3 });
         let own = bic(sample, parameters, likelihood(estimator, floor));
         let from_zero = plain.iter().find(|it| name.strip_prefix("shifted ") == Some(it.name))?;
         (floor > 0.0 && own < from_zero.bic)

@@ -144,13 +144,17 @@ impl Counts {
             .map(|it| it.ratio)
     }
 
+    /// Of the days' totals. One cycle gives none.
+    pub fn dispersion_of_days(&self) -> Option<Dispersion> {
+        Dispersion::of(self.days().into_iter(), self.used_days())
+    }
+
     /// If the days vary more than their periods explain: their dispersion, and the standard deviation of
     /// their levels. A level of variance v adds v times a day's mean count to the dispersion.
     pub fn daily_variation(&self) -> Option<(f64, f64)> {
         let (mut days, usual) = (self.days(), self.bunching().unwrap_or(1.0));
         days.retain(|day| day.1 > 0.0);
-        let dispersion = Dispersion::of(days.iter().copied(), self.used_days())
-            .filter(|it| it.exceeds(usual))?;
+        let dispersion = self.dispersion_of_days().filter(|it| it.exceeds(usual))?;
         let mean = days.iter().map(|day| day.1).sum::<f64>() / days.len() as f64;
         Some((dispersion.ratio, ((dispersion.ratio - usual) / mean).sqrt()))
     }

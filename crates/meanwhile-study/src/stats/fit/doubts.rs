@@ -1,33 +1,10 @@
 //! What in a sample makes any fit to it doubtful.
 
-use super::likelihood::moments;
 use super::number_text;
-use super::sample::Sample;
 use crate::base::counted;
+use crate::data::estimation::{Sample, are_zeros_rounded, moments};
 
 const FEW: usize = 30;
-
-/// The greatest round step of which every value is a multiple, or zero. `unit` is the model's, in
-/// seconds, since lengths are often rounded to seconds or minutes.
-pub(super) fn rounding_step(sorted: &[f64], sd: f64, unit: f64) -> f64 {
-    let round = (-9..=12).flat_map(|power| [1.0, 2.0, 2.5, 5.0].map(|it| it * 10_f64.powi(power)));
-    let clock = [1.0, 15.0, 30.0, 60.0, 300.0, 600.0, 900.0, 1_800.0, 3_600.0].map(|it| it / unit);
-    let divides = |step: &f64| {
-        let is_multiple =
-            |x: &f64| (x / step - (x / step).round()).abs() < 1e-6 && (x / step).abs() < 1e12;
-        *step > sd * 1e-4
-            && *step < sd * 10.0
-            && sorted.iter().all(is_multiple)
-            && sorted.iter().any(|x| x.abs() > step / 2.0)
-    };
-    round.chain(clock).filter(divides).fold(0.0, f64::max)
-}
-
-/// Whether the zeros could be short lengths that were rounded down, as the values of one step suggest.
-pub(super) fn are_zeros_rounded(sorted: &[f64], step: f64) -> bool {
-    let [zeros, both] = [0.5, 1.5].map(|it| sorted.partition_point(|x| *x < it * step));
-    both > zeros && zeros <= 3 * (both - zeros)
-}
 
 /// `values` are those that ended, in their own order, and `sd` is theirs.
 pub(super) fn doubts(values: &[f64], sample: &Sample, sd: f64) -> Vec<String> {

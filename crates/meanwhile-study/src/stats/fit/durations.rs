@@ -1,11 +1,10 @@
 //! Distributions fitted to a sample, and ranked.
 
 use super::candidate::{Candidate, shifted};
-use super::doubts::{are_zeros_rounded, doubts, rounding_step};
-use super::likelihood::{ESTIMATORS, moments};
+use super::doubts::doubts;
 use super::number_text;
-use super::sample::Sample;
 use crate::base::{Error, aligned, counted};
+use crate::data::estimation::{ESTIMATORS, Sample, moments};
 use serde_json::{Map, Value, json};
 use std::fmt;
 
@@ -42,6 +41,9 @@ pub struct Fit {
     /// The distribution that draws the values themselves, if they are from a file.
     #[doc(hidden)]
     pub samples: Option<String>,
+    /// The distribution that fits the advised family to that file.
+    #[doc(hidden)]
+    pub fitted: Option<String>,
 }
 
 impl Fit {
@@ -72,11 +74,6 @@ impl Fit {
     /// `unit` is that of the values, in seconds.
     #[doc(hidden)]
     pub fn in_unit(values: &[f64], unfinished: &[f64], unit: f64) -> Result<Self, Error> {
-        let [sorted, unfinished] = [values, unfinished].map(|values| {
-            let mut sorted = values.iter().map(|value| value + 0.0).collect::<Vec<_>>();
-            sorted.sort_unstable_by(f64::total_cmp);
-            sorted
-        });
         if let Some(length) = unfinished.iter().find(|it| !(0.0..=1e100).contains(*it)) {
             return Err(Error::input(format!(
                 "an unfinished length is {length:e}. Correct or remove it"
@@ -94,24 +91,13 @@ impl Fit {
                 values.len()
             )));
         }
-        let (count, (mean, sd)) = (values.len(), moments(&sorted));
-        if sd <= (mean.abs() * 1e-14).max(1e-100) {
+        let Some(all) = Sample::new(values, unfinished, unit) else {
+            let (count, value) = (values.len(), values[0] + 0.0);
             return Err(Error::input(format!(
-                "all {count} values are {}. Use that as a constant",
-                sorted[0]
+                "all {count} values are {value}. Use that as a constant"
             )));
-        }
-        let step = rounding_step(&sorted, sd, unit);
-        let all = Sample { ended: sorted, unfinished, step, shift: 0.0 };
-        let (data, mut sample) = (all.moments(), all.clone());
-        // Zeros that are no rounded lengths are set aside for every family, so that BIC compares like with like.
-        let positive = &all.ended[all.ended.partition_point(|it| *it <= 0.0)..];
-        if all.ended[0] == 0.0
-            && !are_zeros_rounded(&all.ended, step)
-            && positive.first() < positive.last()
-        {
-            sample.ended = positive.to_vec();
-        }
+        };
+        let (data, sample) = (all.moments(), all.clone().without_stray_zeros());
         let fitted = ESTIMATORS.into_iter().filter_map(|it| Candidate::fit(it, &sample, data));
         let mut candidates = Vec::from_iter(fitted.filter(|it| it.bic.is_finite()));
         candidates.sort_by(|a, b| a.bic.total_cmp(&b.bic));
@@ -119,14 +105,15 @@ impl Fit {
         shifted.sort_by(|a, b| a.bic.total_cmp(&b.bic));
         let mut fit = Self {
             sorted: all.values(),
-            step,
+            step: all.step,
             unfinished: all.unfinished.len(),
             moments: data,
             rests_on_tail: all.rests_on_tail(),
             candidates,
             shifted,
-            warnings: doubts(values, &all, sd),
+            warnings: doubts(values, &all, moments(&all.ended).1),
             samples: None,
+            fitted: None,
         };
         if let Some(best) = fit.best().filter(|it| fit.sorted[0] >= 0.0 && it.cdf(0.0) > 0.005) {
             fit.warnings.push(format!(
@@ -201,6 +188,7 @@ impl Fit {
             "std_dev": sd,
             "best": self.best().map(|it| it.distribution.to_string()),
             "samples": self.samples,
+            "fitted": self.fitted,
             "advice": self.verdict().1,
             "candidates": Value::from_iter(self.ranked().into_iter().map(candidate)),
             "warnings": self.warnings,
@@ -307,6 +295,10 @@ impl Fit {
     }
 
     #[doc(hidden)]
+    pub const FITTED: &str =
+        "To let a study allow for the error in these estimates, give it this in their place";
+
+    #[doc(hidden)]
     pub const LEGEND: &str = "BIC is over the best: lower is better, and under 2 means little. The gap is the greatest between \
         the cumulative\nshares of the data and of the fit, and p is how often the family's own samples lie as far from their fits.\n\
         A queue depends on the mean and the standard deviation (sd). \"off\" marks those that are too far from the data's.";
@@ -323,6 +315,9 @@ impl fmt::Display for Fit {
             Self::LEGEND
         )?;
         pasteable.map_or(Ok(()), |text| write!(f, ":\n\n    {text}"))?;
+        if let Some(fitted) = &self.fitted {
+            write!(f, "\n\n{}:\n\n    {fitted}", Self::FITTED)?;
+        }
         if !self.warnings.is_empty() {
             writeln!(f)?;
         }

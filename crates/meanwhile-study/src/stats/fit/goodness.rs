@@ -3,9 +3,8 @@
 //! A fit lies closer to its own data than the truth does, so Kolmogorov's tables would pass almost
 //! anything. Each made-up sample is therefore fitted afresh: a parametric bootstrap.
 
-use super::likelihood::Estimator;
-use super::sample::Sample;
 use crate::data::Family;
+use crate::data::estimation::{Estimator, Sample};
 use meanwhile::{Sim, stream};
 
 const MOST_SAMPLES: u32 = 399;

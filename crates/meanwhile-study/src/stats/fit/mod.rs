@@ -1,16 +1,12 @@
 //! From data to a model's inputs.
 
 mod candidate;
-mod censored;
 mod counts;
 mod doubts;
 mod durations;
 mod goodness;
-mod likelihood;
 mod log;
 mod rates;
-mod sample;
-mod triangle;
 mod watching;
 
 pub use candidate::Candidate;

@@ -5,7 +5,7 @@ use super::log::{DAY, Log, WEEK};
 use super::number_text;
 use super::watching::{Watch, edges, joined, logged_days};
 use crate::base::{Error, aligned, counted};
-use crate::data::{Table, VARIATION};
+use crate::data::{COUNT_COLUMNS, Table, VARIATION};
 use meanwhile::day::{ClockTime, Rates};
 use serde_json::{Value, json};
 use std::fmt;
@@ -250,6 +250,16 @@ impl RateFit {
             .shown()
             .map(|slot| format!("{},{}{variation}\n", self.label(slot), self.rate(slot)));
         format!("period,arrivals per hour{heading}\n{}", String::from_iter(rows))
+    }
+
+    /// The same with the counts that it rests on, as `fit --out` writes it. A study needs those for its
+    /// [input error](crate::Experiment::input_error).
+    pub fn to_csv_with_counts(&self) -> String {
+        let dispersion = self.counts.dispersion_of_days().map_or(1.0, |it| it.ratio.max(0.001));
+        let counts =
+            |slot| format!("{},{},{}", self.seen(slot), self.days, number_text(dispersion, 3));
+        let added = [COUNT_COLUMNS.join(",")].into_iter().chain(self.shown().map(counts));
+        self.to_csv().lines().zip(added).map(|(line, added)| format!("{line},{added}\n")).collect()
     }
 
     /// The standard deviation of the days' levels, for [`Rates::with_daily_variation`]. It is 0 unless the

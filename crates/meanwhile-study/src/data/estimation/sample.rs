@@ -1,14 +1,14 @@
 //! Lengths of time, some of which may not have ended, and what they say with no family assumed.
 
 use super::censored::{likeliest, log_likelihood};
-use super::likelihood::{Estimator, gamma, log_normal, moments, weibull};
+use super::likelihood::{ESTIMATORS, Estimator, gamma, log_normal, moments, weibull};
 use crate::data::Family;
 
 /// How many values stand for the tail beyond the last that was seen.
 const TAIL_VALUES: u32 = 1_000;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Sample {
+pub(crate) struct Sample {
     /// In order.
     pub ended: Vec<f64>,
     /// How long each of the unfinished had lasted, in order.
@@ -20,6 +20,60 @@ pub(super) struct Sample {
 }
 
 impl Sample {
+    /// `unit` is that of the values, in seconds. `None` if there are under three, or they are all the same.
+    pub fn new(ended: &[f64], unfinished: &[f64], unit: f64) -> Option<Self> {
+        let [ended, unfinished] = [ended, unfinished].map(|values| {
+            let mut sorted = values.iter().map(|value| value + 0.0).collect::<Vec<_>>();
+            sorted.sort_unstable_by(f64::total_cmp);
+            sorted
+        });
+        let (mean, sd) = moments(&ended);
+        let varies = ended.len() >= 3 && sd > (mean.abs() * 1e-14).max(1e-100);
+        varies.then(|| Self {
+            step: rounding_step(&ended, sd, unit),
+            ended,
+            unfinished,
+            shift: 0.0,
+        })
+    }
+
+    /// Zeros that are no rounded lengths are set aside for every family, so that BIC compares like with like.
+    pub fn without_stray_zeros(mut self) -> Self {
+        let positive = &self.ended[self.ended.partition_point(|it| *it <= 0.0)..];
+        if self.ended[0] == 0.0
+            && !are_zeros_rounded(&self.ended, self.step)
+            && positive.first() < positive.last()
+        {
+            self.ended = positive.to_vec();
+        }
+        self
+    }
+
+    /// That of the likeliest of a family that starts at `shift`.
+    pub fn log_likelihood_above(&self, estimator: Estimator, shift: f64) -> f64 {
+        let above = self.above(shift);
+        above.estimate(estimator).map_or(f64::MIN, |family| above.log_likelihood(family))
+    }
+
+    /// The likeliest floor for the estimator in this place. Its values must be above zero.
+    pub fn floor(&self, place: usize) -> f64 {
+        let least = self.ended[0];
+        if place == 0 {
+            return least;
+        }
+        // For a shape below 1, the likelihood has no bound as the floor nears the least value.
+        let nearest = (self.ended[self.ended.partition_point(|it| *it <= least)] - least) / 4.0;
+        let (mut low, mut high) = (nearest.min(least).ln(), least.ln());
+        for _ in 0..14 {
+            let middle = low.midpoint(high);
+            let [near, far] = [-0.005, 0.005].map(|it| {
+                self.log_likelihood_above(ESTIMATORS[place], least - (middle + it).exp())
+            });
+            (low, high) = if near > far { (low, middle) } else { (middle, high) };
+        }
+        least - low.exp()
+    }
+
     pub fn count(&self) -> usize {
         self.ended.len() + self.unfinished.len()
     }
@@ -141,4 +195,26 @@ impl Sample {
         let mean = mean_of(&|x| x);
         (mean, mean_of(&|x| (x - mean).powi(2)).sqrt())
     }
+}
+
+/// The greatest round step of which every value is a multiple, or zero. `unit` is the model's, in
+/// seconds, since lengths are often rounded to seconds or minutes.
+fn rounding_step(sorted: &[f64], sd: f64, unit: f64) -> f64 {
+    let round = (-9..=12).flat_map(|power| [1.0, 2.0, 2.5, 5.0].map(|it| it * 10_f64.powi(power)));
+    let clock = [1.0, 15.0, 30.0, 60.0, 300.0, 600.0, 900.0, 1_800.0, 3_600.0].map(|it| it / unit);
+    let divides = |step: &f64| {
+        let is_multiple =
+            |x: &f64| (x / step - (x / step).round()).abs() < 1e-6 && (x / step).abs() < 1e12;
+        *step > sd * 1e-4
+            && *step < sd * 10.0
+            && sorted.iter().all(is_multiple)
+            && sorted.iter().any(|x| x.abs() > step / 2.0)
+    };
+    round.chain(clock).filter(divides).fold(0.0, f64::max)
+}
+
+/// Whether the zeros could be short lengths that were rounded down, as the values of one step suggest.
+pub(crate) fn are_zeros_rounded(sorted: &[f64], step: f64) -> bool {
+    let [zeros, both] = [0.5, 1.5].map(|it| sorted.partition_point(|x| *x < it * step));
+    both > zeros && zeros <= 3 * (both - zeros)
 }

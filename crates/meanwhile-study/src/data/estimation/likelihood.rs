@@ -6,17 +6,23 @@ use crate::data::Family;
 use statrs::function::gamma::digamma;
 
 /// From values in order, not all the same. `None` if the family cannot give them.
-pub(super) type Estimator = fn(&[f64]) -> Option<Family>;
+pub(crate) type Estimator = fn(&[f64]) -> Option<Family>;
 
-pub(super) const ESTIMATORS: [Estimator; 7] =
+pub(crate) const ESTIMATORS: [Estimator; 7] =
     [exponential, gamma, weibull, log_normal, normal, triangular, uniform];
+
+/// Their names.
+pub(crate) const FAMILIES: [&str; 7] =
+    ["exponential", "gamma", "weibull", "lognormal", "normal", "triangular", "uniform"];
+/// The first so many start at zero, and so can have a floor.
+pub(crate) const SHIFTABLE: usize = 4;
 
 fn mean_of(values: &[f64], of: impl Fn(f64) -> f64) -> f64 {
     values.iter().map(|value| of(*value)).sum::<f64>() / values.len() as f64
 }
 
 /// The mean, and the deviation with no allowance for the mean's being estimated.
-pub(super) fn moments(values: &[f64]) -> (f64, f64) {
+pub(crate) fn moments(values: &[f64]) -> (f64, f64) {
     let rough = mean_of(values, |x| x);
     let mean = rough + mean_of(values, |x| x - rough);
     (mean, mean_of(values, |x| (x - mean).powi(2)).sqrt())
