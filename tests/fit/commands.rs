@@ -205,7 +205,10 @@ fn rows_are_chosen_and_grouped_by_a_columns_value() {
         centre(folder.path(), "fit log.csv --column at --by class --out r.csv --html p.html");
     assert_says(written.err, &["r-_a__b.csv", "r-x.csv"]);
     let read = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
-    assert_eq!(read("r-x.csv"), "period,arrivals per hour\n08:00-08:40,60\n");
+    assert_eq!(
+        read("r-x.csv"),
+        "period,arrivals per hour,counted,days logged,dispersion\n08:00-08:40,60,40,1,1\n"
+    );
     assert!(read("p.html").contains("class=&lt;a&gt;/b") && !read("p.html").contains("<a>"));
     for (flags, says) in [
         ("--column at --where event=arival", "\"Exam\", \"arrival\", \"x-ray\""),

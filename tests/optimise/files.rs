@@ -86,16 +86,24 @@ fn assert_has(new: &Value, old: &Value) {
     }
 }
 
+/// A stored decision, less the intervals that have since been corrected.
+fn printed(json: &str) -> Value {
+    let mut decision: Value = serde_json::from_str(json).unwrap();
+    for (name, figure) in decision["best"]["pooled"].as_object_mut().unwrap() {
+        if name.ends_with(".std_dev") || name.ends_with(".within") {
+            figure.as_object_mut().unwrap().remove("half_width");
+        }
+    }
+    decision
+}
+
 #[test]
 fn version_1_still_opens_and_is_still_written() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("runs"), include_str!("../fixtures/optimise-results-v1.jsonl"))
         .unwrap();
     let decision = decide(folder.path(), &format!("{FOUR_WILL_DO} --out=runs"));
-    assert_has(
-        &decision,
-        &serde_json::from_str(include_str!("../fixtures/optimise-v1.json")).unwrap(),
-    );
+    assert_has(&decision, &printed(include_str!("../fixtures/optimise-v1.json")));
     let lines = fs::read_to_string(folder.path().join("runs")).unwrap();
     assert_eq!(decision["runs"], lines.matches("\"metrics\"").count());
 }
@@ -107,13 +115,8 @@ fn the_second_releases_file_gives_its_decision_with_no_new_run() {
     fs::write(folder.path().join("runs"), stored).unwrap();
     let goal = "--vary=clerks=2,6,7 --minimise=clerks --subject-to=desk.wait.within>=0.7 \
                 --target=desk.wait=30s --replications=5 --budget=20 --out=runs";
-    let printed = include_str!("../fixtures/released/86e2232/optimise.json");
-    let mut printed: Value = serde_json::from_str(printed).unwrap();
-    // The intervals of spreads and of shares at an end have since been corrected.
-    for figure in printed["best"]["pooled"].as_object_mut().unwrap().values_mut() {
-        figure.as_object_mut().unwrap().remove("half_width");
-    }
-    assert_has(&decide(folder.path(), goal), &printed);
+    let old = printed(include_str!("../fixtures/released/86e2232/optimise.json"));
+    assert_has(&decide(folder.path(), goal), &old);
     let after = fs::read_to_string(folder.path().join("runs")).unwrap();
     assert!(!after.strip_prefix(stored).unwrap().contains("\"metrics\""));
 }

@@ -36,7 +36,8 @@ fn main() -> Result<()> {
         let (mut right, mut runs) = (0, Vec::new());
         for seed in 0..args.seeds {
             let Problem { optimisation, loss } = problem(seed);
-            let decision = optimisation.tolerance(tolerance).budget(budget).run()?;
+            let decision =
+                optimisation.replications(20).tolerance(tolerance).budget(budget).run()?;
             right += u64::from(decision.best().is_some_and(|best| loss(best) <= tolerance));
             runs.push(decision.runs() as f64);
         }

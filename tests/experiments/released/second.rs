@@ -29,12 +29,13 @@ fn experiment() -> Experiment {
 /// Every field of `old` is in `new`, with the same value but for rounding.
 #[track_caller]
 fn assert_has(new: &Value, old: &Value, path: &str) {
-    // A share at an end has since gained some width, and a spread from few runs has lost its interval.
+    // A share near an end has since gained some width, and a spread from few runs has lost its interval.
     let is_share = path.contains(".within") || path.contains(".at_least.");
     let is_spread = [".std_dev", ".p9"].iter().any(|it| path.contains(it));
     match (new, old) {
         (Value::Null, _) if is_spread && path.ends_with("/half_width") => {}
-        (Value::Number(_), _) if is_share && path.ends_with("/half_width") && old == 0.0 => {}
+        (Value::Number(_), _)
+            if is_share && path.ends_with("/half_width") && new.as_f64() > old.as_f64() => {}
         (Value::Object(new), Value::Object(old)) => {
             for (name, old) in old {
                 let path = format!("{path}/{name}");

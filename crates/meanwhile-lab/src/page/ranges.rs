@@ -66,7 +66,8 @@ fn chart(
     let (scenarios, shown) = (estimates.study.scenarios(), &estimates.shown);
     let row = |place: usize| {
         let (estimate, range) = pair(&scenarios[place].metrics()[shown.place]);
-        let label = if scenarios.len() > 1 { scenarios[place].label() } else { "" };
+        let label =
+            if scenarios.len() > 1 { scenarios[place].label() } else { "Average (and band)" };
         let (note, range) = (shown.range(range), range?.times(shown.factor));
         let (estimate, is_firm) = (shown.scaled(estimate), !(are_differences && range.covers(0.0)));
         Some(Row { label, estimate, range: Some(range), note: format!("({note})"), is_firm })

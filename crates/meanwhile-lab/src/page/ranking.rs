@@ -52,7 +52,11 @@ fn tornado(ranking: &Ranking) -> Markup {
     chart.height = 104 + 84 * effects.len() as u32;
     for (index, effect) in effects.iter().enumerate() {
         let floor = top - 1.0 - index as f64;
-        let values = Vec::from_iter(effect.changes().map(|it| clipped(&it.label, 14))).join(" / ");
+        let values = Vec::from_iter(effect.changes().map(|it| clipped(&it.label, 12))).join(" or ");
+        let values = match effect.value.parse::<f64>() {
+            Ok(_) => format!("from {} to {values}", clipped(&effect.value, 10)),
+            Err(_) => values,
+        };
         chart.marks.push(Mark::Caption(
             floor + 0.6..floor + 1.0,
             clipped(&effect.parameter, 28),

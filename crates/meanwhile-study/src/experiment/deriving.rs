@@ -53,6 +53,13 @@ impl<'a> Pool<'a> {
         self.squares += samples.iter().map(pull).sum::<f64>().powi(2);
     }
 
+    /// A share that is 0 or 1 in every run pulls nothing, and is in doubt all the same.
+    fn least_width(&self) -> f64 {
+        let terms = self.values.iter().zip(&self.widths).zip(&self.slopes);
+        let at_an_end = terms.filter(|((value, _), _)| matches!(value, 0.0 | 1.0));
+        at_an_end.map(|((_, width), slope)| (width * slope).abs()).fold(0.0, f64::max)
+    }
+
     fn estimate(&self, confidence: f64, is_smooth: bool) -> Option<Estimate> {
         let (formula, n) = (&self.derived.formula, self.runs);
         let mean = Some(formula.value(&self.values)).filter(|it| it.is_finite() && n > 0)?;
@@ -61,7 +68,8 @@ impl<'a> Pool<'a> {
             self.values.iter().zip(&self.widths).map(|(it, width)| (it - width, it + width));
         let is_bounded = formula.range(ranges).1.is_finite();
         let half_width = (n > 1 && is_smooth && is_bounded).then(|| {
-            critical_value(confidence, n - 1) * (self.squares * n as f64 / (n - 1) as f64).sqrt()
+            let error = (self.squares * n as f64 / (n - 1) as f64).sqrt();
+            (critical_value(confidence, n - 1) * error).max(self.least_width())
         });
         Some(Estimate { mean, half_width, n })
     }
@@ -93,6 +101,10 @@ impl Source<'_> {
             metric.difference = differences.estimate(confidence);
             metric.periods = self.pool_derived(derived, scenario, known);
             metric.pooled = metric.periods.remove(0);
+            // Runs that are all alike say no more than their pool does.
+            if let Some(own) = metric.estimate.as_mut().filter(|it| it.half_width == Some(0.0)) {
+                own.half_width = metric.pooled.and_then(|it| it.half_width).or(own.half_width);
+            }
             metric.whole_until = terms().filter_map(|it| it.whole_until).reduce(f64::min);
             metric.rests_on_times = terms().any(Metric::can_flatter);
             metric.definition = Some(derived.text.trim().to_owned());

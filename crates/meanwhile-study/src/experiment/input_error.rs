@@ -127,7 +127,7 @@ impl Study {
             all => format!(" with {}", all[place].label),
         };
         Some(printable(&format!(
-            "{parameter} most needs more data. It rests on {}, and causes {:.0}% of the input error in {title}{scenario}.",
+            "The input that most needs more data is {parameter}. It rests on {}, and causes {:.0}% of the input error in {title}{scenario}.",
             input.size,
             100.0 * share
         )))

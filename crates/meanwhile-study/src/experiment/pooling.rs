@@ -10,8 +10,6 @@ use std::borrow::Cow;
 
 /// The spread of a queue's waits comes from its rare long spells, which fewer runs too often lack.
 const RUNS_FOR_STD_DEV: u64 = 20;
-/// With fewer, its interval must allow for skew.
-const MANY_RUNS: u64 = 200;
 
 /// How one of a study's columns is pooled.
 #[derive(Clone, Copy)]
@@ -204,7 +202,7 @@ impl<'a> Pools<'a> {
             Pooling::Min | Pooling::Max => None,
             Pooling::StdDev if pool.pulls == 0.0 => Some(0.0),
             Pooling::StdDev if n < RUNS_FOR_STD_DEV => None,
-            Pooling::StdDev if n < MANY_RUNS => {
+            Pooling::StdDev => {
                 let (runs, variance) = (n as f64, pool.pulls / (n - 1) as f64);
                 let skewness = pool.cubes * runs / (runs - 1.0) / (runs - 2.0) / variance.powf(1.5);
                 let error = (variance * runs).sqrt() / pool.centre.weight;

@@ -1,15 +1,19 @@
 //! Intervals for shares that are near 0 or 1, where the runs' own spread says too little.
 //!
 //! Runs in which nobody missed a target do not show that nobody can. So a share's interval reaches at least
-//! as far from its nearer end as Clopper and Pearson's would if no miss had been seen.
+//! as far from its nearer end as Clopper and Pearson's would if no miss had been seen. A few spells
+//! of misses are as skewed as a small Poisson count, so their interval is widened as that count's would be.
 
 use super::Metric;
 use super::pooling::Role;
 use crate::results::Plan;
-use crate::stats::Estimate;
+use crate::stats::{Estimate, critical_value};
 use meanwhile::monitor::{MonitorKind, Statistic};
+use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 const NEAR_AN_END: f64 = 0.1;
+/// With more spells of misses than this, the usual interval will do.
+const MANY_SPELLS: f64 = 50.0;
 /// A share of the time has no count, so each run is taken to have this many observations.
 const CHANGES_OF_A_LEVEL: f64 = 100.0;
 
@@ -54,6 +58,13 @@ fn is_share(metrics: &[Metric], roles: &[Role], place: usize) -> bool {
 fn widen(share: &mut Option<Estimate>, count: Option<Estimate>, confidence: f64) {
     let Some(Estimate { mean, half_width: Some(width), n }) = share else { return };
     let (runs, rare) = (*n as f64, mean.min(1.0 - *mean));
+    // The Poisson count that has the same relative error.
+    let spells = (rare * critical_value(confidence, *n - 1) / *width).powi(2);
+    if (1e-12..NEAR_AN_END).contains(&rare) && (0.5..MANY_SPELLS).contains(&spells) {
+        let bound = ChiSquared::new(2.0 * spells + 2.0).expect("it is above zero");
+        let most = bound.inverse_cdf(0.5 + confidence / 2.0) / 2.0;
+        *width = width.max(rare * (most / spells - 1.0));
+    }
     let observations = match count {
         Some(count) if rare < NEAR_AN_END => count.mean * count.n as f64,
         None if rare < 1e-12 => runs * CHANGES_OF_A_LEVEL,

@@ -2,6 +2,7 @@
 
 use super::course::{Course, metric_name};
 use crate::base::{aligned, percent, printable};
+use crate::experiment::{data_inputs, left_out};
 use crate::model::Scenario;
 use crate::stats::{Amount, BatchMeans, Estimate, Truncation, interval_cells, mser5};
 use meanwhile::Time;
@@ -195,6 +196,8 @@ impl fmt::Display for SteadyState {
             Some(_) => write!(f, "\nMSER-5 suggests no more warm-up than this run had.")?,
             None => write!(f, "\nMSER-5 can suggest no warm-up from this run.")?,
         }
+        let note = left_out(&data_inputs(std::slice::from_ref(scenario), &[]));
+        note.iter().try_for_each(|note| write!(f, "\nNote: {note}."))?;
         self.warnings.iter().try_for_each(|warning| write!(f, "\nWarning: {warning}"))
     }
 }

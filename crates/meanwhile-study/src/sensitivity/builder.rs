@@ -3,7 +3,9 @@
 use super::moves::{Move, moves};
 use super::{Change, Effect, Ranking};
 use crate::base::{Error, ErrorKind, Result, pasteable, percent, printable};
-use crate::experiment::{Experiment, Listener, Metric, Progress, Stars, Study, Variant, Workers};
+use crate::experiment::{
+    Experiment, Listener, Metric, Progress, Stars, Study, Variant, Workers, left_out,
+};
 use meanwhile::monitor::{Part, Statistic};
 use std::ops::ControlFlow;
 
@@ -125,6 +127,7 @@ impl Sensitivity {
                 effects.push(Effect { parameter, value, size, down, up });
             }
         }
+        notes.extend(left_out(&study.header.plan.inputs));
         effects.sort_by(|a, b| b.size.total_cmp(&a.size));
         Ok(Ranking {
             base: experiment.base,

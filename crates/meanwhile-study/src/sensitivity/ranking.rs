@@ -77,7 +77,7 @@ impl Ranking {
         &self.study
     }
 
-    /// The parameters and the values that were left out, and why.
+    /// What was left out, and why: parameters, values and input error.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
@@ -101,7 +101,7 @@ impl Ranking {
     #[doc(hidden)]
     pub fn method(&self) -> String {
         format!(
-            "With nothing moved, it is {}. Each parameter was moved by {}, or a whole number by at least 1.\n\
+            "With nothing moved, the metric is {}. Each parameter was moved by {}, or a whole number by at least 1.\n\
              Each change is from {} on common random numbers, with a {} interval.",
             interval_cells(self.shown.scaled(self.metric().estimate)).join(" ").trim(),
             percent(self.step),

@@ -160,9 +160,9 @@ impl Validity {
             (self.checks.len(), self.checks.iter().filter(|it| !it.agrees).count());
         match (count, wrong) {
             (1, 0) => "The model could have given the observed figure.".to_owned(),
-            (1, _) => "The model would seldom give the observed figure.".to_owned(),
+            (1, _) => "The model disagrees with the observed figure.".to_owned(),
             (_, 0) => format!("The model could have given all {count} of the observed figures."),
-            _ => format!("The model would seldom give {wrong} of the {count} observed figures."),
+            _ => format!("The model disagrees with {wrong} of the {count} observed figures."),
         }
     }
 
