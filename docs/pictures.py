@@ -53,6 +53,8 @@ DESK = r"printf 'add report 40\nadd poster 5\nwait 25\nforecast\n' | "
 DESIGNS = "--vary exam=2..6 --vary cubicles=1..4 --vary registration=1..3"
 GOAL = "--minimise '4*exam + 3*cubicles + registration' --subject-to 'stay.within >= 0.85'"
 EXAMS = "examples/visits.xlsx --column 'exam start' --end 'exam end'"
+FITTED = "--exam-time 'fitted(gamma, examples/visits.xlsx, exam start, end=exam end)'"
+RATES = "fit examples/visits.xlsx --column arrived --out target/rates.csv >/dev/null; "
 
 PICTURES = {
     "report": Picture(example("centre"), TOP),
@@ -93,6 +95,19 @@ PICTURES = {
         example("centre", "experiment --vary cubicles=1..3 --replications 100 --metric stay.mean"), "figure"
     ),
     "optimisation": Picture(example("centre", f"optimise {DESIGNS} {GOAL}"), "figure"),
+    "input-error": Picture(
+        example("centre", RATES)
+        + example("centre", f"experiment --rates target/rates.csv {FITTED} --vary cubicles=1,2 --metric stay.mean")
+        + " --input-error",
+        "#input-error .grid",
+    ),
+    "spread": Picture(
+        example("centre", "experiment --spread --metric stay.mean --metric triage.arrived"), "#spread .grid"
+    ),
+    "sensitivity": Picture(example("centre", "sensitivity"), "#tornado figure"),
+    "validation": Picture(
+        example("centre", "validate --observed stay.mean=6h --observed stay.within=48% --days 20"), "#checks .grid"
+    ),
 }
 
 # The box round the first element of each selector that has the words.
