@@ -36,13 +36,15 @@ pub(crate) fn study_page(program: &Program, study: &Study) -> String {
     let summary = study
         .working_hours_note()
         .map_or(summary.clone(), |note| format!("{summary} {}.", clipped(&note, 300)));
-    let headlines =
-        study.shown().into_iter().map(|shown| Estimates { study, shown }).collect::<Vec<_>>();
+    let stars = study.stars();
+    let headlines = study.shown().into_iter().map(|shown| Estimates { study, shown, stars });
+    let headlines = headlines.collect::<Vec<_>>();
     let body = html! {
         @if let Err(error) = study.check_complete() {
             (notice("error", "The study is incomplete:", clipped(&error.to_string(), LONGEST_NOTICE)))
         }
         @for warning in study.warnings() { (notice("warning", "Warning:", warning)) }
+        @if let Some(note) = study.input_note() { p.note #input-note { (note) "." } }
         (charts(study, &headlines))
         (super::periods::section(study))
         (table(study, &headlines))
@@ -82,8 +84,10 @@ fn charts(study: &Study, headlines: &[Estimates]) -> Markup {
         @if !charted.is_empty() {
             @if scenarios.len() == 1 {
                 dl.tiles { @for estimates in charted { (estimates.tile()) } }
+                (super::ranges::sections(study, charted))
             } @else {
                 ul.findings #findings { @for finding in charted.iter().filter_map(|it| it.finding()).take(MOST_FINDINGS) { li { (finding) } } }
+                (super::ranges::sections(study, charted))
                 section #estimates {
                     h2 { "Scenarios compared" }
                     p.note {
@@ -98,7 +102,7 @@ fn charts(study: &Study, headlines: &[Estimates]) -> Markup {
                         h2 { "Differences" }
                         p.note {
                             "Each replication of a scenario less the same one of " (scenarios[0].label())
-                            ". A hollow dot marks a difference that chance could explain."
+                            ". A hollow dot marks a difference that chance could explain, given how many there are."
                         }
                         div.grid { @for estimates in charted { (estimates.differences()) } }
                     }
@@ -129,9 +133,10 @@ fn table(study: &Study, headlines: &[Estimates]) -> Markup {
             td.width title=[estimate.and_then(|e| e.half_width)] { (width) }
         }
     };
+    let stars = study.stars();
     let row = |label: &str, scenario: usize, metric: &Metric, shown: &Shown| {
         let is_in_doubt =
-            metric.is_time && (scenarios[0].flatters() || scenarios[scenario].flatters());
+            metric.can_flatter() && (scenarios[0].flatters() || scenarios[scenario].flatters());
         html! {
             tr data-metric=(metric.name) data-scenario=(scenario) {
                 th scope="row" { (label) }
@@ -139,7 +144,7 @@ fn table(study: &Study, headlines: &[Estimates]) -> Markup {
                 @match metric.difference {
                     Some(difference) => {
                         (cells(Some(difference), signed_cells(shown.scaled(Some(difference)))))
-                        td { @if is_in_doubt { "in doubt" } @else if difference.excludes_zero() { "yes" } @else { "no" } }
+                        td { @if is_in_doubt { "in doubt" } @else if stars.mark(Some(difference)) { "yes" } @else { "no" } }
                     }
                     None => @if is_comparison { td colspan="3" {} },
                 }

@@ -1,7 +1,7 @@
 //! What a user asks of a study.
 
-use super::Sweep;
 use super::setters::{Edits, setters};
+use super::{Sweep, Variant};
 use crate::base::{Error, Result, percent};
 use crate::data::Format;
 use crate::model::{self, Built, ModelInfo, Params, Scenario, Wishes};
@@ -44,10 +44,17 @@ pub struct Experiment {
     pub(crate) sweeps: Vec<Sweep>,
     pub(crate) table: Option<PathBuf>,
     pub(crate) table_format: Format,
+    /// In place of those two, for an analysis that makes its own scenarios.
+    pub(crate) variants: Option<Vec<Variant>>,
+    /// That of such an analysis.
+    pub(crate) command: Option<String>,
     pub(crate) replications: Option<u64>,
     pub(crate) precision: Vec<(String, Precision)>,
     pub(crate) max_replications: Option<u64>,
     pub(crate) confidence: f64,
+    pub(crate) definitions: Vec<(String, String)>,
+    pub(crate) spread: bool,
+    pub(crate) input_error: bool,
     pub(crate) threads: Option<usize>,
     pub(crate) out: Option<PathBuf>,
     pub(crate) reuse: Option<PathBuf>,
@@ -78,6 +85,8 @@ impl Experiment {
     pub const MAX_RUNS: u64 = results::MAX_RUNS;
 
     pub(super) const REPLICATIONS: u64 = 10;
+    /// Enough for several runs to fall beyond each end of a 95% range.
+    pub(super) const MANY_REPLICATIONS: u64 = 200;
     pub(super) const MAX_REPLICATIONS: u64 = 1_000;
     pub(super) const CONFIDENCE: f64 = 0.95;
 
@@ -89,10 +98,15 @@ impl Experiment {
             sweeps: Vec::new(),
             table: None,
             table_format: Format::new(),
+            variants: None,
+            command: None,
             replications: None,
             precision: Vec::new(),
             max_replications: None,
             confidence: Self::CONFIDENCE,
+            definitions: Vec::new(),
+            spread: false,
+            input_error: false,
             threads: None,
             out: None,
             reuse: None,
@@ -133,6 +147,39 @@ impl Experiment {
         Ok(Self { base: self.base()?, edits: None, ..self.clone() })
     }
 
+    /// The same, for an analysis that has scenarios and runs of its own.
+    pub(crate) fn of_one_scenario(&self, verb: &str) -> Result<Self> {
+        let unfit = [
+            ("vary", !self.sweeps.is_empty()),
+            ("scenarios", self.table.is_some()),
+            ("precision", !self.precision.is_empty()),
+            ("shard", self.shard.is_some()),
+            ("spread", self.spread),
+            ("input-error", self.input_error),
+        ];
+        match unfit.into_iter().find(|(_, is_given)| *is_given) {
+            Some((name, _)) => {
+                Err(Error::input(format!("`{verb}` takes no {}. Drop it", self.setting(name))))
+            }
+            None => self.settled(),
+        }
+    }
+
+    /// The words of the command for another `verb`, which has these settings and flags of its `own`.
+    pub(crate) fn words<'a>(
+        &self,
+        verb: &str,
+        own: impl Iterator<Item = (&'a str, String)>,
+    ) -> Vec<String> {
+        let model = &self.base.model;
+        let own = own.map(|(name, value)| format!("{}={value}", model.flag(name)));
+        [model.word(), verb.to_owned()]
+            .into_iter()
+            .chain(self.args().into_iter().skip(1))
+            .chain(own)
+            .collect()
+    }
+
     /// How many times to run each scenario. With a [`precision`](Self::precision), the least number.
     pub fn replications(self, replications: u64) -> Self {
         Self { replications: Some(replications), ..self }
@@ -152,6 +199,36 @@ impl Experiment {
     /// The level of every interval, from 0.5 to 0.9999. The default is 0.95.
     pub fn confidence(self, confidence: f64) -> Self {
         Self { confidence, ..self }
+    }
+
+    /// Adds a metric that is worked out from parameters, metrics and earlier definitions, with `+ - * /` and
+    /// brackets. Its [pooled](crate::Metric::pooled) figure is its value at theirs, so a ratio is one of sums.
+    ///
+    /// ```
+    /// use meanwhile::prelude::*;
+    /// use meanwhile_study::Experiment;
+    ///
+    /// let shift = Experiment::from_fn(|| counter("parts").add(20 * param("staff", 2)));
+    /// let study = shift.define("unit_cost", "(staff * 160 + 80) / parts").run()?;
+    /// assert_eq!(study.scenarios()[0].pooled("unit_cost").unwrap().mean, 10.0);
+    /// # Ok::<(), meanwhile_study::Error>(())
+    /// ```
+    pub fn define(mut self, name: impl AsRef<str>, expression: impl Into<String>) -> Self {
+        self.definitions.push((name.as_ref().trim().to_owned(), expression.into()));
+        self
+    }
+
+    /// Whether to give each metric's [`spread`](crate::Metric::spread): the range in which single runs fall.
+    /// The default number of replications is then 200.
+    pub fn spread(self, spread: bool) -> Self {
+        Self { spread, ..self }
+    }
+
+    /// Whether to give each metric's [`input_error`](crate::Metric::input_error): an interval that also takes in
+    /// what the data behind `samples(..)`, `fitted(..)` and fitted rates leave unknown. Each scenario then has
+    /// from 500 to 8,000 more runs, and the default number of replications is 200.
+    pub fn input_error(self, input_error: bool) -> Self {
+        Self { input_error, ..self }
     }
 
     /// Tries each value of a parameter. A value is printed, and parsed as the type that the model asks
@@ -236,7 +313,12 @@ impl Experiment {
         let own = sweeps
             .chain(values)
             .chain(precision.map(|goal| ("precision", Some(goal))))
-            .filter_map(|(name, value)| Some(format!("{}={}", self.base.model.flag(name), value?)));
+            .chain(
+                self.definitions.iter().map(|(name, it)| ("define", Some(format!("{name}={it}")))),
+            )
+            .filter_map(|(name, value)| Some(format!("{}={}", self.base.model.flag(name), value?)))
+            .chain(self.spread.then(|| self.base.model.flag("spread")))
+            .chain(self.input_error.then(|| self.base.model.flag("input-error")));
         ["experiment".to_owned()].into_iter().chain(self.base.args()).chain(own).collect()
     }
 

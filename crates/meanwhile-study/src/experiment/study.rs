@@ -4,8 +4,8 @@ use super::choosing::{chooses, suggest_metrics};
 use crate::base::{Error, ErrorKind, Result, abridged, counted, distinct, printable};
 use crate::model::{Headline, Scenario};
 use crate::results::{Header, RunId, Shard, describe_runs};
-use crate::stats::Estimate;
-use meanwhile::monitor::{MetricInfo, Statistic};
+use crate::stats::{Estimate, Interval};
+use meanwhile::monitor::{MetricInfo, Quantity, Statistic};
 use serde_json::{Map, Value};
 use std::collections::HashSet;
 use std::ops::Range;
@@ -31,6 +31,10 @@ pub struct Study {
     pub headlines: Vec<Headline>,
     /// Whether its metrics have been chosen by name.
     pub(super) is_narrowed: bool,
+    /// Why a derived metric is missing, if one is.
+    pub(super) undefined: Option<String>,
+    /// If it has input error.
+    pub(super) runs_per_resample: Option<u64>,
 }
 
 /// One scenario's part of a [`Study`].
@@ -70,10 +74,41 @@ pub struct Metric {
     pub pooled: Option<Estimate>,
     /// The same in each of the study's [periods](Study::periods).
     pub periods: Vec<Option<Estimate>>,
+    /// The range in which its value in a single run falls, at the study's confidence, if that was
+    /// [asked for](crate::Experiment::spread) and two runs or more had data.
+    pub spread: Option<Interval>,
+    /// Where the real system's `estimate` lies, if [input error](crate::Experiment::input_error) was asked for.
+    pub input_error: Option<InputError>,
+    /// The same for its `difference`.
+    pub difference_input_error: Option<InputError>,
+    /// The same for its `pooled` figure, unless that is an extreme.
+    pub pooled_input_error: Option<Interval>,
+    /// Its expression, if it was [defined](crate::Experiment::define) and not measured.
+    pub definition: Option<String>,
+    /// Whether such an expression has a metric that can flatter.
+    pub(crate) rests_on_times: bool,
     /// A period that ends after this lacks its longest waits or stays, which outlasted the run.
     pub(crate) whole_until: Option<f64>,
     /// Whether a short account shows it: a mean, or a counter or ratio that is not always zero.
     pub(crate) is_headline: bool,
+}
+
+/// An interval that takes in both the simulation's noise and what the inputs' data leave unknown.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct InputError {
+    /// At the study's confidence.
+    pub interval: Interval,
+    /// Each parameter that comes from data, and its share of the variance that the data cause, the largest
+    /// first. The shares sum to 1, or are all zero if no input stands out from the noise.
+    pub sources: Vec<(String, f64)>,
+}
+
+impl InputError {
+    /// The parameter that most needs more data, and its share.
+    pub fn main_source(&self) -> Option<(&str, f64)> {
+        self.sources.first().filter(|it| it.1 > 0.0).map(|(name, share)| (&**name, *share))
+    }
 }
 
 /// A run that gave no figures.
@@ -180,6 +215,18 @@ impl Study {
         }
     }
 
+    /// The place of the metric of this name, or of the mean of the monitor of this name.
+    pub(crate) fn place_of(&self, name: &str) -> Result<usize> {
+        let metrics = &self.scenarios[0].metrics;
+        let is_mean = |it: &Metric| it.info.monitor == name && it.info.statistic == Statistic::Mean;
+        let place =
+            metrics.iter().position(|it| it.name == name).or(metrics.iter().position(is_mean));
+        place.ok_or_else(|| {
+            let others = suggest_metrics(name, metrics.iter().map(|it| &*it.name).collect());
+            Error::input(printable(&format!("no run has a metric \"{name}\". {others}")))
+        })
+    }
+
     /// An error for the first of the scenario's measures that brought nothing.
     pub fn check_measures(&self, scenario: &Scenario) -> Result<()> {
         let metrics = || self.scenarios[0].metrics.iter().map(|metric| &metric.info);
@@ -193,6 +240,11 @@ impl Study {
             metrics().filter(|it| it.statistic == Statistic::Mean).map(|it| &*it.monitor);
         let others = suggest_metrics(&lacking.monitor, monitors.collect());
         Err(Error::input(format!("{}. {others}", lacking.complaint)))
+    }
+
+    /// An error for the first derived metric that the runs could not give.
+    pub fn check_definitions(&self) -> Result<()> {
+        self.undefined.as_ref().map_or(Ok(()), |why| Err(Error::input(why)))
     }
 
     /// What to say of any of the model's headlines that no run has.
@@ -307,10 +359,37 @@ impl ScenarioResult {
 }
 
 impl Metric {
+    /// With no figures.
+    pub(super) fn new(info: MetricInfo) -> Self {
+        Self {
+            name: info.name.clone(),
+            is_time: info.quantity() == Quantity::Time,
+            info,
+            values: Vec::new(),
+            estimate: None,
+            difference: None,
+            pooled: None,
+            periods: Vec::new(),
+            spread: None,
+            input_error: None,
+            difference_input_error: None,
+            pooled_input_error: None,
+            definition: None,
+            rests_on_times: false,
+            whole_until: None,
+            is_headline: false,
+        }
+    }
+
+    /// The part of `interval` that its values can take.
+    pub(crate) fn bounded(&self, interval: Interval) -> Interval {
+        if self.info.quantity() == Quantity::Share { interval.of_share() } else { interval }
+    }
+
     /// Whether it is too good when many are still inside.
     #[doc(hidden)]
     pub fn can_flatter(&self) -> bool {
-        self.is_time || self.info.statistic == Statistic::Within
+        self.is_time || self.rests_on_times || self.info.statistic == Statistic::Within
     }
 
     #[doc(hidden)]
@@ -320,7 +399,7 @@ impl Metric {
 
     /// The pooled figure, unless that is just the mean again.
     pub(crate) fn other_pooled(&self) -> Option<Estimate> {
-        let mean = self.estimate?.mean;
+        let Some(Estimate { mean, .. }) = self.estimate else { return self.pooled };
         self.pooled.filter(|pooled| (pooled.mean - mean).abs() > 1e-9 * mean.abs())
     }
 }

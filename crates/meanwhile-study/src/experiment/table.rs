@@ -1,6 +1,6 @@
 //! A study as a table for a terminal.
 
-use super::{ScenarioResult, Shown, Study};
+use super::{InputError, ScenarioResult, Shown, Stars, Study};
 use crate::base::{aligned, counted, percent, printable};
 use crate::stats::{interval_cells, signed_cells};
 use std::fmt;
@@ -24,16 +24,24 @@ impl fmt::Display for Study {
             write!(f, "\nIncomplete: {}", gaps.collect::<Vec<_>>().join(", "))?;
         }
         self.working_hours_note().iter().try_for_each(|note| write!(f, "\n{note}"))?;
-        let rows = self.rows();
+        let stars = self.stars();
+        let rows = self.rows(stars);
         if rows.len() == 1 {
             write!(f, "\nNothing was measured.")?;
         } else {
-            write!(f, "\n\n{}", aligned("<>+>>++>+", &rows))?;
+            write!(f, "\n\n{}", aligned("<>+>>++>+>", &rows))?;
         }
         if rows.len() > 1 && self.scenarios.len() > 1 {
             let first = printable(&self.scenarios[0].label);
             write!(f, "\n\nDifferences are from {first}, paired by replication.")?;
-            write!(f, " * marks an interval that excludes zero.")?;
+            write!(f, " * marks an interval that excludes zero")?;
+            match stars.count {
+                0 | 1 => write!(f, ".")?,
+                count => write!(
+                    f,
+                    "\nby too much for chance, given that there are {count} differences."
+                )?,
+            }
         }
         if rows[0].iter().any(|heading| heading == "pooled") {
             write!(
@@ -41,42 +49,106 @@ impl fmt::Display for Study {
                 "\n\n\"mean\" is of each run's own figure, and \"pooled\" is of all their data together."
             )?;
         }
+        if header.plan.spread && rows.len() > 1 {
+            let share = percent(header.plan.confidence);
+            write!(
+                f,
+                "\n\n± is how well the mean is known. {share} of single runs fall in the range beside it."
+            )?;
+        }
         if self.scenarios.iter().any(ScenarioResult::flatters) {
             write!(f, "\n! marks a figure that leaves out too many who were still inside.")?;
         }
-        write!(f, "{}", self.period_tables())?;
-        if !self.warnings.is_empty() {
+        write!(f, "{}{}", self.input_error_table(), self.period_tables())?;
+        let note = self.input_note();
+        if !self.warnings.is_empty() || note.is_some() {
             writeln!(f)?;
         }
+        note.iter().try_for_each(|note| write!(f, "\nNote: {note}."))?;
         self.warnings.iter().try_for_each(|warning| write!(f, "\nWarning: {warning}"))
     }
 }
 
 impl Study {
-    fn rows(&self) -> Vec<Vec<String>> {
+    fn rows(&self, stars: Stars) -> Vec<Vec<String>> {
         let is_comparison = self.scenarios.len() > 1;
         let mut rows = Vec::new();
         for shown in self.shown() {
             let title = shown.title(&self.scenarios[0].metrics[shown.place]);
             if !is_comparison {
-                rows.push(row(title, &shown, &self.scenarios[0], false));
+                rows.push(self.row(title, &shown, &self.scenarios[0], stars));
                 continue;
             }
             rows.push(vec![title]);
-            let is_base_in_doubt = self.scenarios[0].flatters;
-            rows.extend(
-                self.scenarios
-                    .iter()
-                    .map(|it| row(format!("  {}", it.label), &shown, it, is_base_in_doubt)),
-            );
+            for scenario in &self.scenarios {
+                rows.push(self.row(format!("  {}", scenario.label), &shown, scenario, stars));
+            }
         }
-        let difference = if is_comparison { "difference" } else { "" };
-        let pooled = if rows.iter().any(|row| row.len() > 7) { "pooled" } else { "" };
-        rows.insert(
-            0,
-            ["", "mean", "", "n", difference, "", "", pooled].map(str::to_owned).to_vec(),
-        );
+        let heading = |text, is_there: bool| if is_there { text } else { "" };
+        let has =
+            |column: usize| rows.iter().any(|row| row.get(column).is_some_and(|it| !it.is_empty()));
+        let difference = heading("difference", is_comparison);
+        let (pooled, spread) = (heading("pooled", has(7)), heading("single runs", has(9)));
+        let headings = ["", "mean", "", "n", difference, "", "", pooled, "", spread];
+        rows.insert(0, headings.map(str::to_owned).to_vec());
         rows
+    }
+
+    fn row(
+        &self,
+        label: String,
+        shown: &Shown,
+        scenario: &ScenarioResult,
+        stars: Stars,
+    ) -> Vec<String> {
+        let metric = &scenario.metrics[shown.place];
+        let mark = match metric.can_flatter() {
+            true if scenario.flatters => "!",
+            true if self.scenarios[0].flatters => "",
+            _ if stars.mark(metric.difference) => "*",
+            _ => "",
+        };
+        let mut row = vec![label];
+        row.extend(interval_cells(shown.scaled(metric.estimate)));
+        row.push(metric.estimate.map_or(0, |estimate| estimate.n).to_string());
+        let difference = metric.difference.map(|it| signed_cells(shown.scaled(Some(it))));
+        row.extend(difference.unwrap_or_default());
+        row.push(mark.to_owned());
+        let pooled = metric.other_pooled().map(|it| interval_cells(shown.scaled(Some(it))));
+        row.extend(pooled.unwrap_or_default());
+        row.push(shown.range(metric.spread));
+        row
+    }
+
+    /// It starts with a blank line.
+    fn input_error_table(&self) -> String {
+        let Some(each) = self.runs_per_resample else { return String::new() };
+        let is_comparison = self.scenarios.len() > 1;
+        let headings = ["", "mean", "most from", "difference", "most from"];
+        let mut rows =
+            vec![headings.map(str::to_owned)[..if is_comparison { 5 } else { 3 }].to_vec()];
+        for shown in self.shown() {
+            let cells = |error: &Option<InputError>| {
+                let source = error.as_ref().and_then(InputError::main_source);
+                let source = source.map(|(name, share)| format!("{name} ({:.0}%)", 100.0 * share));
+                [shown.range(error.as_ref().map(|it| it.interval)), source.unwrap_or_default()]
+            };
+            let title = shown.title(&self.scenarios[0].metrics[shown.place]);
+            rows.extend(is_comparison.then(|| vec![title.clone()]));
+            for ScenarioResult { label, metrics, .. } in &self.scenarios {
+                let mut row =
+                    vec![if is_comparison { format!("  {label}") } else { title.clone() }];
+                row.extend(cells(&metrics[shown.place].input_error));
+                row.extend(cells(&metrics[shown.place].difference_input_error));
+                rows.push(row);
+            }
+        }
+        format!(
+            "\n\nWith input error, from {} resamples of the data with {each} runs each:\n\n{}{}",
+            self.header.plan.resamples,
+            aligned("<><><", &rows),
+            self.input_advice().map(|advice| format!("\n\n{advice}")).unwrap_or_default()
+        )
     }
 
     /// The model's headlines, for a study of one run. Each line ends in a line feed, and so does the whole.
@@ -143,30 +215,4 @@ impl Study {
         }
         text
     }
-}
-
-fn row(
-    label: String,
-    shown: &Shown,
-    scenario: &ScenarioResult,
-    is_base_in_doubt: bool,
-) -> Vec<String> {
-    let metric = &scenario.metrics[shown.place];
-    let is_timing = metric.can_flatter();
-    let mark = match metric.difference {
-        _ if is_timing && scenario.flatters => "!",
-        Some(difference) if difference.excludes_zero() && !(is_timing && is_base_in_doubt) => "*",
-        _ => "",
-    };
-    let mut row = vec![label];
-    row.extend(interval_cells(shown.scaled(metric.estimate)));
-    row.push(metric.estimate.map_or(0, |estimate| estimate.n).to_string());
-    row.extend(
-        metric.difference.map(|it| signed_cells(shown.scaled(Some(it)))).unwrap_or_default(),
-    );
-    row.push(mark.to_owned());
-    row.extend(
-        metric.other_pooled().into_iter().flat_map(|it| interval_cells(shown.scaled(Some(it)))),
-    );
-    row
 }
