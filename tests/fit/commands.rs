@@ -207,7 +207,7 @@ fn rows_are_chosen_and_grouped_by_a_columns_value() {
     let read = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
     assert_eq!(
         read("r-x.csv"),
-        "period,arrivals per hour,counted,days logged,dispersion\n08:00-08:40,60,40,1,1\n"
+        "period,arrivals per hour,counted,days logged,dispersion\n08:00-08:40,60,80,2,0.001\n"
     );
     assert!(read("p.html").contains("class=&lt;a&gt;/b") && !read("p.html").contains("<a>"));
     for (flags, says) in [

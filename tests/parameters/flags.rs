@@ -88,7 +88,7 @@ fn a_config_a_table_and_an_optimisation_take_them() {
 fn a_wrong_value_or_an_unknown_name_is_bad_input() {
     let mistakes = [
         ("--bays many", "--bays cannot be \"many\": give a whole number"),
-        ("--bays 2.5 --shop/tills 2", "could not be listed"),
+        ("--bays 2.5 --shop/tills 2", "--bays cannot be \"2.5\""),
         ("--bay 3", "parameters are: --bays, --wash-time"),
         ("--bays -1", "zero or more"),
         ("--rates none.csv --shop/tills 2", "none.csv"),

@@ -2,18 +2,20 @@
 //!
 //! Runs in which nobody missed a target do not show that nobody can. So a share's interval reaches at least
 //! as far from its nearer end as Clopper and Pearson's would if no miss had been seen. A few spells
-//! of misses are as skewed as a small Poisson count, so their interval is widened as that count's would be.
+//! of misses are a weighted Poisson count, so they have the gamma interval of Fay and Feuer (1997).
 
 use super::Metric;
 use super::pooling::Role;
 use crate::results::Plan;
 use crate::stats::{Estimate, critical_value};
 use meanwhile::monitor::{MonitorKind, Statistic};
-use statrs::distribution::{ChiSquared, ContinuousCDF};
+use statrs::distribution::{ContinuousCDF, Gamma};
 
 const NEAR_AN_END: f64 = 0.1;
 /// With more spells of misses than this, the usual interval will do.
 const MANY_SPELLS: f64 = 50.0;
+/// The size of the spell that the runs may just have missed, in typical spells.
+const LONGEST_SPELL: f64 = 3.0;
 /// A share of the time has no count, so each run is taken to have this many observations.
 const CHANGES_OF_A_LEVEL: f64 = 100.0;
 
@@ -61,8 +63,9 @@ fn widen(share: &mut Option<Estimate>, count: Option<Estimate>, confidence: f64)
     // The Poisson count that has the same relative error.
     let spells = (rare * critical_value(confidence, *n - 1) / *width).powi(2);
     if (1e-12..NEAR_AN_END).contains(&rare) && (0.5..MANY_SPELLS).contains(&spells) {
-        let bound = ChiSquared::new(2.0 * spells + 2.0).expect("it is above zero");
-        let most = bound.inverse_cdf(0.5 + confidence / 2.0) / 2.0;
+        let (mean, variance) = (spells + LONGEST_SPELL, spells + LONGEST_SPELL.powi(2));
+        let bound = Gamma::new(mean * mean / variance, mean / variance).expect("both are positive");
+        let most = bound.inverse_cdf(0.5 + confidence / 2.0);
         *width = width.max(rare * (most / spells - 1.0));
     }
     let observations = match count {

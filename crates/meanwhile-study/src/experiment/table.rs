@@ -37,10 +37,7 @@ impl fmt::Display for Study {
             write!(f, " * marks an interval that excludes zero")?;
             match stars.count {
                 0 | 1 => write!(f, ".")?,
-                count => write!(
-                    f,
-                    "\nby too much for chance, given that there are {count} differences."
-                )?,
+                count => write!(f, ",\neven when widened to allow for all {count} differences.")?,
             }
         }
         if rows[0].iter().any(|heading| heading == "pooled") {
