@@ -20,7 +20,7 @@ static RATES: std::sync::LazyLock<Rates> = std::sync::LazyLock::new(|| {
     Rates::per_hour((6..).zip([early, late].concat())).expect("there is no gap")
 });
 
-async fn patient(route: Vec<(Resource, f64)>) {
+async fn patient(route: impl Iterator<Item = (Resource, f64)>) {
     let arrived = now();
     for (stage, minutes) in route {
         stage.acquire().work(minutes).await;
@@ -38,9 +38,10 @@ fn build() {
         let patients = stream("patients");
         let visit = |stage: usize| (stages[stage].clone(), times[stage].draw(&patients));
         while arrivals.next().await {
-            let (mut route, is_trauma) = (vec![visit(0)], patients.chance(0.12));
-            route.extend(if is_trauma { [4, 5] } else { [1, 2] }.map(visit));
-            route.extend((!is_trauma && patients.chance(0.6)).then(|| visit(3)));
+            let (triage, is_trauma) = (visit(0), patients.chance(0.12));
+            let [second, third] = if is_trauma { [4, 5] } else { [1, 2] }.map(visit);
+            let cubicle = (!is_trauma && patients.chance(0.6)).then(|| visit(3));
+            let route = [triage, second, third].into_iter().chain(cubicle);
             spawn(if is_trauma { "trauma patient" } else { "patient" }, patient(route));
         }
     });

@@ -150,3 +150,32 @@ fn a_file_of_the_first_release_says_what_it_cannot_pool() {
     );
     assert_eq!(own.pooled("bench.utilisation"), None);
 }
+
+#[test]
+fn a_run_that_has_ended_has_no_overtime_in_later_periods() {
+    let late = || {
+        drop(spawn(
+            "job",
+            Resource::new("desk", 1).acquire().work(stream("job").uniform(5.0..35.0)),
+        ))
+    };
+    let study = study(scenario(late, "--close=10 --period=10"), 20);
+    let overtime = study.scenarios()[0].metric("desk.overtime").unwrap();
+    let periods: f64 = overtime.periods.iter().flatten().map(|it| it.mean).sum();
+    assert_close(periods, overtime.estimate.unwrap().mean);
+}
+
+#[test]
+fn the_table_keeps_last_periods_in_which_nobody_met_the_target() {
+    let slower = || {
+        spawn("clock", async {
+            for wait in [1, 9, 9] {
+                tally("wait").record(wait);
+                pause(10).await;
+            }
+        });
+    };
+    let mut study = study(scenario(slower, "--until=30 --period=10 --target=wait=5"), 2);
+    study.choose_metrics(&["wait.within".to_owned()]).unwrap();
+    assert_says(study, &["20 to 30"]);
+}

@@ -95,3 +95,19 @@ fn two_stations_with_no_buffer_agree_with_theory() {
     sim.run_until(200_000).unwrap();
     assert!((metric(&sim, "first.blocked_share") - 1.0 / 3.0).abs() < 0.005);
 }
+
+/// It works from 0 to 10. It is blocked from then until 70, and its shift ends at 30.
+#[test]
+fn a_machine_that_stands_loaded_after_its_shift_is_off_shift() {
+    let mut sim = Sim::new();
+    let saw = sim.enter(|| Resource::builder("saw", 0).shifts([(30, 1), (30, 0), (40, 1)]).build());
+    at(&sim, 0, async move {
+        let _saw = saw.acquire().await;
+        pause(10).await;
+        timeout(60, Store::<()>::new("rack").get()).await
+    });
+    sim.run_until(100).unwrap();
+    let division = "10.0% working, 30.0% blocked, 30.0% idle, 30.0% off shift";
+    assert_eq!(sim.report().time_use("saw").unwrap().to_string(), division);
+    assert_eq!(metric(&sim, "saw.overtime"), 30.0);
+}

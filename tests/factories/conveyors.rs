@@ -222,3 +222,15 @@ fn bad_input_is_named() {
     ];
     errors.iter().for_each(|(error, says)| assert_says(error, &[says, file!()]));
 }
+
+#[test]
+fn a_belt_outlives_the_group_that_built_it() {
+    let mut sim = Sim::new();
+    let group = sim.enter(|| meanwhile::Group::new("hall"));
+    let builder = group.spawn("builder", async { Conveyor::builder("belt", 10).build() });
+    sim.run_until(1).unwrap();
+    let belt = builder.take_result().unwrap().unwrap();
+    group.cancel();
+    let ride = at(&sim, 1, async move { belt.ride().await });
+    assert_eq!(ends(&mut sim, [ride]), [11.0]);
+}

@@ -51,8 +51,8 @@ fn a_rule_can_choose_another_vehicle() {
 }
 
 #[test]
-fn a_vehicle_on_its_way_home_is_idle_and_turns_at_the_next_place() {
-    for (time, expected) in [(60, 90.0), (70, 150.0), (95, 190.0), (500, 590.0)] {
+fn a_vehicle_on_its_way_home_is_idle_and_turns_round() {
+    for (time, expected) in [(60, 90.0), (70, 110.0), (95, 160.0), (500, 590.0)] {
         let mut sim = Sim::new();
         let cars = fleet(&sim, 1, FleetBuilder::return_home);
         let trips = [at(&sim, 0, cars.carry("a", "d")), at(&sim, time, cars.carry("d", "c"))];
@@ -105,8 +105,8 @@ fn another_vehicle_fetches_a_stranded_load() {
     let cars = fleet(&sim, 2, |it| it.loading(1));
     break_down(&sim, &cars, 6, 1_000);
     let trips = [at(&sim, 0, cars.carry("a", "b")), at(&sim, 1, cars.carry("a", "d"))];
-    // The second stops 4 along the first path. The first comes back to its start, and drives up to it.
-    assert_eq!(ends(&mut sim, trips), [11.0, 11.0 + 10.0 + 4.0 + 1.0 + 56.0]);
+    // The second stops 4 along the first path. The first comes back the other 6 to fetch its load.
+    assert_eq!(ends(&mut sim, trips), [11.0, 11.0 + 6.0 + 1.0 + 56.0]);
 }
 
 #[test]
@@ -173,4 +173,20 @@ fn bad_input_is_named() {
         error_of(async move { cars(corridor()).speed_with(|| 0).build().carry("a", "b").await }),
         &["speed of \"cars\""],
     );
+}
+
+#[test]
+fn a_vehicle_that_stopped_on_a_path_turns_round_only_if_that_is_two_way() {
+    let ring = [("a", "b", 100), ("b", "a", 300)];
+    for (paths, expected) in [(Paths::new([("a", "b", 100)]), 501.0), (Paths::one_way(ring), 899.0)]
+    {
+        let mut sim = Sim::new();
+        let cars = sim.enter(|| Fleet::builder("cars", 1, &paths).build());
+        let cut_short = cars.carry("a", "b");
+        let trips = [
+            at(&sim, 0, async { timeout(1, cut_short).await }),
+            at(&sim, 500, cars.carry("a", "a")),
+        ];
+        assert_eq!(ends(&mut sim, trips), [1.0, expected]);
+    }
 }

@@ -99,3 +99,13 @@ fn each_row_counts_by_its_own_clock_and_a_stray_one_is_named() {
     let stray = format!("at\n{}2025-03-28 08:10", "2026-03-28 08:10\n".repeat(30));
     assert_says(read(&stray).unwrap_err(), &["row 32", "far from all the others"]);
 }
+
+#[test]
+fn days_that_were_not_watched_do_not_make_the_weekdays_differ() {
+    let log =
+        fit(3, |day, hour| if (day + 2) % 7 < 5 && (8..16).contains(&hour) { 6.0 } else { 0.0 });
+    let differs = |log: &RateFit| {
+        log.by(HOUR, 24 * HOUR).unwrap().warnings().iter().any(|it| it.contains("week differ"))
+    };
+    assert!(differs(&log) && !differs(&log.watched(["Mon-Fri 08:00-16:00"]).unwrap()));
+}

@@ -244,3 +244,31 @@ fn stays_with_no_end_last_until_the_log_stopped() {
     let early = centre(folder.path(), "fit plain.csv --column in --end out --censored-at 5");
     assert_says(early.err, &["cannot have stopped"]);
 }
+
+#[test]
+fn a_total_is_refused_though_it_is_stale_or_follows_a_date() {
+    let visits = "Date,Type,Minutes\n2026-03-02,new,10\n2026-03-02,old,21\n2026-03-02,new,16\n";
+    for last in ["Total,,78\n", "2026-03-02,Subtotal,47\n2026-03-03,new,12\n"] {
+        let folder = folder(&[("log.csv", &format!("{visits}{last}"))]);
+        assert_says(
+            centre(folder.path(), "fit log.csv --column Minutes").err,
+            &["row 5", "a total"],
+        );
+    }
+}
+
+/// An exponential's mean is all the time that was seen, over the number of visits that ended.
+#[test]
+fn a_log_that_stops_each_evening_is_censored_then() {
+    let day = |day| {
+        format!("2026-03-0{day} 09:00,2026-03-0{day} 09:{}\n2026-03-0{day} 16:40,\n", 10 + day)
+    };
+    let folder =
+        folder(&[("log.csv", &format!("in,out\n{}", String::from_iter((1..=6).map(day))))]);
+    let line = "fit log.csv --column in --end out --censored-at";
+    assert_says(centre(folder.path(), &format!("{line} last")).err, &["row 3", "stops each day"]);
+    let fit = json(folder.path(), &format!("{line} 17:00"));
+    let mut families = fit["candidates"].as_array().unwrap().iter();
+    let exponential = families.find(|it| it["name"] == "exponential").unwrap();
+    assert_close(exponential["mean"].as_f64(), (81.0 + 6.0 * 20.0) / 6.0);
+}

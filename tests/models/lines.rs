@@ -43,6 +43,21 @@ fn line(steps: &[(&'static str, usize, f64)], blocks: bool) {
     });
 }
 
+/// The filler always has a part waiting. The longest queue is at the capper, which has time to spare.
+fn never_starved() {
+    let (filler, capper) = (station("filler", 1), station("capper", 1));
+    spawn("feeder", async move {
+        loop {
+            let (mut filling, capper) = (filler.acquire().await, capper.clone());
+            spawn("part", async move {
+                _ = filling.work(draw("filler", 1.0)).await;
+                drop(filling);
+                capper.acquire().work(draw("capper", 0.85)).await;
+            });
+        }
+    });
+}
+
 /// Operators take parts from bounded buffers.
 fn operators() {
     let inbox = Store::new("inbox");
@@ -162,6 +177,7 @@ fn build() {
         "open" => line(&[("a", 1, 0.6), ("b", 1, 0.85), ("c", 2, 1.5)], false),
         "many hands" => line(&[("hall", 20, 18.2), ("desk", 1, 0.83)], false),
         "operators" => operators(),
+        "never starved" => never_starved(),
         "forklifts" => forklifts_in_a_store(),
         "trolleys" => transport(0.9, 0.5),
         "packer" => transport(0.4, 0.85),

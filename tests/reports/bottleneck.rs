@@ -78,3 +78,8 @@ fn porters_are_on_the_arrows_and_shifts_are_bars() {
     let places = [2, 5, 10].map(|size| page.find(&format!(">flow[size {size}] <")).unwrap());
     assert!(places.is_sorted(), "{places:?}");
 }
+
+#[test]
+fn a_station_that_is_never_starved_or_blocked_limits_the_line() {
+    assert_says(page(lines("never starved")), &["The bottleneck is filler"]);
+}

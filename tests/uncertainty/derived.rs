@@ -153,3 +153,14 @@ fn the_command_line_has_both_in_every_form_and_by_period() {
         &["stay.mean"],
     );
 }
+
+#[test]
+fn a_product_of_averages_draws_a_warning() {
+    let jobs = || counter("jobs").add(stream("jobs").poisson(20 * param("staff", 1)));
+    let warnings = |objective| {
+        let search = Experiment::from_fn(jobs).vary("staff", 1..=2).minimise(objective);
+        search.run().unwrap().warnings().join("\n")
+    };
+    assert_says(warnings("jobs*jobs"), &["multiplies the averages"]);
+    assert!(!warnings("staff*jobs").contains("multiplies"));
+}

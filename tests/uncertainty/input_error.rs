@@ -135,3 +135,16 @@ fn the_command_line_goes_from_a_log_to_its_input_error() {
         &["input_low,input_high,difference_input_low,difference_input_high\n"],
     );
 }
+
+/// Tuesday's rate has a relative error of 10%, the week's of 1%, and the mean examination of 1.3%.
+#[test]
+fn a_run_that_meets_one_weekday_has_that_days_error() {
+    let centre = Centre::new();
+    let rates = "period,arrivals per hour,counted,days logged,dispersion\nMon 08:00-09:00,2500,10000,28,1\n\
+                 Mon 09:00-Tue 08:00,0,0,28,1\nTue 08:00-09:00,25,100,28,1\n";
+    centre.write("rates.csv", rates);
+    let line = "experiment --rates rates.csv --start 'Tue 06:00' --close 12h --input-error --replications 40 \
+                --exam-time 'samples(visits.xlsx, exam start, end=exam end)'";
+    let sources = &centre.json(line)["scenarios"][0]["input_error"]["exam.utilisation"]["sources"];
+    assert!(sources["rates"].as_f64().unwrap() > 0.8, "{sources}");
+}

@@ -84,7 +84,7 @@ fn mistakes_and_cancelling_are_errors() {
     assert_says(sum().vary("few", 1..3).sensitivity().run().unwrap_err(), &["takes no `vary`"]);
     assert_says(
         sum().sensitivity().only("name").run().unwrap_err(),
-        &["no parameter that can be moved"],
+        &["none of the chosen parameters can be moved"],
     );
     let cancelled = sum().replications(50_000).sensitivity().run_with(|_| ControlFlow::Break(()));
     assert_eq!(cancelled.unwrap_err().kind(), ErrorKind::Interrupted);

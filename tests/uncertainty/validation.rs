@@ -119,3 +119,18 @@ fn version_1_is_still_written() {
     let stored = include_str!("../fixtures/validate-v1.json");
     assert_has(&json!(validity), &serde_json::from_str(stored).unwrap());
 }
+
+/// The mean of nine exponential values is under 1.76 times their own, 39 times in 40.
+#[test]
+fn days_with_no_figure_are_simulated_too() {
+    let rare = Experiment::from_fn(|| {
+        let (delay, luck) = (tally("delay"), stream("luck"));
+        luck.chance(0.3).then(|| delay.record(luck.exponential(10)));
+    });
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let rows =
+        (1..=30).map(|day| format!("2026-03-{day:02},{}\n", if day < 10 { "20" } else { "" }));
+    std::fs::write(&file, "date,delay\n".to_owned() + &String::from_iter(rows)).unwrap();
+    let validity = rare.validation().table(file.path()).run().unwrap();
+    assert_eq!((validity.checks()[0].days, validity.checks()[0].agrees), (9, false), "{validity}");
+}

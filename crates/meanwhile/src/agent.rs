@@ -238,6 +238,14 @@ impl<T> Agent<T> {
         self.kernel.cancel(self.id)
     }
 
+    /// Takes it out of any [`Group`](crate::Group), so that it outlives the others. That suits an agent
+    /// that runs something which all can use.
+    #[track_caller]
+    pub fn leave_group(&self) {
+        self.check_use();
+        self.kernel.set_group(self.id, None);
+    }
+
     #[track_caller]
     fn check_use(&self) {
         self.kernel.check_use(Location::caller(), || self.description());

@@ -47,7 +47,7 @@ const CENSORED_AT: Flag<String> = Flag::new(
     "censored-at",
     "TIME",
     parsed,
-    "Rows with no end were still going on when the log stopped, at this time or at its `last`",
+    "Rows with no end were still going on when the log stopped, at this time, at this time of each day, or at its `last`",
 )
 .with(|arg| arg.requires("lab.end"));
 const WATCHED: Flag<String> = Flag::new(
@@ -253,7 +253,10 @@ impl<'a> Job<'a> {
         fit.fitted = fitted.filter(|text| is_file && text.parse::<Distribution>().is_ok());
         let mend = match (&source.end, &self.unfinished) {
             (Some(_), None) => {
-                format!(". To count them, add {} last", self.program.flag("censored-at"))
+                format!(
+                    ". To count them, add {} last, or the time at which the log stops each day",
+                    self.program.flag("censored-at")
+                )
             }
             _ => String::new(),
         };

@@ -7,6 +7,8 @@ use meanwhile::monitor::{Part, Summary};
 
 /// At a load of 1, the formula for a queue has no answer.
 const MOST_LOAD: f64 = 0.99;
+/// A station that works for this share of its time has next to none to spare.
+const FLAT_OUT: f64 = 0.97;
 
 /// A line, with what serves it.
 #[derive(Clone, Copy)]
@@ -46,9 +48,8 @@ pub(super) fn stations(report: &Report) -> impl Iterator<Item = Station<'_>> {
             let served =
                 Parts { line, ..whole }.get(Part::Wait).filter(|_| report.closed.is_some());
             let load = || {
-                let (units, busy) =
-                    (whole.get(Part::Capacity)?.max?, whole.mean(Part::Utilisation)?);
-                Some(Load { units, busy, working: busy - whole.mean(Part::BlockedShare)? })
+                let (units, (busy, blocked)) = (whole.get(Part::Capacity)?.max?, whole.load()?);
+                Some(Load { units, busy, working: busy - blocked })
             };
             Some(Station {
                 name,
@@ -68,6 +69,7 @@ fn candidates<'a>(report: &'a Report, dependence: &Dependence) -> Vec<Station<'a
             && !dependence.lends_items(it.name)
     };
     let (buffers, mut stations): (Vec<_>, Vec<_>) = stations(report).partition(is_buffer);
+    let time = (report.time - report.since).as_f64();
     for Station { name, line, waiting, load } in &mut stations {
         if *line == Some("get") && dependence.lends_items(name) {
             let parts = Parts::of(report, name);
@@ -76,9 +78,11 @@ fn candidates<'a>(report: &'a Report, dependence: &Dependence) -> Vec<Station<'a
                 let (units, busy) = (idle.max?.max(1.0), 1.0 - idle.mean? / idle.max?.max(1.0));
                 Some(Load { units, busy, working: busy })
             });
+        } else if let Some(load) = load.filter(|it| it.working >= FLAT_OUT && *waiting > 0.0) {
+            // It limits the output, even if the model lets only a few wait there.
+            *waiting = waiting.max(queue(load.units, load.working) * time);
         } else if let Some(load) = load.filter(|_| *waiting == 0.0 && !buffers.is_empty()) {
             // An operator's machine has no line, since its work waits in a buffer.
-            let time = (report.time - report.since).as_f64();
             *waiting = f64::from(dependence.has_resident_users(name))
                 * queue(load.units, load.working)
                 * time;

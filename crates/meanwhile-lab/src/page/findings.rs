@@ -25,9 +25,9 @@ fn longest<'a>(report: &'a Report, line: Option<&str>) -> Option<Station<'a>> {
 
 /// The resource that works for the greatest share of the time that it offers.
 pub(super) fn busiest(report: &Report) -> Option<&str> {
-    let shares = parts(report, Part::Utilisation).zip(parts(report, Part::BlockedShare));
-    let working = shares.map(|((owner, busy), (_, blocked))| {
-        (owner, busy.mean.zip(blocked.mean).map(|it| it.0 - it.1))
+    let working = report.monitors.chunk_by(|a, b| a.owner == b.owner).filter_map(|own| {
+        let owner = own[0].owner.as_deref()?;
+        Parts::among(own, owner).load().map(|(busy, blocked)| (owner, busy - blocked))
     });
     Some(working.reduce(|a, b| if b.1 > a.1 { b } else { a })?.0)
 }
@@ -75,7 +75,7 @@ impl Writer<'_> {
 
     fn load(&self, owner: &str) -> Option<String> {
         let parts = Parts::of(self.report, owner);
-        let (busy, blocked) = (parts.mean(Part::Utilisation)?, parts.mean(Part::BlockedShare)?);
+        let (busy, blocked) = parts.load()?;
         let percent = |share: f64| brief(share * 100.0, 2);
         let varies = parts.get(Part::Capacity).is_some_and(|it| it.min < it.max);
         let time = if varies { "its time in service" } else { "the time" };
@@ -96,6 +96,7 @@ impl Writer<'_> {
         let remedy = match line {
             Some("put") => "emptying it faster",
             Some(_) => "having more in it",
+            None if Parts::of(self.report, name).load().is_none() => "more capacity there",
             None => "one more unit there",
         };
         let load = self

@@ -34,6 +34,16 @@ impl<'a> Parts<'a> {
         self.get(part)?.mean
     }
 
+    /// The shares of a resource's time in service for which it was busy, and for which it was blocked. They
+    /// leave out any time for which it stood blocked after its shift.
+    pub(super) fn load(self) -> Option<(f64, f64)> {
+        let (busy, blocked) = (self.get(Part::Utilisation)?, self.get(Part::BlockedShare)?);
+        let off_shift = blocked.time_off_shift / busy.weight;
+        let on_shift = |share: f64| ((share - off_shift) / (1.0 - off_shift)).max(0.0);
+        let busy = on_shift(busy.mean?);
+        Some((busy, on_shift(blocked.mean?).min(busy)))
+    }
+
     pub(super) fn current(self, part: Part) -> Option<f64> {
         self.get(part)?.current
     }

@@ -75,7 +75,8 @@ impl Vocabulary {
     pub(crate) fn expression(&self, text: &str) -> Result<Formula> {
         let mut parser = Parser { text, at: 0, depth: 0, words: self };
         let sum = parser.sum()?;
-        parser.finish(&sum, "expected +, -, * or /, or the end. A bound goes in a constraint")?;
+        let why = "expected +, -, * or /, or the end. There are no powers or functions. A bound goes in a constraint";
+        parser.finish(&sum, why)?;
         Ok(sum)
     }
 

@@ -116,6 +116,15 @@ impl Formula {
         self.terms.iter().any(|term| matches!(term.name, Name::Metric(_)))
     }
 
+    /// Whether it has a product of two metrics. The mean of that is not the product of their means.
+    pub(crate) fn multiplies_metrics(&self) -> bool {
+        let terms = self.terms.iter().map(|it| (matches!(it.name, Name::Metric(_)), false));
+        let join = |operator, a: (bool, bool), b: (bool, bool)| {
+            (a.0 || b.0, a.1 || b.1 || (operator == Operator::Multiply && a.0 && b.0))
+        };
+        self.fold(|_| (false, false), terms, join).1
+    }
+
     pub(crate) fn value(&self, values: &[f64]) -> f64 {
         self.fold(|it| it, values.iter().copied(), Operator::on_values)
     }

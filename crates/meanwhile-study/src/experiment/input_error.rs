@@ -153,11 +153,13 @@ fn sources(series: &Series, inputs: &[&DataInput]) -> Vec<(String, f64)> {
     let regressors = |name: &&String| {
         let own = inputs.iter().filter(|it| it.parameter == **name);
         let column = |input: &DataInput, moment: usize| {
-            let value =
-                |resample: &usize| input.moments.get(*resample).map_or(0.0, |it| it[moment]);
+            let value = |resample: &usize| {
+                *input.moments.get(*resample).and_then(|it| it.get(moment)).unwrap_or(&0.0)
+            };
             Vec::from_iter(series.resamples.iter().map(value))
         };
-        Vec::from_iter(own.flat_map(|input| [column(input, 0), column(input, 1)]))
+        let moments = |input: &DataInput| 0..input.moments.first().map_or(0, Vec::len);
+        Vec::from_iter(own.flat_map(|input| moments(input).map(move |it| column(input, it))))
     };
     let shares = explained_shares(&series.values, names.iter().map(regressors).collect());
     let mut sources = Vec::from_iter(names.into_iter().cloned().zip(shares));

@@ -177,7 +177,11 @@ impl Sheet {
             let row = row.values.to_mut();
             route.values.iter().zip(values).for_each(|(place, value)| row[*place] = *value);
         }
-        if route.values.len() < count && figures.is_some() {
+        if figures.is_none() {
+            let totals =
+                route.values.iter().filter(|it| self.columns[**it].kind == MonitorKind::Total);
+            totals.for_each(|place| row.values.to_mut()[*place] = Some(0.0));
+        } else if route.values.len() < count {
             let spans = weights.iter().zip(&route.is_span).filter(|(_, is_span)| **is_span);
             row.weights.to_mut().push(spans.fold(0.0, |span, (weight, _)| weight.max(span)));
             // A run lists a level's values only as far as it went.

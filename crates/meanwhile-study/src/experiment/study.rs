@@ -278,10 +278,19 @@ impl Study {
         if text.is_empty() { Ok(()) } else { Err(Error::new(kind, text)) }
     }
 
+    /// An error if a run failed, for an analysis that then gives no figures.
+    pub(crate) fn check_for_verdict(&self) -> Result<()> {
+        let text = self.failures_after("there is no answer, because of");
+        text.map_or(Ok(()), |text| Err(Error::new(ErrorKind::Model, text)))
+    }
+
     pub fn failures_text(&self) -> Option<String> {
+        self.failures_after("the figures leave out")
+    }
+
+    fn failures_after(&self, opening: &str) -> Option<String> {
         let (shown, rest) = self.failures.split_at(self.failures.len().min(FAILURES_SHOWN));
-        let mut text =
-            format!("the figures leave out {} that failed:", counted(self.failures.len(), "run"));
+        let mut text = format!("{opening} {} that failed:", counted(self.failures.len(), "run"));
         for Failure { scenario, replication, error, command } in shown {
             let [label, error, command] =
                 [&self.scenarios[*scenario].label, error, command].map(|text| printable(text));

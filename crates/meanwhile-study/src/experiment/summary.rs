@@ -191,10 +191,11 @@ impl Source<'_> {
             match derived.map(|it| (self.derive(&it, metrics), it.name)) {
                 Ok((0, _)) => {}
                 Ok((lacking, name)) => warnings.push(format!(
-                    "{} divides by zero or lacks data in {}. Its mean leaves those out, so go by its \
-                     pooled figure",
+                    "{} divides by zero or lacks data in {} of {}. Its mean leaves those out, but its \
+                     pooled figure in an experiment does not",
                     printable(&name),
-                    counted(lacking, "run")
+                    counted(lacking, "run"),
+                    self.samples.iter().map(Vec::len).sum::<usize>()
                 )),
                 Err(why) => undefined = undefined.or(Some(why.to_string())),
             }

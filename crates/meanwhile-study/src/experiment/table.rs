@@ -1,8 +1,9 @@
 //! A study as a table for a terminal.
 
-use super::{InputError, ScenarioResult, Shown, Stars, Study};
+use super::{InputError, Metric, ScenarioResult, Shown, Stars, Study};
 use crate::base::{aligned, counted, percent, printable};
 use crate::stats::{interval_cells, signed_cells};
+use meanwhile::monitor::{MonitorKind, Quantity, Statistic};
 use std::fmt;
 
 /// How many metrics stand side by side in a table of periods.
@@ -181,7 +182,12 @@ impl Study {
                     let sum = if self.is_summed(metric) { ", summed" } else { "" };
                     rows[0].extend([it.title(metric) + sum, String::new()]);
                 }
-                for (index, period) in self.periods.iter().enumerate() {
+                // The hours after closing have nothing to say of most metrics.
+                let says_something = |index: &usize| {
+                    block.iter().any(|it| scenario.metrics[it.place].says_something_in(*index))
+                };
+                let last = (0..self.periods.len()).rfind(says_something).unwrap_or(0);
+                for (index, period) in self.periods.iter().enumerate().take(last + 1) {
                     let cells = |it: &Shown| {
                         let metric = &scenario.metrics[it.place];
                         let [value, mut width] = interval_cells(it.scaled(metric.periods[index]));
@@ -194,11 +200,6 @@ impl Study {
                     row.extend(block.iter().flat_map(cells));
                     rows.push(row);
                 }
-                // The hours after closing have nothing to say of most metrics.
-                let is_blank = |row: &Vec<String>| {
-                    row.iter().skip(1).step_by(2).all(|cell| cell == "no data" || cell == "0")
-                };
-                while rows.len() > 2 && rows.pop_if(|row| is_blank(row)).is_some() {}
                 text +=
                     &format!("\n\n{}", aligned(&format!("<{}", ">+".repeat(block.len())), &rows));
             }
@@ -207,9 +208,20 @@ impl Study {
             text += &format!("\n\n\"summed\" is the period's sum over {}.", self.cycles_in_words());
         }
         if has_mark {
-            text += "\n\n! marks a period whose longest waits or stays outlast the run, and are left out. \
+            text += "\n\n! marks a period whose longest waits or stays may outlast the run, and so be left out. \
                      Run on beyond it, or give a closing time.";
         }
         text
+    }
+}
+
+impl Metric {
+    /// A share or a mean of zero is news. A count or a level of zero is not.
+    fn says_something_in(&self, period: usize) -> bool {
+        let is_of_observations = self.info.kind == MonitorKind::Tally
+            && self.info.quantity() != Quantity::Count
+            && self.info.statistic != Statistic::Total;
+        let is_news = is_of_observations || self.info.statistic == Statistic::Within;
+        self.periods[period].is_some_and(|it| it.mean != 0.0 || is_news)
     }
 }

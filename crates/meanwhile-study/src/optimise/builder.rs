@@ -388,6 +388,14 @@ impl Optimisation {
         let tried =
             selection.all.iter().chain(&searched).filter(|it| it.1.runs > 0).collect::<Vec<_>>();
         warnings.extend(cautions(&tried, &selection, &trials));
+        let products = problem.criteria.iter().filter(|it| it.formula.multiplies_metrics());
+        warnings.extend(products.map(|it| {
+            format!(
+                "{} multiplies the averages of metrics. For the average of each run's own product or \
+                 square, have the model record that in a tally",
+                printable(&it.title)
+            )
+        }));
         let figures = |(design, evidence): &&(usize, super::evidence::Evidence)| {
             let figure = |it| evidence.mean(it, evidence.runs) * it.sign + it.bound;
             (trials.designs[*design].label.clone(), problem.criteria.iter().map(figure).collect())

@@ -78,7 +78,7 @@ pub(crate) struct DataInput {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) scenarios: Vec<usize>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub(crate) moments: Vec<[f64; 2]>,
+    pub(crate) moments: Vec<Vec<f64>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -72,6 +72,12 @@ pub(crate) fn merge(files: &[PathBuf]) -> Result<Option<Merged>> {
         }
         deals.extend(header.plan.shard.map(|shard| Shard { index: 1, ..shard }));
         builds.push(header.plan.build.clone());
+        for (name, text) in &header.plan.define {
+            if pooled.plan.define.iter().any(|it| it.0 == *name && it.1 != *text) {
+                let name = printable(name);
+                warnings.push(format!("the files define {name} in different ways. Define it anew"));
+            }
+        }
         if header.plan.most_replications() > pooled.plan.most_replications() {
             pooled.plan = header.plan;
         }

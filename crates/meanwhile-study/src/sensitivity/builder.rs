@@ -101,7 +101,7 @@ impl Sensitivity {
                 "interrupted before the parameters were ranked",
             ));
         } else if study.failures().iter().any(|it| it.scenario == 0) {
-            study.check_complete()?;
+            study.check_for_verdict()?;
         }
         let place = self.choose_metric(&study)?;
         let metric = |scenario: usize| &study.scenarios()[scenario].metrics()[place];
@@ -192,7 +192,10 @@ impl Sensitivity {
             }
         }
         if variants.len() == 1 {
-            let why = "the model has no parameter that can be moved. Give it one, with `param`";
+            let why = match only[..] {
+                [] => "the model has no parameter that can be moved. Give it one, with `param`",
+                _ => "none of the chosen parameters can be moved. Choose another",
+            };
             return Err(Error::input(
                 [why.to_owned()]
                     .into_iter()

@@ -107,7 +107,7 @@ impl Validation {
             return Err(interrupted());
         }
         let pilot = sitting.study(false)?;
-        pilot.check_complete().and(pilot.check_definitions())?;
+        pilot.check_for_verdict().and(pilot.check_definitions())?;
         let figures = self
             .figures
             .iter()
@@ -122,7 +122,7 @@ impl Validation {
         let metrics = pilot.scenarios()[0].metrics();
         let longest = observations.iter().map(Observation::days).max().unwrap_or(1);
         let length =
-            |it: &Observation| if matches!(it.seen, Seen::Daily(_)) { longest } else { it.days() };
+            |it: &Observation| if matches!(it.seen, Seen::Daily(..)) { longest } else { it.days() };
         let mut simulated = vec![[Vec::new(), Vec::new()]; observations.len()];
         for days in distinct(observations.iter().map(length)).into_iter().rev() {
             for log in sitting.study_resamples((logs, days), watch)? {
@@ -130,7 +130,7 @@ impl Validation {
                 if log.missing_runs() > 0 {
                     return Err(interrupted());
                 }
-                log.check_complete()?;
+                log.check_for_verdict()?;
                 for (it, all) in
                     observations.iter().zip(&mut simulated).filter(|it| length(it.0) == days)
                 {
@@ -142,14 +142,14 @@ impl Validation {
         }
         let mut checks = Vec::new();
         for (it, simulated) in observations.iter().zip(simulated) {
-            let observed = match &it.seen {
-                Seen::Pooled(value, _) => [Some(*value), None],
-                Seen::Daily(values) => mean_and_variation(values),
+            let (observed, days) = match &it.seen {
+                Seen::Pooled(value, days) => ([Some(*value), None], *days),
+                Seen::Daily(values, _) => (mean_and_variation(values), values.len() as u64),
             };
             let kinds = [CheckKind::Level, CheckKind::Variation].into_iter().zip(observed);
             for ((kind, observed), simulated) in kinds.zip(simulated) {
                 let Some(observed) = observed else { continue };
-                let check = Check::new((&pilot, it.place), (kind, it.days()), observed, simulated);
+                let check = Check::new((&pilot, it.place), (kind, days), observed, simulated);
                 checks.push(check.ok_or_else(|| {
                     let name = printable(&metrics[it.place].name);
                     Error::input(format!(
@@ -199,7 +199,7 @@ impl Validation {
 fn figures_of(seen: &Seen, metric: &Metric) -> [Option<f64>; 2] {
     match seen {
         Seen::Pooled(..) => [metric.pooled.map(|it| it.mean), None],
-        Seen::Daily(real) => mean_and_variation(&Vec::from_iter(
+        Seen::Daily(real, _) => mean_and_variation(&Vec::from_iter(
             metric.values.iter().flatten().take(real.len()).copied(),
         )),
     }

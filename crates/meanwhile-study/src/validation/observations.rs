@@ -16,15 +16,15 @@ pub(super) struct Observation {
 pub(super) enum Seen {
     /// One figure, for all the data of so many days.
     Pooled(f64, u64),
-    Daily(Vec<f64>),
+    /// The figures of those that have one, among so many days.
+    Daily(Vec<f64>, u64),
 }
 
 impl Observation {
+    /// How many were logged.
     pub(super) fn days(&self) -> u64 {
-        match &self.seen {
-            Seen::Pooled(_, days) => *days,
-            Seen::Daily(values) => values.len() as u64,
-        }
+        let (Seen::Pooled(_, days) | Seen::Daily(_, days)) = self.seen;
+        days
     }
 
     pub(super) fn of_figure(
@@ -61,15 +61,23 @@ impl Observation {
             Table::read_any(path, &Vec::from_iter(known.iter().map(String::as_str)), format)?;
         let (unit, mut all) = (unit_named(study.unit()).unwrap_or_default(), Vec::new());
         for (column, place) in places.into_iter().enumerate() {
-            let cells = table.rows().map(|row| cell(row, column, &metrics[place], unit));
-            let values = cells.filter_map(Result::transpose).collect::<Result<Vec<_>, _>>()?;
+            let (heading, shown) = (&table.columns[column].heading, study.shown_at(place));
+            // Under a headline's label, a plain time is in the unit that the headline has.
+            let is_headline = shown.label.is_some_and(|it| it.eq_ignore_ascii_case(heading));
+            let own = unit_named(&shown.unit).filter(|_| is_headline && metrics[place].is_time);
+            let factor = own.map_or(1.0, |it| it.duration().div_duration_f64(unit.duration()));
+            let cells = table.rows().map(|row| {
+                Ok(cell(row, column, &metrics[place], own.unwrap_or(unit))?.map(|it| it * factor))
+            });
+            let values =
+                cells.filter_map(Result::transpose).collect::<Result<Vec<_>, DataError>>()?;
             if values.is_empty() {
                 let row = table.rows().next().expect("a table has a row");
                 return Err(row
                     .error(&table.columns[column].name, "is in a column with no value; fill it in")
                     .into());
             }
-            all.push(Self { place, seen: Seen::Daily(values) });
+            all.push(Self { place, seen: Seen::Daily(values, table.rows().count() as u64) });
         }
         Ok((all, others))
     }
@@ -98,11 +106,15 @@ fn cell(
     }
     let percentage =
         text.ends_with('%').then(|| parse_number(&text.replace(',', "."), unit)).flatten();
+    let has_time_unit = heading.unit.as_deref().and_then(unit_named).is_some();
     let value = match percentage {
         Some(share) => share,
-        None if metric.is_time || heading.unit.as_deref().and_then(unit_named).is_some() => {
-            row.span(name, unit.duration())?
+        None if has_time_unit
+            && matches!(metric.info.quantity(), Quantity::Count | Quantity::Share) =>
+        {
+            return Err(row.error(name, "is no time; take the unit out of its heading"));
         }
+        None if metric.is_time || has_time_unit => row.span(name, unit.duration())?,
         None if heading.unit.as_deref() == Some("%") => row.number(name)? / 100.0,
         None => row.number(name)?,
     };

@@ -161,6 +161,7 @@ impl Validity {
         match (count, wrong) {
             (1, 0) => "The model could have given the observed figure.".to_owned(),
             (1, _) => "The model disagrees with the observed figure.".to_owned(),
+            (2, 0) => "The model could have given both of the observed figures.".to_owned(),
             (_, 0) => format!("The model could have given all {count} of the observed figures."),
             _ => format!("The model disagrees with {wrong} of the {count} observed figures."),
         }

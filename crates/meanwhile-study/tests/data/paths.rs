@@ -67,3 +67,15 @@ fn mistakes_are_named() {
         assert!(error.contains(complaint), "{error}");
     }
 }
+
+#[test]
+fn a_column_that_may_give_directions_is_never_passed_over() {
+    assert_eq!(distances("from,to,length,One-way?\na,b,1,yes\nb,c,2,\nc,a,4,")[1], 6.0);
+    assert_eq!(distances("from,to,length,note\na,b,1,the long way\nb,c,2,")[1], 1.0);
+    for (heading, cell) in
+        [("direction", "N"), ("two way", "0"), ("one wya", "Yes"), ("kind", "one-way")]
+    {
+        let error = parse(&format!("from,to,length,{heading}\na,b,1,{cell}")).unwrap_err();
+        assert!(error.to_string().contains("may give the paths' directions"), "{error}");
+    }
+}

@@ -51,15 +51,18 @@ impl Kernel {
     /// What a wait asks before it begins, and before it lets its agent see its end.
     #[inline]
     pub(crate) fn may_go_on(&self, waker: &Waker) -> Poll<()> {
-        if self.is_asking() { self.poll_again_later(waker) } else { Poll::Ready(()) }
+        if !self.is_asking() {
+            return Poll::Ready(());
+        }
+        self.poll_again_later(waker);
+        Poll::Pending
     }
 
     #[cold]
-    fn poll_again_later(&self, waker: &Waker) -> Poll<()> {
+    fn poll_again_later(&self, waker: &Waker) {
         if !waker::is_lent(waker) {
             self.asking.wakers.borrow_mut().push(waker.clone());
         }
-        Poll::Pending
     }
 
     /// Has the call return to the host once the running agent has been polled. Gives the question's number.

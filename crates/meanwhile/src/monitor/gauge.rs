@@ -72,7 +72,7 @@ impl Gauge {
     }
 
     /// In the model's unit of time.
-    pub(super) fn integral(&self, now: Time) -> f64 {
+    pub(crate) fn integral(&self, now: Time) -> f64 {
         let present = ticks_between(self.since, now.min(self.closing).max(self.since));
         let earlier = self.moments.mean().unwrap_or(0.0) * self.moments.weight();
         (earlier + self.value * present) / TICKS_PER_UNIT as f64

@@ -80,6 +80,9 @@ pub struct Summary {
     pub(crate) is_dull: bool,
     /// For a utilisation: whether nothing was held for any time, before closing or after.
     pub(crate) is_never_busy: bool,
+    /// For a blocked share: the time for which its units were beyond the capacity too.
+    #[doc(hidden)]
+    pub time_off_shift: f64,
 }
 
 impl Summary {
@@ -111,6 +114,7 @@ impl Summary {
             total: 0.0,
             is_dull: false,
             is_never_busy: false,
+            time_off_shift: 0.0,
         }
     }
 

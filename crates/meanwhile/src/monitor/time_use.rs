@@ -17,7 +17,7 @@ pub struct TimeUse {
     pub idle: f64,
     /// Broken down, or on a break.
     pub out_of_service: f64,
-    /// Beyond the capacity of the moment.
+    /// Beyond the capacity of the moment, and not at work. A machine may stand loaded overnight.
     pub off_shift: f64,
 }
 
@@ -75,9 +75,10 @@ pub(super) fn time_use<'a>(find: impl Fn(Part) -> Option<&'a Summary>) -> Option
     /// Sums of the same time can differ by rounding.
     const NOISE: f64 = 1e-12;
     let (utilisation, capacity) = (find(Part::Utilisation)?, find(Part::Capacity)?);
-    let (offered, out) = (utilisation.weight, find(Part::OutOfService)?.current?);
-    let [busy, blocked] =
-        [utilisation, find(Part::BlockedShare)?].map(|it| it.mean.unwrap_or(0.0) * offered);
+    let (blocked, out) = (find(Part::BlockedShare)?, find(Part::OutOfService)?.current?);
+    let on_shift = |share: f64| share * utilisation.weight - blocked.time_off_shift;
+    let [offered, busy, blocked] =
+        [Some(1.0), utilisation.mean, blocked.mean].map(|it| on_shift(it.unwrap_or(0.0)));
     let whole = (capacity.max? * capacity.weight).max(offered + out);
     let share = |time: f64| Some(time / whole).filter(|it| *it > NOISE).unwrap_or(0.0);
     (whole > 0.0).then(|| TimeUse {

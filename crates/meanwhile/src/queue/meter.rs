@@ -244,7 +244,7 @@ fn warn_of_the_unaware(count: u64, readings: &mut Readings) {
     if count > 0 {
         let text = format!(
             "{count} holder(s) of {} were evicted and carried on unaware. Have them use `work(..)` rather \
-             than `pause(..)`",
+             than `pause(..)`. If they wait in another queue meanwhile, `race` that with `evicted()`",
             readings.name
         );
         let warning = Warning::new(Cause::EvictedUnaware, text).about(&readings.name);

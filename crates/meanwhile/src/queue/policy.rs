@@ -72,6 +72,7 @@ pub trait Policy: Sized + 'static {
 /// A [`Policy`]'s answer to a request.
 #[derive(Debug)]
 #[non_exhaustive]
+#[repr(u8)] // A plain tag is quicker to match than a niche in the `Vec`.
 pub enum Decision<G> {
     /// It is met, with this.
     Grant(G),

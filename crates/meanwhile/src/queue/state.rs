@@ -86,10 +86,7 @@ impl<P: Policy> State<P> {
         (entry.terms, entry.token) = (terms, token);
         let now = at.kernel.now();
         (entry.agent, entry.queued_at) = (at.kernel.running(), Time(now.0.wrapping_sub(waited.0)));
-        let mut own_requests = 1;
-        if let Some(JointPart { index, .. }) = part {
-            (entry.part, own_requests) = (part, index + 1);
-        }
+        let own_requests = part.map_or(1, |part| entry.part.insert(part).index + 1);
         if usize::from(at.kernel.count_requests(entry.agent, 1)) > own_requests {
             at.expect_blocking();
         }

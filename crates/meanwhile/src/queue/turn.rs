@@ -112,6 +112,8 @@ impl<P: Policy> Turn<P> {
             site,
             #[inline(always)]
             move |state, at| {
+                // Borrowed where it is, it would pin all that the closure has captured in memory.
+                let request = request;
                 let answer = state.consider(at, &request, terms.priority, || terms.key);
                 if let Answer::Granted(_) = answer {
                     *entry =

@@ -89,7 +89,7 @@ impl Acquire {
                 "a request that is already waiting cannot start to preempt. Drop it and make a new one",
             );
         };
-        want.preempts = true;
+        want.preempts.set(true);
         self.0.share = Some(share);
         self
     }

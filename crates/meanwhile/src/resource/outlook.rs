@@ -62,7 +62,7 @@ fn foresee(resource: &Resource, will_start: impl Fn(Option<&Joint>, Prospect) ->
                 prospect.reserved += if part.is_none() { want.units as u128 } else { 0 };
                 continue;
             }
-            let preempts = want.preempts.then(|| waiter.priority());
+            let preempts = want.preempts.get().then(|| waiter.priority());
             let joint = part.and_then(|part| (&*part.whole as &dyn Any).downcast_ref());
             if will_start(joint, Prospect { wanted: want.units, preempts, ..prospect.clone() }) {
                 return true;

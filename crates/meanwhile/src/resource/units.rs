@@ -66,7 +66,8 @@ pub(super) struct Units {
 
 pub(super) struct Want {
     pub(super) units: usize,
-    pub(super) preempts: bool,
+    /// A plain `bool` would lend its niche to an `Option`, which is then moved a byte at a time.
+    pub(super) preempts: Cell<bool>,
     /// Whether it was here when the last shift of a day ended.
     pub(super) is_left_over: Cell<bool>,
 }
@@ -74,7 +75,7 @@ pub(super) struct Want {
 impl Want {
     #[inline]
     pub(super) fn units(units: usize) -> Self {
-        Self { units, preempts: false, is_left_over: Cell::new(false) }
+        Self { units, preempts: Cell::new(false), is_left_over: Cell::new(false) }
     }
 }
 
@@ -233,9 +234,12 @@ impl Units {
         for holder in view.holders().take_while(|holder| holder.priority() > view.priority()) {
             let gain =
                 holder.request().units - holder.grant().map_or(0, |it| self.units_off_duty(it));
+            if gain == 0 {
+                continue;
+            }
             kept -= gain;
-            victims.extend((gain > 0).then(|| holder.id()));
-            if units <= self.usable().saturating_sub(kept) && !victims.is_empty() {
+            victims.push(holder.id());
+            if units <= self.usable().saturating_sub(kept) {
                 if !self.service.due.is_empty() {
                     self.is_making_way = true;
                     self.rebalance();
@@ -273,7 +277,7 @@ impl Policy for Units {
         match view.part {
             None if fits => {}
             _ if self.evening.is_some() => return self.decide_in_evening(want, &view.copy()),
-            None if want.preempts => return self.preempt(want.units, &view.copy()),
+            None if want.preempts.get() => return self.preempt(want.units, &view.copy()),
             None => return Decision::Block,
             Some(part) if fits && part.whole.may_start(part.index) => {}
             Some(_) => {

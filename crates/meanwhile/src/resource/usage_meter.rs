@@ -25,6 +25,8 @@ pub(super) struct UsageMeter {
     at_closing: Cell<Option<[u128; 2]>>,
     lulls: Cell<Lulls>,
     pub(super) blocked: Rc<RefCell<Gauge>>,
+    /// As overtime last changed: the time blocked, the overtime, and the time that was both.
+    overlap: Cell<[f64; 3]>,
     activities: RefCell<Vec<Rc<ActivityMeter>>>,
 }
 
@@ -162,6 +164,7 @@ impl UsageMeter {
             at_closing,
             lulls,
             blocked,
+            overlap: Cell::default(),
             activities,
         }
     }
@@ -229,11 +232,19 @@ impl UsageMeter {
             self.lulls.set(lulls);
         }
         if old != new {
+            self.overlap.set(self.overlap(now));
             self.overtime.update(|area| area.replace(old.overtime, new.overtime, now));
             self.overtime_level.borrow_mut().set(self.overtime.get().units as f64, now);
             self.out_of_service
                 .update(|area| area.replace(old.out_of_service, new.out_of_service, now));
         }
+    }
+
+    fn overlap(&self, now: Time) -> [f64; 3] {
+        let [blocked, overtime] =
+            [&self.blocked, &self.overtime_level].map(|it| it.borrow().integral(now));
+        let [blocked_before, overtime_before, both] = self.overlap.get();
+        [blocked, overtime, both + (blocked - blocked_before).min(overtime - overtime_before)]
     }
 
     /// The ticks out of service, and of overtime. All work after closing is overtime.
@@ -336,7 +347,8 @@ impl Meter for UsageMeter {
     fn read(&self, readings: &mut Readings) {
         let (query, now) = (&readings.query, readings.query.now);
         let [mut utilisation, capacity, in_use] = self.usage(query);
-        let blocked = share(&self.blocked.summary(query), &utilisation);
+        let mut blocked = share(&self.blocked.summary(query), &utilisation);
+        [.., blocked.time_off_shift] = self.overlap(now);
         utilisation.is_never_busy = in_use.mean <= Some(0.0) && self.in_use.area(now) == 0;
         readings.add(Some(("", Part::Utilisation)), utilisation);
         readings.add(Some(("", Part::Capacity)), capacity);
@@ -358,6 +370,7 @@ impl Meter for UsageMeter {
         for area in [&self.overtime, &self.out_of_service] {
             area.update(|area| Area { since: now, ticks: 0, ..area });
         }
+        self.overlap.take();
         self.at_closing.update(|then| then.map(|_| [0; 2]));
     }
 

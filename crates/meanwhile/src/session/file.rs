@@ -41,6 +41,11 @@ fn ending(body: &[u8]) -> String {
     format!(",\"checksum\":\"{}\"}}", digest([body]))
 }
 
+/// Without what an editor may add.
+fn trimmed(json: &[u8]) -> &[u8] {
+    json.strip_prefix("\u{feff}".as_bytes()).unwrap_or(json).trim_ascii_end()
+}
+
 fn heading(json: &[u8]) -> Result<Heading, Error> {
     let start = format!("{{\"format\":\"{FORMAT}\"");
     let starts_well = start.bytes().zip(json).all(|(a, b)| a == *b);
@@ -80,7 +85,7 @@ impl<C: Serialize + DeserializeOwned> Saved<C> {
         let json = json.and_then(|json| serde_json::from_str::<Contents<C>>(&json).map(|_| json));
         let json = json.map_err(|error| {
             refusal(format!(
-                "the session would not read back: {error}. JSON has no NaN or infinity"
+                "the session would not read back: {error}. JSON has no NaN or infinity, and its keys are text"
             ))
         })?;
         let body = &json[..json.len() - "}".len()];
@@ -92,8 +97,8 @@ impl<C: Serialize + DeserializeOwned> Saved<C> {
     /// # Errors
     /// If it is cut off, damaged, no session or from a later release, or if its commands are not of this type.
     pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self, Error> {
-        let (json, Heading { model, .. }) =
-            (json.as_ref().trim_ascii_end(), heading(json.as_ref())?);
+        let json = trimmed(json.as_ref());
+        let Heading { model, .. } = heading(json)?;
         let (body, rest) = json.split_at(json.len().saturating_sub(ending(b"").len()));
         if rest != ending(body).as_bytes() {
             return Err(refusal(
@@ -134,7 +139,7 @@ impl<M: Replayable<Command: Serialize + DeserializeOwned>> Session<M> {
     /// # Errors
     /// As [`Saved::from_json`] and [`restore`](Self::restore).
     pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self, Error> {
-        Self::check_name(&heading(json.as_ref())?.model)?;
+        Self::check_name(&heading(trimmed(json.as_ref()))?.model)?;
         Self::restore(&Saved::from_json(json)?)
     }
 }

@@ -132,9 +132,9 @@ fn reach<C, R: Replayer<C>>(run: &mut R, place: Place) -> Result<(), R::Error> {
 
 pub(super) fn diverged(time: Time, sign: &str) -> Error {
     let message = format!(
-        "by time {time} the replay differs from the run: {sign}. The model has changed, or it depends on \
-         something other than its seed and its commands, such as a static, a file, the wall clock or the order \
-         of a HashMap"
+        "by time {time} the replay differs from the run: {sign}. Make every change by a command, \
+         with `apply`. If you did, the model has changed, or it depends on something other than its seed and \
+         its commands, such as a static, a file, the wall clock or the order of a HashMap"
     );
     Error::new(ErrorKind::Diverged, message)
 }

@@ -40,10 +40,11 @@ impl State {
             waiters.chain(it.holders.iter().map(label))
         });
         let streams = crate::random::next_numbers(&sim.kernel).into_iter();
+        let streams = streams.map(|(name, next)| format!("{next} {name}"));
         let monitors = sim.report().monitors.into_iter();
         Self {
             agents: digest(ready.chain(waiting).chain(due).chain(things)),
-            streams: digest(streams.map(|(name, next)| format!("{next} {name}"))),
+            streams: digest(streams.chain(sim.kernel.branch.get().map(|it| it.to_string()))),
             model: digest([model]),
             monitors: monitors
                 .map(|it| (it.name, it.count, it.mean.filter(|it| it.is_finite())))

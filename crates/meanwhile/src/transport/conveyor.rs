@@ -125,7 +125,7 @@ impl ConveyorBuilder {
         let gates = (0..stations.len()).map(gate).collect();
         let stations = stations.into_iter().map(|(name, _)| name).collect();
         let belt = Rc::new(Belt { stations, gates, shared: Rc::clone(&shared), speed });
-        spawn(format!("{name} drive"), drive(Rc::downgrade(&belt), shared));
+        spawn(format!("{name} drive"), drive(Rc::downgrade(&belt), shared)).leave_group();
         Conveyor(belt)
     }
 }

@@ -70,7 +70,7 @@ impl FleetBuilder {
     }
 
     /// Has a vehicle that is given back drive home, and not stay where it is. It is idle on the way, and can be
-    /// called. It then goes on to the next place before it turns.
+    /// called.
     pub fn return_home(mut self) -> Self {
         self.rules.returns_home = true;
         self
@@ -103,7 +103,7 @@ impl FleetBuilder {
         self.resource(|resource| resource.roster(roster))
     }
 
-    /// Changes any other setting that a resource has, as in `|it| it.handover()`.
+    /// Changes any other setting that a resource has, as in `|it| it.shrink(Shrink::Evict)`.
     pub fn resource(self, change: impl FnOnce(ResourceBuilder) -> ResourceBuilder) -> Self {
         Self { resource: change(self.resource), ..self }
     }

@@ -177,16 +177,34 @@ impl Paths {
         }
     }
 
-    /// A vehicle does not turn round on a path.
     pub(super) fn between(&self, from: Spot, to: Spot) -> f64 {
-        match from.is_behind(to) {
+        self.shortest(from, to).0
+    }
+
+    /// The length of the shortest way, and its ends as they face along it.
+    fn shortest(&self, from: Spot, to: Spot) -> (f64, Spot, Spot) {
+        let length = |from: Spot, to: Spot| match from.is_behind(to) {
             true => to.done - from.done,
             false => from.left + self.ways(from.to)[to.from].length + to.done,
-        }
+        };
+        let ways = self.facings(from).flat_map(|a| self.facings(to).map(move |b| (a, b)));
+        let ways = ways.map(|(from, to)| (length(from, to), from, to));
+        ways.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a spot faces one way or two")
+    }
+
+    /// The spot, and the same turned round if it is on a two-way path.
+    fn facings(&self, spot @ Spot { from, to, done, left }: Spot) -> impl Iterator<Item = Spot> {
+        let is_way_back = |&(place, length): &(usize, f64)| {
+            place == from && (length - done - left).abs() <= 1e-9 * length
+        };
+        let can_turn = from != to && self.0.exits[to].iter().any(is_way_back);
+        let turned = Spot { from: to, to: from, done: left, left: done };
+        [spot].into_iter().chain(can_turn.then_some(turned))
     }
 
     /// Where a vehicle is after going `distance`, which is less than the whole way.
     pub(super) fn along(&self, from: Spot, to: Spot, distance: f64) -> Spot {
+        let (_, from, to) = self.shortest(from, to);
         if from.is_behind(to) || distance < from.left {
             return from.moved(distance);
         }

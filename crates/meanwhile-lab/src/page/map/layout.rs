@@ -26,7 +26,8 @@ pub(super) struct Layout {
 pub(super) fn size(node: &Node) -> Point {
     let text = node.label.chars().count().min(18) as f64 * 8.2;
     match node.role {
-        Role::Resource | Role::Stock => (190.0, if node.blocked.is_some() { 124.0 } else { 108.0 }),
+        Role::Resource | Role::Stock if node.blocked.is_some() => (210.0, 124.0),
+        Role::Resource | Role::Stock => (190.0, 108.0),
         Role::Home => (156.0, 62.0),
         Role::Source => ((text + 42.0).max(80.0 + number(node.count).len() as f64 * 7.5), 46.0),
         Role::Exit => ((text + 22.0).max(72.0), 46.0),

@@ -172,7 +172,7 @@ impl Network {
             } else {
                 Parts { line, ..Parts::of(report, name) }.mean(Part::Wait)
             };
-            let mut utilisation = mean(Part::Utilisation);
+            let (mut utilisation, blocked) = Parts::of(report, name).load().unzip();
             if let Place::Stop(it) = place
                 && report.monitors.iter().all(|monitor| monitor.owner.as_deref() != Some(name))
                 && let Some(totals) = replay.totals.get(it).filter(|it| it.grants > 0)
@@ -197,7 +197,7 @@ impl Network {
                 colour: COLOURS
                     [kinds.iter().position(|it| *it == own).unwrap_or(0) % COLOURS.len()],
                 utilisation,
-                blocked: mean(Part::BlockedShare).filter(|share| *share >= 0.005),
+                blocked: blocked.filter(|share| *share >= 0.005),
                 wait,
                 is_stay,
                 count,

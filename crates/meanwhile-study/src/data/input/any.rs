@@ -38,9 +38,9 @@ impl Input {
     }
 
     /// Its level and its variation, in some unit that all its resamples share.
-    pub(crate) fn moments(&self) -> [f64; 2] {
+    pub(crate) fn moments(&self) -> Vec<f64> {
         match self {
-            Self::Distribution(it) => it.moments(),
+            Self::Distribution(it) => it.moments().into(),
             Self::Rates(it) => it.moments(),
         }
     }

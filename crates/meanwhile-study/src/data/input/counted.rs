@@ -3,7 +3,7 @@
 use super::resample::mix;
 use crate::data::{DataError, Table};
 use meanwhile::{Sim, stream};
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 /// The headings of each period's arrivals, of the days in the log, and of those days' dispersion.
 pub(crate) const COUNT_COLUMNS: [&str; 3] = ["counted", "days logged", "dispersion"];
@@ -12,6 +12,8 @@ pub(crate) const COUNT_COLUMNS: [&str; 3] = ["counted", "days logged", "dispersi
 pub(super) struct Counted {
     /// One for each row.
     counts: Vec<f64>,
+    /// The rows with arrivals, for each day of the week that has rates of its own.
+    weekdays: Vec<Vec<usize>>,
     pub(super) days: usize,
     /// The variance of a day's total over its mean, which is 1 for Poisson arrivals.
     dispersion: f64,
@@ -40,20 +42,25 @@ impl Counted {
         };
         let greatest = |values: Vec<f64>| values.into_iter().fold(0.0, f64::max);
         let (counts, days) = (column(counted, 0.0)?, greatest(column(days, 1.0)?) as usize);
-        // Each day of the week that has rates of its own takes a degree of freedom.
-        let used = table.rows().filter(|row| counts[row.index] > 0.0);
-        let weekdays = BTreeSet::from_iter(
-            used.map(|row| row.cell(0).split(|it: char| !it.is_alphabetic()).next()),
-        );
+        let mut weekdays = BTreeMap::<_, Vec<_>>::new();
+        for row in table.rows().filter(|row| counts[row.index] > 0.0) {
+            let weekday = row.cell(0).split(|it: char| !it.is_alphabetic()).next();
+            weekdays.entry(weekday).or_default().push(row.index);
+        }
+        let weekdays = Vec::from_iter(weekdays.into_values());
+        // Each takes a degree of freedom.
         let (dispersion, degrees) =
             (greatest(column(dispersion, 0.0)?), days.saturating_sub(weekdays.len()));
-        Ok((!weekdays.is_empty()).then_some(Self { counts, days, dispersion, degrees }))
+        Ok((!weekdays.is_empty()).then_some(Self { counts, weekdays, days, dispersion, degrees }))
     }
 
-    /// The mean of the rows' `factors`, by their arrivals.
-    pub(super) fn level(&self, factors: &[f64]) -> f64 {
-        let weighted = self.counts.iter().zip(factors).map(|(count, factor)| count * factor);
-        weighted.sum::<f64>() / self.counts.iter().sum::<f64>()
+    /// For each weekday, the mean of its rows' `factors`, by their arrivals. A run may meet only one of them.
+    pub(super) fn levels(&self, factors: &[f64]) -> Vec<f64> {
+        let level = |rows: &Vec<usize>| {
+            let weighted = rows.iter().map(|row| self.counts[*row] * factors[*row]);
+            weighted.sum::<f64>() / rows.iter().map(|row| self.counts[*row]).sum::<f64>()
+        };
+        self.weekdays.iter().map(level).collect()
     }
 
     /// A factor for each row's rate, and a daily variation in place of the table's own.

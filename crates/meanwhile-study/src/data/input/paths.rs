@@ -10,14 +10,14 @@ use meanwhile::transport::Paths;
 
 use crate::data::error::{quoted, quoted_list};
 use crate::data::file::source::read_text;
-use crate::data::file::text::{self, Text, is_missing, same_name};
+use crate::data::file::text::{self, Text, is_among, is_missing, same_name, words_of};
 use crate::data::table::header::{Column, Header, Wanted};
 use crate::data::{DataError, DataErrorKind, Format, Row, Table};
 
 const FROM: &str = "from|origin|source|start";
 const TO: &str = "to|destination|target|end";
 const LENGTH: &str = "length|distance|metres|meters|feet|km|time|travel time|minutes|seconds";
-const ONE_WAY: &str = "one way";
+const ONE_WAY: &str = "one way|one way?";
 const LIST: Wanted = Wanted::All(&[FROM, TO, LENGTH]);
 
 /// A file of [`Paths`], to which it dereferences. As a model's parameter it is read once for all replications,
@@ -79,13 +79,41 @@ impl PathFile {
                 true => header.columns(path, text, LIST)?,
                 false => table_columns(path, text, &header)?,
             };
-            columns.extend(header.matching(ONE_WAY, LIST).next().filter(|_| is_list));
+            if is_list {
+                columns.extend(one_way_column(path, text, &header, &columns)?);
+            }
             let count = columns.len();
             let table = Table::with_columns(path, text, (&header, columns, count), LIST, format)?;
             if is_list { list(&table) } else { distances(&table) }
         };
         let paths = read_text((name.as_ref(), contents.as_ref()), format, &read)?;
         Ok(Self { path: name.as_ref().to_owned(), paths })
+    }
+}
+
+/// To pass over a column that gives directions in some other way would make every path two-way.
+fn one_way_column(
+    path: &Path,
+    text: &Text,
+    header: &Header,
+    known: &[Column],
+) -> Result<Option<Column>, DataError> {
+    let (column, rows) = (header.matching(ONE_WAY, LIST).next(), header.first_rows(&text.content));
+    let has_word = |text: &str, words| words_of(text).iter().any(|it| is_among(it, words));
+    let may_direct = |(at, heading): &(usize, &String)| {
+        let mut cells = rows.iter().filter_map(|row| row.get(*at));
+        known.iter().all(|it| it.position != *at)
+            && (has_word(heading, "way ways oneway direction directed directional bidirectional")
+                || cells
+                    .any(|it| is_among(&words_of(it).concat(), "yes no true false oneway twoway")))
+    };
+    match header.cells.iter().enumerate().find(may_direct).filter(|_| column.is_none()) {
+        Some((_, heading)) => {
+            let message =
+                "may give the paths' directions; use a column \"one way\" that has yes or no";
+            Err(DataError::new(DataErrorKind::Header, path, message).in_column(heading))
+        }
+        None => Ok(column),
     }
 }
 
@@ -151,7 +179,7 @@ fn list(table: &Table) -> Result<Paths, DataError> {
                 format!("has a path from {} in row {first} too; delete one", quoted(from));
             return Err(row.error("to", complaint));
         }
-        let is_one_way = table.column(ONE_WAY).is_ok() && row.choice(ONE_WAY, &MARKS)?;
+        let is_one_way = table.column("one way").is_ok() && row.choice("one way", &MARKS)?;
         paths.push((from, to, length(row, "length")?, is_one_way));
     }
     let both_ways = paths.into_iter().flat_map(|(from, to, length, is_one_way)| {

@@ -119,9 +119,10 @@ impl RateFile {
         self.counted.as_ref().map(|it| it.days)
     }
 
-    /// Its arrivals over those of its file, and its daily variation.
-    pub(super) fn moments(&self) -> [f64; 2] {
-        [self.counted.as_ref().map_or(1.0, |it| it.level(&self.sheet.factors)), self.variation]
+    /// Each weekday's arrivals over those of its file, and its daily variation.
+    pub(super) fn moments(&self) -> Vec<f64> {
+        let levels = self.counted.iter().flat_map(|it| it.levels(&self.sheet.factors));
+        levels.chain([self.variation]).collect()
     }
 
     fn altered(mut self, alteration: Alteration) -> Result<Self, DataError> {

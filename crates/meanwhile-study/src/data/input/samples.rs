@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
 
 use meanwhile::Span;
+use meanwhile::day::ClockTime;
 
 use crate::base::Error;
 use crate::data::cell::length::unit_length;
@@ -17,6 +18,10 @@ use crate::data::{DataError, Format, Row, Table};
 /// What a file of one column calls it.
 const LONE: &str = "value";
 const SECOND: Duration = Duration::from_secs(1);
+const DAY: Duration = Duration::from_hours(24);
+/// A row that has been open this many times as long as any other was, and there are enough of those, was forgotten.
+const STALE: f64 = 10.0;
+const ENOUGH_TO_JUDGE: usize = 5;
 
 /// Where samples are to be had.
 #[doc(hidden)]
@@ -108,7 +113,8 @@ impl SampleColumn {
     }
 
     /// The position of each row that has a start and no end, and how long it had lasted when the log stopped,
-    /// in `unit`s. `stop` is a time that is written as the starts are, or `last` for the log's latest.
+    /// in `unit`s. `stop` is a time that is written as the starts are, or `last` for the log's latest. In a log with
+    /// dates, a time of day is when it stopped each day.
     pub fn unfinished(
         &self,
         table: &Table,
@@ -133,15 +139,41 @@ impl SampleColumn {
             .iter()
             .map(|(start, row)| start + length(row).unwrap_or(0.0))
             .fold(0.0, f64::max);
+        let has_dates = started.first_day(name, unit)?.0.is_some();
+        let daily =
+            stop.parse::<ClockTime>().ok().filter(|_| has_dates && !stop.contains([' ', '-']));
         let time = if stop == "last" { Some(latest) } else { started.time_in(name, stop, unit) };
-        let time = time.filter(|it| *it >= latest * (1.0 - 1e-12)).ok_or_else(|| {
-            Error::input(format!(
-                "the log cannot have stopped at {stop:?}. Give `last`, or a time that is written like the \
-                 log's own and is not before any of them"
-            ))
-        })?;
+        let time = time.filter(|it| *it >= latest * (1.0 - 1e-12));
+        let lasted = |start: f64| {
+            match daily {
+            Some(daily) => {
+                let [stop, day] = [daily.time_of_day(), DAY].map(|it| it.div_duration_f64(unit));
+                Ok(stop - start % day)
+            }
+            None => time.map(|time| time - start).ok_or_else(|| {
+                Error::input(format!(
+                    "the log cannot have stopped at {stop:?}. Give `last`, or a time that is written like the \
+                     log's own and is not before any of them"
+                ))
+            }),
+        }
+        };
+        lasted(0.0)?;
+        let longest = lengths.iter().map(|it| it.in_units(unit)).fold(0.0, f64::max);
         let open = starts.iter().filter(|(_, row)| length(row).is_none());
-        Ok(open.map(|(start, row)| (row.position(), (time - start).max(0.0))).collect())
+        open.map(|(start, row)| match lasted(*start)? {
+            lasted if lengths.len() >= ENOUGH_TO_JUDGE && lasted > STALE * longest => {
+                let why = format!(
+                    "has no end, and would have lasted {:.0} times as long as any that has one. If the log \
+                     stops each day, censor at that time, such as 17:00. If the end was not written down, \
+                     leave the row out",
+                    lasted / longest
+                );
+                Err(row.error(name, why).into())
+            }
+            lasted => Ok((row.position(), lasted.max(0.0))),
+        })
+        .collect()
     }
 
     /// Whether the column has times of arrival, as against lengths, to judge by its first cells.

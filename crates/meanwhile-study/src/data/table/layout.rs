@@ -151,13 +151,19 @@ impl Layout<'_> {
                 char::from(self.header.separator),
             ));
         }
-        if is_total_label(first)
-            && self.columns.iter().all(|it| it.position != first_position || it.name.is_empty())
+        // A day's subtotal starts with its date.
+        let label =
+            record.filled().find(|(_, cell)| !cell.starts_with(|c: char| c.is_ascii_digit()));
+        let is_read = |it: &Column| !["", "date"].contains(&&*it.name);
+        if let Some((position, label)) = label
+            && is_total_label(label)
+            && !self.columns.iter().any(|it| it.position == position && is_read(it))
         {
             return refuse(format!(
-                "starts with {}, so it looks like a total of other rows; delete the row, or \
+                "{} {}, so it looks like a total of other rows; delete the row, or \
                  reword that cell if it is data",
-                quoted(first)
+                if position == first_position { "starts with" } else { "has" },
+                quoted(label)
             ));
         }
         Ok(())

@@ -162,17 +162,21 @@ impl Counts {
 
 /// Whether the days' totals differ by weekday, beyond how those of one weekday do. The first and the last
 /// day may not be whole, and a week with nobody says nothing of weekdays.
-pub(super) fn weekdays_differ(log: &Log) -> bool {
+pub(super) fn weekdays_differ(log: &Log, watched: &[Range<f64>]) -> bool {
     let inner = (log.days().start / DAY) as usize + 1..(log.days().end / DAY) as usize - 1;
     let total = |day: usize| {
         (day % 7, log.within(&(day as f64 * DAY..(day + 1) as f64 * DAY)).len() as f64)
     };
-    let totals = Vec::from_iter(inner.map(total));
+    let is_watched = |day: &usize| {
+        watched.iter().any(|it| it.start < (day + 1) as f64 * DAY && it.end > *day as f64 * DAY)
+    };
+    let totals = Vec::from_iter(inner.filter(is_watched).map(total));
     let runs = totals.chunk_by(|a, b| a.1 + b.1 == 0.0).filter(|run| run.len() < 7);
     let totals = Vec::from_iter(runs.flatten());
     let count = totals.len() as f64;
     let mean = totals.iter().map(|it| it.1).sum::<f64>() / count;
     let (mut between, mut within) = (0.0, 0.0);
+    let weekdays = (0..7).filter(|day| totals.iter().any(|it| it.0 == *day)).count() as f64;
     for weekday in 0..7 {
         let own = Vec::from_iter(totals.iter().filter(|it| it.0 == weekday).map(|it| it.1));
         let centre = own.iter().sum::<f64>() / own.len().max(1) as f64;
@@ -182,5 +186,6 @@ pub(super) fn weekdays_differ(log: &Log) -> bool {
     log.has_weekdays
         && count >= 10.0
         && mean > 0.0
-        && chance_of(between / mean.max(within / (count - 7.0)), 6.0) < 0.005
+        && weekdays > 1.0
+        && chance_of(between / mean.max(within / (count - weekdays)), weekdays - 1.0) < 0.005
 }

@@ -47,7 +47,10 @@ impl Log {
         {
             return Err(rows[row]
                 .1
-                .error(column, "is far from all the others; correct it, or delete the row")
+                .error(
+                    column,
+                    "is far from all the others; correct it or its date, or delete the row",
+                )
                 .into());
         } else if date.is_some() && last > 0 && times.iter().all(|it| it % DAY == 0.0) {
             return Err(rows[0]

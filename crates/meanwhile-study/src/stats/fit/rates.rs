@@ -67,7 +67,7 @@ impl Plan {
     fn count(self) -> Result<RateFit, Error> {
         let (log, length) = (&self.log, self.log.days().end - self.log.days().start);
         self.check_length(length)?;
-        let differ = weekdays_differ(log);
+        let differ = weekdays_differ(log, &[log.days()]);
         let cycle = self.cycle.unwrap_or(if differ { WEEK } else { DAY });
         if cycle == WEEK && (!log.has_weekdays || (length < 5.0 * DAY && self.watch.is_none())) {
             return Err(Error::input(
@@ -82,7 +82,7 @@ impl Plan {
         let days = days.iter().map(|it| (it.end - it.start) as usize).sum();
 
         let mut warnings = watch.warnings.clone();
-        if differ && cycle == DAY {
+        if differ && cycle == DAY && self.watch.iter().all(|_| weekdays_differ(log, watched)) {
             warnings
                 .push("the days of the week differ, and this table is of their average".to_owned());
         }
