@@ -22,6 +22,10 @@ pub const REWORDINGS: &[Rewording] = &[
         compared: |warning| (!warning.contains("was left overnight")).then(|| warning.to_owned()),
     },
     Rewording {
+        name: "the advice to evicted holders",
+        compared: |warning| warning.split(". If they wait in another").next().map(str::to_owned),
+    },
+    Rewording {
         name: "the wording of an unseen interrupt",
         compared: |warning| Some(warning.replace("ended or was dropped", "was dropped")),
     },

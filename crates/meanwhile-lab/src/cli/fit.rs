@@ -117,9 +117,10 @@ fn fit(program: &Program, scenario: &Scenario, matches: &ArgMatches) -> Result<(
     let job = Job::new(program, scenario, matches, &source, &table)?;
     let (title, is_json) = (title(&source), JSON.is_given(matches));
     let Some(by) = by.as_deref().and_then(|names| names.split('|').next()) else {
-        let fitted = job
-            .fit(source.clone(), &table)
-            .map_err(|why| Error::input(format!("{title}: {why}")))?;
+        let fitted = job.fit(source.clone(), &table).map_err(|why| {
+            let names_file = why.to_string().starts_with(&source.file.display().to_string());
+            if names_file { why } else { Error::input(format!("{title}: {why}")) }
+        })?;
         if let (Some(path), Fitted::Arrivals(fit)) = (out, &fitted) {
             create(path)?.write_whole(&fit.to_csv_with_counts())?;
         }
