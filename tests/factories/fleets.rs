@@ -178,7 +178,9 @@ fn bad_input_is_named() {
 #[test]
 fn a_vehicle_that_stopped_on_a_path_turns_round_only_if_that_is_two_way() {
     let ring = [("a", "b", 100), ("b", "a", 300)];
-    for (paths, expected) in [(Paths::new([("a", "b", 100)]), 501.0), (Paths::one_way(ring), 899.0)]
+    let table = Paths::table(["a", "b"], [[0, 100], [300, 0]]);
+    for (paths, expected) in
+        [(Paths::new([("a", "b", 100)]), 501.0), (Paths::one_way(ring), 899.0), (table, 503.0)]
     {
         let mut sim = Sim::new();
         let cars = sim.enter(|| Fleet::builder("cars", 1, &paths).build());

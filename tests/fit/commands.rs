@@ -272,3 +272,28 @@ fn a_log_that_stops_each_evening_is_censored_then() {
     let exponential = families.find(|it| it["name"] == "exponential").unwrap();
     assert_close(exponential["mean"].as_f64(), (81.0 + 6.0 * 20.0) / 6.0);
 }
+
+#[test]
+fn a_kind_that_is_called_total_is_data() {
+    let knees =
+        "Date,Type,Minutes\n2026-03-02,Partial,60\n2026-03-02,Partial,71\n2026-03-02,Total,95\n";
+    let folder = folder(&[("log.csv", knees)]);
+    assert_eq!(json(folder.path(), "fit log.csv --column Minutes")["count"], 3);
+}
+
+#[test]
+fn nights_are_watched_and_censored_over_midnight() {
+    let night = |day| {
+        format!("2026-03-0{day} 23:30,\n2026-03-0{0} 00:10,2026-03-0{0} 00:5{day}\n", day + 1)
+    };
+    let folder =
+        folder(&[("log.csv", &format!("in,out\n{}", String::from_iter((1..=4).map(night))))]);
+    let rates =
+        json(folder.path(), "fit log.csv --column in --watched 23:00-01:00")["rates"].take();
+    let mut watched = rates.as_array().unwrap().iter().filter(|it| it["arrivals"] == 4);
+    assert!(watched.clone().count() == 2 && watched.all(|it| it["per_hour"] == 1.0), "{rates}");
+    let fit = json(folder.path(), "fit log.csv --column in --end out --censored-at 01:00");
+    let mut families = fit["candidates"].as_array().unwrap().iter();
+    let exponential = families.find(|it| it["name"] == "exponential").unwrap();
+    assert_close(exponential["mean"].as_f64(), (170.0 + 4.0 * 90.0) / 4.0);
+}

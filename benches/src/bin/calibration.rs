@@ -1,6 +1,6 @@
 //! How often the intervals and the verdicts of studies are right, where the truth is known.
 //!
-//! Usage: calibration [WORD [TRIALS]], where WORD chooses rows by their titles.
+//! Usage: `calibration [WORD [TRIALS]]`, where WORD chooses rows by their titles.
 
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../../tests/models/calibration.rs"]

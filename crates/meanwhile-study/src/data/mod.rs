@@ -37,6 +37,7 @@ pub use table::row::Row;
 pub use table::rows::Table;
 
 pub(crate) use cell::typed_time::unrounded_time;
+pub(crate) use file::kind::Kind;
 pub(crate) use input::calls::{split_list, unquoted};
 pub(crate) use input::counted::COUNT_COLUMNS;
 pub(crate) use input::family::Family;

@@ -1,7 +1,7 @@
 //! What was seen of the real system, as figures of a study's metrics.
 
 use crate::base::{Error, Result, printable};
-use crate::data::{DataError, Format, Row, Table, unit_named};
+use crate::data::{DataError, Format, Kind, Row, Table, unit_named};
 use crate::experiment::{Metric, Study, parse_number};
 use meanwhile::TimeUnit;
 use meanwhile::monitor::{Quantity, Statistic};
@@ -71,11 +71,20 @@ impl Observation {
             });
             let values =
                 cells.filter_map(Result::transpose).collect::<Result<Vec<_>, DataError>>()?;
-            if values.is_empty() {
+            // A workbook's cell that shows 40% holds 0.4.
+            let may_be_shares = table.columns[column].unit.as_deref() == Some("%")
+                && table.rows().any(|row| table.cells.kind(row.index, column) == Kind::Number)
+                && values.iter().all(|it| *it <= 0.01)
+                && values.iter().any(|it| *it > 0.0);
+            if values.is_empty() || may_be_shares {
+                let why = match may_be_shares {
+                    true => {
+                        "could be a share or a percentage; take (%) out of the heading, and format the cells as percentages"
+                    }
+                    false => "is in a column with no value; fill it in",
+                };
                 let row = table.rows().next().expect("a table has a row");
-                return Err(row
-                    .error(&table.columns[column].name, "is in a column with no value; fill it in")
-                    .into());
+                return Err(row.error(&table.columns[column].name, why).into());
             }
             all.push(Self { place, seen: Seen::Daily(values, table.rows().count() as u64) });
         }

@@ -192,14 +192,16 @@ impl Paths {
         ways.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a spot faces one way or two")
     }
 
-    /// The spot, and the same turned round if it is on a two-way path.
+    /// The spot, and the same turned round if there is a way back. Two one-way paths of different lengths are
+    /// not one path. In a table they are, and a vehicle is the same share of the way along.
     fn facings(&self, spot @ Spot { from, to, done, left }: Spot) -> impl Iterator<Item = Spot> {
-        let is_way_back = |&(place, length): &(usize, f64)| {
-            place == from && (length - done - left).abs() <= 1e-9 * length
-        };
-        let can_turn = from != to && self.0.exits[to].iter().any(is_way_back);
-        let turned = Spot { from: to, to: from, done: left, left: done };
-        [spot].into_iter().chain(can_turn.then_some(turned))
+        let exits = if from == to { &[][..] } else { &self.0.exits[to] };
+        let back = exits.iter().filter(|it| it.0 == from);
+        let scale = back.map(|(_, length)| length / (done + left)).find(|scale| {
+            if self.0.is_table { scale.is_finite() } else { (scale - 1.0).abs() <= 1e-9 }
+        });
+        let turned = |scale| Spot { from: to, to: from, done: left * scale, left: done * scale };
+        [spot].into_iter().chain(scale.map(turned))
     }
 
     /// Where a vehicle is after going `distance`, which is less than the whole way.

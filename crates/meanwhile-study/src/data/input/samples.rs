@@ -148,7 +148,7 @@ impl SampleColumn {
             match daily {
             Some(daily) => {
                 let [stop, day] = [daily.time_of_day(), DAY].map(|it| it.div_duration_f64(unit));
-                Ok(stop - start % day)
+                Ok((stop - start).rem_euclid(day))
             }
             None => time.map(|time| time - start).ok_or_else(|| {
                 Error::input(format!(

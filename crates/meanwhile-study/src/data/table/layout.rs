@@ -26,6 +26,8 @@ pub(crate) struct Cells {
     pub row_numbers: Vec<usize>,
     /// For each row, a bit for each of the file's first columns in which it differs from the row above.
     pub changes: Vec<u32>,
+    /// The rows that have a word for a total in a column that is not read.
+    pub labelled: Vec<usize>,
 }
 
 impl Cells {
@@ -88,6 +90,15 @@ impl Layout<'_> {
                 let message = format!("has more than the limit of {MAX_ROWS} rows; split it");
                 return Err(DataError::new(DataErrorKind::TooLarge, self.path, message));
             }
+            let is_label = |(at, cell): (usize, &str)| {
+                // The first test is for speed.
+                cell.starts_with(['T', 't', 'S', 's', 'G', 'g'])
+                    && is_total_label(cell)
+                    && self.columns.iter().all(|it| it.position != at || it.name.is_empty())
+            };
+            cells
+                .labelled
+                .extend(records.filled().any(is_label).then_some(cells.row_numbers.len()));
             cells.row_numbers.push(row);
             let mut changes = 0;
             for (position, (above, cell)) in above.iter_mut().zip(records.cells()).enumerate() {
@@ -151,19 +162,14 @@ impl Layout<'_> {
                 char::from(self.header.separator),
             ));
         }
-        // A day's subtotal starts with its date.
-        let label =
-            record.filled().find(|(_, cell)| !cell.starts_with(|c: char| c.is_ascii_digit()));
         let is_read = |it: &Column| !["", "date"].contains(&&*it.name);
-        if let Some((position, label)) = label
-            && is_total_label(label)
-            && !self.columns.iter().any(|it| it.position == position && is_read(it))
+        if is_total_label(first)
+            && !self.columns.iter().any(|it| it.position == first_position && is_read(it))
         {
             return refuse(format!(
-                "{} {}, so it looks like a total of other rows; delete the row, or \
+                "starts with {}, so it looks like a total of other rows; delete the row, or \
                  reword that cell if it is data",
-                if position == first_position { "starts with" } else { "has" },
-                quoted(label)
+                quoted(first)
             ));
         }
         Ok(())

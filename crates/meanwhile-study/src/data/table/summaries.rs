@@ -71,6 +71,16 @@ impl Table {
                 None => {}
             }
         }
+        let mut above = 0;
+        for &row in &self.cells.labelled {
+            let is_sum =
+                |it: &usize| self.statistic((row, *it), above..row, false) == Some("total");
+            if measures.iter().any(is_sum) {
+                return Err(self
+                    .refuse_summary(row, "is marked as a total, and has that of the rows above"));
+            }
+            above = row + 1;
+        }
         let (last, is_first_data) = (count - 1, has_values && !measures.contains(&first));
         let is_sum = |column: &usize| {
             let above =

@@ -160,9 +160,18 @@ impl RateFit {
         let (mut log, mut stretches) = (self.plan.log.clone(), Vec::new());
         for period in periods.into_iter().map(|it| it.to_string()) {
             let own = log.first_day.0.stretches(&period, log.days().end - log.first_day.1);
-            stretches.extend(own.map_err(|why| {
+            let own = own.map_err(|why| {
                 Error::input(format!("{period:?} {why}. Write the time that was watched like 08:30-16:30 or 2026-03-02 08:00-12:00"))
-            })?);
+            })?;
+            // The log's first and last days each have a part of a night that it may not have covered.
+            let (origin, days) = (log.first_day.1, log.days());
+            let has_nights =
+                own.len() > 1 && own.iter().any(|it| (it.start / DAY + 1.0).floor() * DAY < it.end);
+            let is_stray = |it: &Range<f64>| {
+                let it = origin + it.start..origin + it.end;
+                (it.start == days.start || it.end == days.end) && log.within(&it).is_empty()
+            };
+            stretches.extend(own.into_iter().filter(|it| !(has_nights && is_stray(it))));
         }
         // The axis must start before any of them, and still on a Monday.
         let earliest = stretches.iter().map(|it| it.start).fold(0.0, f64::min);
