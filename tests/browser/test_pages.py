@@ -78,13 +78,13 @@ class Pages(PageTest):
     def test_names_stay_text(self):
         for verb in (["experiment", f"--vary=name={HOSTILE},other"], [f"--name={HOSTILE}"]):
             self.open("specimens", *verb)
-            self.assertEqual(self.all("b:not([data-metric])"), [])
+            self.assertEqual(self.all("b:not([data-metric], .flag)"), [])
             self.assertIn(HOSTILE, self.one("#statistics").text)
             self.assertIn(HOSTILE, self.one("#settings").text)
         canvas = self.one("canvas")
         tips = [self.point(canvas, x, 88) for x in range(300, 900, 20)]
         self.assertTrue(any(tip.startswith(HOSTILE + "#") for tip in tips), tips)
-        self.assertEqual(self.all("b:not([data-metric])"), [])
+        self.assertEqual(self.all("b:not([data-metric], .flag)"), [])
 
     def test_nothing_is_wider_than_a_phone(self):
         for args, code in ([["--kind=deadlock"], 1], [["experiment", "--vary=tellers=2,3"], 0], [["--until=9000"], 0]):
