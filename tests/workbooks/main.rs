@@ -192,3 +192,18 @@ fn settings_are_found_in_any_columns_and_an_error_is_no_blank() {
         assert_says(read(flags, text).unwrap_err(), &["row 2", "spreadsheet's error"]);
     }
 }
+
+/// A cell that shows 40% holds 0.4.
+#[test]
+fn a_small_number_under_a_heading_in_percent_is_not_guessed_at() {
+    let file = tempfile::NamedTempFile::with_suffix(".xlsx").unwrap();
+    let verdict = |value| {
+        let rows = [Cell::Text("stay.within (%)"), Cell::Number(value)].map(|cell| vec![cell]);
+        std::fs::write(&file, Grid(rows.to_vec()).xlsx()).unwrap();
+        let finished =
+            feed(example("centre").args(["validate", "--observed"]).arg(file.path()), "");
+        finished.out + &finished.err
+    };
+    assert_says(verdict(0.4), &["could be a share or a percentage"]);
+    assert_says(verdict(40.0), &["is 40.0%"]);
+}
