@@ -13,4 +13,4 @@ mdbook build
 # The page for a wrong address has links from the root of a server.
 lychee --offline --include-fragments --no-progress --exclude-path 404.html 'book/**/*.html'
 actionlint
-ruff check --no-cache --extend-select ANN docs/pictures.py
+ruff check --no-cache --select ANN,E4,E7,E9,F docs/pictures.py
