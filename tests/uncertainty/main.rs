@@ -69,8 +69,11 @@ impl Centre {
     /// Its `command` gives the same again.
     #[track_caller]
     fn assert_repeats(&self, answer: &Value) {
-        let (_, line) = answer["command"].as_str().unwrap().split_once("centre ").unwrap();
-        assert!(cfg!(windows) || self.json(line) == *answer, "{line}");
+        // Windows quotes a command in another way.
+        if !cfg!(windows) {
+            let (_, line) = answer["command"].as_str().unwrap().split_once("centre ").unwrap();
+            assert!(self.json(line) == *answer, "{line}");
+        }
     }
 }
 
