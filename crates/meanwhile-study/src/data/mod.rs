@@ -41,7 +41,7 @@ pub(crate) use file::kind::Kind;
 pub(crate) use input::calls::{split_list, unquoted};
 pub(crate) use input::counted::COUNT_COLUMNS;
 pub(crate) use input::family::Family;
-pub(crate) use input::rates::VARIATION;
+pub(crate) use input::rate_sheet::VARIATION;
 pub(crate) use input::resample::DataSize;
 pub(crate) use shared::*;
 

@@ -8,6 +8,7 @@ pub(super) mod empirical;
 pub(super) mod family;
 mod observed;
 pub(super) mod paths;
+pub(super) mod rate_sheet;
 pub(super) mod rates;
 pub(super) mod resample;
 pub(super) mod samples;
