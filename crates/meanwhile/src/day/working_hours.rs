@@ -61,6 +61,7 @@ impl WorkingHours {
     ///
     /// # Errors
     /// If they have dates, and the start has none.
+    #[doc(hidden)]
     pub fn check(&self, start: Option<ClockTime>) -> Result<(), ScheduleError> {
         match self.0.form() {
             Form::Dated => {
